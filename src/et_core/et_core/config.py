@@ -1,0 +1,153 @@
+"""What a design hands to the robots: the settings they share, and each one's own."""
+
+import zlib
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.declared import declared
+
+LEADER = "leader"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Shared:
+    """The model, the gain and the protocol's timing: the same on every robot of a fleet."""
+
+    A: Floats = declared(float, "State matrix of dx/dt = Ax + Bu, row by row.", shape=("n", "n"))
+    B: Floats = declared(float, "Input matrix, row by row.", shape=("n", "p"))
+    K: Floats = declared(float, "Gain of u = -Kz, row by row.", shape=("p", "n"))
+    Y: Floats = declared(float, "Riccati solution; weighs z in theorem1.", shape=("n", "n"))
+    Q: Floats = declared(float, "State weight; weighs z in theorem2.", shape=("n", "n"))
+    law: str = declared(str, "When to broadcast: theorem1, theorem2, periodic or relay.")
+    period: float = declared(float, "Seconds between sensor samples.", minimum=1e-6)
+    feedback: str = declared(
+        str,
+        "`model` reads no sensor value after the handshake.",
+        "sensor",
+        choices=("sensor", "model"),
+    )
+    predictor: str = declared(
+        str, "Model for prediction: linear, pendulum or module:function.", "linear"
+    )
+    angles: tuple[int, ...] = declared(
+        int, "States, counted from 0, that are the same modulo 2π.", (), shape=("*",), minimum=0
+    )
+    max_input: Floats | None = declared(
+        float, "Limit on the size of each input.", None, shape=("p",), above=0
+    )
+    safe_command: Floats | None = declared(
+        float, "The input while waiting or safe. Zero if left out.", None, shape=("p",)
+    )
+    heartbeat: float = declared(
+        float, "Longest silence, in seconds. 0 turns heartbeats off.", 1.0, minimum=0
+    )
+    neighbour_timeout: float | None = declared(
+        float, "Seconds of silence before a neighbour is dropped. Never if left out.", None, above=0
+    )
+    leader_timeout: float | None = declared(
+        float,
+        "Age of the leader's data at which a follower goes safe. Never if left out.",
+        None,
+        above=0,
+    )
+    sensor_timeout: float = declared(
+        float, "Seconds without a good sample before the safe command.", 0.25, above=0
+    )
+    max_skew: float = declared(
+        float, "Seconds by which a neighbour's clock may be ahead.", 0.25, above=0
+    )
+
+    @property
+    def states(self) -> int:
+        return int(self.B.shape[0])
+
+    @property
+    def inputs(self) -> int:
+        return int(self.B.shape[1])
+
+    @property
+    def safe_input(self) -> Floats:
+        """The safe command, within the input limit."""
+        given = self.safe_command
+        return self.saturate(np.zeros(self.inputs) if given is None else given)
+
+    @property
+    def fingerprint(self) -> int:
+        """A checksum of all that a listener must share with a sender to read its broadcasts."""
+        matrices = [self.A, self.B, self.K] if self.feedback == "model" else [self.A, self.B]
+        numbers = np.concatenate([matrix.ravel() for matrix in matrices]) + 0.0  # -0.0 is 0.0
+        words = f"{self.states} {self.predictor} {self.law == 'relay'}"
+        return zlib.crc32(words.encode() + numbers.astype("<f8").tobytes())
+
+    def saturate(self, u: Floats) -> Floats:
+        limit = self.max_input
+        return u if limit is None else np.minimum(np.maximum(u, -limit), limit)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trigger:
+    """One follower's trigger constants, named as in the paper. A law needs only its own."""
+
+    mu: float | None = declared(float, "μ: weight of z in the threshold.", None, minimum=0)
+    nu: float | None = declared(float, "ν: size of the threshold's decaying term.", None, minimum=0)
+    sigma: float | None = declared(float, "σ: decay rate of that term, in 1/s.", None, above=0)
+    gamma: float | None = declared(float, "γ: the threshold's floor.", None, above=0)
+    alpha: float | None = declared(float, "α of theorem1.", None, above=0)
+    omega: float | None = declared(float, "ω of theorem1.", None, above=0)
+    theta: float | None = declared(float, "This follower's ϑ in theorem1.", None, above=0)
+    varpi: float | None = declared(float, "ϖ₂ of theorem2.", None, above=0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Robot:
+    """One robot's own settings. The leader has no neighbours."""
+
+    name: str = declared(str, "The robot these parameters are for. Must be the node's name.")
+    neighbours: tuple[str, ...] = declared(
+        str, "The robots it hears, with `leader` if it is pinned.", (), shape=("*",)
+    )
+    drift: float | None = declared(
+        float, "Broadcast when the state is further than this from its prediction.", None, minimum=0
+    )
+    interval: float | None = declared(
+        float, "Seconds between broadcasts, for periodic and for a periodic relay.", None, above=0
+    )
+    offset: Floats | None = declared(
+        float, "Its wanted state minus the leader's. Zero if left out.", None, shape=("n",)
+    )
+    neighbour_offsets: Floats | None = declared(
+        float, "Each neighbour's offset, row by row. Zero if left out.", None, shape=("d", "n")
+    )
+    feedforward: Floats | None = declared(
+        float, "The input that holds the offset. Zero if left out.", None, shape=("p",)
+    )
+    trigger: Trigger = field(default_factory=Trigger)
+
+
+@dataclass(frozen=True, eq=False)
+class FleetConfig:
+    """A whole fleet. Wherever robots are numbered, the leader is 0 and followers count from 1."""
+
+    shared: Shared
+    leader: Robot
+    followers: tuple[Robot, ...]
+
+    @property
+    def robots(self) -> tuple[Robot, ...]:
+        return (self.leader, *self.followers)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(robot.name for robot in self.robots)
+
+    @property
+    def links(self) -> list[tuple[int, int]]:
+        """(sender, listener) pairs, by listener and then in the order of its neighbours."""
+        number = {name: index for index, name in enumerate(self.names)}
+        return [
+            (number[sender], number[robot.name])
+            for robot in self.followers
+            for sender in robot.neighbours
+        ]

@@ -1,0 +1,28 @@
+"""Dataclass fields that are also node parameters, so that each is declared once."""
+
+from dataclasses import MISSING, dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What a parameter is.
+
+    `kind` is the type of the value, or of an array's entries. `shape` is None for a scalar.
+    An array's dimensions are numbers or the symbols "n" (states), "p" (inputs),
+    "d" (neighbours) and "*" (any length).
+    """
+
+    kind: type
+    description: str
+    shape: tuple[str | int, ...] | None = None
+    minimum: float | None = None
+    above: float | None = None
+    choices: tuple[str, ...] = ()
+
+
+def declared(kind: type, description: str, default: Any = MISSING, **details: Any) -> Any:
+    """Declare a field. Without a default it is required; None means "may be left out"."""
+    return field(
+        default=default, metadata={"declaration": Declaration(kind, description, **details)}
+    )

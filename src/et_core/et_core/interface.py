@@ -1,0 +1,131 @@
+"""How a node is wired to its robot and to the network. None of it changes the control law."""
+
+from dataclasses import dataclass, field
+
+from et_core.arrays import Floats
+from et_core.declared import declared
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sensor:
+    """The message that the state is read from."""
+
+    type: str = declared(
+        str,
+        "The message type that carries the state.",
+        "state",
+        choices=("state", "joint_state", "odometry", "float64_multi_array"),
+    )
+    topic: str = declared(
+        str,
+        "Under the robot's name, unless it starts with /. By default the type's usual name.",
+        "",
+    )
+    fields: tuple[str, ...] = declared(
+        str,
+        "What each state is. joint_state: JOINT/position, JOINT/velocity or JOINT/effort. "
+        "odometry: x, y, yaw, vx, vy or wz, in the fleet's frame.",
+        (),
+        shape=("*",),
+    )
+    offset: Floats | None = declared(float, "Added to each measured state.", None, shape=("n",))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Command:
+    """The message that the input is sent in."""
+
+    type: str = declared(
+        str,
+        "The message type that carries the command.",
+        "float64_multi_array",
+        choices=("float64_multi_array", "float64", "twist", "twist_stamped"),
+    )
+    topic: str = declared(
+        str,
+        "Under the robot's name, unless it starts with /. By default the type's usual name.",
+        "",
+    )
+    fields: tuple[str, ...] = declared(
+        str,
+        "What each input is, for twists: a velocity (vx, vy, wz) or an acceleration "
+        "(ax, ay, az about the vertical), in the fleet's frame.",
+        (),
+        shape=("*",),
+    )
+    scale: float = declared(float, "Multiplies u in float messages; -1 flips a torque.", 1.0)
+    frame: str = declared(str, "The frame_id of twist_stamped.", "base_link")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Drive:
+    """A mobile base."""
+
+    type: str = declared(
+        str, "How the base can move.", "holonomic", choices=("holonomic", "differential")
+    )
+    lookahead: float = declared(
+        float, "Metres from a differential drive's axle to the point that is steered.", 0.2, above=0
+    )
+    origin: Floats | None = declared(
+        float, "x, y and yaw of the odometry frame in the fleet's frame.", None, shape=(3,)
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Qos:
+    """Quality of service on the z topics."""
+
+    profile: str = declared(
+        str,
+        "`dual` listens both best-effort, for speed, and reliably, for repairs and late joins.",
+        "dual",
+        choices=("dual", "reliable", "best_effort"),
+    )
+    depth: int = declared(int, "Broadcasts that a publisher keeps.", 1, minimum=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagnostics:
+    """Where and how often a node reports its health."""
+
+    mode: str = declared(
+        str,
+        "`fleet` publishes on /diagnostics, `local` keeps it on the robot.",
+        "fleet",
+        choices=("fleet", "local", "off"),
+    )
+    period: float = declared(float, "Seconds between reports.", 1.0, minimum=0.01)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Interface:
+    """Everything about a node that is not the control law."""
+
+    sensor: Sensor = field(default_factory=Sensor)
+    command: Command = field(default_factory=Command)
+    drive: Drive = field(default_factory=Drive)
+    qos: Qos = field(default_factory=Qos)
+    diagnostics: Diagnostics = field(default_factory=Diagnostics)
+    parameter_services: bool = declared(
+        bool, "Answer `ros2 param`. Off, since each service adds discovery traffic.", False
+    )
+    lockstep: bool = declared(
+        bool, "Report progress to a simulator that waits for it, and run no watchdog.", False
+    )
+
+    def sensor_topic(self, robot: str) -> str:
+        usual = {"joint_state": "joint_states", "odometry": "odom"}.get(self.sensor.type, "state")
+        return _under(robot, self.sensor.topic or usual)
+
+    def command_topic(self, robot: str) -> str:
+        usual = "cmd_vel" if self.command.type.startswith("twist") else "command"
+        return _under(robot, self.command.topic or usual)
+
+
+def broadcast_topic(robot: str) -> str:
+    return f"{robot}/z"
+
+
+def _under(robot: str, topic: str) -> str:
+    return topic if topic.startswith("/") else f"{robot}/{topic}"

@@ -1,0 +1,60 @@
+"""What every law offers, over a group of followers with one row each."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from et_core.arrays import Bools, Floats, Ints
+from et_core.broadcasts import Reason
+from et_core.config import Robot, Shared
+from et_core.stamps import SECOND
+
+
+class Law(ABC):
+    """Decides, at each tick, which followers have an event."""
+
+    #: The fields of `Trigger` that the law needs.
+    constants: ClassVar[tuple[str, ...]] = ()
+    #: Whether followers pass on an estimate of the leader and steer to it at every tick,
+    #: rather than pass on their own state and hold their input between events.
+    relays: ClassVar[bool] = False
+    #: What an event is called in a broadcast.
+    reason: ClassVar[Reason] = Reason.TRIGGER
+
+    @abstractmethod
+    def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None: ...
+
+    @abstractmethod
+    def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
+        """Return who has an event, given z now and as it was at each one's last event."""
+
+    def engaged(self, followers: Ints, now: int) -> None:  # noqa: B027 (an optional hook)
+        """Note that these followers have just engaged."""
+
+    def updated(self, followers: Ints, now: int, leader_stamp: Ints) -> None:  # noqa: B027
+        """Note that these followers have just engaged or had an event."""
+
+
+class DecayingLaw(Law):
+    """A law whose threshold has the term ν·e^{−σt} + γ, with t counted from engagement."""
+
+    def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
+        self._nu = constant(robots, "nu")
+        self._gamma = constant(robots, "gamma")
+        self._rate = -constant(robots, "sigma") / SECOND
+        self._engaged_at = np.full(len(robots), np.iinfo(np.int64).max // 2)
+
+    def engaged(self, followers: Ints, now: int) -> None:
+        self._engaged_at[followers] = now
+
+    def floor(self, now: int) -> Floats:
+        elapsed = np.maximum(now - self._engaged_at, 0)
+        floor: Floats = self._nu * np.exp(self._rate * elapsed) + self._gamma
+        return floor
+
+
+def constant(robots: Sequence[Robot], name: str) -> Floats:
+    """Gather one trigger constant from every follower."""
+    return np.array([getattr(robot.trigger, name) for robot in robots], float)

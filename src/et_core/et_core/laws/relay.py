@@ -1,0 +1,34 @@
+"""Pass the leader's state down the graph, and say nothing while it is still good."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from et_core.arrays import Bools, Floats, Ints
+from et_core.broadcasts import Reason
+from et_core.config import Robot, Shared
+from et_core.laws.periodic import Periodic
+from et_core.stamps import NEVER
+
+
+class Relay(Periodic):
+    """Fires on fresher leader data. With an `interval` it fires by the clock instead."""
+
+    relays = True
+    reason = Reason.RELAY
+
+    def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
+        super().__init__(shared, robots)
+        self._timed = np.array([robot.interval is not None for robot in robots])
+        self._any_timed = bool(self._timed.any())
+        self._passed_on = np.full(len(robots), NEVER)
+
+    def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
+        fresher = leader_stamp > self._passed_on
+        if self._any_timed:
+            return np.where(self._timed, super().fires(now, z, held, leader_stamp), fresher)
+        return fresher
+
+    def updated(self, followers: Ints, now: int, leader_stamp: Ints) -> None:
+        super().updated(followers, now, leader_stamp)
+        self._passed_on[followers] = leader_stamp[followers]

@@ -1,0 +1,27 @@
+"""The trigger of the paper's Theorem 1, for any graph."""
+
+from collections.abc import Sequence
+
+from et_core.arrays import Bools, Floats, Ints, row_dots
+from et_core.config import Robot, Shared
+from et_core.laws.base import DecayingLaw, constant
+
+
+class Theorem1(DecayingLaw):
+    """Fires when ‖s‖² ≥ αω(μ z'Yz/ϑ + ν·e^{−σt} + γ), where s is the held z minus z."""
+
+    constants = ("mu", "nu", "sigma", "gamma", "alpha", "omega", "theta")
+
+    def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
+        super().__init__(shared, robots)
+        self._Y = shared.Y
+        self._scale = constant(robots, "alpha") * constant(robots, "omega")
+        self._weight = constant(robots, "mu") / constant(robots, "theta")
+
+    def threshold(self, now: int, z: Floats) -> Floats:
+        """Return the value of ‖s‖² at which each follower fires."""
+        return self._scale * (self._weight * row_dots(z.dot(self._Y), z) + self.floor(now))
+
+    def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
+        s = held - z
+        return row_dots(s, s) >= self.threshold(now, z)

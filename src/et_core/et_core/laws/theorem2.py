@@ -1,0 +1,28 @@
+"""The trigger of the paper's Theorem 2, for undirected graphs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from et_core.arrays import Bools, Floats, Ints, row_dots
+from et_core.config import Robot, Shared
+from et_core.laws.base import DecayingLaw, constant
+
+
+class Theorem2(DecayingLaw):
+    """Fires when 2ϖ₂‖z‖‖s‖ ≥ μ z'Qz + ν·e^{−σt} + γ, where s is the held z minus z."""
+
+    constants = ("mu", "nu", "sigma", "gamma", "varpi")
+
+    def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
+        super().__init__(shared, robots)
+        self._Q = shared.Q
+        self._mu = constant(robots, "mu")
+        self._twice_varpi = 2 * constant(robots, "varpi")
+
+    def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
+        s = held - z
+        product = np.sqrt(row_dots(z, z) * row_dots(s, s))
+        threshold = self._mu * row_dots(z.dot(self._Q), z) + self.floor(now)
+        fires: Bools = self._twice_varpi * product >= threshold
+        return fires

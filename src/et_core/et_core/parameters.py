@@ -1,0 +1,153 @@
+"""A node's settings as flat ROS parameters, and back, with every value checked."""
+
+import difflib
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, dataclass, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from et_core.checks import check_interface, check_robot, check_shared
+from et_core.config import Robot, Shared
+from et_core.declared import Declaration
+from et_core.errors import InputError
+from et_core.interface import Interface
+
+FORMAT_VERSION = 1
+
+_HEADER = {
+    "format_version": Declaration(int, "Version of the parameter file's format.", minimum=1),
+    "states": Declaration(int, "n, the number of states.", minimum=1),
+    "inputs": Declaration(int, "p, the number of inputs.", minimum=1),
+}
+_KIND_NAMES = {float: "a finite number", int: "a whole number", str: "text", bool: "true or false"}
+
+
+@dataclass(frozen=True, eq=False)
+class NodeConfig:
+    """All that one node runs on."""
+
+    shared: Shared
+    robot: Robot
+    interface: Interface
+
+
+def declarations() -> dict[str, tuple[Declaration, Any]]:
+    """Return each parameter's declaration and default, `MISSING` where it is required."""
+    table = {name: (declaration, MISSING) for name, declaration in _HEADER.items()}
+    for group in (Shared, Robot, Interface):
+        table.update(_declarations(group, ""))
+    return table
+
+
+def to_parameters(config: NodeConfig) -> dict[str, Any]:
+    """Flatten to scalars and flat lists. Empty values are left out: ROS cannot type `[]`."""
+    values: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "states": config.shared.states,
+        "inputs": config.shared.inputs,
+    }
+    for group in (config.robot, config.shared, config.interface):
+        values.update(_flatten(group, ""))
+    return values
+
+
+def from_parameters(values: Mapping[str, Any]) -> NodeConfig:
+    """Check flat parameters and build the settings. Raises `InputError` naming the parameter."""
+    known = declarations()
+    sizes: dict[str | int, int] = {}
+    version, sizes["n"], sizes["p"] = (_read(name, *known[name], values, sizes) for name in _HEADER)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"the parameters have format_version {version}, but this release reads up to "
+            f"{FORMAT_VERSION}: upgrade et-fleet on this robot"
+        )
+    for name in values.keys() - known.keys():
+        nearest = difflib.get_close_matches(name, known, n=1, cutoff=0)[0]
+        raise InputError(f"unknown parameter '{name}'; the nearest is '{nearest}'")
+    sizes["d"] = len(_read("neighbours", *known["neighbours"], values, sizes))
+    config = NodeConfig(*(_build(group, "", values, sizes) for group in (Shared, Robot, Interface)))
+    check_shared(config.shared)
+    check_robot(config.shared, config.robot)
+    check_interface(config.interface, config.shared.states, config.shared.inputs)
+    return config
+
+
+def _declarations(group: Any, prefix: str) -> Iterator[tuple[str, tuple[Declaration, Any]]]:
+    for member in fields(group):
+        if is_dataclass(member.type):
+            yield from _declarations(member.type, f"{prefix}{member.name}.")
+        else:
+            yield prefix + member.name, (member.metadata["declaration"], member.default)
+
+
+def _flatten(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
+    for member in fields(group):
+        name, value = prefix + member.name, getattr(group, member.name)
+        if is_dataclass(value):
+            yield from _flatten(value, f"{name}.")
+        elif value is not None:
+            declaration = member.metadata["declaration"]
+            if declaration.shape is None:
+                flat = declaration.kind(value)
+            else:
+                flat = [declaration.kind(entry) for entry in np.ravel(value)]
+            if flat not in ("", []):
+                yield name, flat
+
+
+def _build(group: Any, prefix: str, values: Mapping[str, Any], sizes: dict[str | int, int]) -> Any:
+    members = {}
+    for member in fields(group):
+        name = prefix + member.name
+        if is_dataclass(member.type):
+            members[member.name] = _build(member.type, f"{name}.", values, sizes)
+        else:
+            declaration = member.metadata["declaration"]
+            members[member.name] = _read(name, declaration, member.default, values, sizes)
+    return group(**members)
+
+
+def _read(
+    name: str,
+    declaration: Declaration,
+    default: Any,
+    values: Mapping[str, Any],
+    sizes: dict[str | int, int],
+) -> Any:
+    value = values.get(name)
+    if value is None:
+        if default is MISSING:
+            raise InputError(f"parameter '{name}' is missing; `et-fleet design` writes it")
+        return default
+    if declaration.shape is None:
+        return _scalar(name, declaration, value)
+    given = [value] if isinstance(value, str | int | float) else value
+    entries = tuple(_scalar(name, declaration, entry) for entry in given)
+    if declaration.shape == ("*",):
+        return entries
+    shape = [size if isinstance(size, int) else sizes[size] for size in declaration.shape]
+    if len(entries) != math.prod(shape):
+        wanted = " × ".join(map(str, shape))
+        raise InputError(f"parameter '{name}' has {len(entries)} numbers, but needs {wanted}")
+    return np.array(entries).reshape(shape)
+
+
+def _scalar(name: str, declaration: Declaration, value: Any) -> Any:
+    kind = declaration.kind
+    if kind is float and type(value) is int:
+        value = float(value)
+    if value is False and "off" in declaration.choices:  # YAML reads a bare `off` as false.
+        value = "off"
+    if type(value) is not kind or (kind is float and not math.isfinite(value)):
+        wanted = _KIND_NAMES[kind]
+    elif declaration.minimum is not None and value < declaration.minimum:
+        wanted = f"at least {declaration.minimum:g}"
+    elif declaration.above is not None and value <= declaration.above:
+        wanted = f"above {declaration.above:g}"
+    elif declaration.choices and value not in declaration.choices:
+        wanted = f"one of {', '.join(declaration.choices)}"
+    else:
+        return value
+    raise InputError(f"parameter '{name}' must be {wanted}, not {value!r}")

@@ -1,0 +1,96 @@
+"""Which neighbours a follower may use, and so which mode it is in."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from et_core.arrays import Bools, Ints
+from et_core.config import Shared
+from et_core.links import Links
+from et_core.stamps import FOREVER, NEVER, nanoseconds
+
+
+class Mode(IntEnum):
+    """The states of a follower."""
+
+    WAITING = 0  #: In the handshake. It applies the safe command.
+    TRACKING = 1  #: It uses all of its neighbours.
+    DEGRADED = 2  #: It has dropped a neighbour, but still has a way to the leader.
+    SAFE = 3  #: It has lost the leader or its sensor. It applies the safe command.
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """Who must tell its listeners of a change, one flag a follower."""
+
+    started: Bools
+    engaged: Bools
+    cut_off: Bools
+
+
+class Supervisor:
+    """The state machine of a group of followers.
+
+    A follower that loses the leader says so, which settles a graph without cycles at once.
+    In a cycle followers would vouch for each other for ever, so the leader's data must also
+    be younger than `leader_timeout`.
+    """
+
+    def __init__(self, shared: Shared, links: Links, count: int, relays: bool) -> None:
+        self._links = links
+        self._relays = relays
+        self._neighbour_timeout = nanoseconds(shared.neighbour_timeout)
+        self._leader_timeout = nanoseconds(shared.leader_timeout)
+        # Staying safe for a moment keeps a cut-off cycle from re-engaging on its own echo.
+        self._hold_down = nanoseconds(shared.sensor_timeout)
+        self._started_at = np.full(count, NEVER)
+        self._held_until = np.full(count, NEVER)
+        self.running: Bools = np.ones(count, bool)
+        self.mode: Ints = np.full(count, Mode.WAITING)
+        self.engaged: Bools = np.zeros(count, bool)
+        self.cut_off: Bools = np.zeros(count, bool)
+        self.leader_stamp: Ints = np.full(count, NEVER)
+        self.usable: Bools = np.zeros(links.count, bool)
+        #: Whether every follower uses every link, so that only a timeout or a farewell matters.
+        self.settled = False
+        #: Nothing can change before this time unless a broadcast arrives.
+        self.review_at = NEVER
+
+    def set_running(self, followers: Ints, running: bool) -> None:
+        """Stop followers, or start them afresh at the next review."""
+        self.running[followers] = running
+        self.mode[followers] = Mode.WAITING
+        self.engaged[followers] = self.cut_off[followers] = False
+        self._started_at[followers] = self._held_until[followers] = self.review_at = NEVER
+
+    def review(self, now: int) -> Changes:
+        links = self._links
+        started = self.running & (self._started_at == NEVER)
+        self._started_at[started] = now
+        heard = links.stamp != NEVER
+        link_deadline = links.stamp + self._neighbour_timeout
+        self.usable = heard & (now <= link_deadline) & ~links.cut_off
+        if self._relays:
+            self.usable &= links.leader_stamp != NEVER
+
+        patience = self._started_at + self._neighbour_timeout
+        overdue = self.running & (now > patience)
+        leader_deadline = np.maximum(self.leader_stamp, self._started_at) + self._leader_timeout
+        introduced = overdue | ~links.any(~heard) | self._relays | (self.mode != Mode.WAITING)
+        engaged = self.running & introduced & links.any(self.usable)
+        engaged &= (now <= leader_deadline) & (now > self._held_until)
+
+        lost = self.engaged & ~engaged
+        self._held_until[lost] = now + self._hold_down
+        missing = links.any(~self.usable & (heard | overdue[links.listener]))
+        self.mode[lost] = Mode.SAFE
+        self.mode[engaged] = np.where(missing, Mode.DEGRADED, Mode.TRACKING)[engaged]
+        cut_off = ~engaged & (overdue | (self.mode == Mode.SAFE))
+        changes = Changes(started, engaged & ~self.engaged, cut_off & ~self.cut_off)
+        self.engaged, self.cut_off = engaged, cut_off
+
+        self.settled = bool(engaged.all() and self.usable.all())
+        deadlines = np.concatenate([link_deadline, leader_deadline, patience, self._held_until])
+        self.review_at = int(deadlines.min(initial=FOREVER, where=deadlines >= now)) + 1
+        return changes

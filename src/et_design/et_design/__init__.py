@@ -1,0 +1,1 @@
+"""From a scenario to gains, thresholds, a certificate and a parameter file."""

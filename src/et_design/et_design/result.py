@@ -1,0 +1,50 @@
+"""A finished design."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from et_core.arrays import Floats
+from et_core.config import FleetConfig
+from et_design.scenario.model import Scenario
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Design:
+    """What the robots run on, and what is proved of it. None means "does not apply"."""
+
+    scenario: Scenario
+    fleet: FleetConfig
+    R: Floats
+    rho: float | None
+    #: The paper's bound on Σ‖ε_i‖² in the long run.
+    delta: float | None
+    #: Our bound on the same, for the loop as it really runs.
+    delta_certified: float | None
+    #: What `delta_certified` does not cover, one phrase each.
+    not_covered: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what `et-fleet design --json` prints."""
+        shared = self.fleet.shared
+        triggers = [follower.trigger for follower in self.fleet.followers]
+
+        def each(name: str) -> list[float] | None:
+            values = [getattr(trigger, name) for trigger in triggers]
+            return None if values[0] is None else values
+
+        return {
+            "law": shared.law,
+            "period": shared.period,
+            "K": shared.K.tolist(),
+            "Y": shared.Y.tolist(),
+            "Q": shared.Q.tolist(),
+            "R": self.R.tolist(),
+            **{name: each(name) for name in ("theta", "mu", "nu", "sigma")},
+            **{name: getattr(triggers[0], name) for name in ("alpha", "omega", "gamma")},
+            "rho": self.rho,
+            "delta": self.delta,
+            "delta_certified": self.delta_certified,
+            "not_covered": list(self.not_covered),
+            "warnings": list(self.warnings),
+        }

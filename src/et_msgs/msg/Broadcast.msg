@@ -1,0 +1,33 @@
+# What a robot tells its listeners. It stands alone: no earlier message is needed to use it.
+
+# Values of `reason`.
+uint8 HANDSHAKE=0
+uint8 ENGAGE=1
+uint8 TRIGGER=2
+uint8 DRIFT=3
+uint8 HEARTBEAT=4
+uint8 RELAY=5
+uint8 STATUS=6
+
+# When x was measured.
+builtin_interfaces/Time stamp
+# Stamp of the freshest leader data upstream. A negative `sec` means that there is none.
+builtin_interfaces/Time leader_stamp
+# Drawn anew each time the sender starts its handshake.
+uint32 boot_id
+# Counts the broadcasts of one boot, from 1.
+uint32 sequence
+# Fingerprint of the sender's model. Listeners ignore a model other than their own.
+uint32 model
+# Why it was sent.
+uint8 reason
+# True when the sender is not following the leader, and must not be followed.
+bool cut_off
+# The combinational state at the sender's last event. Zero from the leader.
+float64[] z
+# The sender's state at `stamp`.
+float64[] x
+# The input applied from `stamp` on, after saturation. Zero from the leader.
+float64[] u
+# The sender's estimate of the leader's state at `stamp`. Empty unless the law is relay.
+float64[] leader_x

@@ -1,0 +1,1 @@
+"""Simulated plants and radios, with and without ROS."""

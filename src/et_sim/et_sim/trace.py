@@ -1,0 +1,76 @@
+"""What happened in a run, and the figures that follow from it."""
+
+from dataclasses import dataclass, fields
+from typing import IO, Any
+
+import numpy as np
+
+from et_core.arrays import Floats, Ints
+from et_core.broadcasts import EVENTS, Reason
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Trace:
+    """One run. Times are seconds from its start; robot 0 is the leader."""
+
+    duration: float
+    #: (ticks,) each: Σ‖x_0 + offset_i − x_i‖² from the true states, at every tick.
+    error_times: Floats
+    errors: Floats
+    #: The states (samples, N + 1, n) and inputs (samples, N, p), thinned out for drawing.
+    times: Floats
+    states: Floats
+    inputs: Floats
+    #: (messages,) each, in order of time: when each broadcast went out, from whom, and why.
+    broadcast_times: Floats
+    broadcast_robots: Ints
+    broadcast_reasons: Ints
+
+    @property
+    def messages(self) -> int:
+        """Every broadcast: the leader's, handshakes and heartbeats too."""
+        return len(self.broadcast_times)
+
+    @property
+    def final_error(self) -> float:
+        """The largest error in the last tenth of the run."""
+        start = min(0.9 * self.duration, self.error_times[-1])
+        return float(self.errors[self.error_times >= start].max())
+
+    @property
+    def integral_error(self) -> float:
+        """The integral of the error over the run, by the trapezoid rule."""
+        return float(np.diff(self.error_times) @ (self.errors[1:] + self.errors[:-1]) / 2)
+
+    def figures(self) -> dict[str, Any]:
+        """Return what `run --json` and `simulate --json` print."""
+        is_event = np.isin(self.broadcast_reasons, EVENTS) & (self.broadcast_robots > 0)
+        late = self.broadcast_times >= self.duration / 2
+        counts = np.bincount(self.broadcast_reasons, minlength=len(Reason))
+        return {
+            "messages": self.messages,
+            "events": int(is_event.sum()),
+            "events_by_half": [int((is_event & half).sum()) for half in (~late, late)],
+            "min_gap_by_half": [self._least_gap(is_event, half) for half in (~late, late)],
+            "final_error": self.final_error,
+            "integral_error": self.integral_error,
+            "messages_by_reason": {reason.name.lower(): int(counts[reason]) for reason in Reason},
+        }
+
+    def _least_gap(self, is_event: Any, half: Any) -> float | None:
+        """The shortest time between two events of one follower, the later one in `half`."""
+        order = np.flatnonzero(is_event)
+        order = order[np.argsort(self.broadcast_robots[order], kind="stable")]
+        counted = (np.diff(self.broadcast_robots[order]) == 0) & half[order[1:]]
+        gaps = np.diff(self.broadcast_times[order])[counted]
+        return round(float(gaps.min()), 9) if len(gaps) else None
+
+    def write(self, file: IO[bytes]) -> None:
+        """Hand the trace to another process of the same run. Recordings are for keeping."""
+        np.savez(file, **{member.name: getattr(self, member.name) for member in fields(self)})
+
+    @classmethod
+    def read(cls, file: IO[bytes]) -> "Trace":
+        with np.load(file) as stored:
+            values = dict(stored)
+        return cls(duration=float(values.pop("duration")), **values)

@@ -1,0 +1,31 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>et_bringup</name>
+  <version>0.1.0</version>
+  <description>The et-fleet command, reports, launch files and the Python API.</description>
+  <maintainer email="maintainers@et-fleet.example">The et-fleet maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>et_agent</exec_depend>
+  <exec_depend>et_core</exec_depend>
+  <exec_depend>et_design</exec_depend>
+  <exec_depend>et_follower</exec_depend>
+  <exec_depend>et_leader</exec_depend>
+  <exec_depend>et_msgs</exec_depend>
+  <exec_depend>et_sim</exec_depend>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
+
+  <test_depend>launch_testing</test_depend>
+  <test_depend>launch_testing_ros</test_depend>
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-psutil</test_depend>
+  <test_depend>python3-pytest</test_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

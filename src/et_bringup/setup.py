@@ -1,0 +1,29 @@
+from pathlib import Path
+
+from setuptools import find_namespace_packages, setup
+
+
+def shared(folder: str, pattern: str) -> tuple[str, list[str]]:
+    """colcon takes no path outside the package, so share/ links to the repository's folders."""
+    return f"share/et_bringup/{folder}", sorted(map(str, Path("share", folder).glob(pattern)))
+
+
+setup(
+    name="et_bringup",
+    version="0.1.0",
+    packages=find_namespace_packages(
+        include=["et_bringup*", "et_fleet*"], exclude=["*.__pycache__"]
+    ),
+    package_data={"": ["*"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/et_bringup"]),
+        ("share/et_bringup", ["package.xml"]),
+        ("bin", ["bin/et-fleet"]),
+        shared("examples", "*.yaml"),
+        shared("launch", "*.launch.py"),
+    ],
+    extras_require={"test": ["pytest"]},
+    entry_points={
+        "console_scripts": ["et-fleet = et_bringup.cli:main", "robots = et_bringup.host:main"]
+    },
+)

@@ -1,0 +1,1 @@
+"""Gazebo worlds for a scenario, and how the nodes are wired to them."""

@@ -1,0 +1,73 @@
+"""Compile the lock-step plugin against the Gazebo that will load it, once."""
+
+import hashlib
+import os
+import shlex
+import shutil
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+from et_core.errors import InputError, RunError
+from et_sim.gazebo.classic.cache import cache_folder, locked
+from et_sim.gazebo.classic.job import Job
+from et_sim.gazebo.classic.server import Gazebo
+
+_SOURCE = Path(__file__).with_name("lockstep.cc")
+# No libraries: gzserver has loaded all that the plugin calls.
+_OPTIONS = ("-std=c++17", "-shared", "-fPIC", "-s", "-o", "lockstep.so", _SOURCE.name)
+
+
+def compiled_plugin(gazebo: Gazebo) -> Path:
+    """Return the plugin's file, compiling it first if the source or Gazebo is new."""
+    source = _SOURCE.read_bytes()
+    command = compile_command(gazebo)
+    identity = (command, str(gazebo.server), gazebo.server.stat().st_mtime_ns)
+    digest = hashlib.sha256(source + repr(identity).encode()).hexdigest()
+    target = cache_folder() / f"lockstep-{digest[:16]}.so"
+    if not target.exists():
+        with locked("plugin"):
+            if not target.exists():
+                _compile(gazebo, command, source, target)
+    return target
+
+
+def compile_command(gazebo: Gazebo) -> list[str]:
+    """Return the compiler's command line, or name what is missing for it."""
+    if gazebo.root is not None and gazebo.private:
+        patterns = ("gazebo-*", "sdformat-*", "ignition/*")
+        folders = [path for one in patterns for path in gazebo.root.glob(f"usr/include/{one}")]
+        includes = sorted(f"-I/{folder.relative_to(gazebo.root)}" for folder in folders)
+        return [gazebo.program("g++"), *includes, *_OPTIONS]
+    missing = [tool for tool in ("g++", "pkg-config") if not shutil.which(tool)]
+    flags = None if missing else _installed_flags(gazebo.server)
+    if flags is None:
+        lacking = " and ".join(missing) or "Gazebo's headers (libgazebo-dev)"
+        raise InputError(
+            f"{gazebo.server} is on the PATH, but compiling a plugin for it needs {lacking}. "
+            "Install that, or take gzserver off the PATH and run `et-fleet gazebo install`"
+        )
+    return [gazebo.program("g++"), *flags, *_OPTIONS]
+
+
+def _installed_flags(server: Path) -> list[str] | None:
+    """Ask pkg-config, with the server's own prefix first."""
+    prefix = server.resolve().parent.parent
+    folders = [*prefix.glob("lib*/pkgconfig"), *prefix.glob("lib/*/pkgconfig")]
+    search = os.pathsep.join([*map(str, sorted(folders)), os.environ.get("PKG_CONFIG_PATH", "")])
+    answer = subprocess.run(
+        ["pkg-config", "--cflags", "gazebo"],
+        env={**os.environ, "PKG_CONFIG_PATH": search},
+        capture_output=True,
+        text=True,
+    )
+    return None if answer.returncode else shlex.split(answer.stdout)
+
+
+def _compile(gazebo: Gazebo, command: list[str], source: bytes, target: Path) -> None:
+    with closing(Job(command, gazebo.root, gazebo.environment(), {_SOURCE.name: source})) as job:
+        if not job.succeeds():
+            raise RunError(f"cannot compile the plugin for {gazebo.server}:\n{job.last_words()}")
+        partial = target.with_name("lockstep.partial")
+        shutil.copyfile(job.folder / "lockstep.so", partial)
+        partial.replace(target)

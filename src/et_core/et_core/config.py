@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -73,7 +74,7 @@ class Shared:
         given = self.safe_command
         return self.saturate(np.zeros(self.inputs) if given is None else given)
 
-    @property
+    @cached_property
     def fingerprint(self) -> int:
         """A checksum of all that a listener must share with a sender to read its broadcasts."""
         matrices = [self.A, self.B, self.K] if self.feedback == "model" else [self.A, self.B]

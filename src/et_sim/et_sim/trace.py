@@ -18,6 +18,7 @@ class Trace:
     error_times: Floats
     errors: Floats
     #: The states (samples, N + 1, n) and inputs (samples, N, p), thinned out for drawing.
+    #: For mobile robots the inputs are their twists: forward, left and turn rate.
     times: Floats
     states: Floats
     inputs: Floats

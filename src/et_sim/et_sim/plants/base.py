@@ -2,11 +2,15 @@
 
 from abc import ABC, abstractmethod
 
-from et_core.arrays import Floats
+from et_core.arrays import Bools, Floats
 
 
 class Plant(ABC):
-    """The true motion of some robots, one a row."""
+    """The true motion of some robots, one a row.
+
+    A robot's actuation is what its command message sets. That is the input u, of shape
+    (robots, p), unless a plant overrides the last two methods.
+    """
 
     @property
     @abstractmethod
@@ -15,7 +19,7 @@ class Plant(ABC):
 
     @abstractmethod
     def step(self, actuation: Floats) -> None:
-        """Move on by one period with `actuation` held: the inputs u, of shape (robots, p)."""
+        """Move on by one period with `actuation` held."""
 
     @abstractmethod
     def push(self, robot: int, change: Floats) -> None:
@@ -23,3 +27,11 @@ class Plant(ABC):
 
     def close(self) -> None:  # noqa: B027 (an optional hook)
         """Release whatever the plant holds outside this process."""
+
+    def command(self, rows: slice, u: Floats, measured: Floats, engaged: Bools) -> Floats:
+        """Return the actuation that the nodes of these rows would send for their inputs."""
+        return u
+
+    def drive(self, leader_input: Floats) -> Floats:
+        """Return the actuation that a row of `simulation.leader_input` stands for."""
+        return leader_input

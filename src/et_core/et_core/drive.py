@@ -1,0 +1,83 @@
+"""Kinematics of mobile bases, over arrays with one robot a row.
+
+A motion is [x, y, yaw, vx, vy, wz] of the steered point, in the fleet's frame. A twist is
+[forward, left, turn rate] of the base, in its own frame. A differential drive cannot move
+sideways, but a point ahead of its axle can, so that point is the one steered.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from et_core.arrays import Bools, Floats
+from et_core.checks import TWIST_FIELDS
+from et_core.interface import Interface
+
+# Seconds in which an integrated velocity command falls back to the measured velocity. It stops
+# a blocked robot's command from winding up, and is long beside a base's own response.
+_UNWIND = 0.5
+
+
+def rotate(vectors: Floats, angles: Floats) -> Floats:
+    """Turn the first two columns of each row by its angle."""
+    cos, sin = np.cos(angles), np.sin(angles)
+    turned = vectors.copy()
+    turned[:, 0] = cos * vectors[:, 0] - sin * vectors[:, 1]
+    turned[:, 1] = sin * vectors[:, 0] + cos * vectors[:, 1]
+    return turned
+
+
+class Bases:
+    """The geometry of some mobile bases."""
+
+    def __init__(self, interfaces: Sequence[Interface]) -> None:
+        drives = [interface.drive for interface in interfaces]
+        self.differential: Bools = np.array([drive.type == "differential" for drive in drives])
+        self._lookahead = self.differential * np.array([drive.lookahead for drive in drives])
+        self._ahead = self._lookahead[:, None] * np.array([1.0, 0, 0])
+        self.origin: Floats = np.array(
+            [np.zeros(3) if drive.origin is None else drive.origin for drive in drives]
+        )
+
+    def motion(self, pose: Floats, twist: Floats) -> Floats:
+        """From odometry: a pose [x, y, yaw] in each robot's odometry frame, and a twist."""
+        base = self.origin + rotate(pose, self.origin[:, 2])
+        velocity = twist.copy()
+        velocity[:, 1] += self._lookahead * twist[:, 2]
+        yaw = base[:, 2]
+        return np.concatenate([base + rotate(self._ahead, yaw), rotate(velocity, yaw)], axis=1)
+
+    def odometry(self, motion: Floats) -> tuple[Floats, Floats]:
+        """The inverse of `motion`."""
+        yaw = motion[:, 2]
+        base = motion[:, :3] - rotate(self._ahead, yaw)
+        twist = rotate(motion[:, 3:], -yaw)
+        twist[:, 1] -= self._lookahead * twist[:, 2]
+        return rotate(base - self.origin, -self.origin[:, 2]), twist
+
+    def twist(self, velocity: Floats, yaw: Floats) -> Floats:
+        """Return the twist that gives the steered point a velocity [vx, vy, wz]."""
+        twist = rotate(velocity, -yaw)
+        steered = self.differential
+        twist[steered, 2] = twist[steered, 1] / self._lookahead[steered]
+        twist[steered, 1] = 0
+        return twist
+
+
+class Steering:
+    """Turns inputs u into twists, for robots whose inputs mean the same."""
+
+    def __init__(self, interfaces: Sequence[Interface], period: float) -> None:
+        self._bases = Bases(interfaces)
+        meaning = np.eye(6)[[TWIST_FIELDS.index(name) for name in interfaces[0].command.fields]]
+        self._to_velocity, self._to_step = meaning[:, :3], meaning[:, 3:] * period
+        self._accelerated = meaning[:, 3:].any(axis=0)
+        self._unwind = min(period / _UNWIND, 1)
+        self._integrated = np.zeros((len(interfaces), 3))
+
+    def twists(self, u: Floats, motion: Floats, engaged: Bools) -> Floats:
+        """Advance one period. A robot that is not engaged stops: zero acceleration would not."""
+        lag = (motion[:, 3:] - self._integrated) * self._accelerated
+        self._integrated += u.dot(self._to_step) + self._unwind * lag
+        self._integrated[~engaged] = 0
+        return self._bases.twist(u.dot(self._to_velocity) + self._integrated, motion[:, 2])

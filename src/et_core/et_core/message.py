@@ -1,0 +1,80 @@
+"""One broadcast as it travels: from an untrusted sender, until `fault` has passed it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from et_core.broadcasts import Broadcasts, Reason
+from et_core.config import Shared
+from et_core.laws import law_named
+from et_core.stamps import FOREVER, NEVER, nanoseconds
+
+#: No real state is this large, and anything smaller can be squared without overflow.
+HUGE = 1e100
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Message:
+    """The fields of `et_msgs/Broadcast`, with stamps in nanoseconds."""
+
+    stamp: int
+    leader_stamp: int = NEVER
+    boot_id: int
+    sequence: int
+    model: int
+    reason: int
+    cut_off: bool = False
+    z: Sequence[float]
+    x: Sequence[float]
+    u: Sequence[float]
+    leader_x: Sequence[float] = ()
+
+    @classmethod
+    def of(cls, said: Broadcasts, boot_id: int, sequence: int, model: int) -> "Message":
+        """Wrap the one row of `said`."""
+        return cls(
+            stamp=said.stamp,
+            leader_stamp=int(said.leader_stamp[0]),
+            boot_id=boot_id,
+            sequence=sequence,
+            model=model,
+            reason=int(said.reason[0]),
+            cut_off=bool(said.cut_off[0]),
+            z=said.z[0].tolist(),
+            x=said.x[0].tolist(),
+            u=said.u[0].tolist(),
+            leader_x=said.leader_x[0].tolist(),
+        )
+
+    def as_row(self) -> Broadcasts:
+        return Broadcasts(
+            self.stamp,
+            np.array([self.reason]),
+            np.array([self.cut_off]),
+            np.array([self.leader_stamp]),
+            *(np.array([values], float) for values in (self.z, self.x, self.u, self.leader_x)),
+        )
+
+    def supersedes(self, other: "Message") -> bool:
+        """The newest stamp wins. A farewell repeats a stamp, so ties go to the later message."""
+        if self.stamp != other.stamp:
+            return self.stamp > other.stamp
+        return self.boot_id != other.boot_id or self.sequence > other.sequence
+
+    def fault(self, shared: Shared) -> str | None:
+        """Say why a listener with these settings cannot use the message, if it cannot."""
+        if self.model != shared.fingerprint:
+            return "it was designed for another model"
+        n, p = shared.states, shared.inputs
+        vectors = (self.z, self.x, self.u, self.leader_x)
+        if tuple(map(len, vectors)) != (n, n, p, n if law_named(shared.law).relays else 0):
+            return "its vectors have the wrong sizes"
+        if not all(abs(value) < HUGE for vector in vectors for value in vector):
+            return "its numbers are not finite, or are absurdly large"
+        latest = self.stamp + nanoseconds(shared.max_skew)
+        if not (0 <= self.stamp < FOREVER and NEVER <= self.leader_stamp <= latest):
+            return "its stamps are impossible"
+        if not 0 <= self.reason < len(Reason):
+            return "its reason is unknown"
+        return None

@@ -1,0 +1,65 @@
+"""Several fleets laid out as one large fleet with no links between its parts."""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import astuple
+
+import numpy as np
+
+from et_core.arrays import Floats, Ints
+from et_core.interface import Interface
+from et_core.stamps import SECOND, nanoseconds
+from et_design.result import Design
+
+
+class Batch:
+    """Numbers the robots of fleets that share a `batch_key`: all leaders, then all followers.
+
+    With one fleet that is the usual numbering, the leader being 0.
+    """
+
+    def __init__(self, designs: Sequence[Design]) -> None:
+        self.designs = designs
+        self.shared = designs[0].fleet.shared
+        self.simulation = designs[0].scenario.simulation
+        self.period_ns = nanoseconds(self.shared.period)
+        self.period = self.period_ns / SECOND
+        self.ticks = max(self.tick_at(self.simulation.duration), 1)
+        self.fleets = len(designs)
+        sizes = [len(design.fleet.followers) for design in designs]
+        starts = self.fleets + np.cumsum([0, *sizes])
+        self.robots = int(starts[-1])
+        #: For each fleet, the rows of its robots, the leader first.
+        self.rows: list[Ints] = [np.r_[k, starts[k] : starts[k + 1]] for k in range(self.fleets)]
+        #: For each row, its fleet.
+        self.fleet_of: Ints = np.r_[: self.fleets, np.repeat(np.arange(self.fleets), sizes)]
+        self.initial_states = self.gather(lambda design: design.scenario.simulation.initial_states)
+
+    @property
+    def interfaces(self) -> list[Interface]:
+        wired = [[d.scenario.interfaces[name] for name in d.fleet.names] for d in self.designs]
+        return [fleet[0] for fleet in wired] + [each for fleet in wired for each in fleet[1:]]
+
+    def tick_at(self, seconds: float) -> int:
+        """Return the first tick at or after a time."""
+        return math.ceil(seconds / self.period - 1e-6)
+
+    def row(self, fleet: int, name: str) -> int:
+        return int(self.rows[fleet][self.designs[fleet].fleet.names.index(name)])
+
+    def gather(self, per_robot: Callable[[Design], Floats]) -> Floats:
+        """Lay out arrays that have a row for each robot of a fleet, the leader first."""
+        blocks = [per_robot(design) for design in self.designs]
+        return np.concatenate([block[:1] for block in blocks] + [block[1:] for block in blocks])
+
+
+def batch_key(design: Design) -> Hashable:
+    """Return what must be equal for fleets to be stepped together."""
+    shared = astuple(design.fleet.shared)
+    simulation = design.scenario.simulation
+    wiring = design.scenario.interfaces[design.fleet.leader.name]
+    return (
+        tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in shared),
+        (simulation.dynamics, simulation.duration, simulation.actuator_timeout),
+        (wiring.sensor.fields, wiring.command.fields),
+    )

@@ -1,0 +1,40 @@
+"""Seeded randomness that depends on nothing but the seed, the purpose and the tick.
+
+So a fleet meets the same noise and losses alone or in a batch, with ROS or without.
+"""
+
+from collections.abc import Callable
+from enum import IntEnum
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_design.result import Design
+
+_BLOCK = 128  # Ticks drawn at a time.
+
+
+class Purpose(IntEnum):
+    NOISE = 1
+    DISTURBANCE = 2
+    LOSS = 3
+
+
+def generator(design: Design, purpose: Purpose, block: int = 0) -> np.random.Generator:
+    return np.random.default_rng([design.scenario.simulation.seed, purpose, block])
+
+
+class PerTick:
+    """Hands out one array a tick. `draw(block, ticks)` gives that many, along the first axis."""
+
+    def __init__(self, draw: Callable[[int, int], Floats]) -> None:
+        self._draw = draw
+        self._block = 0
+        self._drawn = draw(0, _BLOCK)
+
+    def at(self, tick: int) -> Floats:
+        block, offset = divmod(tick, _BLOCK)
+        if block != self._block:
+            self._block, self._drawn = block, self._draw(block, _BLOCK)
+        drawn: Floats = self._drawn[offset]
+        return drawn

@@ -1,0 +1,17 @@
+"""The built-in plants, by the name that `simulation.dynamics` gives them."""
+
+from collections.abc import Callable
+
+from et_sim.batch import Batch
+from et_sim.plants.base import Plant
+from et_sim.plants.mobile import MobilePlant
+from et_sim.plants.model import ModelPlant
+
+PLANTS: dict[str, Callable[[Batch], Plant]] = {
+    "mobile": MobilePlant,
+}
+
+
+def make_plant(batch: Batch) -> Plant:
+    """Any other name is a predictor's: linear, pendulum or a user's module:function."""
+    return PLANTS.get(batch.simulation.dynamics, ModelPlant)(batch)

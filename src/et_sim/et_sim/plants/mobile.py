@@ -1,0 +1,59 @@
+"""Holonomic and differential-drive bases, with their true kinematics."""
+
+import numpy as np
+
+from et_core.arrays import Bools, Floats
+from et_core.checks import ODOMETRY_FIELDS
+from et_core.drive import Bases, Steering, rotate
+from et_sim.batch import Batch
+from et_sim.plants.base import Plant
+
+
+class MobilePlant(Plant):
+    """Each base takes its commanded twist at once and moves along the exact arc.
+
+    The actuation is a twist. A robot starts facing along its odometry frame, unless yaw is
+    one of its states.
+    """
+
+    def __init__(self, batch: Batch) -> None:
+        interfaces = batch.interfaces
+        self._period = batch.period
+        self._bases = Bases(interfaces)
+        self._steering = Steering(interfaces[batch.fleets :], batch.period)
+        self._columns = [ODOMETRY_FIELDS.index(name) for name in interfaces[0].sensor.fields]
+        self._motion = np.zeros((batch.robots, 6))
+        self._motion[:, 2] = self._bases.origin[:, 2]
+        self._motion[:, self._columns] = batch.initial_states
+
+    @property
+    def state(self) -> Floats:
+        return self._motion[:, self._columns]
+
+    def step(self, actuation: Floats) -> None:
+        twist = actuation.copy()
+        twist[self._bases.differential, 1] = 0
+        pose, _ = self._bases.odometry(self._motion)
+        turn = twist[:, 2] * self._period
+        chord = rotate(twist * self._period, pose[:, 2] + turn / 2)
+        chord[:, :2] *= np.sinc(turn / (2 * np.pi))[:, None]
+        self._motion = self._bases.motion(pose + chord, twist)
+
+    def push(self, robot: int, change: Floats) -> None:
+        self._motion[robot, self._columns] += change
+
+    def command(self, rows: slice, u: Floats, measured: Floats, engaged: Bools) -> Floats:
+        return self._steering.twists(u, self._as_measured(measured)[rows], engaged)
+
+    def drive(self, leader_input: Floats) -> Floats:
+        speed, turn_rate = leader_input
+        return np.array([speed, 0, turn_rate])
+
+    def odometry(self, measured: Floats) -> tuple[Floats, Floats]:
+        """Return the poses and twists from which nodes would read the states `measured`."""
+        return self._bases.odometry(self._as_measured(measured))
+
+    def _as_measured(self, measured: Floats) -> Floats:
+        motion = self._motion.copy()
+        motion[:, self._columns] = measured
+        return motion

@@ -1,0 +1,97 @@
+"""Builds traces while fleets run, without keeping every state of every tick."""
+
+from array import array
+
+import numpy as np
+
+from et_core.arrays import Floats, Ints
+from et_core.errors import RunError
+from et_core.message import HUGE
+from et_sim.batch import Batch
+from et_sim.trace import Trace
+
+#: About how many states a trace keeps for drawing.
+SAMPLES = 1000
+
+_BUFFERED_NUMBERS = 32_768  # Errors are worked out for many ticks at once, within the CPU's cache.
+
+
+class Recorder:
+    """Takes each tick's true states, from tick 0 to the state after the last."""
+
+    def __init__(self, batch: Batch, inputs: int, samples: int) -> None:
+        self._batch = batch
+        n, points = batch.shared.states, batch.ticks + 1
+        self._stride = max(batch.ticks // samples, 1)
+        kept = batch.ticks // self._stride + 1
+        self._states = np.empty((kept, batch.robots, n))
+        self._inputs = np.empty((kept, batch.robots, inputs))
+        self._errors = np.empty((points, batch.fleets))
+        self._buffer = np.empty((max(_BUFFERED_NUMBERS // (batch.robots * n), 1), batch.robots, n))
+        self._added = self._flushed = 0
+        self._offsets = np.concatenate([d.scenario.graph.offsets for d in batch.designs])
+        self._first = np.array([(rows[1] - batch.fleets) * n for rows in batch.rows])
+        self._broadcast_ticks = array("q")
+        self._broadcast_rows = array("q")
+        self._broadcast_reasons = array("q")
+
+    @property
+    def messages(self) -> int:
+        return len(self._broadcast_rows)
+
+    def add(self, states: Floats, inputs: Floats) -> None:
+        sample, between = divmod(self._added, self._stride)
+        if not between:
+            self._states[sample], self._inputs[sample] = states, inputs
+        self._buffer[self._added - self._flushed] = states
+        self._added += 1
+        if self._added - self._flushed == len(self._buffer):
+            self._flush()
+
+    def add_broadcasts(self, tick: int, rows: Ints, reasons: Ints) -> None:
+        self._broadcast_ticks.extend([tick] * len(rows))
+        self._broadcast_rows.extend(rows.tolist())
+        self._broadcast_reasons.extend(reasons.tolist())
+
+    def traces(self) -> list[Trace]:
+        self._flush()
+        batch = self._batch
+        times = np.arange(self._added) * batch.period
+        kept = len(times[:: self._stride])
+        ticks, senders = np.array(self._broadcast_ticks), np.array(self._broadcast_rows)
+        reasons, fleet_of = np.array(self._broadcast_reasons), batch.fleet_of[senders]
+        traces = []
+        for fleet, rows in enumerate(batch.rows):
+            own = np.flatnonzero(fleet_of == fleet)
+            own = own[np.lexsort((senders[own], ticks[own]))]
+            trace = Trace(
+                duration=float(times[-1]),
+                error_times=times,
+                errors=self._errors[: self._added, fleet].copy(),
+                times=times[:: self._stride],
+                states=self._states[:kept].take(rows, 1),
+                inputs=self._inputs[:kept].take(rows[1:], 1),
+                broadcast_times=ticks[own] * batch.period,
+                broadcast_robots=np.searchsorted(rows, senders[own]),
+                broadcast_reasons=reasons[own],
+            )
+            traces.append(trace)
+        return traces
+
+    def _flush(self) -> None:
+        batch, states = self._batch, self._buffer[: self._added - self._flushed]
+        if not len(states):
+            return
+        errors = states.take(batch.fleet_of[batch.fleets :], 1)
+        errors -= states[:, batch.fleets :]
+        errors += self._offsets
+        errors *= errors
+        sums = np.add.reduceat(errors.reshape(len(states), -1), self._first, axis=1)
+        if not (sums.max() < HUGE and abs(states[-1, : batch.fleets]).max() < HUGE):
+            raise RunError(
+                f"the states grew without bound before {self._added * batch.period:g} s: "
+                "the loop is unstable in this world, or an unstable leader needs a shorter "
+                "simulation.duration"
+            )
+        self._errors[self._flushed : self._added] = sums
+        self._flushed = self._added

@@ -1,0 +1,93 @@
+"""Fleets without ROS, stepped through the same `et_core` code that the nodes run."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+
+import numpy as np
+
+from et_core.broadcasts import Broadcasts, Spoken
+from et_core.followers import Followers
+from et_core.leaders import Leaders
+from et_design.result import Design
+from et_sim.batch import Batch, batch_key
+from et_sim.plants import make_plant
+from et_sim.radio import Radio
+from et_sim.recorder import SAMPLES
+from et_sim.trace import Trace
+from et_sim.world import World
+
+_TICKS_A_REPORT = 500
+
+
+class Simulator:
+    """A batch of fleets and their world. Between calls of `step` its parts can be inspected."""
+
+    def __init__(self, batch: Batch, samples: int = SAMPLES) -> None:
+        self._batch = batch
+        fleets = [design.fleet for design in batch.designs]
+        self._leaders = Leaders(batch.shared, [fleet.leader for fleet in fleets])
+        self._radio: Radio[Broadcasts] = Radio(batch)
+        self._follower_rows = slice(batch.fleets, None)
+        self._all_running = True
+        self.followers = Followers(batch.shared, [f for fleet in fleets for f in fleet.followers])
+        self.plant = make_plant(batch)
+        self.world = World(batch, self.plant, self._radio, samples)
+
+    def step(self) -> None:
+        world, followers, rows = self.world, self.followers, self._follower_rows
+        for robot in world.begin():
+            self._switch(robot)
+        for links, which, broadcasts in self._radio.arrivals(world.tick):
+            followers.hear(links, broadcasts.take(which))
+        now, measured = world.tick * self._batch.period_ns, world.sense()
+        if spoken := self._leaders.tick(now, measured[: rows.start]):
+            self._send(spoken, 0)
+        if spoken := followers.tick(now, measured[rows]):
+            self._send(spoken, rows.start)
+        actuation = self.plant.command(rows, followers.u, measured, followers.supervisor.engaged)
+        world.actuate(actuation, None if self._all_running else world.running[rows])
+        world.step()
+
+    def run(self, progress: Callable[[float], None] | None = None) -> list[Trace]:
+        """Step to the end. `progress` is called now and then with the simulated time."""
+        with np.errstate(over="ignore", invalid="ignore"):  # The recorder reports divergence.
+            while not self.world.finished:
+                self.step()
+                if progress and self.world.tick % _TICKS_A_REPORT == 0:
+                    progress(self.world.tick * self._batch.period)
+            return self.world.traces()
+
+    def _send(self, spoken: Spoken, first_row: int) -> None:
+        senders, broadcasts = spoken[0] + first_row, spoken[1]
+        self._radio.send(self.world.tick, senders, broadcasts)
+        self.world.recorder.add_broadcasts(self.world.tick, senders, broadcasts.reason)
+
+    def _switch(self, robot: int) -> None:
+        running, leaders = bool(self.world.running[robot]), self._batch.fleets
+        if robot < leaders:
+            self._leaders.set_running(np.array([robot]), running)
+        else:
+            self.followers.set_running(np.array([robot - leaders]), running)
+        self._all_running = bool(self.world.running.all())
+
+
+def simulate(
+    design: Design, samples: int = SAMPLES, progress: Callable[[float], None] | None = None
+) -> Trace:
+    """Run one fleet. The trace keeps about `samples` states; its figures use every tick."""
+    return Simulator(Batch([design]), samples).run(progress)[0]
+
+
+def simulate_many(designs: Iterable[Design], samples: int = SAMPLES) -> list[Trace]:
+    """Run a sweep, and return its traces in the order given.
+
+    Fleets with the same model, gain, law, timing and duration are stepped together, which is
+    many times faster. Their graphs, thresholds, worlds, seeds and initial states may differ.
+    """
+    groups: dict[Hashable, dict[int, Design]] = defaultdict(dict)
+    for position, design in enumerate(designs):
+        groups[batch_key(design)][position] = design
+    traces: dict[int, Trace] = {}
+    for group in groups.values():
+        traces.update(zip(group, Simulator(Batch([*group.values()]), samples).run(), strict=True))
+    return [traces[position] for position in sorted(traces)]

@@ -1,0 +1,117 @@
+"""All that is outside the robots' controllers: plant, sensors, actuators and scripted events."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from et_core.arrays import Bools, Floats
+from et_design.result import Design
+from et_design.scenario.model import Event, LinkSwitch, Push
+from et_sim.batch import Batch
+from et_sim.chance import PerTick, Purpose, generator
+from et_sim.plants.base import Plant
+from et_sim.radio import Radio
+from et_sim.recorder import SAMPLES, Recorder
+from et_sim.trace import Trace
+
+
+class World:
+    """The offline simulator and the plant node both run this, a tick at a time.
+
+    At each tick: `begin`, `sense`, let the robots act, `actuate` and `step`.
+    """
+
+    def __init__(
+        self, batch: Batch, plant: Plant, radio: Radio[Any], samples: int = SAMPLES
+    ) -> None:
+        self._batch, self._plant, self._radio = batch, plant, radio
+        width = 3 if batch.simulation.dynamics == "mobile" else batch.shared.inputs
+        self.tick = 0
+        #: Whose node is running, as far as the script goes.
+        self.running: Bools = np.ones(batch.robots, bool)
+        self.recorder = Recorder(batch, width, samples)
+        self._actuation = np.zeros((batch.robots, width))
+        self._commanded_at = np.zeros(batch.robots, int)
+        self._all_commanded_at = 0
+        self._actuator_timeout = batch.tick_at(batch.simulation.actuator_timeout)
+        self._bias = batch.gather(lambda design: _disturbance(design, width))
+        noisy = any(design.scenario.world.sensor_noise for design in batch.designs)
+        self._noise = PerTick(self._draw_noise) if noisy else None
+        self._driven = [
+            (fleet, design.scenario.simulation.leader_input.T)
+            for fleet, design in enumerate(batch.designs)
+            if design.scenario.simulation.leader_input is not None
+        ]
+        self._script: dict[int, list[tuple[int, Event]]] = defaultdict(list)
+        for fleet, design in enumerate(batch.designs):
+            for event in design.scenario.world.events:
+                self._script[batch.tick_at(event.at)].append((fleet, event))
+
+    @property
+    def finished(self) -> bool:
+        return self.tick >= self._batch.ticks
+
+    def begin(self) -> list[int]:
+        """Play this tick's scripted events. Returns the robots that were stopped or restarted."""
+        switched = []
+        for fleet, event in self._script.pop(self.tick, ()):
+            if isinstance(event, Push):
+                self._plant.push(self._batch.row(fleet, event.robot), event.change)
+            elif isinstance(event, LinkSwitch):
+                one, other = (self._batch.row(fleet, name) for name in event.robots)
+                self._radio.switch(one, other, event.up)
+            elif self.running[row := self._batch.row(fleet, event.robot)] != event.running:
+                self.running[row] = event.running
+                switched.append(row)
+        return switched
+
+    def sense(self) -> Floats:
+        """Return what each robot's sensor reads now."""
+        state = self._plant.state
+        return state.copy() if self._noise is None else state + self._noise.at(self.tick)
+
+    def actuate(self, actuation: Floats, fresh: Bools | None = None) -> None:
+        """Take the followers' commands; with `fresh`, only those flagged are new."""
+        followers = slice(self._batch.fleets, None)
+        held = self._actuation[followers]
+        if fresh is None:
+            held[:] = actuation
+            self._all_commanded_at = self.tick
+            return
+        held[fresh] = actuation[fresh]
+        commanded_at = self._commanded_at[followers]
+        commanded_at[fresh] = self.tick
+        age = self.tick - np.maximum(commanded_at, self._all_commanded_at)
+        held[age >= max(self._actuator_timeout, 1)] = 0
+
+    def step(self) -> None:
+        """Record this tick and move on to the next."""
+        for fleet, (times, *columns) in self._driven:
+            now = self.tick * self._batch.period
+            wanted = np.array([np.interp(now, times, column) for column in columns])
+            self._actuation[fleet] = self._plant.drive(wanted)
+        self.recorder.add(self._plant.state, self._actuation)
+        self._plant.step(self._actuation + self._bias)
+        self.tick += 1
+
+    def traces(self) -> list[Trace]:
+        """End the run, and return one trace a fleet."""
+        self.recorder.add(self._plant.state, self._actuation)
+        return self.recorder.traces()
+
+    def _draw_noise(self, block: int, ticks: int) -> Floats:
+        def draw(design: Design) -> Floats:
+            bound = design.scenario.world.sensor_noise
+            shape = (len(design.fleet.names), ticks, design.fleet.shared.states)
+            return generator(design, Purpose.NOISE, block).uniform(-bound, bound, shape)
+
+        return np.ascontiguousarray(self._batch.gather(draw).swapaxes(0, 1))
+
+
+def _disturbance(design: Design, width: int) -> Floats:
+    bound = design.scenario.world.disturbance
+    shape = (len(design.fleet.names), width)
+    bias = generator(design, Purpose.DISTURBANCE).uniform(-bound, bound, shape)
+    bias[0] = 0
+    return bias

@@ -1,0 +1,1 @@
+"""How a fleet is drawn: the geometry that all views share, and the markers for RViz."""

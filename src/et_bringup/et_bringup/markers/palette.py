@@ -1,0 +1,11 @@
+"""The colours of every view. Those that must be told apart survive colour blindness."""
+
+INK = "#1f2933"
+MUTED = "#7b8794"
+FAINT = "#cbd2d9"
+LEADER = "#d55e00"
+FOLLOWER = "#0072b2"
+FLASH = "#f0a202"
+GOOD = "#009e73"
+PLUM = "#cc79a7"
+SKY = "#56b4e9"

@@ -1,0 +1,1 @@
+"""What the leader and follower nodes share on the ROS side."""

@@ -1,0 +1,1 @@
+"""The et-fleet command, reports, and what the launch files start."""

@@ -38,7 +38,7 @@ class Agent(ABC):
         self._longest_gap = nanoseconds(shared.sensor_timeout)
         self._boot_id, self._sequence = boot_id, 0
         self._last_said: Message | None = None
-        self._due = NEVER
+        self._due = self._started_at = NEVER
         self._running = False
         #: The stamp of the last tick.
         self.now = NEVER
@@ -98,7 +98,7 @@ class Agent(ABC):
 
     def _restart(self, stamp: int, x: Floats) -> None:
         self._boot_id, self._sequence = (self._boot_id + 1) % 2**32, 0
-        self._due, self._running = NEVER, True
+        self._due, self._started_at, self._running = NEVER, stamp, True
         self._start(stamp, x[None])
 
     def _say(self, spoken: Spoken | None) -> Message | None:
@@ -172,6 +172,22 @@ class FollowerAgent(Agent):
         """Whether that neighbour is alive, and follows the leader."""
         link = self.robot.neighbours.index(neighbour)
         return self._running and bool(self._group.supervisor.usable[link])
+
+    def trouble_with(self, neighbour: str) -> str | None:
+        """Say what is wrong with a neighbour, if anything is."""
+        inbox = self.inboxes[neighbour]
+        if inbox.problem:
+            return f"ignored: {inbox.problem}"
+        if not self._running:
+            return None
+        if inbox.last is None:
+            waited = self.now - self._started_at > nanoseconds(self.shared.neighbour_timeout)
+            return "never heard" if waited else None
+        if inbox.last.cut_off:
+            return "dropped: it has stopped or is cut off from the leader"
+        if self.now - inbox.last.stamp > nanoseconds(self.shared.neighbour_timeout):
+            return "dropped: its heartbeats have stopped"
+        return "clock skew or delay: its stamps are behind ours" if inbox.skewed else None
 
     def receive(self, neighbour: str, message: Message) -> None:
         self.inboxes[neighbour].offer(message)

@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass, fields, is_dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,7 @@ class NodeConfig:
     interface: Interface
 
 
+@cache
 def declarations() -> dict[str, tuple[Declaration, Any]]:
     """Return each parameter's declaration and default, `MISSING` where it is required."""
     table = {name: (declaration, MISSING) for name, declaration in _HEADER.items()}
@@ -63,15 +65,17 @@ def from_parameters(values: Mapping[str, Any]) -> NodeConfig:
             f"the parameters have format_version {version}, but this release reads up to "
             f"{FORMAT_VERSION}: upgrade et-fleet on this robot"
         )
-    for name in values.keys() - known.keys():
-        nearest = difflib.get_close_matches(name, known, n=1, cutoff=0)[0]
-        raise InputError(f"unknown parameter '{name}'; the nearest is '{nearest}'")
     sizes["d"] = len(_read("neighbours", *known["neighbours"], values, sizes))
     config = NodeConfig(*(_build(group, "", values, sizes) for group in (Shared, Robot, Interface)))
     check_shared(config.shared)
     check_robot(config.shared, config.robot)
     check_interface(config.interface, config.shared.states, config.shared.inputs)
     return config
+
+
+def misspelling_of(name: str) -> str | None:
+    """Return the parameter that an unknown name was probably meant to be."""
+    return next(iter(difflib.get_close_matches(name, declarations(), n=1, cutoff=0.8)), None)
 
 
 def _declarations(group: Any, prefix: str) -> Iterator[tuple[str, tuple[Declaration, Any]]]:

@@ -3,13 +3,25 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import astuple
+from typing import Protocol
 
 import numpy as np
 
 from et_core.arrays import Floats, Ints
+from et_core.config import FleetConfig
 from et_core.interface import Interface
 from et_core.stamps import SECOND, nanoseconds
-from et_design.result import Design
+from et_design.scenario.model import Scenario
+
+
+class Setup(Protocol):
+    """What a simulation needs of a design."""
+
+    @property
+    def scenario(self) -> Scenario: ...
+
+    @property
+    def fleet(self) -> FleetConfig: ...
 
 
 class Batch:
@@ -18,7 +30,7 @@ class Batch:
     With one fleet that is the usual numbering, the leader being 0.
     """
 
-    def __init__(self, designs: Sequence[Design]) -> None:
+    def __init__(self, designs: Sequence[Setup]) -> None:
         self.designs = designs
         self.shared = designs[0].fleet.shared
         self.simulation = designs[0].scenario.simulation
@@ -47,13 +59,13 @@ class Batch:
     def row(self, fleet: int, name: str) -> int:
         return int(self.rows[fleet][self.designs[fleet].fleet.names.index(name)])
 
-    def gather(self, per_robot: Callable[[Design], Floats]) -> Floats:
+    def gather(self, per_robot: Callable[[Setup], Floats]) -> Floats:
         """Lay out arrays that have a row for each robot of a fleet, the leader first."""
         blocks = [per_robot(design) for design in self.designs]
         return np.concatenate([block[:1] for block in blocks] + [block[1:] for block in blocks])
 
 
-def batch_key(design: Design) -> Hashable:
+def batch_key(design: Setup) -> Hashable:
     """Return what must be equal for fleets to be stepped together."""
     shared = astuple(design.fleet.shared)
     simulation = design.scenario.simulation

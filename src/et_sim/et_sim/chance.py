@@ -9,7 +9,7 @@ from enum import IntEnum
 import numpy as np
 
 from et_core.arrays import Floats
-from et_design.result import Design
+from et_sim.batch import Setup
 
 _BLOCK = 128  # Ticks drawn at a time.
 
@@ -20,7 +20,7 @@ class Purpose(IntEnum):
     LOSS = 3
 
 
-def generator(design: Design, purpose: Purpose, block: int = 0) -> np.random.Generator:
+def generator(design: Setup, purpose: Purpose, block: int = 0) -> np.random.Generator:
     return np.random.default_rng([design.scenario.simulation.seed, purpose, block])
 
 

@@ -1,11 +1,11 @@
 """What happened in a run, and the figures that follow from it."""
 
-from dataclasses import dataclass, fields
-from typing import IO, Any
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from et_core.arrays import Floats, Ints
+from et_core.arrays import Bools, Floats, Ints
 from et_core.broadcasts import EVENTS, Reason
 
 
@@ -58,20 +58,10 @@ class Trace:
             "messages_by_reason": {reason.name.lower(): int(counts[reason]) for reason in Reason},
         }
 
-    def _least_gap(self, is_event: Any, half: Any) -> float | None:
+    def _least_gap(self, is_event: Bools, half: Bools) -> float | None:
         """The shortest time between two events of one follower, the later one in `half`."""
         order = np.flatnonzero(is_event)
         order = order[np.argsort(self.broadcast_robots[order], kind="stable")]
         counted = (np.diff(self.broadcast_robots[order]) == 0) & half[order[1:]]
         gaps = np.diff(self.broadcast_times[order])[counted]
         return round(float(gaps.min()), 9) if len(gaps) else None
-
-    def write(self, file: IO[bytes]) -> None:
-        """Hand the trace to another process of the same run. Recordings are for keeping."""
-        np.savez(file, **{member.name: getattr(self, member.name) for member in fields(self)})
-
-    @classmethod
-    def read(cls, file: IO[bytes]) -> "Trace":
-        with np.load(file) as stored:
-            values = dict(stored)
-        return cls(duration=float(values.pop("duration")), **values)

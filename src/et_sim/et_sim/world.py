@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from et_core.arrays import Bools, Floats
-from et_design.result import Design
 from et_design.scenario.model import Event, LinkSwitch, Push
-from et_sim.batch import Batch
+from et_sim.batch import Batch, Setup
 from et_sim.chance import PerTick, Purpose, generator
 from et_sim.plants.base import Plant
 from et_sim.radio import Radio
@@ -27,6 +26,7 @@ class World:
     ) -> None:
         self._batch, self._plant, self._radio = batch, plant, radio
         width = 3 if batch.simulation.dynamics == "mobile" else batch.shared.inputs
+        self.actuation_size = width
         self.tick = 0
         #: Whose node is running, as far as the script goes.
         self.running: Bools = np.ones(batch.robots, bool)
@@ -101,7 +101,7 @@ class World:
         return self.recorder.traces()
 
     def _draw_noise(self, block: int, ticks: int) -> Floats:
-        def draw(design: Design) -> Floats:
+        def draw(design: Setup) -> Floats:
             bound = design.scenario.world.sensor_noise
             shape = (len(design.fleet.names), ticks, design.fleet.shared.states)
             return generator(design, Purpose.NOISE, block).uniform(-bound, bound, shape)
@@ -109,7 +109,7 @@ class World:
         return np.ascontiguousarray(self._batch.gather(draw).swapaxes(0, 1))
 
 
-def _disturbance(design: Design, width: int) -> Floats:
+def _disturbance(design: Setup, width: int) -> Floats:
     bound = design.scenario.world.disturbance
     shape = (len(design.fleet.names), width)
     bias = generator(design, Purpose.DISTURBANCE).uniform(-bound, bound, shape)

@@ -1,0 +1,125 @@
+"""The shell round an `et_core` agent: samples in, broadcasts out, and a watchdog."""
+
+import secrets
+import time
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from et_msgs.msg import Broadcast
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.parameter_service import ParameterService
+
+from et_agent.conversion import from_time, to_ros
+from et_agent.lockstep import Lockstep
+from et_agent.message_types import message_type
+from et_agent.parameters import read_config
+from et_agent.qos import sensor_qos, speaker_qos
+from et_agent.status_log import StatusLog
+from et_core.agent import Agent, Tick
+from et_core.config import Robot, Shared
+from et_core.errors import InputError
+from et_core.interface import broadcast_topic
+from et_core.sensors import BadSample, make_reader
+
+AgentT = TypeVar("AgentT", bound=Agent)
+
+_CHECKS_A_TIMEOUT = 4
+
+
+class RobotNode(Node, Generic[AgentT]):
+    """A node named after its robot, in its fleet's namespace. A tick is a sensor message."""
+
+    #: Whether a tick publishes a command.
+    commands = False
+
+    def __init__(
+        self,
+        name: str,
+        make_agent: Callable[[Shared, Robot, int], AgentT],
+        lockstep: Lockstep | None = None,
+        **options: Any,
+    ) -> None:
+        quiet = Parameter("start_type_description_service", value=False)
+        options["parameter_overrides"] = [quiet, *options.get("parameter_overrides", ())]
+        super().__init__(
+            name,
+            start_parameter_services=False,
+            automatically_declare_parameters_from_overrides=True,
+            **options,
+        )
+        try:
+            self.config = config = read_config(self)
+            self._check_role(config.robot)
+            self.agent = make_agent(config.shared, config.robot, secrets.randbits(32))
+        except InputError as error:
+            name = self.get_name()
+            self.destroy_node()
+            raise InputError(f"{name}: {error}") from error
+        interface, name = config.interface, config.robot.name
+        if interface.parameter_services:
+            self._services_for_parameters = ParameterService(self)
+        self._reader = make_reader(interface, config.shared.states, config.shared.angles)
+        self._stamp_of = self._stamp_source(interface.sensor.type)
+        self._status = StatusLog(self.get_logger(), self.agent)
+        self._speaker = self.create_publisher(
+            Broadcast, broadcast_topic(name), speaker_qos(interface)
+        )
+        self._sampled_at = time.monotonic()
+        self._lockstep = (lockstep or Lockstep()) if interface.lockstep else None
+        if self._lockstep:
+            self._lockstep.join(self)
+        every = config.shared.sensor_timeout / _CHECKS_A_TIMEOUT if not self._lockstep else 1.0
+        self.create_timer(
+            every, lambda: self._watch(), clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
+        sensor, topic = message_type(interface.sensor.type), interface.sensor_topic(name)
+        self._sensor = self.create_subscription(
+            sensor, topic, self._on_sample, sensor_qos(interface)
+        )
+
+    def halt(self) -> None:
+        """Send the safe command and a farewell. A simulator in lock step is stopping anyway."""
+        tick = self.agent.halt()
+        self._act(tick._replace(message=None) if self._lockstep else tick)
+
+    def _check_role(self, robot: Robot) -> None:
+        """Raise `InputError` if these parameters are for the other kind of node."""
+
+    def _act(self, tick: Tick) -> None:
+        if tick.message is not None:
+            self._speaker.publish(to_ros(tick.message))
+
+    def _on_sample(self, message: Any) -> None:
+        agent, stamp, tick = self.agent, self._stamp_of(message), None
+        if agent.rewinds(stamp):
+            self.get_logger().warning("time went backwards; starting again")
+            self._reader.reset()
+        try:
+            tick = agent.sample(stamp, self._reader.read(message))
+        except BadSample as problem:
+            agent.skip(str(problem))
+        if tick is not None:
+            self._sampled_at = time.monotonic()
+            self._act(tick)
+        elif agent.sensor_problem and not self._lockstep:
+            self._status.sensor_problem(agent.sensor_problem)
+        if self._lockstep:
+            ticked = tick is not None
+            self._lockstep.sampled(ticked and self.commands, bool(tick and tick.message))
+
+    def _watch(self) -> None:
+        timeout = self.config.shared.sensor_timeout
+        if not self._lockstep and time.monotonic() - self._sampled_at > timeout:
+            self._status.sensor_silent(self._sensor.topic_name)
+            self.halt()
+        self._status.update()
+
+    def _stamp_source(self, sensor: str) -> Callable[[Any], int]:
+        if sensor == "float64_multi_array":  # It has no stamp, so its arrival is the time.
+            clock = self.get_clock()
+            return lambda message: int(clock.now().nanoseconds)
+        if sensor == "state":
+            return lambda message: from_time(message.stamp)
+        return lambda message: from_time(message.header.stamp)

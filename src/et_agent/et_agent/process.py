@@ -1,0 +1,98 @@
+"""Runs nodes as a process, and ends it cleanly."""
+
+import gc
+import signal
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import numpy as np
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.logging import get_logger
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
+
+from et_core.errors import InputError, RunError
+
+_SECONDS_A_SPIN = 0.1  # How soon a signal or the end of the work is noticed.
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def make_executor(context: Any = None) -> Any:
+    """Return the events executor, which halves the cost of a tick, where rclpy has one."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor(context=context)
+    return EventsExecutor(context=context)
+
+
+def spin_briefly(executor: Any) -> None:
+    executor.spin_until_future_complete(Future(), timeout_sec=_SECONDS_A_SPIN)
+
+
+@contextmanager
+def stop_requests() -> Iterator[list[int]]:
+    """Collect stop signals in a list, so that the work can end between two callbacks."""
+    signals: list[int] = []
+    before = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
+    for number, handler in before.items():
+        if number != signal.SIGHUP or handler != signal.SIG_IGN:  # Heed nohup.
+            signal.signal(number, lambda number, frame: signals.append(number))
+    try:
+        yield signals
+    finally:
+        for number, handler in before.items():
+            # `ros2 launch` passes Ctrl-C on, so a second one follows the first.
+            signal.signal(number, signal.SIG_IGN if signals else handler)
+
+
+@contextmanager
+def ros(args: Sequence[str]) -> Iterator[None]:
+    """Start and stop ROS. Signals are not left to rclpy, which would shut down at once."""
+    try:
+        rclpy.init(args=list(args), signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise InputError(f"bad ROS arguments or parameter file: {error}") from error
+    try:
+        yield
+    finally:
+        rclpy.try_shutdown()
+
+
+def run_nodes(make_nodes: Callable[[], Iterable[Node]], args: Sequence[str] | None = None) -> int:
+    """Spin nodes until a signal comes or one is `finished`, and return the exit code.
+
+    Each node's `halt` is called before ROS shuts down, so a last command can still go out.
+    """
+    np.seterr(over="ignore", invalid="ignore")  # Agents check their own results.
+    try:
+        with stop_requests() as stops, ros(sys.argv if args is None else args):
+            _spin(make_nodes, stops)
+    except (InputError, RunError) as error:
+        get_logger("et_fleet").fatal(str(error))
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+def _spin(make_nodes: Callable[[], Iterable[Node]], stops: list[int]) -> None:
+    with ExitStack() as cleanup:
+        nodes = []
+        for node in make_nodes():
+            cleanup.callback(node.destroy_node)
+            nodes.append(node)
+            if stops:
+                break
+        executor = make_executor()
+        cleanup.callback(executor.shutdown)
+        for node in nodes:
+            executor.add_node(node)
+            if halt := getattr(node, "halt", None):
+                cleanup.callback(halt)
+        finishing = [node for node in nodes if hasattr(node, "finished")]
+        gc.freeze()  # Keeps the collector's pauses short.
+        while not stops and not any(node.finished() for node in finishing):
+            spin_briefly(executor)

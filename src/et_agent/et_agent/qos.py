@@ -1,0 +1,45 @@
+"""The quality of service of each kind of topic."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from et_core.interface import Interface
+
+_RELIABLE, _BEST_EFFORT = ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT
+_LATCHED = DurabilityPolicy.TRANSIENT_LOCAL
+
+#: A simulator in lock step counts every message, so none may be lost, even before discovery.
+LOCKSTEP = QoSProfile(depth=1, reliability=_RELIABLE, durability=_LATCHED)
+#: The same for z topics, deep enough that an observer who joins late misses nothing recent.
+LOCKSTEP_BROADCASTS = QoSProfile(depth=100, reliability=_RELIABLE, durability=_LATCHED)
+#: Hears a publisher of either reliability, and keeps only the newest message.
+NEWEST = QoSProfile(depth=1, reliability=_BEST_EFFORT)
+#: Is heard by a subscriber of either reliability.
+COMMANDS = QoSProfile(depth=1, reliability=_RELIABLE)
+
+# Open-loop prediction needs each broadcast of a burst, not just the last.
+_LISTENER_DEPTH = 10
+
+
+def sensor_qos(interface: Interface) -> QoSProfile:
+    return LOCKSTEP if interface.lockstep else NEWEST
+
+
+def command_qos(interface: Interface) -> QoSProfile:
+    return LOCKSTEP if interface.lockstep else COMMANDS
+
+
+def speaker_qos(interface: Interface) -> QoSProfile:
+    """Serves a listener with any profile, so the robots of a fleet need not agree."""
+    if interface.lockstep:
+        return LOCKSTEP_BROADCASTS
+    return QoSProfile(depth=interface.qos.depth, reliability=_RELIABLE, durability=_LATCHED)
+
+
+def listener_qos(interface: Interface) -> list[QoSProfile]:
+    """Return one profile for each subscription to a neighbour's z topic."""
+    if interface.lockstep:
+        return [LOCKSTEP_BROADCASTS]
+    reliable = QoSProfile(depth=_LISTENER_DEPTH, reliability=_RELIABLE, durability=_LATCHED)
+    quick = QoSProfile(depth=_LISTENER_DEPTH, reliability=_BEST_EFFORT, durability=_LATCHED)
+    profiles = {"dual": [quick, reliable], "reliable": [reliable], "best_effort": [quick]}
+    return profiles[interface.qos.profile]

@@ -1,0 +1,91 @@
+"""`ros2 run et_sim plant_node`: the simulated robots of a fleet that is started separately."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.exceptions import InvalidParameterTypeException
+
+from et_agent.process import run_nodes
+from et_core.config import FleetConfig
+from et_core.errors import InputError
+from et_design.files import atomic_write, check_writable
+from et_design.parameter_file import read_parameters
+from et_design.scenario import load_scenario
+from et_design.scenario.model import Scenario
+from et_sim.ros.node import PlantNode
+from et_sim.wiring import check_playable
+
+PARAMETERS: dict[str, tuple[Any, str]] = {
+    "scenario": ("", "The scenario file: the plant, its initial states and the world."),
+    "params_file": ("", "The parameter file that the robots' nodes run on."),
+    "simulator": ("builtin", "builtin or gazebo."),
+    "realtime": (False, "In lock step, go no faster than the wall clock."),
+    "result": ("", "A JSON file for the figures of the run."),
+}
+
+
+class _Setup(NamedTuple):
+    scenario: Scenario
+    fleet: FleetConfig
+
+
+class StandalonePlant(PlantNode):
+    """Takes its settings from parameters, and reports the figures at the end."""
+
+    def configure(self) -> None:
+        given = {name: self._declare(name, *details) for name, details in PARAMETERS.items()}
+        for name in ("scenario", "params_file"):
+            if not given[name]:
+                raise InputError(f"the plant node needs the parameter '{name}'")
+        self._result = given["result"]
+        if self._result:
+            check_writable(self._result)
+        setup = _read_setup(given["scenario"], given["params_file"])
+        check_playable(given["simulator"], setup.scenario)
+        self.start(setup, given["simulator"], given["realtime"])
+
+    def finished(self) -> bool:
+        if not super().finished() or self.trace is None:
+            return False
+        figures = json.dumps(self.trace.figures())
+        self.get_logger().info(f"finished: {figures}")
+        if self._result:
+            with atomic_write(self._result) as file:
+                file.write(figures + "\n")
+        return True
+
+    def _declare(self, name: str, default: Any, description: str) -> Any:
+        descriptor = ParameterDescriptor(description=description, read_only=True)
+        try:
+            return self.declare_parameter(name, default, descriptor).value
+        except InvalidParameterTypeException as error:
+            raise InputError(str(error)) from error
+
+
+def _read_setup(scenario_file: str, params_file: str) -> _Setup:
+    scenario, nodes = load_scenario(scenario_file), read_parameters(params_file)
+    if nodes.keys() != set(scenario.names):
+        raise InputError(f"{params_file} and {scenario_file} do not name the same robots")
+    leader, *followers = (nodes[name] for name in scenario.names)
+    if leader.shared.B.shape != scenario.plant.B.shape:
+        raise InputError(f"{params_file} and {scenario_file} differ in their states or inputs")
+    fleet = FleetConfig(leader.shared, leader.robot, tuple(node.robot for node in followers))
+    interfaces = {name: node.interface for name, node in nodes.items()}
+    return _Setup(replace(scenario, interfaces=interfaces), fleet)
+
+
+def _nodes() -> Iterator[StandalonePlant]:
+    node = StandalonePlant()
+    yield node  # First, so that it is destroyed even if what follows fails.
+    node.configure()
+
+
+def main(args: Sequence[str] | None = None) -> int:
+    return run_nodes(_nodes, args)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,61 @@
+"""Fits a scenario's wiring to the simulator that will play its robots."""
+
+from dataclasses import replace
+
+from et_core.errors import InputError
+from et_core.interface import Command, Interface, Sensor
+from et_design.scenario.model import Scenario
+
+SIMULATORS = ("builtin", "gazebo")
+
+
+def wired_for(simulator: str, scenario: Scenario, lockstep: bool) -> Scenario:
+    """Return the scenario with the topics and types that `simulator` offers."""
+    _check_known(simulator)
+    if simulator == "gazebo":
+        from et_sim.gazebo.wiring import for_gazebo
+
+        scenario = for_gazebo(scenario)
+        interfaces = dict(scenario.interfaces)
+    else:
+        mobile = scenario.simulation.dynamics == "mobile"
+        interfaces = {name: _playable(each, mobile) for name, each in scenario.interfaces.items()}
+    stepped = {name: replace(each, lockstep=lockstep) for name, each in interfaces.items()}
+    return replace(scenario, interfaces=stepped)
+
+
+def check_playable(simulator: str, scenario: Scenario) -> None:
+    """Refuse wiring, from a parameter file, that the plant node cannot be the other end of."""
+    _check_known(simulator)
+    mobile = scenario.simulation.dynamics == "mobile"
+    for name, interface in scenario.interfaces.items():
+        playable = _playable(interface, mobile)
+        for part in ("sensor", "command"):
+            kind = getattr(interface, part).type
+            if kind != getattr(playable, part).type:
+                raise InputError(f"the plant node cannot play {name}'s {part}.type, {kind}")
+
+
+def radio_topic(sender: str, listener: str) -> str:
+    """Where the plant node repeats a broadcast that survived a faulty link."""
+    return f"plant/radio/{sender}/{listener}"
+
+
+def _check_known(simulator: str) -> None:
+    if simulator not in SIMULATORS:
+        raise InputError(f"simulator must be one of {', '.join(SIMULATORS)}, not {simulator!r}")
+
+
+def _playable(interface: Interface, mobile: bool) -> Interface:
+    """Keep the scenario's wiring wherever the built-in plant can play it."""
+    sensor, command = interface.sensor, interface.command
+    if sensor.type == "float64_multi_array" or (sensor.type == "odometry" and not mobile):
+        sensor = Sensor()
+    if command.type.startswith("twist") and not mobile:
+        command = Command()
+    # An absolute topic is one robot's own on hardware, but here the robots would share it.
+    if sensor.topic.startswith("/"):
+        sensor = replace(sensor, topic="")
+    if command.topic.startswith("/"):
+        command = replace(command, topic="")
+    return replace(interface, sensor=sensor, command=command)

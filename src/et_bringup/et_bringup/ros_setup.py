@@ -54,18 +54,15 @@ def _wheel_prefix(rclpy: Path) -> Path | None:
     """The prefix of the ROS wheels, or None if `rclpy` belongs to a sourced ROS 2."""
     if not (rclpy.parent / "ros_wheels_bootstrapper.pth").exists():
         return None
-    prefix = Path(sys.prefix)
-    if prefix not in rclpy.parents:
-        raise InputError(
-            f"the ROS wheels in {rclpy.parent} cannot find their libraries there: "
-            "install et-fleet[ros] in a virtual environment"
-        )
-    if str(prefix / "lib") not in os.environ.get("LD_LIBRARY_PATH", "").split(os.pathsep):
-        raise InputError(
-            "the ROS wheels cannot find their libraries, because this process has the settings of "
-            "another Python environment: unset _ROS_WHEELS_BOOTSTRAP_COMPLETE and LD_LIBRARY_PATH"
-        )
-    return prefix
+    prefix = rclpy.parents[3]
+    if str(prefix / "lib") in os.environ.get("LD_LIBRARY_PATH", "").split(os.pathsep):
+        return prefix
+    cure = (
+        "unset _ROS_WHEELS_BOOTSTRAP_COMPLETE, which another Python environment has set"
+        if prefix == Path(sys.prefix)
+        else "install et-fleet[ros] in a virtual environment"
+    )
+    raise InputError(f"the ROS wheels in {rclpy.parent} cannot find their libraries: {cure}")
 
 
 def _own_site_packages() -> Path | None:

@@ -1,0 +1,64 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  colcon:
+    name: colcon test on ${{ matrix.distribution }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 40
+    container: ros:${{ matrix.distribution }}-ros-base
+    strategy:
+      fail-fast: false
+      matrix:
+        distribution: [humble, jazzy, kilted, lyrical]
+    defaults:
+      run:
+        shell: bash
+    env:
+      DEBIAN_FRONTEND: noninteractive
+      PIP_BREAK_SYSTEM_PACKAGES: "1"
+      # A launch test that would be skipped fails instead.
+      ET_FLEET_REQUIRE: launch
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          path: src/et-fleet
+      - name: Install the dependencies
+        run: |
+          apt-get update
+          apt-get install -y python3-pip
+          rosdep update --rosdistro "$ROS_DISTRO"
+          rosdep install -y --from-paths src --ignore-src \
+            --skip-keys "python3-cvxpy-pip mcap-ros2-support python-control-pip"
+          # pip must leave the NumPy that the system's packages were built for.
+          numpy=$(python3 -c "import numpy; print(numpy.__version__)")
+          python3 -m pip install "numpy==$numpy" cvxpy mcap-ros2-support control
+      - name: Build
+        run: |
+          source "/opt/ros/$ROS_DISTRO/setup.bash"
+          colcon build
+      - name: Test
+        run: |
+          source install/setup.bash
+          colcon test --event-handlers console_direct+ --return-code-on-test-failure
+          colcon test-result --verbose
+
+  wheels:
+    name: .ci/run on Debian 12
+    runs-on: ubuntu-latest
+    timeout-minutes: 40
+    container:
+      image: debian:12
+      # For network namespaces, and for Gazebo's chroot.
+      options: --privileged --init
+    steps:
+      - run: apt-get update && apt-get install -y g++ git make python3 python3-dev python3-venv
+      - uses: actions/checkout@v4
+      - run: bash .ci/run

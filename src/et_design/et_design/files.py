@@ -50,15 +50,15 @@ def _replacing(path: PathLike, old: os.stat_result | None, binary: bool) -> Iter
         target = Path(path).resolve()
         descriptor, temporary = _create_beside(target)
     try:
-        with _opened(descriptor, binary) as file:
-            if old is not None:
-                _inherit(temporary, old)
+        if old is not None:
+            _inherit(temporary, old)
+        with _opened(os.dup(descriptor), binary) as file:  # A copy, since the caller may close it.
             yield file
-            file.flush()
-            os.fsync(descriptor)
+        os.fsync(descriptor)
         with _refusing(path):
             temporary.replace(target)
     finally:
+        os.close(descriptor)
         temporary.unlink(missing_ok=True)
 
 
@@ -72,12 +72,10 @@ def _streaming(path: PathLike, old: os.stat_result | None, binary: bool) -> Iter
         yield file
 
 
-@contextmanager
-def _opened(descriptor: int, binary: bool) -> Iterator[IO[Any]]:
-    """Wrap a descriptor, and close it even if the caller has closed the file already."""
-    text: dict[str, Any] = {} if binary else {"encoding": "utf-8", "newline": "\n"}
-    with open(descriptor, "wb" if binary else "w", **text) as file:
-        yield file
+def _opened(descriptor: int, binary: bool) -> IO[Any]:
+    if binary:
+        return os.fdopen(descriptor, "wb")
+    return os.fdopen(descriptor, "w", encoding="utf-8", errors="replace", newline="\n")
 
 
 def _status(path: PathLike) -> os.stat_result | None:

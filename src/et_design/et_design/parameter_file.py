@@ -9,7 +9,13 @@ import yaml
 
 from et_core.declared import Declaration
 from et_core.errors import InputError
-from et_core.parameters import NodeConfig, declarations, from_parameters, to_parameters
+from et_core.parameters import (
+    NodeConfig,
+    declarations,
+    from_parameters,
+    misspelling_of,
+    to_parameters,
+)
 from et_design.files import PathLike, atomic_write
 from et_design.result import Design
 from et_design.scenario.limits import PARAMETER_FILE
@@ -18,8 +24,6 @@ from et_design.scenario.scalars import from_text
 from et_design.scenario.yaml_file import read_yaml
 
 _VALUES = "ros__parameters"
-#: Parameters that ROS itself gives every node.
-_OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 
 def write_parameters(design: Design, path: PathLike) -> None:
@@ -115,16 +119,16 @@ def _dotted(values: dict[str, Any], prefix: str) -> dict[str, Any]:
     for name, value in values.items():
         if isinstance(value, dict):
             flat.update(_dotted(value, f"{prefix}{name}."))
-        elif (prefix + name).partition(".")[0] not in _OF_ROS:
+        else:
             flat[prefix + name] = value
     return flat
 
 
 def _config(key: str, values: dict[str, Any], known: dict[str, Declaration]) -> NodeConfig:
-    typed = {
-        name: _typed(value, known[name].kind) if name in known else value
-        for name, value in values.items()
-    }
+    for name in values:
+        if name not in known and (meant := misspelling_of(name)):
+            raise Mistake((key, _VALUES, name), f"unknown parameter; the nearest is '{meant}'")
+    typed = {name: _typed(values[name], known[name].kind) for name in values.keys() & known}
     try:
         config = from_parameters(typed)
     except InputError as error:

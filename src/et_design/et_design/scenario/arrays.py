@@ -31,7 +31,7 @@ def read_array(value: Any, key: Key, sizes: Sizes) -> Floats:
 
 def read_arrays(section: dict[str, Any], key: Key, sizes: Sizes) -> dict[str, Any]:
     """Return a section with its arrays read, and its lists as tuples."""
-    read = {}
+    read: dict[str, Any] = {}
     for name, value in section.items():
         if "shape" in schema_at((*key, name)):
             read[name] = read_array(value, (*key, name), sizes)
@@ -47,6 +47,8 @@ def frozen(array: Floats) -> Floats:
 
 def numbers(value: Any, key: Key) -> Floats:
     """Return a number, a list of numbers or a list of rows as an array of finite reals."""
+    if _is_clean_array(value):
+        return np.array(value, float)
     entries = _entries(value)
     if not isinstance(entries, list):
         return np.array(_number(entries, key))
@@ -65,6 +67,17 @@ def numbers(value: Any, key: Key) -> Floats:
                 f"{len(rows[0])}; look for a missing number or a decimal comma",
             )
     return np.array([[_number(entry, (*key, at)) for entry in row] for at, row in enumerate(rows)])
+
+
+def _is_clean_array(value: Any) -> bool:
+    """Whether there is no need to look at the entries one by one."""
+    return (
+        type(value) is np.ndarray
+        and value.dtype.kind in "iuf"
+        and value.ndim <= 2
+        and value.size > 0
+        and float(np.abs(value).max()) <= MAX_MAGNITUDE
+    )
 
 
 def _entries(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import difflib
 import reprlib
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -45,7 +46,8 @@ def blamed_on(*key: str | int) -> Iterator[None]:
 
 def nearest(word: str, choices: Iterable[str]) -> str:
     by_lower_case = {choice.lower(): choice for choice in choices}
-    return by_lower_case[difflib.get_close_matches(word[:60].lower(), by_lower_case, 1, 0)[0]]
+    word = unicodedata.normalize("NFKC", word[:60]).lower()
+    return by_lower_case[difflib.get_close_matches(word, by_lower_case, 1, 0)[0]]
 
 
 def shown(value: Any) -> str:

@@ -126,7 +126,7 @@ _GRAPH = _section(
     ),
     edges=_key(
         ["string", "array"],
-        "`path`, `ring`, or a list of `[from, to]`, where `to` hears `from`. None if left out.",
+        "In each edge `to` hears `from`. A path or a ring goes through the followers in order.",
         pattern=r"^(path|ring)\Z",
         examples=["path", "ring", "a list of [from, to]"],
         maxItems=limits.MAX_EDGES,

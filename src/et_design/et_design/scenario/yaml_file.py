@@ -5,6 +5,7 @@ text), let a repeated key win in silence, and expand aliases without limit. So o
 used. Every scalar but null stays text, until the schema says what its key wants.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,8 @@ from et_design.scenario.mistake import Key, Mistake, reported, shown
 from et_design.scenario.text_file import read_text
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+#: What comes along when a block is copied from Markdown.
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _PLAIN_TAGS = frozenset(
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
@@ -32,7 +35,7 @@ class Document:
 def read_yaml(path: PathLike, limits: FileLimits) -> Document:
     """Read the one document in a file. Raises `InputError` naming the file and the line."""
     with reported(str(path), {}):
-        text = read_text(path, limits.megabytes)
+        text = _FENCE.sub("", read_text(path, limits.megabytes))
         try:
             return _Builder(text, limits).document()
         except yaml.MarkedYAMLError as error:
@@ -87,6 +90,8 @@ class _Builder:
             raise Mistake(key, problem, _line(event))
         if kind is yaml.ScalarEvent:
             value = None if event.value in _NULLS and not event.style else event.value
+            if len(event.value) > 24:  # It may be a whole matrix in MATLAB's notation.
+                self._count(sum(map(event.value.count, ",; \t\n")), event, key)
         elif len(key) >= MAX_NESTING:
             problem = f"is nested deeper than the limit of {MAX_NESTING} levels; check the brackets"
             raise Mistake(key[:2], problem, _line(event))

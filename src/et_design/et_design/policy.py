@@ -1,0 +1,69 @@
+"""The SROS2 access policy that lets each robot use its own edges and nothing else."""
+
+from collections.abc import Sequence
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from et_core.checks import is_ros_name
+from et_core.config import LEADER, Robot
+from et_core.errors import InputError
+from et_core.interface import Interface, broadcast_topic
+from et_design.files import PathLike, atomic_write
+from et_design.result import Design
+
+_POLICY_VERSION = "0.2.0"
+_PARAMETER_SERVICES = (
+    "describe_parameters",
+    "get_parameter_types",
+    "get_parameters",
+    "list_parameters",
+    "set_parameters",
+    "set_parameters_atomically",
+)
+
+
+def write_policy(design: Design, path: PathLike, namespace: str = "") -> None:
+    """Write the policy, with the enclave `/<namespace>/<name>` for each robot's node.
+
+    A robot's drivers are not in it: they need enclaves of their own.
+    """
+    prefix = _prefix(namespace)
+    policy = Element("policy", version=_POLICY_VERSION)
+    enclaves = SubElement(policy, "enclaves")
+    for robot in design.fleet.robots:
+        enclave = SubElement(enclaves, "enclave", path=f"{prefix}/{robot.name}")
+        profiles = SubElement(enclave, "profiles")
+        profile = SubElement(profiles, "profile", ns=prefix or "/", node=robot.name)
+        _grant(profile, robot, design.scenario.interfaces[robot.name])
+    ElementTree.indent(policy)
+    with atomic_write(path, binary=True) as file:
+        file.write(ElementTree.tostring(policy, encoding="UTF-8", xml_declaration=True) + b"\n")
+
+
+def _prefix(namespace: str) -> str:
+    parts = namespace.strip("/").split("/") if namespace.strip("/") else []
+    if not all(map(is_ros_name, parts)):
+        raise InputError(
+            f"{namespace!r} is not a ROS namespace: use letters, digits and underscores, "
+            "with / between the parts"
+        )
+    return "".join(f"/{part}" for part in parts)
+
+
+def _grant(profile: Element, robot: Robot, interface: Interface) -> None:
+    published = [broadcast_topic(robot.name)]
+    if robot.name != LEADER:
+        published.append(interface.command_topic(robot.name))
+    if interface.diagnostics.mode != "off":
+        published.append("/diagnostics")
+    heard = [*map(broadcast_topic, robot.neighbours), interface.sensor_topic(robot.name)]
+    _allow(profile, "topic", "publish", [*published, "/rosout", "/parameter_events"])
+    _allow(profile, "topic", "subscribe", [*heard, "/clock"])  # rclpy needs it for use_sim_time.
+    if interface.parameter_services:
+        _allow(profile, "service", "reply", [f"~/{name}" for name in _PARAMETER_SERVICES])
+
+
+def _allow(profile: Element, kind: str, action: str, names: Sequence[str]) -> None:
+    rule = SubElement(profile, f"{kind}s", {action: "ALLOW"})
+    for name in names:
+        SubElement(rule, kind).text = name

@@ -22,5 +22,5 @@ class FileLimits:
     values: int
 
 
-SCENARIO_FILE = FileLimits(megabytes=8, values=300_000)
+SCENARIO_FILE = FileLimits(megabytes=8, values=250_000)
 PARAMETER_FILE = FileLimits(megabytes=128, values=20_000_000)

@@ -1,0 +1,58 @@
+"""`et-fleet new`."""
+
+import argparse
+import re
+
+import pytest
+from scenario_samples import loaded, refusal
+
+from et_bringup.commands import new
+from et_bringup.resources import examples_dir
+from et_design.designer import design
+from et_design.scenario import load_scenario
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def run(*arguments):
+    parser = argparse.ArgumentParser()
+    new.add_arguments(parser)
+    new.run(parser.parse_args(arguments))
+
+
+def test_the_starter_designs_to_its_goal():
+    run()
+    scenario = load_scenario("scenario.yaml")
+    assert design(scenario).delta_certified <= scenario.goal.tracking_error
+
+
+def test_the_starter_designs_with_every_option_on(tmp_path, capsys):
+    run("-")
+    assert list(tmp_path.iterdir()) == []
+    scenario = loaded(tmp_path, re.sub(r"(?m)^  #(?=\w)", "  ", capsys.readouterr().out))
+    assert len(scenario.world.events) == 3
+    assert design(scenario).delta_certified <= scenario.goal.tracking_error
+
+
+def test_every_listed_example_can_be_copied(tmp_path, capsys):
+    run("--list")
+    names = [line.split()[0] for line in capsys.readouterr().out.splitlines()]
+    assert "demo" in names
+    assert list(tmp_path.iterdir()) == []
+    for name in names:
+        run("--example", name)
+        copy, original = (folder / f"{name}.yaml" for folder in (tmp_path, examples_dir()))
+        assert copy.read_bytes() == original.read_bytes()
+
+
+def test_nothing_is_overwritten(tmp_path):
+    (tmp_path / "mine.yaml").write_text("my work")
+    assert "mine.yaml already exists" in refusal(run, "mine.yaml")
+    assert (tmp_path / "mine.yaml").read_text() == "my work"
+
+
+def test_an_unknown_example_is_refused_with_the_nearest():
+    assert "Did you mean demo?" in refusal(run, "--example", "dmeo")

@@ -37,7 +37,8 @@ create() {
 }
 
 pip_install() {
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile "$@" ||
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
+        --use-pep517 --no-compile "$@" ||
         fail "pip could not install the packages; its reason is above"
 }
 

@@ -40,6 +40,8 @@ jobs:
           # pip must leave the NumPy that the system's packages were built for.
           numpy=$(python3 -c "import numpy; print(numpy.__version__)")
           python3 -m pip install "numpy==$numpy" cvxpy mcap-ros2-support control
+          # Humble's own pytest is older than the tests need.
+          python3 -m pip install "pytest>=7,<8; python_version < '3.11'"
       - name: Build
         run: |
           source "/opt/ros/$ROS_DISTRO/setup.bash"

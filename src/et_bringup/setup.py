@@ -24,6 +24,10 @@ setup(
     ],
     extras_require={"test": ["pytest"]},
     entry_points={
-        "console_scripts": ["et-fleet = et_bringup.cli:main", "robots = et_bringup.host:main"]
+        "console_scripts": [
+            "et-fleet = et_bringup.cli:main",
+            "marker_node = et_bringup.markers.node:main",
+            "robots = et_bringup.host:main",
+        ]
     },
 )

@@ -9,7 +9,8 @@ from et_core.checks import check_robot, check_shared
 from et_core.config import LEADER, FleetConfig, Robot, Shared, Trigger
 from et_core.errors import InputError
 from et_design.gain import Gain
-from et_design.scenario.model import Controller, Graph, Scenario
+from et_design.network import Network
+from et_design.scenario.model import Controller, Scenario
 
 _HEARTBEAT = 1.0
 _MISSED_HEARTBEATS = 5.5
@@ -19,10 +20,14 @@ _MAX_SKEW = 0.25
 
 
 def assemble(
-    scenario: Scenario, controller: Controller, gain: Gain, triggers: Sequence[Trigger]
+    scenario: Scenario,
+    network: Network,
+    controller: Controller,
+    gain: Gain,
+    triggers: Sequence[Trigger],
 ) -> FleetConfig:
     """Return the fleet's settings. `controller` is the scenario's, with nothing left to design."""
-    graph, shared = scenario.graph, _shared(scenario, controller, gain)
+    graph, shared = scenario.graph, _shared(scenario, network, controller, gain)
     offsets = dict(zip(graph.followers, graph.offsets, strict=True))
     offsets[LEADER] = np.zeros(shared.states)
     drift = controller.drift if watches_drift(controller) else None
@@ -75,25 +80,12 @@ def feedforward(scenario: Scenario) -> Floats:
     return held
 
 
-def depth(graph: Graph) -> int:
-    """Return the most hops that the leader's data needs to reach a follower."""
-    listeners: dict[str, list[str]] = {name: [] for name in graph.followers}
-    for sender, listener in graph.edges:
-        listeners[sender].append(listener)
-    reached, front, hops = set(graph.pinned), set(graph.pinned), 0
-    while front:
-        front = {listener for name in front for listener in listeners[name]} - reached
-        reached |= front
-        hops += 1
-    return hops
-
-
-def _shared(scenario: Scenario, controller: Controller, gain: Gain) -> Shared:
+def _shared(scenario: Scenario, network: Network, controller: Controller, gain: Gain) -> Shared:
     assert controller.period is not None
     beat, delay = heartbeat(controller), scenario.world.delay
     # A detour round a dropped link may be longer than the shortest way, and each hop may wait
     # for a heartbeat.
-    hops = min(len(scenario.graph.followers), 2 * depth(scenario.graph))
+    hops = min(network.size, 2 * int(network.hops.max()))
     neighbour_timeout = _MISSED_HEARTBEATS * beat + delay if beat else None
     leader_timeout = _MISSED_HEARTBEATS * beat + hops * (beat + delay) if beat else None
     return Shared(

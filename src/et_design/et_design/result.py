@@ -5,7 +5,7 @@ from typing import Any
 
 from et_core.arrays import Floats
 from et_core.config import FleetConfig
-from et_design.scenario.model import Scenario
+from et_design.scenario.model import Controller, Scenario
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -20,6 +20,12 @@ class Design:
     delta: float | None
     #: Our bound on the same, for the loop as it really runs.
     delta_certified: float | None
+    #: The paper's lower bound on the time between a follower's events, from the scenario's
+    #: initial states, and Corollary 1's π: the same in the long run. In seconds.
+    min_gap_bound: float | None = None
+    pi: float | None = None
+    #: The scenario's controller with all that was designed filled in.
+    controller: Controller | None = None
     #: What `delta_certified` does not cover, one phrase each.
     not_covered: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -42,9 +48,14 @@ class Design:
             "R": self.R.tolist(),
             **{name: each(name) for name in ("theta", "mu", "nu", "sigma")},
             **{name: getattr(triggers[0], name) for name in ("alpha", "omega", "gamma")},
+            "drift": self.fleet.leader.drift,
+            "heartbeat": shared.heartbeat,
+            "interval": self.fleet.leader.interval,
             "rho": self.rho,
             "delta": self.delta,
             "delta_certified": self.delta_certified,
+            "min_gap_bound": self.min_gap_bound,
+            "pi": self.pi,
             "not_covered": list(self.not_covered),
             "warnings": list(self.warnings),
         }

@@ -1,0 +1,63 @@
+"""The certified bound of a fleet, or why it has none, and what it leaves out."""
+
+from et_core.config import FleetConfig
+from et_design.certificate.loop import MOST_COUPLED_STATES, loop_of, within_reach
+from et_design.certificate.solver import certificates
+from et_design.certificate.verifier import Rejected, verify
+from et_design.network import Network
+from et_design.scenario.model import Scenario
+
+
+class Uncertified(Exception):
+    """There is no bound to report. The message says why."""
+
+
+def certified_bound(scenario: Scenario, fleet: FleetConfig, network: Network) -> float:
+    """Return a bound that the verifier accepts, or raise `Uncertified`."""
+    check_closed_loop(scenario)
+    if not within_reach(network.steering(fleet.shared.law), fleet.shared.states):
+        raise Uncertified(
+            f"a directed graph is certified up to {MOST_COUPLED_STATES:,} states in all, and this "
+            f"one has {network.size * fleet.shared.states:,}; an undirected graph and law relay "
+            "have no such limit"
+        )
+    loop = loop_of(fleet, network, scenario.world)
+    cure = "shorten controller.period" if loop.by_product else "pin more followers"
+    if loop.relative.any():
+        cure = f"lower controller.trigger.mu, or {cure}"
+    reason = f"no invariant ellipsoid was found: {cure}"
+    for certificate in certificates(loop):
+        try:
+            verify(loop, certificate)
+        except Rejected as complaint:
+            reason = f"the verifier rejected the solver's answer ({complaint}): {cure}"
+        else:
+            return certificate.bound
+    raise Uncertified(reason)
+
+
+def check_closed_loop(scenario: Scenario) -> None:
+    world = scenario.world
+    if scenario.controller.feedback == "model" and (world.sensor_noise or world.disturbance):
+        raise Uncertified(
+            "controller.feedback is model, which reads no sensor after the handshake, so noise "
+            "and disturbance are never corrected: set it to sensor"
+        )
+
+
+def not_covered(scenario: Scenario) -> tuple[str, ...]:
+    """What the certificate assumes away. The first four apply to every fleet."""
+    law, simulation = scenario.controller.law, scenario.simulation
+    sometimes = {
+        "a driven leader": simulation.leader_input is not None,
+        "scripted events": bool(scenario.world.events),
+        "followers that update out of step": law == "periodic",
+        "a disturbance that changes between updates": (
+            law == "periodic" and scenario.world.disturbance > 0
+        ),
+        "a follower that never updates again, as theorem2 allows while its z is zero": (
+            law == "theorem2"
+        ),
+    }
+    always = ("loss", "delay", "saturation", "nonlinearity")
+    return (*always, *(phrase for phrase, applies in sometimes.items() if applies))

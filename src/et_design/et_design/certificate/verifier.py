@@ -1,0 +1,139 @@
+"""Check a certificate against its loop, step by step as docs/theory.md derives it.
+
+Nothing here comes from the solver, on purpose. The plant is discretised by the robots' own
+predictor, and the Riccati equation is replaced by the matrix inequality that it stands for.
+"""
+
+import math
+
+import numpy as np
+from numpy.linalg import eigvalsh, norm
+
+from et_core.arrays import Floats
+from et_core.prediction import Linear
+from et_design.certificate.loop import Certificate, Loop
+
+
+class Rejected(Exception):
+    """The certificate does not prove its bound."""
+
+
+def verify(loop: Loop, certificate: Certificate) -> None:
+    """Return only if `certificate.bound` bounds Σ‖ε_i‖² in the long run."""
+    _check_form(loop, certificate)
+    X, S = certificate.X, certificate.shape
+    slopes, budgets = _input_bounds(loop, certificate)
+    Phi, pushes, Z = _matrices(loop, certificate)
+    weights = slopes if X.shape[-1] > loop.plant.A.shape[0] else slopes.max(keepdims=True)
+    C = np.kron(np.diag(np.sqrt(weights)), np.linalg.cholesky(loop.Y).T) @ Z
+    _check_decrease(X, certificate.decay, Phi, pushes, C)
+
+    level = budgets.sum() / (1 - certificate.decay)
+    if loop.by_product:
+        _check_peak(loop, certificate, level, budgets, (Phi, pushes, Z))
+    at_updates = math.sqrt(level * eigvalsh(X).max())
+    largest_z = loop.network.norm * at_updates
+    r = math.sqrt(slopes.max() * norm(loop.Y, 2) * largest_z**2 + budgets.sum())
+    between = at_updates + loop.state_bend * at_updates + loop.input_bend * norm(S, 2) * r
+    _require(between**2 <= certificate.bound, "the ellipsoid reaches past the bound")
+
+
+def _check_form(loop: Loop, certificate: Certificate) -> None:
+    X, split, (n, p) = certificate.X, certificate.split, loop.plant.B.shape
+    M = loop.network.M
+    expected = (len(M), n, n) if np.array_equal(M, M.T) else (1, len(M) * n, len(M) * n)
+    shapes = (X.shape, split.shape, certificate.shape.shape)
+    _require(shapes == (expected, loop.floor.shape, (p, p)), "it has the wrong size")
+    numbers = (X, split, certificate.shape, certificate.peak, certificate.bound)
+    _require(all(np.isfinite(each).all() for each in numbers), "a number is not finite")
+    _require(np.array_equal(X, X.swapaxes(1, 2)), "X is not symmetric")
+    _require(0 < certificate.decay < 1, "the decay is not between 0 and 1")
+    _require(((split > 0) & (split < 1)).all(), "a split is not between 0 and 1")
+    _require(certificate.peak >= 0, "the peak is negative")
+    _require(np.linalg.cond(certificate.shape) < 1e8, "the input's shape is singular")
+
+
+def _input_bounds(loop: Loop, certificate: Certificate) -> tuple[Floats, Floats]:
+    """Return each a and b of ‖S⁻¹r_i‖² ≤ a·z_i'Yz_i + b."""
+    inverse = np.linalg.inv(certificate.shape)
+    K = inverse @ loop.K
+    relative, floor = loop.relative, loop.floor
+    if loop.by_product:
+        relative, floor = np.zeros_like(floor), np.full_like(floor, certificate.peak**2)
+    predictions = loop.reach * loop.drift + loop.stray
+    raised = np.sqrt(relative * eigvalsh(loop.Y)[-1]) * _v(loop)  # The threshold, by v.
+    rest = norm(K, 2) * (predictions + raised)
+    rest += _over_box(K) * loop.noise + _over_box(inverse) * loop.disturbance
+    scale = norm(K, 2) ** 2 / certificate.split
+    return scale * relative, scale * floor + rest**2 / (1 - certificate.split)
+
+
+def _matrices(loop: Loop, certificate: Certificate) -> tuple[Floats, Floats, Floats]:
+    """Return the stacks Φ, I ⊗ B_d S and M ⊗ I, for the whole fleet or by eigenvalue."""
+    n, p = loop.plant.B.shape
+    flow = Linear(loop.plant.A, loop.plant.B).flow(np.eye(n + p), loop.step).T
+    A_d, B_d, M = flow[:n, :n], flow[:n, n:], loop.network.M
+    blocks = eigvalsh(M).reshape(-1, 1, 1) if certificate.X.shape[-1] == n else [M]
+    each = np.eye(len(blocks[0]))
+    return (
+        np.array([np.kron(each, A_d) + np.kron(block, B_d @ loop.K) for block in blocks]),
+        np.array([np.kron(each, B_d @ certificate.shape)] * len(blocks)),
+        np.array([np.kron(block, np.eye(n)) for block in blocks]),
+    )
+
+
+def _check_decrease(X: Floats, decay: float, Phi: Floats, pushes: Floats, C: Floats) -> None:
+    """V⁺ ≤ decay·V + ‖S⁻¹r‖² − ‖Cε‖² for V = ε'X⁻¹ε, by two Schur complements."""
+    moved, seen, zeros = Phi @ X, C @ X, np.zeros_like(X)
+    lmi = np.block(
+        [
+            [decay * X, moved.swapaxes(1, 2), seen.swapaxes(1, 2)],
+            [moved, X - pushes @ pushes.swapaxes(1, 2), zeros],
+            [seen, zeros, zeros + np.eye(X.shape[-1])],
+        ]
+    )
+    diagonal = lmi.diagonal(axis1=1, axis2=2)
+    _require((diagonal > 0).all(), "the ellipsoid is not invariant")
+    # On a unit diagonal one allowance for rounding suits every entry, however large X grows.
+    scale = 1 / np.sqrt(diagonal)
+    lmi *= scale[:, :, None]
+    lmi *= scale[:, None, :]
+    size = np.arange(lmi.shape[-1])
+    lmi[:, size, size] -= 8 * len(size) * np.finfo(float).eps
+    try:
+        np.linalg.cholesky(lmi)
+    except np.linalg.LinAlgError:
+        raise Rejected("the ellipsoid is not invariant") from None
+
+
+def _check_peak(
+    loop: Loop,
+    certificate: Certificate,
+    level: float,
+    budgets: Floats,
+    matrices: tuple[Floats, Floats, Floats],
+) -> None:
+    """Theorem 2's trigger must keep ‖s‖ under the peak that was assumed of it."""
+    Phi, pushes, Z = matrices
+
+    def largest(output: Floats) -> float:
+        return math.sqrt(level * eigvalsh(output @ certificate.X @ output.swapaxes(1, 2)).max())
+
+    v = _v(loop).max()
+    by_inputs = norm(loop.network.M, np.inf) * norm(pushes[0], 2) * math.sqrt(budgets.max())
+    jump = largest(Z @ Phi - Z) + by_inputs + 2 * v
+    peak = 2 * math.sqrt(2 * loop.floor.max()) + loop.relative.max() * (largest(Z) + v) + jump
+    _require(peak <= certificate.peak, "the trigger lets s pass the peak")
+
+
+def _v(loop: Loop) -> Floats:
+    return loop.reach * loop.drift + loop.stray + loop.noise * math.sqrt(loop.K.shape[1])
+
+
+def _over_box(matrix: Floats) -> float:
+    return float(min(norm(norm(matrix, 1, axis=1)), norm(matrix, 2) * math.sqrt(matrix.shape[1])))
+
+
+def _require(holds: object, complaint: str) -> None:
+    if not holds:
+        raise Rejected(complaint)

@@ -1,0 +1,54 @@
+"""The loop with its input held from one update to the next."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import expm
+
+from et_core.arrays import Floats
+from et_design.scenario.model import Plant
+
+
+def discretise(plant: Plant, step: float) -> tuple[Floats, Floats]:
+    """Return A_d and B_d of x⁺ = A_d x + B_d u."""
+    n, p = plant.B.shape
+    with np.errstate(all="ignore"):
+        flow = expm(np.block([[plant.A, plant.B], [np.zeros((p, n + p))]]) * step)
+    return flow[:n, :n], flow[:n, n:]
+
+
+def update_step(law: str, period: float, interval: float | None) -> float:
+    """Seconds between the moments at which the input may change."""
+    return in_ticks(interval, period) if law == "periodic" and interval else period
+
+
+def in_ticks(interval: float, period: float) -> float:
+    """The whole number of periods that a robot waits for `interval`, in seconds."""
+    return period * max(1, math.ceil(interval / period - 0.5 - 1e-9))
+
+
+def spectral_radius(plant: Plant, K: Floats, modes: NDArray[np.complex128], step: float) -> float:
+    """Of I ⊗ A_d + M ⊗ B_d K, given the eigenvalues of M. The loop is stable below 1."""
+    A_d, B_d = discretise(plant, step)
+    with np.errstate(all="ignore"):
+        loops = A_d + np.unique(modes)[:, None, None] * (B_d @ K)
+    return float(np.abs(np.linalg.eigvals(loops)).max()) if np.isfinite(loops).all() else math.inf
+
+
+def longest_stable_step(
+    plant: Plant, K: Floats, modes: NDArray[np.complex128], limit: float
+) -> float:
+    """The step, up to `limit`, at which the loop first turns unstable as the step grows."""
+    speed = np.linalg.norm(plant.A, 2) + np.abs(modes).max() * np.linalg.norm(plant.B @ K, 2)
+    low = min(limit, 0.01 / float(speed))
+    while spectral_radius(plant, K, modes, low) >= 1 and low > 1e-12:
+        low /= 10
+    high = min(1.2 * low, limit)
+    while low < limit and spectral_radius(plant, K, modes, high) < 1:
+        low, high = high, min(1.2 * high, limit)
+    for _ in range(12):
+        middle = (low + high) / 2
+        stable = spectral_radius(plant, K, modes, middle) < 1
+        low, high = (middle, high) if stable else (low, middle)
+    return low

@@ -1,0 +1,1 @@
+"""Design from a goal: choose whatever the scenario leaves out."""

@@ -1,0 +1,154 @@
+"""The gains worth trying, from gentle to fierce, each with the longest round step it bears."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from et_core.arrays import Floats
+from et_core.errors import InputError
+from et_design.assembly import heartbeat
+from et_design.draft import Draft
+from et_design.gain import Gain, find_gain, solve_riccati
+from et_design.rounding import round_down
+from et_design.sampling import spectral_radius, update_step
+from et_design.search.task import Task
+
+#: 1, 0.5, 0.2, 0.1, ... 0.00001 seconds.
+STEPS = tuple(float(f"{m}e{e}") for e in range(0, -6, -1) for m in (5, 2, 1))[2:]
+
+_LONGEST_PERIOD = 0.1
+_SHORTEST_USUAL_STEP = 1e-3
+_SPEEDS = 1.7 ** np.arange(-11.0, 22.0)  # Roughly ‖BK‖, in ten times per deadline.
+_RATES = (0.0, 3.0, 8.0, 20.0)  # Decay rates that Q is shaped for, per deadline.
+_SAME_GAIN = 0.2
+_MOST_MODES = 24
+_RADIANS_A_PERIOD = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Rung:
+    """A gain and its step: the period, or under the periodic law the interval."""
+
+    gain: Gain
+    step: float
+
+
+def ladder(task: Task) -> list[Rung]:
+    """Return the rungs by falling step. It is empty if no gain bears the given period."""
+    modes, given = _telling_modes(task), given_step(task)
+    rungs = []
+    for gain in gains(task):
+        step = _longest_step(task, gain.K, modes)
+        if given is not None and step < given and _bears(task, gain.K, modes, given, 1.3):
+            step = given
+        if step >= (given or STEPS[-1]):
+            rungs.append(Rung(gain, step))
+    if not rungs:
+        return []
+    shortest = min(_SHORTEST_USUAL_STEP, given or math.inf, max(rung.step for rung in rungs) / 5)
+    return sorted((rung for rung in rungs if rung.step >= shortest), key=lambda rung: -rung.step)
+
+
+def given_step(task: Task) -> float | None:
+    """The time between updates, if the scenario fixes it."""
+    controller = task.scenario.controller
+    if controller.period is not None:
+        return update_step(controller.law, controller.period, controller.interval)
+    return controller.interval if controller.law == "periodic" else None
+
+
+def timed(task: Task, gain: Gain, step: float) -> Draft:
+    """Return the draft that updates each `step`, unless the scenario has its own timing."""
+    controller, longest = task.scenario.controller, _longest_period(task)
+    draft = Draft(task.scenario, task.weighting, gain, controller).filled(Q=gain.Q, R=gain.R)
+    if controller.law == "periodic":
+        interval = controller.interval or controller.period or step
+        ticks = math.ceil(interval / longest - 1e-9)
+        return draft.filled(interval=interval, period=interval / ticks)
+    return draft.filled(period=min(step, controller.interval or step))
+
+
+def gains(task: Task) -> list[Gain]:
+    """Gains that differ noticeably, for the Q and R that the scenario gives or leaves open."""
+    plant, controller = task.scenario.plant, task.scenario.controller
+    if controller.Q is not None and controller.R is not None:
+        return [find_gain(plant, task.weighting, controller.Q, controller.R, controller.solver)]
+    found: list[Gain] = []
+    for Q, R in _weights(task):
+        try:
+            gain = find_gain(plant, task.weighting, Q, R, "riccati")
+        except InputError:
+            continue
+        near = _SAME_GAIN * (np.abs(gain.K) + 0.02 * np.abs(gain.K).max())
+        if not any((np.abs(gain.K - other.K) <= near).all() for other in found):
+            found.append(gain)
+    if not found:
+        raise InputError(
+            "plant: no weights were found for which the Riccati equation can be solved "
+            "accurately: choose units that bring the entries of A and B nearer 1"
+        )
+    return found
+
+
+def _weights(task: Task) -> Iterator[tuple[Floats, Floats]]:
+    """Q + 2βY solves the same equation as Q does for A + βI, and so forces the decay rate β."""
+    plant, controller, weighting = task.scenario.plant, task.scenario.controller, task.weighting
+    (n, p), limit = plant.B.shape, controller.max_input
+    Q, R = controller.Q, controller.R
+    base_Q = np.eye(n) if Q is None else Q
+    if R is None:
+        R = np.eye(p) if limit is None else np.diag((limit.max() / limit) ** 2)
+    authority = np.linalg.norm(plant.B @ np.linalg.solve(R, plant.B.T), 2) or 1.0
+    unit = authority * np.linalg.norm(base_Q, 2) / (2 * weighting.coupling * weighting.alpha**2)
+    for rate in np.array(_RATES if Q is None else [0.0]) / task.deadline:
+        for speed in _SPEEDS * 10 / task.deadline:
+            ratio = round_down(float(unit / speed**2), 2)
+            pair = (base_Q, R * ratio) if controller.R is None else (base_Q / ratio, R)
+            if rate == 0:
+                yield pair
+                continue
+            cost = pair[1] / (2 * weighting.coupling)
+            Y = solve_riccati(plant.A + rate * np.eye(n), plant.B, pair[0], cost)
+            if Y is not None and np.linalg.eigvalsh(Y)[0] > 0:
+                yield pair[0] + rate * (Y + Y.T), pair[1]
+
+
+def _longest_step(task: Task, K: Floats, modes: NDArray[np.complex128]) -> float:
+    """The longest round step that leaves the loop well inside its limit of stability."""
+    law, poles = task.scenario.controller.law, np.linalg.eigvals(task.scenario.plant.A)
+    margin = {"periodic": 1.6, "theorem2": 6 * math.sqrt(task.steering.size)}.get(law, 2.5)
+    motion = max(np.abs(poles.imag).max(), poles.real.max(), 1e-9)
+    longest = min(_longest_period(task), _RADIANS_A_PERIOD / motion)
+    if law == "periodic":
+        longest = min(heartbeat(task.scenario.controller) or math.inf, 1 / motion)
+    usable = (step for step in STEPS if step <= min(longest, task.deadline / 20))
+    return next((step for step in usable if _bears(task, K, modes, step, margin)), 0.0)
+
+
+def _bears(
+    task: Task, K: Floats, modes: NDArray[np.complex128], step: float, margin: float
+) -> bool:
+    plant = task.scenario.plant
+    return all(spectral_radius(plant, K, modes, each) < 1 for each in (margin * step, step))
+
+
+def _longest_period(task: Task) -> float:
+    """Commands must outpace the actuator's timeout, and ticks the heartbeat and the watchdog."""
+    controller = task.scenario.controller
+    limits = (
+        task.scenario.simulation.actuator_timeout,
+        heartbeat(controller),
+        controller.sensor_timeout,
+    )
+    return min([_LONGEST_PERIOD, *(limit / 4 for limit in limits if limit)])
+
+
+def _telling_modes(task: Task) -> NDArray[np.complex128]:
+    """A few eigenvalues of M that span the rest. The design that wins is checked on all."""
+    modes = np.unique(task.steering.eigenvalues)
+    picks = np.linspace(0, len(modes) - 1, _MOST_MODES // 2).round().astype(int)
+    orders = (np.argsort(np.abs(modes)), np.argsort(np.angle(modes)))
+    return modes[np.unique([order[picks] for order in orders])]

@@ -1,0 +1,111 @@
+"""What each theorem takes from the graph: Θ and α, or the least eigenvalue of M."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.errors import InputError
+from et_design.network import Network
+from et_design.scenario.model import Controller
+
+_MOST_SDP_LINKS = 30_000
+_ROUNDING = 1e-13  # Of an eigenvalue, relative to the matrix's norm.
+
+
+@dataclass(frozen=True, eq=False)
+class Weighting:
+    """Y solves YA + A'Y − 2·coupling·YBR⁻¹B'Y + Q ≤ 0, and K = −R⁻¹B'Y/α.
+
+    Theorem 2 is the case Θ = I, α = 1 with λmin(M) for the coupling.
+    """
+
+    network: Network
+    theta: Floats
+    alpha: float
+    coupling: float
+
+    @cached_property
+    def largest_P(self) -> float:
+        """λmax(P) = ‖Θ⁻¹M‖²."""
+        if np.ptp(self.theta) == 0:
+            return float(self.network.norm / self.theta[0]) ** 2
+        weighted = self.network.sparse.multiply(1 / self.theta[:, None])
+        return float(np.linalg.eigvalsh((weighted @ weighted.T).toarray())[-1])
+
+
+def weigh(network: Network, controller: Controller) -> Weighting:
+    """Keep the controller's Θ and α if the theorem allows them, and choose those left out."""
+    if controller.law == "theorem2":
+        return Weighting(network, np.ones(network.size), 1.0, _least_lambda(network, controller))
+    theta, alpha = controller.theta, controller.alpha
+    if theta is None:
+        theta = best_theta(network)
+        if alpha is not None:  # Shrinking Θ makes room for any α.
+            theta = theta * min(1.0, 0.999 * largest_alpha(network, theta) / alpha)
+    most = largest_alpha(network, theta)
+    if most <= 0:
+        raise InputError(
+            "controller.theta: H = Θ⁻¹M + M'Θ⁻¹ is not positive definite on this graph: "
+            "leave theta out, and it is designed"
+        )
+    if alpha is not None and alpha > most * (1 + 1e-9):
+        raise InputError(
+            f"controller.alpha: {alpha:g} is more than λmin(H)/2 = {most:.6g}, which the "
+            "theorem needs: lower it, or leave it out"
+        )
+    return Weighting(network, theta, most if alpha is None else alpha, float(theta.min()))
+
+
+def largest_alpha(network: Network, theta: Floats) -> float:
+    """Return λmin(H)/2, less what rounding may have added."""
+    weighted = network.M / theta[:, None]
+    values = np.linalg.eigvalsh(weighted + weighted.T)
+    return float(values[0] - _ROUNDING * values[-1]) / 2
+
+
+def best_theta(network: Network) -> Floats:
+    """Return the Θ with ϑmin = 1 that makes α largest, and so the gain least."""
+    ones = np.ones(network.size)
+    if network.symmetric:  # The least eigenvector of M shows that no Θ does better.
+        return ones
+    # This choice makes H positive definite on every graph, and stands in if the SDP fails.
+    choices = [np.linalg.solve(network.M, ones) / np.linalg.solve(network.M.T, ones)]
+    if network.sparse.nnz <= _MOST_SDP_LINKS:
+        weights = _sdp_weights(network)
+        if weights is not None and weights.min() > 0:
+            choices.append(1 / weights)
+    scaled = [theta / theta.min() for theta in choices]
+    best: Floats = max(scaled, key=lambda theta: largest_alpha(network, theta))
+    return best
+
+
+def _sdp_weights(network: Network) -> Floats | None:
+    try:
+        from et_design.convex import solve_weights
+    except ImportError:
+        raise InputError(
+            "controller.theta: designing it for a directed graph needs cvxpy: "
+            "install that, or give theta"
+        ) from None
+    return solve_weights(network.sparse)
+
+
+def _least_lambda(network: Network, controller: Controller) -> float:
+    if not network.symmetric:
+        raise InputError("controller.law: theorem2 needs an undirected graph: use theorem1")
+    estimate, margin = controller.lambda_estimate, controller.lambda_margin or 0.0
+    if estimate is None:
+        return network.least_gain
+    if estimate <= margin:
+        raise InputError(
+            f"controller.lambda_margin: {margin:g} leaves nothing of the estimate {estimate:g}: "
+            "it must be smaller"
+        )
+    if estimate - margin > network.least_gain * (1 + 1e-9):
+        raise InputError(
+            f"controller.lambda_estimate: less its margin it is {estimate - margin:g}, but the "
+            f"least eigenvalue of this graph is {network.least_gain:.6g}: widen lambda_margin"
+        )
+    return estimate - margin

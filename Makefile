@@ -19,9 +19,9 @@ demo: setup ## run 20 pendulums as a ROS 2 fleet, and write demo.html
 	$(BIN)/et-fleet run examples/demo.yaml --report demo.html
 
 lint: setup ## check style and types
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
 
 test: lint ## lint, then run all tests but those of Gazebo and of installing
 	$(BIN)/python -m pytest -m "not gazebo and not install"

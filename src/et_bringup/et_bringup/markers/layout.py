@@ -8,6 +8,7 @@ from et_core.arrays import Floats, Ints
 from et_design.scenario.model import Scenario
 
 _MOST_COLUMNS, _MOST_ROWS = 14, 8
+_BOWS = (0.0, 0.4, -0.4, 0.8, -0.8, 1.2, -1.2)
 
 
 def numbered_links(scenario: Scenario) -> Ints:
@@ -64,14 +65,24 @@ def places(links: Ints, robots: int) -> Floats:
 def bends(places: Floats, links: Ints) -> Floats:
     """Return the shift of each link's Bézier control point from its middle.
 
-    A link that could run through a third robot bows aside. Both directions share one curve.
+    A link bows aside as far as it must to miss other robots. Both directions share one curve.
     """
-    span = places[links.max(axis=1)] - places[links.min(axis=1)]
-    length = np.hypot(*span.T)
-    clear = (np.abs(span[:, 0]) == 1) | (length <= 1)
-    size = np.where(clear, 0, np.minimum(0.3, 1 / length))
-    shift: Floats = span[:, ::-1] * [-1, 1] * size[:, None]
+    ends = places[np.sort(links, axis=1)]
+    span = ends[:, 1] - ends[:, 0]
+    across = span[:, ::-1] * [-1, 1] / np.hypot(*span.T)[:, None]
+    crowding = [_crowding(curves(ends, bow * across, 24), places) + abs(bow) / 99 for bow in _BOWS]
+    shift: Floats = np.take(_BOWS, np.argmin(crowding, axis=0))[:, None] * across
     return shift
+
+
+def _crowding(paths: Floats, places: Floats) -> Floats:
+    """Return how near each path comes to the robots on the grid, other than its own two."""
+    cells = paths.round()
+    taken = np.isin(cells @ [1, 1e6], places @ [1, 1e6])
+    taken &= (cells != paths[:, :1]).any(axis=2) & (cells != paths[:, -1:]).any(axis=2)
+    nearness: Floats = (0.3 - np.linalg.norm(paths - cells, axis=2)).clip(min=0) * taken
+    worst: Floats = nearness.max(axis=1)
+    return worst
 
 
 def curves(ends: Floats, bends: Floats, points: int) -> Floats:

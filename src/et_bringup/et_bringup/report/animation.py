@@ -11,7 +11,7 @@ from et_bringup.report.signals import drawable
 from et_core.arrays import Floats
 from et_sim.trace import Trace
 
-MOST_ROBOTS = 61
+MOST_ROBOTS = 60
 _MOST_FRAMES = 600
 #: Frames times robots. It bounds the size of the page.
 _MOST_POSES = 18_000

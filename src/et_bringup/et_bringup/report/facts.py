@@ -12,7 +12,6 @@ from et_design.scenario.model import Scenario
 from et_sim.trace import Trace
 
 _MOST_ROWS = 250
-_MOST_MATRIX_ROWS = 24
 
 
 class Card(NamedTuple):
@@ -90,12 +89,11 @@ def design_parts(scenario: Scenario, sheet: Sheet) -> list[str]:
     settings |= {f"world.{name}": getattr(scenario.world, name) or None for name in faults}
     settings["world.events"] = len(scenario.world.events) or None
     matrices = {"A": scenario.plant.A.tolist(), "B": scenario.plant.B.tolist(), **sheet.matrices}
-    small = {name: rows for name, rows in matrices.items() if len(rows) <= _MOST_MATRIX_ROWS}
     used = {name: value for name, value in settings.items() if value is not None}
     return [
         "The model is dx/dt = Ax + Bu, and K is the feedback gain. Times are in seconds; a range "
         "runs over the followers.",
-        render("design.html", settings=used, matrices=small),
+        render("design.html", settings=used, matrices=matrices, folded=len(scenario.plant.A) > 4),
     ]
 
 

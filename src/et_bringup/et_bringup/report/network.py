@@ -34,6 +34,7 @@ _COLOURS = {
 def graph_figure(scenario: Scenario) -> Figure:
     links, count = layout.numbered_links(scenario), len(scenario.names)
     places = layout.places(links, count)
+    pins = links[links[:, 0] == 0, 1]
     links = links[:: math.ceil(len(links) / MOST_LINKS)]
     paths = layout.curves(places[links], layout.bends(places, links), 13)
     low, high = paths.min(axis=(0, 1)), paths.max(axis=(0, 1))
@@ -49,19 +50,24 @@ def graph_figure(scenario: Scenario) -> Figure:
     _links(axes, paths, links[:, 0] == 0, head=min(0.09, cell[1] / 4))
     size = min(13, 26 * cell[1])
     axes.plot(*places[1:].T, "o", color=FOLLOWER, ms=size, mew=0, rasterized=count > 200)
+    pinned = places[pins]
+    axes.plot(*pinned.T, "o", mfc="none", mec=LEADER, ms=size, mew=size / 7, rasterized=count > 200)
     axes.plot(*places[0], "o", color=LEADER, ms=max(size, 8) * 1.25, mew=0)
     if count <= _MOST_NAMED:
         for name, (x, y) in zip(scenario.names, places, strict=True):
-            axes.text(x, y - 0.13, plain(short_name(name)), ha="center", va="top", size=8.5)
+            label = axes.text(x, y - 0.14, plain(short_name(name)), ha="center", va="top", size=8.5)
+            label.set_bbox({"color": "white", "alpha": 0.8, "pad": 0})
     return figure
 
 
 def _links(axes: Any, paths: Floats, pins: Any, head: float) -> None:
     many = len(paths) > 150
     colours = np.where(pins, LEADER, MUTED).tolist()
-    faint = np.where(pins, min(0.8, 4 / math.sqrt(pins.sum() or 1) / (1 + 3 * many)), 0.8)
-    faint[~pins] = 0.8 if len(paths) < 150 or _all_short(paths[~pins]) else 0.25
-    options: dict[str, Any] = {"alpha": faint, "rasterized": many, "zorder": 1}
+    lengths = np.linalg.norm(paths[:, 0] - paths[:, -1], axis=1)
+    far = lengths > 1.5 * lengths.min()
+    # Long links cross each other, so the more there are, the fainter each is drawn.
+    opacity = np.where(far, min(0.8, 20 / (lengths[far].sum() + 1) ** 0.85), 0.8).clip(min=0.02)
+    options: dict[str, Any] = {"alpha": opacity, "rasterized": many, "zorder": 1}
     axes.add_collection(
         LineCollection(list(paths), colors=colours, linewidths=0.7 if many else 1.2, **options)
     )
@@ -70,10 +76,6 @@ def _links(axes: Any, paths: Floats, pins: Any, head: float) -> None:
     across, tip = along[:, ::-1] * [-0.42, 0.42], paths[:, 8] + along / 2
     heads = np.stack([tip, tip - along + across, tip - along - across], axis=1)
     axes.add_collection(PolyCollection(list(heads), facecolors=colours, linewidths=0, **options))
-
-
-def _all_short(paths: Floats) -> bool:
-    return bool(np.linalg.norm(paths[:, 0] - paths[:, -1], axis=1).sum() < 0.7 * len(paths))
 
 
 def counts_by_reason(trace: Trace, robots: int) -> Ints:
@@ -89,7 +91,7 @@ def event_figure(scenario: Scenario, trace: Trace) -> Figure:
     named = robots <= _MOST_NAMED
     names = [plain(short_name(name)) for name in scenario.names]
     left = max(0.075, 0.0085 * max(map(len, names)) * named)
-    figure, (when, totals) = panels(1, 2, height, width_ratios=(6, 1), wspace=0.05, left=left)
+    figure, (when, totals) = panels(1, 2, height, width_ratios=(6, 1), wspace=0.075, left=left)
     counts = counts_by_reason(trace, robots)
     reasons = [reason for reason in Reason if counts[:, reason].any()]
     stroke = float(np.clip(0.72 * 72 * height / robots, 0.5, 12))

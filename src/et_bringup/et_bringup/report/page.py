@@ -110,8 +110,8 @@ def _graph(scenario: Scenario) -> Section:
     graph = scenario.graph
     links = len(graph.edges) + len(graph.pinned)
     note = (
-        "An arrow points from a sender to a robot that hears it. The leader, in orange, is heard "
-        f"by {facts.counted(len(graph.pinned), 'follower')}."
+        "An arrow points from a sender to a robot that hears it. The leader is orange, and so is "
+        "the rim of each follower that hears it."
     )
     if links > network.MOST_LINKS:
         note += f" One in {math.ceil(links / network.MOST_LINKS)} of the {links:,} links is drawn."

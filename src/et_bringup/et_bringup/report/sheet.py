@@ -34,6 +34,7 @@ class Sheet:
         values |= {
             name: [getattr(one, name) for one in followers] for name in ("drift", "interval")
         }
+        values["leader's drift"] = [design.fleet.leader.drift]
         used = {name: [float(v) for v in each if v is not None] for name, each in values.items()}
         matrices = {"K": shared.K, "Y": shared.Y, "Q": shared.Q, "R": design.R}
         return cls(

@@ -55,7 +55,7 @@ def readable(value: object) -> str:
     if value is None:
         return "–"
     if isinstance(value, float):
-        digits, _, power = f"{value:.4g}".partition("e")
+        digits, _, power = f"{value + 0.0:.4g}".partition("e")
         if 0 < abs(value) < 1e-3:
             digits, _, power = f"{value:.2e}".partition("e")
             digits = digits.rstrip("0").rstrip(".")

@@ -12,7 +12,7 @@
   const pen = stage.getContext("2d");
   const robots = names.length;
   const last = times.length - 1;
-  const FLASH_SECONDS = Math.max(0.1, 1.5 * (times[last] - times[0]) / Math.max(last, 1));
+  const FLASH_SECONDS = Math.max(0.07, 1.5 * (times[last] - times[0]) / Math.max(last, 1));
   let now = times[0];
   let request = null;
   let width, height, scale;
@@ -103,8 +103,8 @@
     if (places) line(colours.INK, 1.8, 0.8, [anchor, body]);
     if (data.kind === "pendulums") disc(colours.INK, anchor, 2.8);
     disc(colour, body, radius);
-    const lift = data.kind === "pendulums" ? 9 : radius + 9;
-    if (robots <= 40 || places) label(names[robot], [anchor[0], anchor[1] - lift], "center");
+    const lift = data.kind === "pendulums" ? 8 : radius + 9;
+    if (robots <= 40) label(names[robot], [anchor[0], anchor[1] - lift], "center");
   }
 
   function draw() {

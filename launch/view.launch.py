@@ -1,0 +1,54 @@
+"""Show a running fleet: publish its markers and, if asked, open RViz on them."""
+
+from importlib.resources import files
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument
+from launch.conditions import IfCondition
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from et_bringup.resources import examples_dir
+
+ARGUMENTS = {
+    "scenario": (str(examples_dir() / "demo.yaml"), "The scenario file of the fleet."),
+    "params_file": ("", "The nodes' parameters, if they are wired unlike the scenario."),
+    "namespace": ("", "The fleet's namespace."),
+    "sensors": ("true", "Listen to the robots' sensors. If false, only to their broadcasts."),
+    "rviz": ("false", "Also start rviz2."),
+    "rviz_config": (
+        str(files("et_bringup.markers") / "fleet.rviz"),
+        "The configuration for rviz2.",
+    ),
+    "log_level": ("info", "The log level of the marker node."),
+}
+
+
+def generate_launch_description() -> LaunchDescription:
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in ARGUMENTS.items()
+    ]
+    markers = Node(
+        package="et_bringup",
+        executable="marker_node",
+        namespace=LaunchConfiguration("namespace"),
+        parameters=[
+            {
+                "scenario": ParameterValue(LaunchConfiguration("scenario"), value_type=str),
+                "params_file": ParameterValue(LaunchConfiguration("params_file"), value_type=str),
+                "sensors": ParameterValue(LaunchConfiguration("sensors"), value_type=bool),
+            }
+        ],
+        arguments=["--ros-args", "--log-level", LaunchConfiguration("log_level")],
+        output="screen",
+    )
+    rviz = Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=LaunchConfiguration("namespace"),
+        arguments=["-d", LaunchConfiguration("rviz_config")],
+        condition=IfCondition(LaunchConfiguration("rviz")),
+    )
+    return LaunchDescription([*declared, markers, rviz])

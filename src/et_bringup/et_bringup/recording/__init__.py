@@ -1,0 +1,1 @@
+"""MCAP recordings: writing one of a run, and reading one back without ROS."""

@@ -1,0 +1,52 @@
+"""What a recording of a run says about itself, in an MCAP metadata record."""
+
+import json
+from dataclasses import asdict, dataclass, fields
+
+import yaml
+
+from et_bringup.report.sheet import Sheet
+from et_core.errors import InputError
+from et_design.scenario import dump_scenario, parse_scenario
+from et_design.scenario.model import Scenario
+
+RECORD_NAME = "et_fleet"
+FORMAT = 1
+#: Relative to the fleet's namespace: every robot's true state, row by row, the leader first.
+TRUTH_TOPIC = "plant/truth"
+
+
+@dataclass(frozen=True, eq=False)
+class Header:
+    scenario: Scenario
+    sheet: Sheet
+    engine: str
+
+    def to_metadata(self) -> dict[str, str]:
+        return {
+            "format": str(FORMAT),
+            "source": self.scenario.source.encode(errors="replace").decode(),
+            "engine": self.engine,
+            "scenario": dump_scenario(self.scenario),
+            "design": json.dumps(asdict(self.sheet)),
+        }
+
+    @classmethod
+    def from_metadata(cls, stored: dict[str, str]) -> "Header":
+        """Read a header. Nothing that it names is imported or run."""
+        if stored.get("format") != str(FORMAT):
+            raise InputError(
+                f"the recording has format {stored.get('format')}, and this release "
+                f"reads format {FORMAT}; upgrade et-fleet, or give --scenario"
+            )
+        try:
+            design = json.loads(stored["design"])
+            known = {field.name for field in fields(Sheet)}
+            sheet = Sheet(**{name: value for name, value in design.items() if name in known})
+            scenario = parse_scenario(yaml.safe_load(stored["scenario"]), source=stored["source"])
+            return cls(scenario, sheet, stored["engine"])
+        except (KeyError, TypeError, AttributeError, ValueError, yaml.YAMLError) as error:
+            raise InputError(
+                f"the scenario and design in the recording cannot be read ({error}); "
+                "give --scenario"
+            ) from error

@@ -87,8 +87,9 @@ class Apt:
         )
 
     def with_dependencies(self, packages: Sequence[str]) -> list[str]:
-        plan = self._run("--simulate", "install", *packages)
-        return [line.split()[1] for line in plan.splitlines() if line.startswith("Inst ")]
+        # Lines of 'ADDRESS' NAME_VERSION_ARCHITECTURE.deb SIZE; --simulate takes far longer.
+        plan = self._run("--print-uris", "--yes", "install", *packages).splitlines()
+        return [line.split()[1].partition("_")[0] for line in plan if line.startswith("'")]
 
     def download(self, packages: Sequence[str]) -> list[Path]:
         """Return the packages' files, which apt has checked against the signed list."""

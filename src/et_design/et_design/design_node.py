@@ -12,7 +12,6 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from et_core.errors import InputError, RunError
-from et_design.designer import design
 from et_design.files import check_writable
 from et_design.parameter_file import write_parameters
 from et_design.scenario import load_scenario
@@ -20,7 +19,7 @@ from et_design.scenario import load_scenario
 _NAME = "design_node"
 
 
-class DesignNode(Node):  # type: ignore[misc,unused-ignore]
+class DesignNode(Node):
     """Does what `et-fleet design SCENARIO -o OUTPUT` does, for use in a launch file."""
 
     def __init__(self) -> None:
@@ -33,6 +32,8 @@ class DesignNode(Node):  # type: ignore[misc,unused-ignore]
         check_writable(output)
         if output.exists() and output.samefile(source):
             raise InputError(f"output is the scenario itself, {source}; choose another name")
+        from et_design.designer import design  # Slow to import, so a wrong input need not wait.
+
         designed = design(scenario)
         for warning in designed.warnings:
             self.get_logger().warning(warning)

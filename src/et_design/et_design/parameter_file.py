@@ -66,7 +66,7 @@ def _header(design: Design) -> list[str]:
         "The bounds hold only for these values: change the scenario and design again.",
     ]
     for label, bound in (("Certified", design.delta_certified), ("The paper's", design.delta)):
-        figure = "none" if bound is None else f"{bound:.4g}"
+        figure = "none" if bound is None else f"{bound:.6g}"
         lines.append(f"{label} bound on the summed squared error in the long run: {figure}.")
     if design.not_covered:
         lines.append(f"Not covered: {'; '.join(design.not_covered)}.")

@@ -20,6 +20,7 @@ from et_design.scenario.text_file import read_text
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 #: What comes along when a block is copied from Markdown.
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
+_TOO_DEEP = f"is nested deeper than the limit of {MAX_NESTING} levels; check the brackets"
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _PLAIN_TAGS = frozenset(
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
@@ -45,6 +46,8 @@ def read_yaml(path: PathLike, limits: FileLimits) -> Document:
 def _syntax_mistake(error: yaml.MarkedYAMLError, text: str) -> Mistake:
     line = error.problem_mark.line + 1 if error.problem_mark else 1
     start = error.context_mark.line + 1 if error.context_mark else line
+    if "nesting" in str(error.problem):  # The parser looks ahead, and may have its own limit.
+        return Mistake((), _TOO_DEEP, line)
     context = f" {error.context} that begins on line {start}" if start != line else ""
     tabs = any("\t" in row for row in text.split("\n", line)[line - 1 : line])
     cure = "use spaces, not tabs" if tabs else "check the indentation, brackets, commas and quotes"
@@ -93,8 +96,7 @@ class _Builder:
             if len(event.value) > 24:  # It may be a whole matrix in MATLAB's notation.
                 self._count(sum(map(event.value.count, ",; \t\n")), event, key)
         elif len(key) >= MAX_NESTING:
-            problem = f"is nested deeper than the limit of {MAX_NESTING} levels; check the brackets"
-            raise Mistake(key[:2], problem, _line(event))
+            raise Mistake(key[:2], _TOO_DEEP, _line(event))
         else:
             value = self._mapping(key) if kind is yaml.MappingStartEvent else self._list(key)
         if event.anchor is not None:

@@ -25,7 +25,11 @@ SEEK = """
 FLASHING_PIXELS = """
     const stage = document.getElementById('stage');
     const { data } = stage.getContext('2d').getImageData(0, 0, stage.width, stage.height);
-    return data.filter((red, i) => i % 4 == 0 && red > 225 && data[i + 2] < 60 && data[i + 3] > 99).length;
+    let count = 0;
+    for (let i = 0; i < data.length; i += 4) {
+        count += data[i] > 225 && data[i + 2] < 60 && data[i + 3] > 99;
+    }
+    return count;
 """
 
 
@@ -93,7 +97,7 @@ def test_the_animation_plays_offline_with_no_error_and_no_request(browser, mappi
 
 
 def test_pause_holds_the_picture_and_links_flash_only_at_broadcasts(browser, tmp_path):
-    slow = any_plant(2, controller={"interval": 1.0, "heartbeat": 0}, simulation={"duration": 60})
+    slow = any_plant(2, controller={"interval": 0.4, "heartbeat": 0}, simulation={"duration": 20})
     trace = show(browser, slow, tmp_path)
     play, readout = browser.find_element("id", "play"), browser.find_element("id", "readout")
     play.click()
@@ -106,7 +110,7 @@ def test_pause_holds_the_picture_and_links_flash_only_at_broadcasts(browser, tmp
 
     broadcast = trace.broadcast_times[trace.broadcast_times > 5][0]
     lit = []
-    for later in (-0.3, 0.03, 0.06, 0.09, 0.12, 0.5):
+    for later in (-0.1, 0.02, 0.04, 0.06, 0.3):
         browser.execute_script(SEEK, broadcast + later)
         lit.append(browser.execute_script(FLASHING_PIXELS))
     assert lit[0] == lit[-1] == 0

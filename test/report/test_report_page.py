@@ -61,7 +61,7 @@ def test_the_page_has_the_figures_and_needs_no_other_file(run, tmp_path):
     headline = [trace.messages, trace.final_error, trace.integral_error, 1e-9, design.delta]
     assert page.texts["dd"][:10:2] == [readable(value) for value in headline]
     assert "of the 800 of broadcasting at every tick" in page.texts["dd"][1]
-    assert page.texts["dd"][7] == "the final error is not within it"
+    assert page.texts["dd"][7] == "for the long run; the final error is above it"
     assert {"loss.", "mind σ"} <= set(page.texts["strong"])
     assert readable(design.fleet.shared.K[0, 1]) in page.texts["td"]
     assert page.tags.count("svg") == 5

@@ -67,6 +67,7 @@ def test_code_that_it_names_is_not_imported(tmp_path, monkeypatch):
         ({"format": lambda _: "2"}, "has format 2"),
         ({"design": lambda text: text[:-9]}, "cannot be read"),
         ({"design": lambda _: "{}"}, "cannot be read"),
+        ({"design": lambda text: text.replace('"period": 0.02', '"period": 0')}, "the period"),
         ({"scenario": lambda text: text.replace("plant", "plan")}, "cannot be read"),
     ],
 )

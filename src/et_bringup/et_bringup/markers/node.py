@@ -77,7 +77,7 @@ class MarkerNode(Node):
         def on_broadcast(broadcast: Broadcast) -> None:
             self._senders.add(robot)
             stale = time.monotonic() - self._sensed_at[robot] > _STALE
-            if stale and len(broadcast.x) == self._states.shape[1]:
+            if stale and len(broadcast.x) == len(self._states[robot]):
                 self._states[robot] = broadcast.x
 
         return on_broadcast

@@ -73,7 +73,8 @@ class Pendulums(Scene):
 
     def _bob(self, angle: Floats) -> Floats:
         up = 1 if self._scenario.plant.A[1, 0] > 0 else -1
-        return self.length * np.stack([np.sin(angle), up * np.cos(angle)], axis=-1)
+        bob: Floats = self.length * np.stack([np.sin(angle), up * np.cos(angle)], axis=-1)
+        return bob
 
 
 class Floor(Scene):

@@ -13,7 +13,7 @@ _RESET = 1.0
 
 
 class Clock:
-    """Counts seconds from the first stamp of `reference`. The recorder's clock ties others to it."""
+    """Seconds from the first stamp of `reference`. The recorder's clock ties others to it."""
 
     def __init__(self, reference: Series, period: float) -> None:
         self._period = nanoseconds(period)

@@ -1,7 +1,7 @@
 """What a recording of a run says about itself, in an MCAP metadata record."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 
 import yaml
 
@@ -40,9 +40,7 @@ class Header:
                 f"reads format {FORMAT}; upgrade et-fleet, or give --scenario"
             )
         try:
-            design = json.loads(stored["design"])
-            known = {field.name for field in fields(Sheet)}
-            sheet = Sheet(**{name: value for name, value in design.items() if name in known})
+            sheet = Sheet.from_json(json.loads(stored["design"]))
             scenario = parse_scenario(yaml.safe_load(stored["scenario"]), source=stored["source"])
             return cls(scenario, sheet, stored["engine"])
         except (KeyError, TypeError, AttributeError, ValueError, yaml.YAMLError) as error:

@@ -34,6 +34,9 @@ _TYPES = {
     "twist_stamped": "geometry_msgs/msg/TwistStamped",
 }
 
+#: What a message raises that is damaged, or whose type has other fields than ours.
+_UNREADABLE = (ValueError, AttributeError, IndexError, TypeError, OverflowError, struct.error)
+
 Reader = Callable[[Any], Sequence[float] | Floats]
 
 
@@ -90,7 +93,7 @@ class _Collector:
             self._values.extend(row)
         except InputError:
             raise
-        except (BadSample, ValueError, AttributeError, OverflowError, struct.error) as error:
+        except _UNREADABLE as error:
             self.refused, self.cause = self.refused + 1, self.cause or str(error)
 
     def series(self) -> Series:

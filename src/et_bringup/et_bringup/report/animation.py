@@ -23,7 +23,11 @@ def animation_data(scene: Scene, trace: Trace) -> dict[str, Any]:
     samples = np.linspace(0, len(trace.times) - 1, count).round().astype(int)
     times = trace.times[samples]
     pose = scene.pose(drawable(trace.states[np.ix_(samples, scene.robots)]))
-    points = np.concatenate([pose.bodies, pose.targets, pose.anchors], axis=1)
+    bowed = scene.bends.any(axis=1)
+    bows = scene.places[scene.links[bowed]].mean(axis=1) + scene.bends[bowed] / 2
+    corners = [bows.min(axis=0), bows.max(axis=0)] if len(bows) else np.empty((0, 2))
+    seen = [pose.bodies, pose.targets, pose.anchors, np.tile(corners, (count, 1, 1))]
+    points = np.concatenate(seen, axis=1)
     known = points[np.isfinite(points).all(axis=-1)]
     # Single precision would lose the centimetres of a position on a world map.
     origin = known[0] if len(known) else np.zeros(2)

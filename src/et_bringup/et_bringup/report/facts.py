@@ -45,8 +45,11 @@ def cards(scenario: Scenario, sheet: Sheet, trace: Trace) -> list[Card]:
 def _bound(label: str, bound: float | None, final: float, absent: str) -> Card:
     if bound is None:
         return Card(label, None, absent)
-    within = final <= bound
-    return Card(label, bound, f"the final error is {'' if within else 'not '}within it", not within)
+    if bound == 0:
+        return Card(label, bound, "the error dies out in the long run")
+    if final <= bound:
+        return Card(label, bound, "the final error is within it")
+    return Card(label, bound, "for the long run; the final error is above it", alarming=True)
 
 
 def event_table(trace: Trace) -> Table:

@@ -1,6 +1,8 @@
 """What a report says of a design, in plain values that a recording can keep."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from et_design.result import Design
 
@@ -11,7 +13,7 @@ _CONSTANTS = ("theta", "mu", "nu", "sigma", "gamma", "alpha", "omega")
 
 @dataclass(frozen=True, kw_only=True)
 class Sheet:
-    """Recordings store these fields by name: a new one needs a default."""
+    """Recordings store these fields by name: older ones lack any that is added later."""
 
     law: str
     period: float
@@ -26,6 +28,34 @@ class Sheet:
     matrices: dict[str, Matrix]
     #: The least and the largest value over the followers, of each setting that the law uses.
     thresholds: dict[str, list[float]]
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Sheet":
+        """Read what `dataclasses.asdict` gave. Keys that a later release adds are passed over."""
+
+        def optional(name: str) -> float | None:
+            return None if stored[name] is None else float(stored[name])
+
+        if not 1e-9 <= stored["period"] < 1e9:
+            raise ValueError("the period is out of range")
+        return cls(
+            law=str(stored["law"]),
+            period=float(stored["period"]),
+            feedback=str(stored["feedback"]),
+            predictor=str(stored["predictor"]),
+            heartbeat=float(stored["heartbeat"]),
+            rho=optional("rho"),
+            delta=optional("delta"),
+            delta_certified=optional("delta_certified"),
+            not_covered=list(map(str, stored["not_covered"])),
+            warnings=list(map(str, stored["warnings"])),
+            matrices={
+                k: [list(map(float, row)) for row in v] for k, v in stored["matrices"].items()
+            },
+            thresholds={
+                k: [float(low), float(top)] for k, (low, top) in stored["thresholds"].items()
+            },
+        )
 
     @classmethod
     def of(cls, design: Design) -> "Sheet":

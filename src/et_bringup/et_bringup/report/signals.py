@@ -44,7 +44,7 @@ def error_figure(scenario: Scenario, sheet: Sheet, trace: Trace) -> Figure:
             ("√ paper's bound", sheet.delta, PLUM, "-."),
             ("√ goal", scenario.goal and scenario.goal.tracking_error, MUTED, ":"),
         )
-        if bound and math.isfinite(bound)
+        if bound and 0 < bound < math.inf
     ]
     low, high = _log_range(each, total, [bound[1] for bound in bounds])
     figure, (axes,) = panels(1, 1, 3.1)

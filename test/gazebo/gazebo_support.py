@@ -1,8 +1,5 @@
 """What the Gazebo tests share."""
 
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +12,6 @@ from et_design.scenario import parse_scenario
 from et_sim.gazebo.classic.plant import check_available
 
 DEMO = examples_dir() / "demo.yaml"
-ET_FLEET = [sys.executable, "-m", "et_bringup"]
 HANGING = {"A": [[0, 1], [-9.8, 0]], "B": [[0], [-1]]}
 INVERTED = {"A": [[0, 1], [4, -0.7]], "B": [[0], [2.5]]}
 TINY = {"A": [[0, 1], [-900, -3]], "B": [[0], [4000]]}
@@ -44,19 +40,6 @@ def require_gazebo():
         pytest.skip(str(error))
 
 
-def et_fleet(*arguments, **options):
-    command = [*ET_FLEET, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
-
-
-def wait_for(condition, what, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.02)
-    return found
-
-
 def alive(process):
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
@@ -68,7 +51,7 @@ def server_under(pid):
     """The gzserver among a process's descendants, once it has loaded the plugin."""
     for child in psutil.Process(pid).children(recursive=True):
         try:
-            if "lockstep.so" in Path(f"/proc/{child.pid}/maps").read_text():
+            if "/lockstep-" in Path(f"/proc/{child.pid}/maps").read_text():
                 return child
         except OSError:
             continue

@@ -9,19 +9,11 @@ from pathlib import Path
 
 import psutil
 import pytest
-from gazebo_support import (
-    DEMO,
-    ET_FLEET,
-    alive,
-    gazebo_mounts,
-    pendulums,
-    require_gazebo,
-    server_under,
-    wait_for,
-)
+from gazebo_support import DEMO, alive, gazebo_mounts, pendulums, require_gazebo, server_under
 
 from et_sim.gazebo.classic.job import Job, namespace_refusal
 from et_sim.gazebo.classic.plant import make_plant
+from support.processes import ET_FLEET, wait_until
 
 HOLD_A_PLANT = """
 import sys
@@ -37,7 +29,7 @@ def test_a_job_reports_its_end_and_takes_its_children_with_it():
         assert not job.succeeds()
         orphan = psutil.Process(int(job.last_words()))
         assert alive(orphan)
-    wait_for(lambda: not alive(orphan), "the orphan to end")
+    wait_until(lambda: not alive(orphan), "the orphan to end")
     assert not job.folder.exists()
 
 
@@ -55,6 +47,7 @@ def test_the_server_has_its_own_namespaces_and_close_ends_it():
 
 
 @pytest.mark.gazebo
+@pytest.mark.ros
 @pytest.mark.parametrize(
     ("command", "ending"),
     [
@@ -76,7 +69,7 @@ def test_nothing_is_left_running_or_mounted(command, ending, tmp_path):
         start_new_session=True,
     )
     try:
-        wait_for(lambda: starter.poll() is not None or server_under(starter.pid), "gzserver")
+        wait_until(lambda: starter.poll() is not None or server_under(starter.pid), "gzserver")
         assert starter.returncode is None, starter.stderr.read()
         family = psutil.Process(starter.pid).children(recursive=True)
         assert list(tmp_path.rglob("world.sdf"))
@@ -85,7 +78,7 @@ def test_nothing_is_left_running_or_mounted(command, ending, tmp_path):
         _, errors = starter.communicate(timeout=60)
     finally:
         starter.kill()
-    wait_for(lambda: not any(map(alive, family)), "every process to end", 30)
+    wait_until(lambda: not any(map(alive, family)), "every process to end", 30)
     assert "Traceback" not in errors
     assert gazebo_mounts() == mounts
     assert not list(tmp_path.rglob("et-fleet-gazebo-*"))

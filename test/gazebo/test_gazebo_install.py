@@ -5,7 +5,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from gazebo_support import DEMO, et_fleet
+from gazebo_support import DEMO
 
 from et_core.errors import InputError
 from et_sim.gazebo.classic import install as installer
@@ -13,6 +13,7 @@ from et_sim.gazebo.classic import server
 from et_sim.gazebo.classic.apt import KEYRING, debian_mirrors
 from et_sim.gazebo.classic.cache import CACHE_VARIABLE, cache_folder, root_folder
 from et_sim.gazebo.classic.plant import check_available
+from support.processes import et_fleet
 
 
 @pytest.fixture
@@ -44,6 +45,7 @@ def test_the_cache_follows_xdg_unless_it_is_named(tmp_path, monkeypatch):
     assert cache_folder() == tmp_path / "other"
 
 
+@pytest.mark.ros
 def test_run_without_gazebo_says_what_to_run_and_simulates_nothing(cache, path):
     (cache / "unfinished/root/usr/bin").mkdir(parents=True)
     result = et_fleet("run", DEMO, "--simulator", "gazebo", "--json")

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import yaml
-from gazebo_support import DEMO, HANGING, INVERTED, TINY, et_fleet, pendulums
+from gazebo_support import DEMO, HANGING, INVERTED, TINY, pendulums
 
 from et_core.errors import InputError
 from et_core.sensors import make_reader
@@ -20,6 +20,7 @@ from et_design.scenario.model import Plant
 from et_sim.gazebo.export import left_out
 from et_sim.gazebo.wiring import for_gazebo
 from et_sim.gazebo.world import world_sdf
+from support.processes import et_fleet
 
 # Library and class names, as gz-sim registers them.
 PHYSICS = ("gz-sim-physics-system", "gz::sim::systems::Physics")

@@ -87,6 +87,8 @@ def _make_root(root: Path, mirror: str | None, lock: int, report: Report) -> Non
         _unpack(packages, work / "root", lock)
         _configure(work / "root")
         (work / "root").rename(root)
+    except OSError as error:
+        raise RunError(f"cannot install Gazebo in {root.parent}: {error}") from error
     finally:
         shutil.rmtree(work, ignore_errors=True)
 

@@ -88,20 +88,17 @@ class GazeboPlant(Plant):
 
 def _start(scenario: Scenario, period: float) -> tuple[socket.socket, Job]:
     gazebo = find_gazebo()
-    plugin = compiled_plugin(gazebo).read_bytes()
+    plugin = compiled_plugin(gazebo)
     world = world_sdf(scenario, period)
     ours, theirs = socket.socketpair()
     ours.settimeout(_PATIENCE)
     with theirs:
-        files = {
-            "world.sdf": _in_lock_step(world, scenario.names, theirs.fileno()),
-            "lockstep.so": plugin,
-        }
+        files = {"world.sdf": _in_lock_step(world, scenario.names, plugin, theirs.fileno())}
         command = [gazebo.program("gzserver"), "--verbose", "--physics", "dart", "./world.sdf"]
         return ours, Job(command, gazebo.root, gazebo.environment(), files, [theirs.fileno()])
 
 
-def _in_lock_step(sdf: str, robots: tuple[str, ...], descriptor: int) -> bytes:
+def _in_lock_step(sdf: str, robots: tuple[str, ...], library: str, descriptor: int) -> bytes:
     """Swap modern Gazebo's plugins for ours, and take off the limit on speed."""
     document = ElementTree.fromstring(sdf)
     for parent in document.findall(".//plugin/.."):
@@ -109,9 +106,7 @@ def _in_lock_step(sdf: str, robots: tuple[str, ...], descriptor: int) -> bytes:
             parent.remove(plugin)
     for rate in document.iter("real_time_update_rate"):
         rate.text = "0"
-    plugin = ElementTree.SubElement(
-        document[0], "plugin", name="lockstep", filename="./lockstep.so"
-    )
+    plugin = ElementTree.SubElement(document[0], "plugin", name="lockstep", filename=library)
     settings = [("socket", str(descriptor)), ("joint", JOINT), *(("robot", one) for one in robots)]
     for tag, text in settings:
         ElementTree.SubElement(plugin, tag).text = text

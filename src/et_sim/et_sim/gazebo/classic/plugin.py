@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 from et_core.errors import InputError, RunError
-from et_sim.gazebo.classic.cache import cache_folder, locked
+from et_sim.gazebo.classic.cache import cache_folder, locked, root_folder
 from et_sim.gazebo.classic.job import Job
 from et_sim.gazebo.classic.server import Gazebo
 
@@ -18,26 +18,27 @@ _SOURCE = Path(__file__).with_name("lockstep.cc")
 _OPTIONS = ("-std=c++17", "-shared", "-fPIC", "-s", "-o", "lockstep.so", _SOURCE.name)
 
 
-def compiled_plugin(gazebo: Gazebo) -> Path:
-    """Return the plugin's file, compiling it first if the source or Gazebo is new."""
+def compiled_plugin(gazebo: Gazebo) -> str:
+    """Return where gzserver finds the plugin, compiling it first if the source or Gazebo is new."""
     source = _SOURCE.read_bytes()
     command = compile_command(gazebo)
     identity = (command, str(gazebo.server), gazebo.server.stat().st_mtime_ns)
     digest = hashlib.sha256(source + repr(identity).encode()).hexdigest()
-    target = cache_folder() / f"lockstep-{digest[:16]}.so"
+    target = (root_folder() if gazebo.private else cache_folder()) / f"lockstep-{digest[:16]}.so"
     if not target.exists():
         with locked("plugin"):
             if not target.exists():
                 _compile(gazebo, command, source, target)
-    return target
+    return f"/{target.name}" if gazebo.private else str(target)
 
 
 def compile_command(gazebo: Gazebo) -> list[str]:
     """Return the compiler's command line, or name what is missing for it."""
-    if gazebo.root is not None and gazebo.private:
+    if gazebo.private:
+        root = root_folder()
         patterns = ("gazebo-*", "sdformat-*", "ignition/*")
-        folders = [path for one in patterns for path in gazebo.root.glob(f"usr/include/{one}")]
-        includes = sorted(f"-I/{folder.relative_to(gazebo.root)}" for folder in folders)
+        folders = [path for one in patterns for path in root.glob(f"usr/include/{one}")]
+        includes = sorted(f"-I/{folder.relative_to(root)}" for folder in folders)
         return [gazebo.program("g++"), *includes, *_OPTIONS]
     missing = [tool for tool in ("g++", "pkg-config") if not shutil.which(tool)]
     flags = None if missing else _installed_flags(gazebo.server)

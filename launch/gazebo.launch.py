@@ -1,0 +1,83 @@
+"""A fleet of pendulums in modern Gazebo: the world, ros_gz_bridge and the robots' nodes."""
+
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
+from launch import Action, LaunchDescription
+from launch.actions import IncludeLaunchDescription, LogInfo, Shutdown
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch_ros.actions import Node
+
+from et_bringup import plan
+from et_bringup.launching import action, describe, flag, given_path, scratch_folder
+from et_bringup.resources import examples_dir
+from et_core.errors import InputError
+from et_design.scenario.model import World
+from et_sim.gazebo.export import left_out, write_world_files
+
+ARGUMENTS = {
+    "scenario": (str(examples_dir() / "demo.yaml"), "A scenario whose plant is a pendulum."),
+    "gui": ("true", "Open Gazebo's window."),
+    "paused": ("false", "Start paused, so that the nodes are up before anything moves."),
+    "real_time_factor": ("1.0", "Lower it if the nodes cannot keep up: Gazebo does not wait."),
+    "processes": ("false", "Give each robot a process of its own."),
+}
+
+
+def share(package: str) -> Path:
+    try:
+        return Path(get_package_share_directory(package))
+    except PackageNotFoundError:
+        raise InputError(
+            f"modern Gazebo needs the package {package}: run `sudo apt install "
+            "ros-$ROS_DISTRO-ros-gz`. For Gazebo Classic, use fleet.launch.py simulator:=gazebo"
+        ) from None
+
+
+def gazebo(world: Path, values: dict[str, str]) -> Action:
+    options = [] if flag(values, "paused") else ["-r"]
+    options += [] if flag(values, "gui") else ["-s"]
+    arguments = {"gz_args": shlex.join([*options, str(world)]), "on_exit_shutdown": "true"}
+    source = PythonLaunchDescriptionSource(str(share("ros_gz_sim") / "launch/gz_sim.launch.py"))
+    return IncludeLaunchDescription(source, launch_arguments=arguments.items())
+
+
+def bridge(config: Path, values: dict[str, str]) -> Action:
+    return Node(
+        package="ros_gz_bridge",
+        executable="parameter_bridge",
+        namespace=plan.absolute_namespace(values["namespace"]) if values["namespace"] else None,
+        parameters=[{"config_file": str(config)}],
+        ros_arguments=["--log-level", values["log_level"]],
+        output="screen",
+        on_exit=[Shutdown(reason="the bridge has exited")],
+    )
+
+
+def start(values: dict[str, str]) -> list[Action]:
+    for package in ("ros_gz_sim", "ros_gz_bridge"):
+        share(package)
+    try:
+        pace = float(values["real_time_factor"])
+    except ValueError:
+        raise InputError("real_time_factor must be a number, such as 0.5") from None
+    design = plan.design_for("gazebo", given_path(values, "scenario"), lockstep=False)
+    warnings = (*design.warnings, *left_out(design.scenario))
+    folder, remove_folder = scratch_folder()
+    files = write_world_files(design, folder, pace)
+    # No plant node is there to play faulty links, so the robots hear each other directly.
+    direct = replace(design, scenario=replace(design.scenario, world=World()))
+    robots = plan.robots(direct, files.parameters, flag(values, "processes"))
+    return [
+        remove_folder,
+        *(LogInfo(msg=f"warning: {warning}") for warning in warnings),
+        *(action(program, values) for program in robots),
+        bridge(files.bridge, values),
+        gazebo(files.world, values),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(ARGUMENTS, start)

@@ -6,6 +6,7 @@
   <maintainer email="maintainers@et-fleet.example">The et-fleet maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>et_agent</exec_depend>
   <exec_depend>et_core</exec_depend>
   <exec_depend>et_design</exec_depend>

@@ -51,4 +51,5 @@ def generate_launch_description() -> LaunchDescription:
         arguments=["-d", LaunchConfiguration("rviz_config")],
         condition=IfCondition(LaunchConfiguration("rviz")),
     )
-    return LaunchDescription([*declared, markers, rviz])
+    # RViz goes first: if it is not installed, the launch fails before anything has started.
+    return LaunchDescription([*declared, rviz, markers])

@@ -63,36 +63,45 @@ def ros(args: Sequence[str]) -> Iterator[None]:
         rclpy.try_shutdown()
 
 
-def run_nodes(make_nodes: Callable[[], Iterable[Node]], args: Sequence[str] | None = None) -> int:
-    """Spin nodes until a signal comes or one is `finished`, and return the exit code.
+def own(nodes: Iterable[Node], cleanup: ExitStack, stops: Sequence[int]) -> list[Node]:
+    """Make the nodes, unless told to stop meanwhile, and have `cleanup` destroy them."""
+    made = []
+    for node in nodes:
+        cleanup.callback(node.destroy_node)
+        made.append(node)
+        if stops:
+            break
+    return made
 
-    Each node's `halt` is called before ROS shuts down, so a last command can still go out.
+
+def execute(nodes: Iterable[Node], cleanup: ExitStack) -> Any:
+    """Return an executor for the nodes.
+
+    `cleanup` calls each node's `halt` while ROS is still up, so a last command can go out.
     """
+    executor = make_executor()
+    cleanup.callback(executor.shutdown)
+    for node in nodes:
+        executor.add_node(node)
+        if halt := getattr(node, "halt", None):
+            cleanup.callback(halt)
+    gc.freeze()  # Keeps the collector's pauses short.
+    return executor
+
+
+def run_nodes(make_nodes: Callable[[], Iterable[Node]], args: Sequence[str] | None = None) -> int:
+    """Spin nodes until a signal comes or one is `finished`, and return the exit code."""
     np.seterr(over="ignore", invalid="ignore")  # Agents check their own results.
     try:
-        with stop_requests() as stops, ros(sys.argv if args is None else args):
-            _spin(make_nodes, stops)
+        with ExitStack() as cleanup:
+            stops = cleanup.enter_context(stop_requests())
+            cleanup.enter_context(ros(sys.argv if args is None else args))
+            nodes = own(make_nodes(), cleanup, stops)
+            executor = execute(nodes, cleanup)
+            finishing = [node for node in nodes if hasattr(node, "finished")]
+            while not stops and not any(node.finished() for node in finishing):
+                spin_briefly(executor)
     except (InputError, RunError) as error:
         get_logger("et_fleet").fatal(str(error))
         return 2 if isinstance(error, InputError) else 1
     return 0
-
-
-def _spin(make_nodes: Callable[[], Iterable[Node]], stops: list[int]) -> None:
-    with ExitStack() as cleanup:
-        nodes = []
-        for node in make_nodes():
-            cleanup.callback(node.destroy_node)
-            nodes.append(node)
-            if stops:
-                break
-        executor = make_executor()
-        cleanup.callback(executor.shutdown)
-        for node in nodes:
-            executor.add_node(node)
-            if halt := getattr(node, "halt", None):
-                cleanup.callback(halt)
-        finishing = [node for node in nodes if hasattr(node, "finished")]
-        gc.freeze()  # Keeps the collector's pauses short.
-        while not stops and not any(node.finished() for node in finishing):
-            spin_briefly(executor)

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,8 @@ from et_core.interface import broadcast_topic
 if TYPE_CHECKING:
     from et_design.result import Design
 
+PLANT = "plant"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Program:
@@ -23,24 +25,19 @@ class Program:
     package: str
     executable: str
     module: str
-    #: The node's name. A process with several nodes has none.
-    name: str | None = None
-    params_file: Path | None = None
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-    remappings: Sequence[tuple[str, str]] = ()
+    #: The nodes in it.
+    nodes: Sequence[str]
     arguments: Sequence[str] = ()
+    ros_arguments: Sequence[str] = ()
 
-    def command(self, namespace: str = "", ros_arguments: Sequence[str] = ()) -> list[str]:
+    @property
+    def label(self) -> str:
+        return self.nodes[0] if len(self.nodes) == 1 else "the fleet"
+
+    def command(self, *more_ros_arguments: str) -> list[str]:
         """Return a command line that needs no ament index, as a pip install has none."""
-        words = [sys.executable, "-m", self.module, *self.arguments, "--ros-args", *ros_arguments]
-        if self.params_file:
-            words += ["--params-file", str(self.params_file)]
-        for name, value in self.parameters.items():
-            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
-        renames = [("__node", self.name), ("__ns", absolute_namespace(namespace))]
-        for old, new in (*renames, *self.remappings):
-            words += ["-r", f"{old}:={new}"] if new else []
-        return words
+        ros = ["--ros-args", *self.ros_arguments, *more_ros_arguments]
+        return [sys.executable, "-m", self.module, *self.arguments, *ros]
 
 
 def absolute_namespace(namespace: str) -> str:
@@ -62,56 +59,45 @@ def robot(name: str, params_file: Path) -> Program:
         package=f"et_{kind}",
         executable=f"{kind}_node",
         module=f"et_{kind}.node",
-        name=name,
-        params_file=params_file,
+        nodes=[name],
+        ros_arguments=["-r", f"__node:={name}", "--params-file", str(params_file)],
     )
 
 
 def robots(design: "Design", params_file: Path, processes: bool) -> list[Program]:
-    """The nodes of a whole simulated fleet: in one process, or in one each."""
-    from et_sim.radio import has_link_faults
-    from et_sim.wiring import radio_topic
-
-    faulty = has_link_faults(design.scenario)
-    remappings = {
-        each.name: [
-            (f"{each.name}:{broadcast_topic(sender)}", radio_topic(sender, each.name))
-            for sender in (each.neighbours if faulty else ())
-        ]
-        for each in design.fleet.robots
-    }
+    """The robots' nodes of a simulated fleet: in one process, or in one each."""
+    remaps = _through_radio(design)
     if processes:
+        alone = {name: robot(name, params_file) for name in design.fleet.names}
         return [
-            replace(robot(name, params_file), remappings=own) for name, own in remappings.items()
+            replace(program, ros_arguments=[*program.ros_arguments, *remaps.get(name, ())])
+            for name, program in alone.items()
         ]
-    host = Program(
-        package="et_bringup",
-        executable="robots",
-        module="et_bringup.host",
-        params_file=params_file,
-        remappings=[rule for own in remappings.values() for rule in own],
-        arguments=design.fleet.names,
-    )
-    return [host]
+    rules = [word for own in remaps.values() for word in own]
+    return [_host(design.fleet.names, ["--params-file", str(params_file), *rules])]
 
 
-def plant(
-    scenario: Path, params_file: Path, simulator: str, realtime: bool, result: str
-) -> Program:
-    """The plant node as a process of its own. It exits at the end of the run."""
-    parameters = {
-        "scenario": str(scenario),
-        "params_file": str(params_file),
-        "simulator": simulator,
-        "realtime": realtime,
-    }
-    return Program(
+def with_plant(
+    programs: list[Program], parameters: Mapping[str, Any], folder: Path
+) -> list[Program]:
+    """Add the plant node, last. The fleet's run is over when that last program exits.
+
+    Robots that share a process share it with the plant too, which halves the CPU time. The
+    plant's parameters go in a file in `folder`.
+    """
+    section = {f"/**/{PLANT}": {"ros__parameters": dict(parameters)}}
+    (file := folder / "plant.yaml").write_text(json.dumps(section, ensure_ascii=False), "utf-8")
+    settings = ["--params-file", str(file)]
+    if len(programs) == 1:
+        return [_host([*programs[0].nodes, PLANT], [*programs[0].ros_arguments, *settings])]
+    plant = Program(
         package="et_sim",
         executable="plant_node",
         module="et_sim.plant_node",
-        name="plant",
-        parameters={**parameters, "result": result} if result else parameters,
+        nodes=[PLANT],
+        ros_arguments=settings,
     )
+    return [*programs, plant]
 
 
 def design_for(simulator: str, scenario_file: Path, lockstep: bool = True) -> "Design":
@@ -121,3 +107,34 @@ def design_for(simulator: str, scenario_file: Path, lockstep: bool = True) -> "D
     from et_sim.wiring import wired_for
 
     return design(wired_for(simulator, load_scenario(scenario_file), lockstep))
+
+
+def _host(nodes: Sequence[str], ros_arguments: Sequence[str]) -> Program:
+    return Program(
+        package="et_bringup",
+        executable="robots",
+        module="et_bringup.host",
+        nodes=nodes,
+        arguments=nodes,
+        ros_arguments=ros_arguments,
+    )
+
+
+def _through_radio(design: "Design") -> dict[str, list[str]]:
+    """Where the scenario has link faults, remap each follower to the plant node's repeats."""
+    from et_sim.radio import has_link_faults
+    from et_sim.wiring import radio_topic
+
+    if not has_link_faults(design.scenario):
+        return {}
+    return {
+        each.name: [
+            word
+            for sender in each.neighbours
+            for word in (
+                "-r",
+                f"{each.name}:{broadcast_topic(sender)}:={radio_topic(sender, each.name)}",
+            )
+        ]
+        for each in design.fleet.followers
+    }

@@ -1,18 +1,19 @@
 """Runs a designed fleet as ROS 2 nodes, with the plant node in this process."""
 
-import gc
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from et_agent.process import make_executor, ros, spin_briefly, stop_requests
+from et_agent.process import execute, own, ros, spin_briefly, stop_requests
 from et_bringup import plan
 from et_bringup.children import running
 from et_bringup.domain import MOST_PARTICIPANTS, USUAL_PARTICIPANTS, private_domain, widen_discovery
+from et_bringup.host import make_nodes
 from et_core.errors import InputError
 from et_design.parameter_file import write_parameters
 from et_design.result import Design
@@ -53,19 +54,18 @@ def run_fleet(
         if participants > USUAL_PARTICIPANTS:
             widen_discovery(folder)
         write_parameters(design, params_file := folder / "params.yaml")
-        commands = {
-            program.name or "the robots": program.command(namespace, _QUIET)
-            for program in plan.robots(design, params_file, options.processes)
-        }
-        children = stack.enter_context(running(commands))
-        stack.enter_context(ros(["et-fleet", "--ros-args", *_QUIET]))
-        plant = PlantNode(namespace=namespace)
-        stack.callback(plant.destroy_node)
+        programs = plan.robots(design, params_file, options.processes)
+        usual = ["-r", f"__ns:={namespace}", *_QUIET]
+        # Robots that share a process share this one, with the plant: it halves the CPU time.
+        here = None if options.processes else programs.pop()
+        children = stack.enter_context(running({p.label: p.command(*usual) for p in programs}))
+        stack.enter_context(ros(["--ros-args", *usual, *(here.ros_arguments if here else ())]))
+        plant = PlantNode()
+        nodes = own(chain([plant], make_nodes(here.nodes) if here else ()), stack, stops)
+        if stops:
+            raise KeyboardInterrupt
         plant.start(design, options.simulator, options.realtime, tap)
-        executor = make_executor()
-        stack.callback(executor.shutdown)
-        executor.add_node(plant)
-        gc.freeze()
+        executor = execute(nodes, stack)
         while not plant.finished():
             if stops:
                 raise KeyboardInterrupt

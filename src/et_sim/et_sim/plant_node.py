@@ -77,14 +77,14 @@ def _read_setup(scenario_file: str, params_file: str) -> _Setup:
     return _Setup(replace(scenario, interfaces=interfaces), fleet)
 
 
-def _nodes() -> Iterator[StandalonePlant]:
+def make_plant_node() -> Iterator[StandalonePlant]:
     node = StandalonePlant()
     yield node  # First, so that it is destroyed even if what follows fails.
     node.configure()
 
 
 def main(args: Sequence[str] | None = None) -> int:
-    return run_nodes(_nodes, args)
+    return run_nodes(make_plant_node, args)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,76 @@
+"""What all tests share: a private DDS domain, seeded properties, and required folders."""
+
+import os
+from contextlib import ExitStack
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from et_bringup.domain import private_domain
+from et_bringup.ros_setup import ensure_ros
+from et_core.errors import InputError
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+_session = ExitStack()
+_NO_ROS = pytest.StashKey[str]()
+
+
+def pytest_configure(config):
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        ensure_ros()
+    except InputError as error:
+        config.stash[_NO_ROS] = str(error)
+    _session.enter_context(private_domain())
+
+
+def pytest_unconfigure():
+    _session.close()
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("ros") and (reason := item.config.stash.get(_NO_ROS, None)):
+        pytest.skip(reason)
+
+
+def _forbid_skip(report):
+    """ET_FLEET_REQUIRE=launch,gazebo turns skips in those folders of test/ into failures."""
+    folders = set(report.nodeid.split("::")[0].split("/")[:-1])
+    if report.skipped and folders & set(os.environ.get("ET_FLEET_REQUIRE", "").split(",")):
+        report.outcome, report.longrepr = "failed", f"required, but skipped: {report.longrepr}"
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():
+    _forbid_skip((yield).get_result())
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_make_collect_report():
+    _forbid_skip((yield).get_result())
+
+
+@pytest.fixture
+def bench():
+    """A real ROS context with a probe node, in a namespace of the test's own."""
+    from support.bench import Bench
+
+    with Bench() as running:
+        yield running
+
+
+@pytest.fixture
+def processes(tmp_path):
+    """Starts processes, and ends those that a test leaves."""
+    from support.processes import Processes
+
+    with Processes(tmp_path) as started:
+        yield started

@@ -88,7 +88,7 @@ def test_it_shows_a_run_and_does_not_change_it(viewer, processes, scenario, tmp_
     markers = processes.start([*NODE, "-p", f"scenario:={scenario}"])
     viewer.until(lambda: viewer.pictures)
     assert len(viewer.pictures[0]["followers"]) == 0
-    where = ["--namespace", "lab", "--domain", os.environ["ROS_DOMAIN_ID"]]
+    where = ["--processes", "--namespace", "lab", "--domain", os.environ["ROS_DOMAIN_ID"]]
     recording = tmp_path / "run.mcap"
     fleet = processes.start(
         [*ET_FLEET, "run", scenario, "--realtime", "--record", recording, *where]

@@ -104,7 +104,7 @@
     if (data.kind === "pendulums") disc(colours.INK, anchor, 2.8);
     disc(colour, body, radius);
     const lift = data.kind === "pendulums" ? 8 : radius + 9;
-    if (robots <= 40) label(names[robot], [anchor[0], anchor[1] - lift], "center");
+    if (robots <= 40 && (!places || scale > 60)) label(names[robot], [anchor[0], anchor[1] - lift], "center");
   }
 
   function draw() {

@@ -6,11 +6,13 @@ Neither answer is trusted, whatever the solver says of it: callers recheck the n
 import warnings
 from typing import Any
 
-import cvxpy as cp
+import cvxpy
 import numpy as np
 from scipy.sparse import csr_matrix, triu
 
 from et_core.arrays import Floats
+
+cp: Any = cvxpy  # Its atoms are exported in a way that type checkers cannot follow.
 
 
 def solve_lmi(A: Floats, G: Floats, Q: Floats) -> Floats | None:

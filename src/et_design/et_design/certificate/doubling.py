@@ -28,9 +28,9 @@ def least_solution(F: Floats, G: Floats, H: Floats) -> Floats | None:
                 except np.linalg.LinAlgError:
                     return None
                 solved_F, solved_H = solved[..., :size], solved[..., size:]
-                G = _tidy(G + transposed(F) @ (G @ solved_F))
+                G = tidy(G + transposed(F) @ (G @ solved_F))
             added = F @ solved_H @ transposed(F)
-            F, H = _tidy(F @ solved_F), _tidy(H + (added + transposed(added)) / 2)
+            F, H = tidy(F @ solved_F), tidy(H + (added + transposed(added)) / 2)
             growth, reached = diagonals(added), diagonals(H)
             # The recursion only ever grows, unless it has passed through infinity.
             if not np.isfinite(reached).all() or (growth < -1e-9 * reached.max()).any():
@@ -48,6 +48,6 @@ def diagonals(stack: Floats) -> Floats:
     return stack.diagonal(axis1=-2, axis2=-1)
 
 
-def _tidy(stack: Floats) -> Floats:
+def tidy(stack: Floats) -> Floats:
     stack[np.abs(stack) < _NEGLIGIBLE] = 0
     return stack

@@ -63,6 +63,8 @@ class Certificate:
     shape: Floats
     #: For each follower, the t of (a + b)² ≤ a²/t + b²/(1 − t) that parts s from the rest of r.
     split: Floats
+    #: The inputs of the last 2^doublings updates are followed exactly, to sharpen the bound.
+    doublings: int
     #: A bound on every ‖s_i‖ in the long run. Only a loop `by_product` needs one.
     peak: float
     bound: float

@@ -22,10 +22,13 @@ def certified_bound(scenario: Scenario, fleet: FleetConfig, network: Network) ->
             "have no such limit"
         )
     loop = loop_of(fleet, network, scenario.world)
-    cure = "shorten controller.period" if loop.by_product else "pin more followers"
+    cure = "pin more followers"
     if loop.relative.any():
         cure = f"lower controller.trigger.mu, or {cure}"
     reason = f"no invariant ellipsoid was found: {cure}"
+    if loop.by_product:
+        cure = "shorten controller.period, lower controller.trigger.mu, or use law theorem1"
+        reason = f"theorem2's trigger does not limit s where z is small: {cure}"
     for certificate in certificates(loop):
         try:
             verify(loop, certificate)

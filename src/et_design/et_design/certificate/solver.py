@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from et_core.arrays import Floats
 from et_design.certificate.doubling import diagonals, least_solution, transposed
 from et_design.certificate.loop import Certificate, Loop
+from et_design.certificate.windows import Reach, Windows, radius
 from et_design.sampling import discretise, spectral_radius
 
 # The part of the loop's own decay that the ellipsoid keeps, as a logit. Long chains keep little.
@@ -17,6 +18,7 @@ _LOGITS = np.arange(0.0, -12.0, -0.9)
 _HEADROOMS = (1.001, 1.25, 2.0, 6.0, 30.0)
 # What is added to X's equation, relative to its diagonal, so that the inequality is strict.
 _PADDINGS = (1e-10, 1e-8, 1e-6)
+_ROUNDING = 1 + 1e-6
 _TINY = 1e-12
 
 
@@ -28,9 +30,12 @@ class Ellipsoid:
     decay: float
     shape: Floats
     headroom: float
-    #: The largest ‖ε‖ on ε'X⁻¹ε = 1; and for Theorem 2, ‖z‖, its jump, and ‖B_d S‖.
-    radius: float
-    swing: tuple[float, float, float]
+    error: Reach
+    #: The largest ε'Gε on ε'X⁻¹ε = 1, headroom included. Left out until it is sharpened.
+    feedback: float = 0.0
+    doublings: int = 0
+    #: For Theorem 2, once sharpened: z, its jump in one step, and ‖B_d S‖.
+    swing: tuple[Reach, Reach, float] | None = None
 
     def bound(self, loop: Loop) -> float:
         return self.certificate(loop).bound
@@ -40,13 +45,19 @@ class Ellipsoid:
         split, bound = np.full(len(loop.floor), 0.5), math.inf
         if math.isfinite(peak) and np.isfinite(loop.reach).all():
             split, budgets = self._budgets(loop, peak)
-            at_updates = self.radius * math.sqrt(budgets.sum() / (1 - self.decay))
-            z_weight = self.headroom * _slopes(loop, self.shape).max() * _norm(loop.Y)
-            r = math.sqrt(z_weight * (loop.network.norm * at_updates) ** 2 + budgets.sum())
+            level = float(budgets.sum()) / (1 - self.decay)
+            r = math.sqrt(self.feedback * level + budgets.sum())
+            at_updates = self.error.size(math.sqrt(level), r)
             between = (1 + loop.state_bend) * at_updates + loop.input_bend * _norm(self.shape) * r
-            bound = between * between * (1 + 1e-6)
+            bound = between * between * _ROUNDING
         return Certificate(
-            X=self.X, decay=self.decay, shape=self.shape, split=split, peak=peak, bound=bound
+            X=self.X,
+            decay=self.decay,
+            shape=self.shape,
+            split=split,
+            doublings=self.doublings,
+            peak=peak,
+            bound=bound,
         )
 
     def _budgets(self, loop: Loop, peak: float) -> tuple[Floats, Floats]:
@@ -58,24 +69,96 @@ class Ellipsoid:
 
     def _peak(self, loop: Loop) -> float:
         """The least bound on ‖s‖ that Theorem 2's trigger keeps, once it holds."""
-        z_radius, jump_radius, push = self.swing
+        if self.swing is None:  # While the decay is sought, any peak ranks ellipsoids alike.
+            return math.sqrt(loop.floor.max())
+        z_reach, jump_reach, push = self.swing
         v = float(_measurement_errors(loop).max())
 
         def next_peak(peak: float) -> float:
             r = np.add(*_input_sizes(loop, self.shape, peak))
-            size = float(np.linalg.norm(r)) / math.sqrt(1 - self.decay)
-            jump = jump_radius * size + loop.network.row_sums.max() * push * r.max() + 2 * v
-            z = z_radius * size + v
+            sizes = math.sqrt(r @ r / (1 - self.decay)), math.sqrt(r @ r)
+            jump = jump_reach.size(*sizes) + loop.network.row_sums.max() * push * r.max() + 2 * v
+            z = z_reach.size(*sizes) + v
             return float(math.sqrt(8 * loop.floor.max()) + loop.relative.max() * z + jump)
 
         start = next_peak(0.0)
         slope = (next_peak(1e3 * start) - start) / (1e3 * start) if start else 0.0
-        return start / (1 - slope) * (1 + 1e-6) if slope < 0.99 else math.inf
+        return start / (1 - slope) * _ROUNDING if slope < 0.99 else math.inf
 
 
 def fit(loop: Loop) -> Ellipsoid | None:
-    """Search over the decay, and then over the headroom."""
+    """Return the ellipsoid with the least bound, unverified, or None if none was found."""
     equation = _Equation(loop)
+    best = _search(equation)
+    return None if best is None else equation.sharpened(best)
+
+
+def certificates(loop: Loop) -> Iterator[Certificate]:
+    """Yield the best certificate, with ever more room for rounding."""
+    equation = _Equation(loop)
+    best = _search(equation)
+    if best is None:
+        return
+    scale = diagonals(best.X) + 1e-3 * diagonals(equation.H).max() + 1e-80
+    for padding in _PADDINGS:
+        padded = equation.solve(best.decay, best.headroom, padding * scale)
+        if padded is not None:
+            yield equation.sharpened(padded).certificate(loop)
+
+
+class _Equation:
+    """X = Φ(decay·X⁻¹ − headroom·G)⁻¹Φ' + H, where ε'Gε = Σ a_i z_i'Yz_i."""
+
+    def __init__(self, loop: Loop) -> None:
+        network, (A_d, B_d) = loop.network, discretise(loop.plant, loop.step)
+        self.loop, self.shape = loop, _shape(loop)
+        self.radius = spectral_radius(loop.plant, loop.K, network.eigenvalues, loop.step)
+        slopes = _slopes(loop, self.shape)
+        if network.symmetric:  # Its eigenvectors part the fleet into loops of one robot's size.
+            M, slopes = network.eigenvalues.real[:, None, None], slopes.max(keepdims=True)
+        else:
+            M = network.M[None]
+        each = np.broadcast_to(np.eye(M.shape[-1]), M.shape)
+        pushed = B_d @ self.shape
+        self._push = _norm(pushed)
+        self._Phi = np.kron(each, A_d[None]) + np.kron(M, (B_d @ loop.K)[None])
+        self._Z = np.kron(M, np.eye(len(A_d))[None])
+        self._C = np.kron(np.sqrt(slopes)[:, None] * M, np.linalg.cholesky(loop.Y).T[None])
+        self._G = transposed(self._C) @ self._C
+        self.H = np.kron(each, (pushed @ pushed.T)[None])
+
+    def solve(
+        self, decay: float, headroom: float, padding: Floats | None = None
+    ) -> Ellipsoid | None:
+        identity = np.eye(self.H.shape[-1])
+        G = self._G * (headroom / decay)
+        H = self.H if padding is None else self.H + padding[..., None] * identity
+        X = least_solution(self._Phi / math.sqrt(decay), G, H)
+        if X is None:
+            return None
+        sizes = np.linalg.eigvalsh(X)
+        if sizes.min() < -1e-9 * sizes.max():
+            return None
+        return Ellipsoid(X, decay, self.shape, headroom, Reach(math.sqrt(sizes.max())))
+
+    def sharpened(self, ellipsoid: Ellipsoid) -> Ellipsoid:
+        windows, swing = Windows(self._Phi, self.H, ellipsoid.X, ellipsoid.decay), None
+        if self.loop.by_product:
+            jump = self._Z @ self._Phi - self._Z
+            swing = (windows.reach(self._Z), windows.reach(jump), self._push)
+        feedback = ellipsoid.headroom * radius(self._C @ ellipsoid.X @ transposed(self._C)) ** 2
+        return replace(
+            ellipsoid,
+            error=windows.reach(),
+            feedback=feedback,
+            doublings=windows.doublings,
+            swing=swing,
+        )
+
+
+def _search(equation: _Equation) -> Ellipsoid | None:
+    """Search over the decay, and then over the headroom."""
+    loop = equation.loop
     if equation.radius >= 1:
         return None
     held, rest = _input_sizes(loop, equation.shape, 0.0)
@@ -97,58 +180,6 @@ def fit(loop: Loop) -> Ellipsoid | None:
         if best is not start:
             break
     return best
-
-
-def certificates(loop: Loop) -> Iterator[Certificate]:
-    """Yield the best certificate, with ever more room for rounding."""
-    best = fit(loop)
-    if best is None:
-        return
-    equation, scale = _Equation(loop), diagonals(best.X)
-    scale = scale + 1e-3 * diagonals(equation.H).max() + 1e-80
-    for padding in _PADDINGS:
-        padded = equation.solve(best.decay, best.headroom, padding * scale)
-        if padded is not None:
-            yield padded.certificate(loop)
-
-
-class _Equation:
-    """X = Φ(decay·X⁻¹ − headroom·G)⁻¹Φ' + H, where ε'Gε = Σ a_i z_i'Yz_i."""
-
-    def __init__(self, loop: Loop) -> None:
-        network, (A_d, B_d) = loop.network, discretise(loop.plant, loop.step)
-        self.loop, self.shape = loop, _shape(loop)
-        self.radius = spectral_radius(loop.plant, loop.K, network.eigenvalues, loop.step)
-        slopes = _slopes(loop, self.shape)
-        if network.symmetric:  # Its eigenvectors part the fleet into loops of one robot's size.
-            M, slopes = network.eigenvalues.real[:, None, None], slopes.max(keepdims=True)
-        else:
-            M = network.M[None]
-        each = np.broadcast_to(np.eye(M.shape[-1]), M.shape)
-        pushed = B_d @ self.shape
-        self._push = _norm(pushed)
-        self._Phi = np.kron(each, A_d[None]) + np.kron(M, (B_d @ loop.K)[None])
-        self._Z = np.kron(M, np.eye(len(A_d))[None])
-        self._G = np.kron(transposed(M) * slopes @ M, loop.Y[None])
-        self.H = np.kron(each, (pushed @ pushed.T)[None])
-
-    def solve(
-        self, decay: float, headroom: float, padding: Floats | None = None
-    ) -> Ellipsoid | None:
-        identity = np.eye(self.H.shape[-1])
-        G = self._G * (headroom / decay)
-        H = self.H if padding is None else self.H + padding[..., None] * identity
-        X = least_solution(self._Phi / math.sqrt(decay), G, H)
-        if X is None:
-            return None
-        sizes = np.linalg.eigvalsh(X)
-        if sizes.min() < -1e-9 * sizes.max():
-            return None
-        swing = (0.0, 0.0, 0.0)
-        if self.loop.by_product:
-            jump = self._Z @ (self._Phi - identity)
-            swing = (_radius(self._Z, X), _radius(jump, X), self._push)
-        return Ellipsoid(X, decay, self.shape, headroom, math.sqrt(sizes.max()), swing)
 
 
 def _best_decay(equation: _Equation, headroom: float) -> Ellipsoid | None:
@@ -178,7 +209,7 @@ def _score(ellipsoid: Ellipsoid | None, loop: Loop) -> float:
     """The bound; or where nothing disturbs the loop and every bound is 0, the gain."""
     if ellipsoid is None:
         return math.inf
-    return ellipsoid.bound(loop) or ellipsoid.radius**2 / (1 - ellipsoid.decay)
+    return ellipsoid.bound(loop) or ellipsoid.error.plain**2 / (1 - ellipsoid.decay)
 
 
 def _shape(loop: Loop) -> Floats:
@@ -220,10 +251,6 @@ def _box_gain(matrix: Floats) -> float:
     """A bound on ‖matrix·x‖ where no entry of x passes 1."""
     by_rows = float(np.linalg.norm(np.abs(matrix).sum(axis=1)))
     return min(by_rows, _norm(matrix) * math.sqrt(matrix.shape[1]))
-
-
-def _radius(output: Floats, X: Floats) -> float:
-    return math.sqrt(np.linalg.eigvalsh(output @ X @ transposed(output)).max())
 
 
 def _norm(matrix: Floats) -> float:

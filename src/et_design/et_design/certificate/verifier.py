@@ -29,13 +29,19 @@ def verify(loop: Loop, certificate: Certificate) -> None:
     _check_decrease(X, certificate.decay, Phi, pushes, C)
 
     level = budgets.sum() / (1 - certificate.decay)
+    r = math.sqrt(level * _top(_seen(C, X)) + budgets.sum())
+
+    def largest(output: Floats) -> float:
+        by_ellipsoid = math.sqrt(level * _top(_seen(output, X)))
+        by_inputs, power = _recent_inputs(output, Phi, pushes, certificate.doublings)
+        return min(by_ellipsoid, by_inputs * r + math.sqrt(level * _top(_seen(output @ power, X))))
+
     if loop.by_product:
-        _check_peak(loop, certificate, level, budgets, (Phi, pushes, Z))
-    at_updates = math.sqrt(level * eigvalsh(X).max())
-    largest_z = loop.network.norm * at_updates
-    r = math.sqrt(slopes.max() * norm(loop.Y, 2) * largest_z**2 + budgets.sum())
+        pushed = norm(loop.network.M, np.inf) * norm(pushes[0], 2) * math.sqrt(budgets.max())
+        _check_peak(loop, certificate.peak, largest(Z), largest(Z @ Phi - Z) + pushed)
+    at_updates = largest(np.eye(X.shape[-1])[None])
     between = at_updates + loop.state_bend * at_updates + loop.input_bend * norm(S, 2) * r
-    _require(between**2 <= certificate.bound, "the ellipsoid reaches past the bound")
+    _require(between**2 <= certificate.bound, "the error can pass the bound")
 
 
 def _check_form(loop: Loop, certificate: Certificate) -> None:
@@ -49,7 +55,7 @@ def _check_form(loop: Loop, certificate: Certificate) -> None:
     _require(np.array_equal(X, X.swapaxes(1, 2)), "X is not symmetric")
     _require(0 < certificate.decay < 1, "the decay is not between 0 and 1")
     _require(((split > 0) & (split < 1)).all(), "a split is not between 0 and 1")
-    _require(certificate.peak >= 0, "the peak is negative")
+    _require(min(certificate.peak, certificate.doublings) >= 0, "a count or a size is negative")
     _require(np.linalg.cond(certificate.shape) < 1e8, "the input's shape is singular")
 
 
@@ -106,24 +112,38 @@ def _check_decrease(X: Floats, decay: float, Phi: Floats, pushes: Floats, C: Flo
         raise Rejected("the ellipsoid is not invariant") from None
 
 
-def _check_peak(
-    loop: Loop,
-    certificate: Certificate,
-    level: float,
-    budgets: Floats,
-    matrices: tuple[Floats, Floats, Floats],
-) -> None:
+def _recent_inputs(
+    output: Floats, Phi: Floats, pushes: Floats, doublings: int
+) -> tuple[float, Floats]:
+    """Return the gain from the last T = 2^doublings inputs to the output, and Φ^T."""
+    gramian = pushes @ pushes.swapaxes(1, 2)
+    power, steps, window = Phi, 1, _seen(output, gramian)
+    weights, mixed = 0.0, np.zeros_like(window)
+    for remaining in range(doublings, -1, -1):
+        weight = math.sqrt(_top(window)) + 1e-150
+        weights, mixed = weights + weight, mixed + window / weight
+        if remaining:
+            earlier = _seen(power, gramian)
+            window = steps * _seen(output, earlier)
+            gramian, power, steps = gramian + earlier, power @ power, 2 * steps
+            power[np.abs(power) < 1e-100] = 0  # Subnormal numbers are very slow.
+    return math.sqrt(weights * _top(mixed)), power
+
+
+def _check_peak(loop: Loop, peak: float, z: float, jump: float) -> None:
     """Theorem 2's trigger must keep ‖s‖ under the peak that was assumed of it."""
-    Phi, pushes, Z = matrices
-
-    def largest(output: Floats) -> float:
-        return math.sqrt(level * eigvalsh(output @ certificate.X @ output.swapaxes(1, 2)).max())
-
     v = _v(loop).max()
-    by_inputs = norm(loop.network.M, np.inf) * norm(pushes[0], 2) * math.sqrt(budgets.max())
-    jump = largest(Z @ Phi - Z) + by_inputs + 2 * v
-    peak = 2 * math.sqrt(2 * loop.floor.max()) + loop.relative.max() * (largest(Z) + v) + jump
-    _require(peak <= certificate.peak, "the trigger lets s pass the peak")
+    kept = 2 * math.sqrt(2 * loop.floor.max()) + loop.relative.max() * (z + v) + jump + 2 * v
+    _require(kept <= peak, "the trigger lets s pass the peak")
+
+
+def _seen(output: Floats, X: Floats) -> Floats:
+    seen: Floats = output @ X @ output.swapaxes(1, 2)
+    return seen
+
+
+def _top(stack: Floats) -> float:
+    return max(float(eigvalsh(stack).max()), 0.0)
 
 
 def _v(loop: Loop) -> Floats:

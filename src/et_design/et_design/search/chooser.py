@@ -2,24 +2,37 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby
 
 from et_core.errors import InputError
 from et_design.draft import Draft
 from et_design.rounding import round_up
 from et_design.sampling import longest_stable_step
-from et_design.search.ladder import STEPS, Rung, gains, given_step, ladder, timed
-from et_design.search.refusals import too_slow, unreachable
+from et_design.search.ladder import (
+    SHORTEST_USUAL_STEP,
+    STEPS,
+    Rung,
+    gains,
+    given_step,
+    ladder,
+    timed,
+)
+from et_design.search.refusals import diverging, too_slow, unreachable
 from et_design.search.sizing import Sizing
 from et_design.search.task import Task
 from et_design.search.transient import Transient, transient
 from et_design.search.trial import Trial, trials
 from et_design.stability import check_stable
+from et_design.theorems import THEOREMS
 
 _STEP_RANGE = 5.0  # Steps this many times shorter than the first that works are not tried.
 _MOST_REHEARSALS = 10
 _SMALL_FLEET = 150  # Up to so many coupled states, every gain of a step may be sized.
 _SHORTER_STEPS = 3
+_SAFELY_EARLY = 0.85  # Of the deadline. Event times are chaotic, so a real run will differ.
+_DIVERGING = 1e4  # Times the initial error.
+_THRIFTS = (0.0, 0.5, 1.5)
 
 
 def drafts(task: Task) -> Iterator[tuple[Draft, tuple[str, ...]]]:
@@ -31,9 +44,11 @@ def drafts(task: Task) -> Iterator[tuple[Draft, tuple[str, ...]]]:
         raise InputError(
             "controller.max_input: it leaves no input to counter world.disturbance: raise it"
         )
-    ranked = _Search(task).ranked()
+    ranked, start = _Search(task).ranked(), float((task.errors**2).sum())
     for trial in ranked:
         late = trial.settling_time > task.deadline
+        if trial.settling_time == math.inf and trial.late_error > _DIVERGING * start:
+            raise diverging(task)
         if late and task.goal.settling_time is not None:
             raise too_slow(task, ranked)
         for shrink in (1, 2, 8):
@@ -58,18 +73,19 @@ class _Search:
         if not self._any_in_time():
             self._try_the_quickest()
         if not self._trials:
-            raise unreachable(task, min(self._sizings.values(), key=lambda s: s.least_bound))
+            raise unreachable(task, self._tightest())
 
-        def rank(trial: Trial) -> tuple[float, float, bool, float]:
-            if trial.settling_time <= task.deadline:
-                return 0.0, 0.0, trial.saturates, trial.cost
-            return trial.settling_time, trial.late_error, trial.saturates, trial.cost
+        def rank(trial: Trial) -> tuple[float, ...]:
+            if trial.settling_time > task.deadline:
+                return trial.settling_time, trial.late_error
+            hurried = (trial.sizing.draft.controller.period or 0) < SHORTEST_USUAL_STEP
+            close = trial.settling_time > _SAFELY_EARLY * task.deadline
+            return 0.0, hurried, trial.saturates, close, trial.cost
 
         return sorted((trial for each in self._trials.values() for trial in each), key=rank)
 
     def _climb(self, saturating: bool) -> None:
-        """At each step rehearse the gentlest gain that settles in time, and the one with the
-        least integral error."""
+        """At each step, rehearse the best gains that settle in time."""
         first_good = 0.0
         for step, rungs in groupby(self._rungs, key=lambda rung: rung.step):
             if step * _STEP_RANGE < 0.99 * first_good or len(self._trials) >= _MOST_REHEARSALS:
@@ -79,8 +95,8 @@ class _Search:
                 for ideal in map(self._transient, rungs)
                 if ideal.settling_time <= self._task.deadline and ideal.saturates == saturating
             ]
-            self._rehearse_first(sorted(in_time, key=lambda ideal: ideal.integral_error))
-            self._rehearse_first(sorted(in_time, key=lambda ideal: (ideal.rung.gain.K**2).sum()))
+            for thrift in _THRIFTS if self._task.scenario.controller.law in THEOREMS else [0.0]:
+                self._rehearse_first(sorted(in_time, key=partial(_promise, thrift)))
             if not first_good and self._any_in_time():
                 first_good = step
 
@@ -122,9 +138,27 @@ class _Search:
             self._sizings[rung] = best
         return self._sizings[rung]
 
+    def _tightest(self) -> Sizing:
+        """The least bound, of a gain that settles in time if any such has a bound."""
+
+        def rank(rung: Rung) -> tuple[bool, bool, float]:
+            bound = self._sizings[rung].least_bound
+            return (
+                bound == math.inf,
+                self._transient(rung).settling_time > self._task.deadline,
+                bound,
+            )
+
+        return self._sizings[min(self._sizings, key=rank)]
+
     def _any_in_time(self) -> bool:
         tried = (trial for each in self._trials.values() for trial in each)
         return any(trial.settling_time <= self._task.deadline for trial in tried)
+
+
+def _promise(thrift: float, ideal: Transient) -> float:
+    """Lower is better. A larger gain has more events, and `thrift` weighs that."""
+    return float(ideal.integral_error * (ideal.rung.gain.K**2).sum() ** (thrift / 2))
 
 
 def _last_resort(task: Task) -> Rung:
@@ -136,7 +170,7 @@ def _last_resort(task: Task) -> Rung:
     )
     gain = max(gains(task), key=lambda gain: longest_stable_step(plant, gain.K, modes, 2 * step))
     check_stable(timed(task, gain, step))
-    return Rung(gain, step)
+    return Rung(gain, step, step)
 
 
 def _lateness(task: Task, trial: Trial) -> tuple[str, ...]:

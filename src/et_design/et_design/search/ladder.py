@@ -18,11 +18,13 @@ from et_design.search.task import Task
 
 #: 1, 0.5, 0.2, 0.1, ... 0.00001 seconds.
 STEPS = tuple(float(f"{m}e{e}") for e in range(0, -6, -1) for m in (5, 2, 1))[2:]
+#: A ROS node in Python cannot be relied on to tick faster.
+SHORTEST_USUAL_STEP = 1e-3
 
 _LONGEST_PERIOD = 0.1
-_SHORTEST_USUAL_STEP = 1e-3
 _SPEEDS = 1.7 ** np.arange(-11.0, 22.0)  # Roughly ‖BK‖, in ten times per deadline.
 _RATES = (0.0, 3.0, 8.0, 20.0)  # Decay rates that Q is shaped for, per deadline.
+_LEAST_SPEED = 3.0  # ‖BK‖, per deadline.
 _SAME_GAIN = 0.2
 _MOST_MODES = 24
 _RADIANS_A_PERIOD = 0.3
@@ -34,21 +36,25 @@ class Rung:
 
     gain: Gain
     step: float
+    #: The same, but for Theorem 2, whose certificate needs a shorter step than its loop does.
+    natural_step: float
 
 
 def ladder(task: Task) -> list[Rung]:
     """Return the rungs by falling step. It is empty if no gain bears the given period."""
-    modes, given = _telling_modes(task), given_step(task)
+    modes, given, law = _telling_modes(task), given_step(task), task.scenario.controller.law
     rungs = []
     for gain in gains(task):
-        step = _longest_step(task, gain.K, modes)
+        natural = step = _longest_step(task, gain.K, modes, 1.6 if law == "periodic" else 2.5)
+        if law == "theorem2":
+            step = _longest_step(task, gain.K, modes, 6 * math.sqrt(task.steering.size))
         if given is not None and step < given and _bears(task, gain.K, modes, given, 1.3):
             step = given
         if step >= (given or STEPS[-1]):
-            rungs.append(Rung(gain, step))
+            rungs.append(Rung(gain, step, max(step, natural)))
     if not rungs:
         return []
-    shortest = min(_SHORTEST_USUAL_STEP, given or math.inf, max(rung.step for rung in rungs) / 5)
+    shortest = min(SHORTEST_USUAL_STEP, max(rung.step for rung in rungs) / 5)
     return sorted((rung for rung in rungs if rung.step >= shortest), key=lambda rung: -rung.step)
 
 
@@ -90,7 +96,9 @@ def gains(task: Task) -> list[Gain]:
             "plant: no weights were found for which the Riccati equation can be solved "
             "accurately: choose units that bring the entries of A and B nearer 1"
         )
-    return found
+    # A stable plant would meet any goal in the end with no feedback at all, and no messages.
+    least = _LEAST_SPEED / task.deadline
+    return [gain for gain in found if np.linalg.norm(plant.B @ gain.K, 2) >= least] or found
 
 
 def _weights(task: Task) -> Iterator[tuple[Floats, Floats]]:
@@ -116,10 +124,9 @@ def _weights(task: Task) -> Iterator[tuple[Floats, Floats]]:
                 yield pair[0] + rate * (Y + Y.T), pair[1]
 
 
-def _longest_step(task: Task, K: Floats, modes: NDArray[np.complex128]) -> float:
-    """The longest round step that leaves the loop well inside its limit of stability."""
+def _longest_step(task: Task, K: Floats, modes: NDArray[np.complex128], margin: float) -> float:
+    """The longest round step at which the loop would be stable even `margin` times slower."""
     law, poles = task.scenario.controller.law, np.linalg.eigvals(task.scenario.plant.A)
-    margin = {"periodic": 1.6, "theorem2": 6 * math.sqrt(task.steering.size)}.get(law, 2.5)
     motion = max(np.abs(poles.imag).max(), poles.real.max(), 1e-9)
     longest = min(_longest_period(task), _RADIANS_A_PERIOD / motion)
     if law == "periodic":
@@ -151,4 +158,5 @@ def _telling_modes(task: Task) -> NDArray[np.complex128]:
     modes = np.unique(task.steering.eigenvalues)
     picks = np.linspace(0, len(modes) - 1, _MOST_MODES // 2).round().astype(int)
     orders = (np.argsort(np.abs(modes)), np.argsort(np.angle(modes)))
-    return modes[np.unique([order[picks] for order in orders])]
+    telling: NDArray[np.complex128] = modes[np.unique([order[picks] for order in orders])]
+    return telling

@@ -11,9 +11,10 @@ from et_design.search.trial import Trial
 
 _CURES = {
     "world.sensor_noise": "use better sensors",
-    "world.disturbance": "reduce it",
-    "controller.drift": "lower it or leave it out",
-    "controller.trigger.gamma": "lower it or leave it out",
+    "world.disturbance": "reduce the disturbance",
+    "rounding": "pin more followers",
+    "controller.drift": "leave that out",
+    "controller.trigger.gamma": "leave that out",
 }
 
 
@@ -26,11 +27,13 @@ def unreachable(task: Task, best: Sizing) -> InputError:
     keys = ", ".join(f"controller.{name}" for name in given)
     if not math.isfinite(best.least_bound):
         cure = f"leave out {keys}" if given else "pin more followers, or use law relay"
+        if controller.law == "theorem2":
+            cure = "use law theorem1, whose trigger is easier to certify"
         return InputError(f"{start}, nor can any other, as no certificate was found: {cure}")
     shares = best.shares()
     cause = max(shares, key=lambda key: shares[key])
     return InputError(
-        f"{start}; the least that can is {round_up(1.05 * best.least_bound, 2):g}, limited by "
+        f"{start}, but {round_up(1.05 * best.least_bound, 2):g} can, limited by "
         f"{cause}: raise the goal, or {_CURES[cause]}"
         + (f"; leaving out {keys} may also help" if given else "")
     )
@@ -38,8 +41,27 @@ def unreachable(task: Task, best: Sizing) -> InputError:
 
 def too_slow(task: Task, ranked: Sequence[Trial]) -> InputError:
     """`ranked` starts with the trial that settled first."""
-    best, scenario = ranked[0], task.scenario
-    controller, world = scenario.controller, scenario.world
+    best = ranked[0]
+    if math.isfinite(best.settling_time):
+        reached = f"the quickest design found takes {round_up(1.1 * best.settling_time, 2):g} s"
+    else:
+        reached = f"the best design found still has an error of {round_up(best.late_error, 2):g}"
+    return InputError(
+        f"goal.settling_time: {task.deadline:g} s cannot be met from the initial states; "
+        f"{reached}, limited by {_suspects(task)}: allow more time, or ease that limit"
+    )
+
+
+def diverging(task: Task) -> InputError:
+    return InputError(
+        "goal.tracking_error: from the initial states the error grew in every design rehearsed, "
+        f"limited by {_suspects(task)}: ease that limit, or start nearer the leader"
+    )
+
+
+def _suspects(task: Task) -> str:
+    """What in the scenario can keep a transient from being shorter."""
+    controller, world = task.scenario.controller, task.scenario.world
     suspects = {
         "controller.max_input": controller.max_input is not None,
         "controller.Q and controller.R": controller.Q is not None and controller.R is not None,
@@ -49,11 +71,4 @@ def too_slow(task: Task, ranked: Sequence[Trial]) -> InputError:
         "world.delay": world.delay > 0,
     }
     named = ", ".join(key for key, applies in suspects.items() if applies)
-    if math.isfinite(best.settling_time):
-        reached = f"the quickest design found takes {round_up(1.1 * best.settling_time, 2):g} s"
-    else:
-        reached = f"no design found gets the error under {round_up(best.late_error, 2):g} in time"
-    return InputError(
-        f"goal.settling_time: {task.deadline:g} s cannot be met from the initial states; {reached}, "
-        f"limited by {named or 'the plant and the graph'}: allow more time, or ease that limit"
-    )
+    return named or "the plant and the graph"

@@ -16,6 +16,7 @@ from et_design.thresholds import (
     DRIFT_SHARE,
     least_drift,
     least_floor,
+    noise_span,
     with_relative_threshold,
     with_transient,
 )
@@ -73,10 +74,10 @@ class Sizing:
         scenario, loop, none = self._task.scenario, self._loop(_LEAST_SLACK), self._base.floor * 0
         controller, world = scenario.controller, scenario.world
         quiet = replace(loop, floor=none, drift=0.0, stray=none, noise=none, disturbance=0.0)
-        floor_key = (
-            "world.sensor_noise" if self._given.gamma is None else "controller.trigger.gamma"
-        )
-        drift_key = "world.sensor_noise" if world.sensor_noise else "world.disturbance"
+        pushed = self._least_drift > 2 * noise_span(self.draft) and world.disturbance
+        noise_key = "world.sensor_noise" if world.sensor_noise else "rounding"
+        floor_key = noise_key if self._given.gamma is None else "controller.trigger.gamma"
+        drift_key = "world.disturbance" if pushed else noise_key
         causes = (
             (floor_key, replace(quiet, floor=loop.floor)),
             (drift_key, replace(quiet, stray=loop.stray, noise=loop.noise)),

@@ -16,11 +16,11 @@ from et_design.thresholds import with_transient
 
 # The threshold at the start, as a part of the initial z; and when it nears its floor, as a part
 # of the time that the transient is given.
-_SHAPES = ((0.05, 0.4), (0.15, 0.4), (0.4, 0.4), (0.15, 0.8), (0.4, 0.8), (0.15, 0.2))
+_SHAPES = ((0.05, 0.4), (0.15, 0.4), (0.4, 0.4), (0.15, 0.8), (0.4, 0.8), (0.2, 1.4), (0.3, 2.2))
 _USUAL_TICKS = 2_000
 _MOST_TICKS = 12_000
 # The cost is messages × integral_error^a / period^b.
-_ERROR_WEIGHT, _PERIOD_WEIGHT = 1.0, 0.25
+_ERROR_WEIGHT, _PERIOD_WEIGHT = 1.2, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +43,10 @@ def trials(task: Task, sizing: Sizing, ideal: Transient) -> list[Trial]:
     sized, shapes = sizing.sized(sizing.slack), _shapes(task, sizing, ideal)
     fleets = [with_transient(sized, *shape, below_rho=task.by_paper).fleet for shape in shapes]
     horizon = 1.5 * _allowance(task, ideal)
-    period = _rehearsal_period(sized, ideal.rung.step, horizon)
+    period = _rehearsal_period(sized, ideal.rung.natural_step, horizon)
     ticks = max(math.ceil(horizon / period), 6)
     if ticks > _MOST_TICKS:  # Too long to watch: take the ideal loop's word, with a low threshold.
-        cost = _cost(task, sized, ticks * len(task.errors), ideal.integral_error)
+        cost = _cost(sized, ticks * len(task.errors), ideal.integral_error)
         return [Trial(sizing, shapes[0], ideal.settling_time, 0.0, cost, ideal.saturates)]
     seen = rehearse(task.scenario, fleets, task.errors, period, ticks)
     late = 2 * ticks // 3
@@ -59,7 +59,7 @@ def trials(task: Task, sizing: Sizing, ideal: Transient) -> list[Trial]:
             shape,
             settling_time=period * _settling_tick(task, errors),
             late_error=float(errors[late:].max()),
-            cost=_cost(task, sized, float(sent), float(integral)),
+            cost=_cost(sized, float(sent), float(integral)),
             saturates=ideal.saturates,
         )
         for shape, errors, sent, integral in zip(
@@ -91,7 +91,7 @@ def _rehearsal_period(draft: Draft, natural: float, horizon: float) -> float:
     assert period is not None
     if interval is not None and law in ("periodic", "relay"):
         return update_step(law, period, interval)
-    return period * max(1, int(min(natural, horizon / _USUAL_TICKS) / period))
+    return period * max(1, int(min(natural, horizon / _USUAL_TICKS) / period + 1e-9))
 
 
 def _settling_tick(task: Task, errors: Floats) -> float:
@@ -100,6 +100,6 @@ def _settling_tick(task: Task, errors: Floats) -> float:
     return last if last < 0.9 * len(errors) else math.inf
 
 
-def _cost(task: Task, draft: Draft, messages: float, integral_error: float) -> float:
+def _cost(draft: Draft, messages: float, integral_error: float) -> float:
     assert draft.controller.period is not None
     return float(messages * integral_error**_ERROR_WEIGHT / draft.controller.period**_PERIOD_WEIGHT)

@@ -104,6 +104,13 @@ def test_the_papers_own_steps_meet_the_goal_with_its_bound():
     assert 0 < max(result.to_json()["sigma"]) < result.rho
 
 
+def test_a_driven_leader_is_said_to_be_outside_the_goal():
+    driven = {"leader_input": [[0, 0], [5, 0.1]]}
+    result = design(example("minimal", controller={"Q": 1, "R": 1}, simulation=driven))
+    assert "a driven leader" in result.not_covered
+    assert "simulation.leader_input" in result.warnings[0]
+
+
 def test_a_mode_too_slow_for_the_duration_is_a_warning():
     plant = {"A": [[-0.01, 0], [0, 0]], "B": [[0], [1]]}
     result = design(example("minimal", plant=plant))

@@ -21,6 +21,11 @@ def cautions(draft: Draft, paper: PaperBounds) -> Iterator[str]:
             f"controller.trigger.sigma is {sigma.max():g}, and the paper asks for less than "
             f"rho = {paper.rho:.4g}; the bounds hold all the same"
         )
+    if draft.scenario.goal is not None and draft.scenario.simulation.leader_input is not None:
+        yield (
+            "the goal is designed for a leader with no input, and simulation.leader_input acts "
+            "like a disturbance: give its size as world.disturbance to allow for it"
+        )
     if draft.controller.feedback == "model":
         return
     if draft.theorem and (floor := floor_size(draft.theorem, draft)) < least_floor(draft):

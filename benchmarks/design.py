@@ -1,0 +1,114 @@
+"""The first table sets both bounds beside the final error of `et-fleet simulate`. The second
+simulates the pendulums of `examples/paper-1.yaml` under its own controller and under one designed
+from a goal alone; with noise, the goal is the one that the design offers when it refuses 0.0462.
+The third times a design from the goal 0.0462, certificate and imports included, each in a new
+process with one thread, for pendulums on a directed path with every fifth one pinned.
+"""
+
+import os
+import re
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import yaml
+from tabulate import tabulate
+
+from et_bringup.resources import examples_dir
+from et_core.errors import InputError
+from et_design.designer import design
+from et_design.result import Design
+from et_design.scenario import parse_scenario
+from et_sim.simulator import simulate
+
+_GOAL = 0.0462
+_NOISE = {"sensor_noise": 0.001}
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+
+def measure() -> str:
+    return "\n\n".join([_bounds(), _messages(), _costs()])
+
+
+def _bounds() -> str:
+    rows = []
+    for name in ("paper-1", "paper-2", "paper-3", "demo", "minimal"):
+        result = design(parse_scenario(_example(name)))
+        bounds = (result.delta, result.delta_certified)
+        rows.append([f"`{name}.yaml`", *bounds, simulate(result).final_error])
+    header = ["Scenario", "`delta`", "`delta_certified`", "`final_error`"]
+    return str(tabulate(rows, header, "github", floatfmt=".2g"))
+
+
+def _messages() -> str:
+    paper = _example("paper-1")
+    sensing = {**paper["controller"], "feedback": "sensor"}
+    offered = _offered_goal()
+    designs = {
+        "The paper's": design(parse_scenario(paper)),
+        f"Goal {_GOAL}": _from_goal(_GOAL),
+        "The paper's, noise 0.001": design(
+            parse_scenario({**paper, "controller": sensing, "world": _NOISE})
+        ),
+        f"Goal {offered}, noise 0.001": _from_goal(offered, world=_NOISE),
+    }
+    traces = [simulate(result) for result in designs.values()]
+    rows = [
+        [
+            label,
+            result.fleet.shared.period,
+            result.delta_certified,
+            trace.final_error,
+            trace.messages,
+            trace.integral_error / traces[0].integral_error,
+        ]
+        for (label, result), trace in zip(designs.items(), traces, strict=True)
+    ]
+    header = ["Controller", "Period, s", "`delta_certified`", "`final_error`", "Messages"]
+    return str(tabulate(rows, [*header, "`integral_error`, relative"], "github", floatfmt=".3g"))
+
+
+def _costs() -> str:
+    rows = []
+    for count in (20, 200):
+        with (
+            patch.dict(os.environ, _ONE_THREAD),
+            ProcessPoolExecutor(1, get_context("spawn")) as pool,
+        ):
+            rows.append([count, *pool.submit(_cost, count).result()])
+    header = ["Followers", "`delta_certified`", "CPU time, s", "Peak memory, MB"]
+    return str(tabulate(rows, header, "github", floatfmt=".3g"))
+
+
+def _cost(count: int) -> tuple[float | None, float, int]:
+    pinned = list(range(1, count + 1, 5))
+    graph = {"followers": count, "edges": "path", "directed": True, "pinned": pinned}
+    result = _from_goal(_GOAL, graph=graph, simulation={"duration": 20})
+    status = Path("/proc/self/status").read_text()
+    kilobytes = int(re.findall(r"VmHWM:\s*(\d+)", status)[0])
+    return result.delta_certified, time.process_time(), kilobytes // 1024
+
+
+def _offered_goal() -> float:
+    try:
+        _from_goal(_GOAL, world=_NOISE)
+    except InputError as refusal:
+        return float(re.findall(r"but (\S+) can", str(refusal))[0])
+    return _GOAL
+
+
+def _from_goal(goal: float, **sections: Any) -> Design:
+    data = {**_example("paper-1"), "goal": {"tracking_error": goal}, **sections}
+    del data["controller"]
+    return design(parse_scenario(data))
+
+
+def _example(name: str) -> Any:
+    return yaml.safe_load((examples_dir() / f"{name}.yaml").read_text())
+
+
+if __name__ == "__main__":
+    print(measure())

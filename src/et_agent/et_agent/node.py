@@ -7,15 +7,15 @@ from typing import Any, Generic, TypeVar
 
 from et_msgs.msg import Broadcast
 from rclpy.clock import Clock, ClockType
-from rclpy.node import Node
-from rclpy.parameter import Parameter
 from rclpy.parameter_service import ParameterService
 
 from et_agent.conversion import from_time, to_ros
+from et_agent.diagnostics import Reporter
 from et_agent.lockstep import Lockstep
 from et_agent.message_types import message_type
 from et_agent.parameters import read_config
 from et_agent.qos import sensor_qos, speaker_qos
+from et_agent.quiet import QuietNode
 from et_agent.status_log import StatusLog
 from et_core.agent import Agent, Tick
 from et_core.config import Robot, Shared
@@ -28,11 +28,12 @@ AgentT = TypeVar("AgentT", bound=Agent)
 _CHECKS_A_TIMEOUT = 4
 
 
-class RobotNode(Node, Generic[AgentT]):
+class RobotNode(QuietNode, Generic[AgentT]):
     """A node named after its robot, in its fleet's namespace. A tick is a sensor message."""
 
     #: Whether a tick publishes a command.
     commands = False
+    _reporter: Reporter | None = None
 
     def __init__(
         self,
@@ -41,14 +42,7 @@ class RobotNode(Node, Generic[AgentT]):
         lockstep: Lockstep | None = None,
         **options: Any,
     ) -> None:
-        quiet = Parameter("start_type_description_service", value=False)
-        options["parameter_overrides"] = [quiet, *options.get("parameter_overrides", ())]
-        super().__init__(
-            name,
-            start_parameter_services=False,
-            automatically_declare_parameters_from_overrides=True,
-            **options,
-        )
+        super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
         try:
             self.config = config = read_config(self)
             self._check_role(config.robot)
@@ -78,6 +72,15 @@ class RobotNode(Node, Generic[AgentT]):
         self._sensor = self.create_subscription(
             sensor, topic, self._on_sample, sensor_qos(interface)
         )
+        if interface.diagnostics.mode != "off":
+            self._reporter = Reporter(
+                self, self.agent, interface, lambda: time.monotonic() - self._sampled_at
+            )
+
+    def destroy_node(self) -> None:
+        if self._reporter:
+            self._reporter.close()
+        super().destroy_node()
 
     def halt(self) -> None:
         """Send the safe command and a farewell. A simulator in lock step is stopping anyway."""

@@ -15,6 +15,8 @@ LOCKSTEP_BROADCASTS = QoSProfile(depth=100, reliability=_RELIABLE, durability=_L
 NEWEST = QoSProfile(depth=1, reliability=_BEST_EFFORT)
 #: Is heard by a subscriber of either reliability.
 COMMANDS = QoSProfile(depth=1, reliability=_RELIABLE)
+#: Is heard by an aggregator, which subscribes reliably, and by best-effort tools.
+DIAGNOSTICS = QoSProfile(depth=1, reliability=_RELIABLE)
 
 # Open-loop prediction needs each broadcast of a burst, not just the last.
 _LISTENER_DEPTH = 10

@@ -1,0 +1,99 @@
+"""Reports a robot's health from a timer, by reading what its agent counts anyway."""
+
+from collections import deque
+from collections.abc import Callable
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+from et_agent.health import Health, Neighbour, to_status
+from et_agent.outlets import FleetOutlet, LocalOutlet
+from et_core.agent import Agent, FollowerAgent
+from et_core.broadcasts import EVENTS
+from et_core.interface import Interface
+from et_core.stamps import NEVER, SECOND
+
+_RATE_WINDOW = 10.0  # Seconds.
+
+
+class Reporter:
+    """`silence` returns the seconds since the node's last good sample."""
+
+    def __init__(
+        self, node: Node, agent: Agent, interface: Interface, silence: Callable[[], float]
+    ) -> None:
+        self._node, self._agent, self._interface, self._silence = node, agent, interface, silence
+        self._period = period = interface.diagnostics.period
+        self._counts: deque[tuple[int, int]] = deque(maxlen=2 + int(_RATE_WINDOW / period))
+        local = interface.diagnostics.mode == "local"
+        self._outlet = LocalOutlet(node) if local else FleetOutlet(node)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        node.create_timer(period, lambda: self._on_timer(), clock=steady)
+
+    def close(self) -> None:
+        self._outlet.close()
+
+    def _on_timer(self) -> None:
+        agent, counts = self._agent, self._counts
+        if counts and not NEVER < counts[-1][0] <= agent.now:  # Time has begun, or begun again.
+            counts.clear()
+        counts.append((agent.now, sum(agent.sent[reason] for reason in EVENTS)))
+        self._outlet.offer(self._report)
+
+    def _report(self) -> DiagnosticArray:
+        report = DiagnosticArray(status=[to_status(self._health())])
+        report.header.stamp = self._node.get_clock().now().to_msg()
+        return report
+
+    def _health(self) -> Health:
+        agent = self._agent
+        (then, earlier), (now, events) = self._counts[0], self._counts[-1]
+        follower = agent if isinstance(agent, FollowerAgent) else None
+        return Health(
+            node=self._node.get_fully_qualified_name(),
+            state=agent.mode.name.lower(),
+            period=self._period,
+            messages=sum(agent.sent.values()),
+            events=events,
+            event_rate=(events - earlier) * SECOND / (now - then) if now > then else None,
+            leader_age=_age(agent, follower.leader_stamp) if follower else None,
+            overruns=agent.overruns,
+            bad_samples=agent.bad_samples,
+            sensor_trouble=self._sensor_trouble(),
+            actuator_trouble=self._actuator_trouble() if follower else "",
+            neighbours=_neighbours(follower) if follower else {},
+        )
+
+    def _sensor_trouble(self) -> str:
+        agent, node = self._agent, self._node
+        if agent.now != NEVER and self._silence() <= agent.shared.sensor_timeout:
+            return ""
+        topic = node.resolve_topic_name(self._interface.sensor_topic(agent.robot.name))
+        if not node.count_publishers(topic):
+            return f"no one publishes {topic}"
+        if self._interface.lockstep and not agent.sensor_problem:
+            return ""  # A simulator may take its time.
+        return ": ".join(filter(None, [f"no good sample on {topic}", agent.sensor_problem]))
+
+    def _actuator_trouble(self) -> str:
+        topic = self._node.resolve_topic_name(self._interface.command_topic(self._agent.robot.name))
+        return "" if self._node.count_subscribers(topic) else f"no one subscribes to {topic}"
+
+
+def _neighbours(agent: FollowerAgent) -> dict[str, Neighbour]:
+    return {
+        name: Neighbour(
+            used=agent.uses(name),
+            age=_age(agent, inbox.last.stamp) if inbox.last else None,
+            missed=inbox.missed,
+            ignored=inbox.ignored,
+            skew=inbox.skew,
+            trouble=agent.trouble_with(name) or "",
+        )
+        for name, inbox in agent.inboxes.items()
+    }
+
+
+def _age(agent: Agent, stamp: int) -> float | None:
+    return None if NEVER in (agent.now, stamp) else (agent.now - stamp) / SECOND

@@ -1,0 +1,107 @@
+"""A robot's health, and its form as a `diagnostic_msgs/DiagnosticStatus`."""
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+
+_PREFIX = "et_fleet: "
+_LEVELS = {"tracking": DiagnosticStatus.OK, "safe": DiagnosticStatus.ERROR}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Neighbour:
+    """How one neighbour is heard. Times are in seconds; None means "not known yet"."""
+
+    used: bool = False
+    #: Of the broadcast in use.
+    age: float | None = None
+    missed: int = 0
+    ignored: int = 0
+    #: Its latest stamp minus our time on arrival: its clock's lead less the delay.
+    skew: float | None = None
+    trouble: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Health:
+    """One report. Counts run from the node's start."""
+
+    #: The node's full name, which tells fleets apart.
+    node: str
+    state: str = "unknown"
+    #: Seconds between reports.
+    period: float = 1.0
+    messages: int = 0
+    events: int = 0
+    #: Events a second, lately.
+    event_rate: float | None = None
+    #: Of the freshest leader data heard of, in seconds.
+    leader_age: float | None = None
+    overruns: int = 0
+    bad_samples: int = 0
+    sensor_trouble: str = ""
+    actuator_trouble: str = ""
+    neighbours: dict[str, Neighbour] = field(default_factory=dict)
+
+    @property
+    def troubles(self) -> list[str]:
+        links = [f"neighbour {k}: {v.trouble}" for k, v in self.neighbours.items() if v.trouble]
+        return [*filter(None, (self.sensor_trouble, self.actuator_trouble)), *links]
+
+    @property
+    def summary(self) -> str:
+        return "; ".join([self.state, *self.troubles])
+
+
+def to_status(health: Health) -> DiagnosticStatus:
+    values = asdict(health)
+    node = values.pop("node")
+    for name, neighbour in values.pop("neighbours").items():
+        values.update({f"{name}/{key}": value for key, value in neighbour.items()})
+    level = _LEVELS.get(health.state, DiagnosticStatus.WARN)
+    return DiagnosticStatus(
+        level=max(level, DiagnosticStatus.WARN) if health.troubles else level,
+        name=_PREFIX + node,
+        hardware_id=node,
+        message=health.summary,
+        values=[KeyValue(key=key, value=_text(value)) for key, value in values.items()],
+    )
+
+
+def from_status(status: DiagnosticStatus) -> Health | None:
+    """Return None for a status that is not one of ours: anyone may publish on /diagnostics."""
+    if status.name != _PREFIX + status.hardware_id:
+        return None
+    groups: dict[str, dict[str, str]] = {"": {}}
+    for entry in status.values:
+        neighbour, _, key = entry.key.rpartition("/")
+        groups.setdefault(neighbour, {})[key] = entry.value
+    try:
+        own = _parsed(Health, groups.pop(""))
+        neighbours = {name: Neighbour(**_parsed(Neighbour, each)) for name, each in groups.items()}
+    except ValueError:
+        return None
+    return Health(**own | {"node": status.hardware_id, "neighbours": neighbours})
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return "" if value is None else str(value)
+
+
+def _parsed(group: Any, texts: dict[str, str]) -> dict[str, Any]:
+    """Keys that are unknown or empty are left out, so other releases can be read."""
+    readers: dict[Any, Any] = {bool: "True".__eq__, int: int, str: str}
+    return {
+        member.name: readers.get(member.type, _finite)(texts[member.name])
+        for member in fields(group)
+        if texts.get(member.name)
+    }
+
+
+def _finite(text: str) -> float:
+    if not abs(value := float(text)) < float("inf"):
+        raise ValueError(text)
+    return value

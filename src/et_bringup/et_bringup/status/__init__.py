@@ -1,0 +1,1 @@
+"""Looks at a running fleet from outside."""

@@ -1,0 +1,132 @@
+"""From what was seen of a fleet to a table and a list of problems."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from tabulate import tabulate
+
+from et_agent.health import Health, Neighbour
+from et_core.config import LEADER
+from et_core.parameters import NodeConfig
+
+_HEADERS = ("robot", "state", "events/s", "overruns", "bad samples", "hears")
+_LINK_HEADERS = ("age (s)", "missed", "skew (s)")
+_UNHEARD = {
+    "off": "its diagnostics are off",
+    "local": "its diagnostics are local: run et-fleet status on that robot",
+    None: "its diagnostics are off, or local to another machine",
+}
+
+
+@dataclass(kw_only=True)
+class Sighting:
+    """What the ROS graph and the diagnostics show of one robot."""
+
+    #: How many nodes have its name.
+    nodes: int = 0
+    health: Health | None = None
+    publishes_diagnostics: bool = False
+    neighbours: list[str] = field(default_factory=list)
+    #: Its sensor topics that no one is seen to publish.
+    unfed: list[str] = field(default_factory=list)
+
+    @property
+    def state(self) -> str:
+        if self.health:
+            return self.health.state
+        return "unknown" if self.nodes else "missing"
+
+
+@dataclass(frozen=True)
+class FleetStatus:
+    namespace: str
+    robots: dict[str, Sighting]
+    problems: list[str]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "namespace": self.namespace,
+            "healthy": not self.problems,
+            "problems": self.problems,
+            "robots": {
+                name: asdict(robot.health) if robot.health else {"state": robot.state}
+                for name, robot in self.robots.items()
+            },
+        }
+
+    def as_text(self) -> str:
+        rows = [row for name, robot in self.robots.items() for row in _rows(name, robot)]
+        headers = _HEADERS + _LINK_HEADERS
+        table = [tabulate(rows, headers, disable_numparse=True), ""] if rows else []
+        lines = self.problems or [f"All {len(self.robots)} robots are tracking."]
+        return "\n".join([*table, *map(_printable, lines)])
+
+
+def judge(
+    namespace: str,
+    seen: Mapping[str, Sighting],
+    expected: Mapping[str, NodeConfig] | None,
+    elsewhere: Sequence[str],
+) -> FleetStatus:
+    """`elsewhere` lists the other namespaces that have a fleet."""
+    wanted = [neighbour for robot in seen.values() for neighbour in robot.neighbours]
+    others = sorted({*seen, *wanted}, key=lambda name: (name != LEADER, len(name), name))
+    robots = {name: seen.get(name, Sighting()) for name in [*(expected or ()), *others]}
+    problems = [
+        f"{name}: {problem}" for name in robots for problem in _problems(name, robots, expected)
+    ]
+    if not seen:
+        cure = "check --namespace, the domain and discovery"
+        if elsewhere:
+            cure = f"try --namespace {' or '.join(elsewhere)}"
+        problems.insert(0, f"no robot's node was found in the namespace {namespace}; {cure}")
+    return FleetStatus(namespace, robots, problems)
+
+
+def _problems(
+    name: str, robots: Mapping[str, Sighting], expected: Mapping[str, NodeConfig] | None
+) -> Iterator[str]:
+    robot, config = robots[name], (expected or {}).get(name)
+    if robot.nodes > 1:
+        yield f"{robot.nodes} nodes have this name, or one was killed a moment ago"
+    if expected and not config:
+        yield "it is not in the parameter file"
+    if robot.health:
+        if robot.health.troubles or robot.health.state != "tracking":
+            yield robot.health.summary
+    elif not robot.nodes:
+        listeners = [other for other, each in robots.items() if name in each.neighbours]
+        yield "its node is missing" + (f"; needed by {', '.join(listeners)}" if listeners else "")
+    elif robot.publishes_diagnostics:
+        yield "its node does not report: it has hung, or has just died or gone out of reach"
+    else:
+        mode = config.interface.diagnostics.mode if config else None
+        yield f"its node is up, but {_UNHEARD.get(mode, _UNHEARD[None])}"
+        yield from (f"no one publishes {topic}" for topic in robot.unfed)
+
+
+def _rows(name: str, robot: Sighting) -> Iterator[list[str]]:
+    """One row for each neighbour, with the robot's own figures in the first."""
+    own = [name, robot.state, "", "", ""]
+    links = [[neighbour, "", "", ""] for neighbour in robot.neighbours]
+    if health := robot.health:
+        own[2:] = _number(health.event_rate, ".1f"), str(health.overruns), str(health.bad_samples)
+        links = [_link(neighbour, link) for neighbour, link in health.neighbours.items()]
+    for link in links or [[""] * 4]:
+        yield list(map(_printable, own + link))
+        own = [""] * len(own)
+
+
+def _link(name: str, link: Neighbour) -> list[str]:
+    label = name if link.used else f"{name} (unused)"
+    return [label, _number(link.age, ".2f"), str(link.missed), _number(link.skew, "+.3f")]
+
+
+def _number(value: float | None, style: str) -> str:
+    return "-" if value is None else format(value, style)
+
+
+def _printable(text: str) -> str:
+    """Text from the network must not steer the terminal."""
+    return "".join(character if character.isprintable() else "?" for character in text)

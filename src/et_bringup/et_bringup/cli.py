@@ -10,7 +10,18 @@ from collections.abc import Sequence
 from et_core.errors import InputError, RunError
 
 #: Modules of `et_bringup.commands`. Each imports its heavy needs only when it runs.
-COMMANDS = ("new", "design", "simulate", "run", "compare", "paper", "status", "report", "world", "gazebo")
+COMMANDS = (
+    "new",
+    "design",
+    "simulate",
+    "run",
+    "compare",
+    "paper",
+    "status",
+    "report",
+    "world",
+    "gazebo",
+)
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -1,12 +1,12 @@
 """A whole simulated fleet: design, the robots' nodes and the plant. It ends with the run."""
 
+from launch import Action, LaunchDescription
 from launch.actions import LogInfo
 
 from et_bringup import plan
 from et_bringup.launching import action, describe, flag, given_path, scratch_folder
 from et_bringup.resources import examples_dir
 from et_design.parameter_file import write_parameters
-from launch import Action, LaunchDescription
 
 ARGUMENTS = {
     "scenario": (str(examples_dir() / "demo.yaml"), "The scenario file."),

@@ -1,8 +1,9 @@
 """One follower: what to start on each following robot."""
 
+from launch import Action, LaunchDescription
+
 from et_bringup import plan
 from et_bringup.launching import action, describe, given_path
-from launch import Action, LaunchDescription
 
 ARGUMENTS = {
     "name": ("follower_1", "This robot's name in the scenario."),

@@ -1,9 +1,10 @@
 """The leader: what to start on the leading robot. It only observes that robot."""
 
+from launch import Action, LaunchDescription
+
 from et_bringup import plan
 from et_bringup.launching import action, describe, given_path
 from et_core.config import LEADER
-from launch import Action, LaunchDescription
 
 ARGUMENTS = {"params_file": ("", "The file that `et-fleet design` wrote.")}
 

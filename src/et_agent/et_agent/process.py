@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -28,10 +30,6 @@ def make_executor(context: Any = None) -> Any:
     except ImportError:
         return SingleThreadedExecutor(context=context)
     return EventsExecutor(context=context)
-
-
-def spin_briefly(executor: Any) -> None:
-    executor.spin_until_future_complete(Future(), timeout_sec=_SECONDS_A_SPIN)
 
 
 @contextmanager
@@ -66,27 +64,46 @@ def ros(args: Sequence[str]) -> Iterator[None]:
 def own(nodes: Iterable[Node], cleanup: ExitStack, stops: Sequence[int]) -> list[Node]:
     """Make the nodes, unless told to stop meanwhile, and have `cleanup` destroy them."""
     made = []
-    for node in nodes:
-        cleanup.callback(node.destroy_node)
-        made.append(node)
-        if stops:
-            break
+    try:
+        for node in nodes:
+            cleanup.callback(node.destroy_node)
+            made.append(node)
+            if stops:
+                break
+    except _rclpy.RCLError as error:  # Such as security that is asked for but not to be had.
+        raise RunError(f"ROS could not create a node: {error}") from error
     return made
 
 
-def execute(nodes: Iterable[Node], cleanup: ExitStack) -> Any:
-    """Return an executor for the nodes.
+def execute(nodes: Sequence[Node], cleanup: ExitStack) -> Callable[[], None]:
+    """Return a function that spins the nodes for a moment.
 
     `cleanup` calls each node's `halt` while ROS is still up, so a last command can go out.
     """
     executor = make_executor()
+    moment = Future()
+
+    def end_moment() -> None:
+        if not moment.done():
+            moment.set_result(None)
+
+    def spin_briefly() -> None:
+        nonlocal moment
+        moment = Future()
+        executor.spin_until_future_complete(moment, timeout_sec=_SECONDS_A_SPIN)
+
+    # Both are needed. Kilted's events executor hangs without a timeout, and heeds one only
+    # when it has nothing to do.
+    nodes[0].create_timer(
+        _SECONDS_A_SPIN, end_moment, clock=Clock(clock_type=ClockType.STEADY_TIME)
+    )
     cleanup.callback(executor.shutdown)
     for node in nodes:
         executor.add_node(node)
         if halt := getattr(node, "halt", None):
             cleanup.callback(halt)
     gc.freeze()  # Keeps the collector's pauses short.
-    return executor
+    return spin_briefly
 
 
 def run_nodes(make_nodes: Callable[[], Iterable[Node]], args: Sequence[str] | None = None) -> int:
@@ -97,10 +114,10 @@ def run_nodes(make_nodes: Callable[[], Iterable[Node]], args: Sequence[str] | No
             stops = cleanup.enter_context(stop_requests())
             cleanup.enter_context(ros(sys.argv if args is None else args))
             nodes = own(make_nodes(), cleanup, stops)
-            executor = execute(nodes, cleanup)
+            spin_briefly = execute(nodes, cleanup)
             finishing = [node for node in nodes if hasattr(node, "finished")]
             while not stops and not any(node.finished() for node in finishing):
-                spin_briefly(executor)
+                spin_briefly()
     except (InputError, RunError) as error:
         get_logger("et_fleet").fatal(str(error))
         return 2 if isinstance(error, InputError) else 1

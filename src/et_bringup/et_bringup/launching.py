@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler, Shutdown
 from launch.event_handlers import OnShutdown
 from launch_ros.actions import Node
 
 from et_bringup.plan import Program, absolute_namespace
 from et_core.errors import InputError
-from launch import LaunchDescription
 
 #: An argument's name, then its default and description.
 Arguments = Mapping[str, tuple[str, str]]

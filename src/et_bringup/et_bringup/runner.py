@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from et_agent.process import execute, own, ros, spin_briefly, stop_requests
+from et_agent.process import execute, own, ros, stop_requests
 from et_bringup import plan
 from et_bringup.children import running
 from et_bringup.domain import MOST_PARTICIPANTS, USUAL_PARTICIPANTS, private_domain, widen_discovery
@@ -65,12 +65,12 @@ def run_fleet(
         if stops:
             raise KeyboardInterrupt
         plant.start(design, options.simulator, options.realtime, tap)
-        executor = execute(nodes, stack)
+        spin_briefly = execute(nodes, stack)
         while not plant.finished():
             if stops:
                 raise KeyboardInterrupt
             children.check()
-            spin_briefly(executor)
+            spin_briefly()
             progress(plant.seconds)
         assert plant.trace is not None
         return plant.trace, plant.real_time_factor

@@ -1,5 +1,6 @@
 """Builds traces while fleets run, without keeping every state of every tick."""
 
+import math
 from array import array
 
 import numpy as np
@@ -85,6 +86,8 @@ class Recorder:
         errors = states.take(batch.fleet_of[batch.fleets :], 1)
         errors -= states[:, batch.fleets :]
         errors += self._offsets
+        for angle in batch.shared.angles:
+            errors[..., angle] -= math.tau * np.round(errors[..., angle] / math.tau)
         errors *= errors
         sums = np.add.reduceat(errors.reshape(len(states), -1), self._first, axis=1)
         if not (sums.max() < HUGE and abs(states[-1, : batch.fleets]).max() < HUGE):

@@ -7,6 +7,8 @@ from et_core.interface import Command, Interface, Sensor
 from et_design.scenario.model import Scenario
 
 SIMULATORS = ("builtin", "gazebo")
+#: Where the plant node gives every robot's true state, in one `et_msgs/State`, the leader first.
+TRUTH_TOPIC = "plant/truth"
 
 
 def wired_for(simulator: str, scenario: Scenario, lockstep: bool) -> Scenario:

@@ -51,12 +51,13 @@ def run(args: argparse.Namespace) -> None:
         namespace=args.namespace,
         domain=args.domain,
     )
+    engine = _ENGINES[args.simulator]
     with ExitStack() as stack:
         tap = None
         if args.record:
             from et_bringup.recording.writer import Recording
 
-            tap = stack.enter_context(Recording(args.record, design)).tap
+            tap = stack.enter_context(Recording(args.record, design, engine)).tap
         progress = stack.enter_context(output.progress_bar(design.scenario.simulation.duration))
         trace, pace = run_fleet(design, options, progress, tap)
-    output.conclude(design, trace, _ENGINES[args.simulator], args.report, args.json, pace)
+    output.conclude(design, trace, engine, args.report, args.json, pace)

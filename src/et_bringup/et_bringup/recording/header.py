@@ -12,8 +12,6 @@ from et_design.scenario.model import Scenario
 
 RECORD_NAME = "et_fleet"
 FORMAT = 1
-#: Relative to the fleet's namespace: every robot's true state, row by row, the leader first.
-TRUTH_TOPIC = "plant/truth"
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,6 @@ import numpy as np
 
 from et_bringup.markers.scene import is_mobile
 from et_bringup.recording.bag import Topic
-from et_bringup.recording.header import TRUTH_TOPIC
 from et_core.arrays import Floats, Ints
 from et_core.broadcasts import Reason
 from et_core.errors import InputError
@@ -20,6 +19,7 @@ from et_core.interface import Command, Interface, broadcast_topic
 from et_core.sensors import BadSample, make_reader
 from et_core.stamps import SECOND
 from et_design.scenario.model import Scenario
+from et_sim.wiring import TRUTH_TOPIC
 
 #: The columns of a broadcast's row. u takes the rest.
 BOOT, SEQUENCE, REASON, INPUT = range(4)

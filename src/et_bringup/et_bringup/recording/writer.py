@@ -11,12 +11,13 @@ from rclpy.serialization import serialize_message
 from et_bringup.markers import messages
 from et_bringup.markers.scene import scene_for
 from et_bringup.recording import schemas
-from et_bringup.recording.header import RECORD_NAME, TRUTH_TOPIC, Header
+from et_bringup.recording.header import RECORD_NAME, Header
 from et_bringup.report.sheet import Sheet
 from et_core.interface import broadcast_topic
 from et_core.stamps import nanoseconds
 from et_design.files import PathLike, atomic_write
 from et_design.result import Design
+from et_sim.wiring import TRUTH_TOPIC
 
 #: A topic, its message type, a stamp and the serialised message.
 _Entry = tuple[str, type, int, bytes]

@@ -19,13 +19,11 @@ from et_sim.plants.base import Plant
 from et_sim.radio import Radio, has_link_faults
 from et_sim.ros.barrier import Barrier
 from et_sim.ros.devices import Sensors, actuation_reader
-from et_sim.wiring import radio_topic
+from et_sim.wiring import TRUTH_TOPIC, radio_topic
 from et_sim.world import World
 
 #: Sees each message of the run: its absolute topic, itself, and the time in nanoseconds.
 Tap = Callable[[str, Any, int], None]
-
-TRUTH_TOPIC = "plant/truth"
 
 
 class Stage:

@@ -166,7 +166,8 @@ def test_whatever_it_is_given_it_commands_and_says_only_finite_values(changes, s
     now, history = 10**12, [(name, message(agent.shared, 10**12)) for name in agent.inboxes]
     for each in history:
         agent.receive(*each)
-    assert agent.sample(now := now + 10 * MS, REST).message.reason == Reason.ENGAGE
+    now += 10 * MS
+    assert agent.sample(now, REST).message.reason == Reason.ENGAGE
     for kind, (mode, offset), payload in steps:
         stamp, tick = now + offset if mode == "near" else offset, None
         if kind == "sample":

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from et_msgs.msg import Broadcast
 from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
 from rclpy.parameter_service import ParameterService
 
 from et_agent.conversion import from_time, to_ros
@@ -26,6 +27,7 @@ from et_core.sensors import BadSample, make_reader
 AgentT = TypeVar("AgentT", bound=Agent)
 
 _CHECKS_A_TIMEOUT = 4
+_SECONDS_TO_LINGER = 1.0
 
 
 class RobotNode(QuietNode, Generic[AgentT]):
@@ -64,7 +66,9 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self._lockstep = (lockstep or Lockstep()) if interface.lockstep else None
         if self._lockstep:
             self._lockstep.join(self)
-        every = config.shared.sensor_timeout / _CHECKS_A_TIMEOUT if not self._lockstep else 1.0
+        every = (
+            1.0 if self._lockstep else min(config.shared.sensor_timeout / _CHECKS_A_TIMEOUT, 1.0)
+        )
         self.create_timer(
             every, lambda: self._watch(), clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
@@ -86,6 +90,16 @@ class RobotNode(QuietNode, Generic[AgentT]):
         """Send the safe command and a farewell. A simulator in lock step is stopping anyway."""
         tick = self.agent.halt()
         self._act(tick._replace(message=None) if self._lockstep else tick)
+
+    def stop(self) -> None:
+        """Halt for good, and stay a moment for the last messages: DDS resends only while we live."""
+        self.halt()
+        if not self._lockstep:
+            for publisher in self._last_words():
+                publisher.wait_for_all_acked(Duration(seconds=_SECONDS_TO_LINGER))
+
+    def _last_words(self) -> list[Any]:
+        return [self._speaker]
 
     def _check_role(self, robot: Robot) -> None:
         """Raise `InputError` if these parameters are for the other kind of node."""

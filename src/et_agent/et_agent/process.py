@@ -78,7 +78,7 @@ def own(nodes: Iterable[Node], cleanup: ExitStack, stops: Sequence[int]) -> list
 def execute(nodes: Sequence[Node], cleanup: ExitStack) -> Callable[[], None]:
     """Return a function that spins the nodes for a moment.
 
-    `cleanup` calls each node's `halt` while ROS is still up, so a last command can go out.
+    `cleanup` calls each node's `stop` while ROS is still up, so a last command can go out.
     """
     executor = make_executor()
     moment = Future()
@@ -100,8 +100,8 @@ def execute(nodes: Sequence[Node], cleanup: ExitStack) -> Callable[[], None]:
     cleanup.callback(executor.shutdown)
     for node in nodes:
         executor.add_node(node)
-        if halt := getattr(node, "halt", None):
-            cleanup.callback(halt)
+        if stop := getattr(node, "stop", None):
+            cleanup.callback(stop)
     gc.freeze()  # Keeps the collector's pauses short.
     return spin_briefly
 

@@ -1,7 +1,7 @@
 """The `et-fleet` command."""
 
 import argparse
-import importlib.util
+import importlib
 import os
 import signal
 import sys
@@ -30,8 +30,6 @@ def make_parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in COMMANDS:
-        if not importlib.util.find_spec(f"et_bringup.commands.{name}"):
-            continue
         module = importlib.import_module(f"et_bringup.commands.{name}")
         command = commands.add_parser(name, help=module.HELP, description=module.HELP)
         module.add_arguments(command)

@@ -53,13 +53,13 @@ class Followers:
 
         # Rows [x, u]: first what each link's sender is predicted to do, then what listeners
         # predict for each follower. One call moves them all.
-        self._table = np.zeros((self.links.count + count, n + p))
+        self._table: Floats = np.zeros((self.links.count + count, n + p))
         self._time = NEVER
         self._held = np.zeros((count, n))
         self._due = np.full(count, FOREVER)  # When each must speak, event or not,
         self._due_reason = np.full(count, _HEARTBEAT)  # and why.
         self._next_due = FOREVER
-        self._x = np.zeros((count, n))
+        self._x: Floats = np.zeros((count, n))
         self.z: Floats = np.zeros((count, n))
         self.u: Floats = np.tile(self._safe, (count, 1))
 
@@ -196,11 +196,10 @@ class Followers:
         self._due_reason[who] = _HEARTBEAT
         self._next_due = int(self._due.min())
         leader_stamp = supervisor.leader_stamp.take(who)
+        leader_x = x[:, :0]
         if self._law.relays:
             leader_x = self.z.take(who, 0) + x - self._offset.take(who, 0)
             leader_stamp[~supervisor.engaged.take(who)] = NEVER
-        else:
-            leader_x = x[:, :0]
         cut_off, held = supervisor.cut_off.take(who), self._held.take(who, 0)
         return who, Broadcasts(now, reason, cut_off, leader_stamp, held, x, u, leader_x)
 

@@ -36,7 +36,8 @@ class Leaders:
         self._drift_squared = drift**2
         self._watches_drift = bool(np.isfinite(drift).any()) and not self._open_loop
 
-        self._table = np.zeros((len(robots), self._n + self._p))  # What listeners predict.
+        # What listeners predict.
+        self._table: Floats = np.zeros((len(robots), self._n + self._p))
         self._time = NEVER
         self._running = np.ones(len(robots), bool)
         self._starting = np.ones(len(robots), bool)

@@ -139,7 +139,7 @@ def _read(
 
 
 def _scalar(name: str, declaration: Declaration, value: Any) -> Any:
-    kind = declaration.kind
+    kind: Any = declaration.kind
     if kind is float and type(value) is int:
         value = float(value)
     if value is False and "off" in declaration.choices:  # YAML reads a bare `off` as false.

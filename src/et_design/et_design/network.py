@@ -25,7 +25,7 @@ class Network:
         self.row_sums: Floats = 2 * self.degrees - M.sum(axis=1)
 
     @cached_property
-    def eigenvalues(self) -> NDArray[np.complex128]:
+    def eigenvalues(self) -> NDArray[np.complexfloating]:
         """In rising order if M is symmetric.
 
         Rounding scatters the repeated eigenvalue of a directed chain far and wide, so each
@@ -64,5 +64,5 @@ class Network:
         return Network(np.ones((1, 1))) if law == "relay" else self
 
 
-def _eigenvalues(block: Floats) -> Floats | NDArray[np.complex128]:
+def _eigenvalues(block: Floats) -> Floats | NDArray[np.complexfloating]:
     return np.linalg.eigvalsh(block) if (block == block.T).all() else np.linalg.eigvals(block)

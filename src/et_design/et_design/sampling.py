@@ -28,7 +28,9 @@ def in_ticks(interval: float, period: float) -> float:
     return period * max(1, math.ceil(interval / period - 0.5 - 1e-9))
 
 
-def spectral_radius(plant: Plant, K: Floats, modes: NDArray[np.complex128], step: float) -> float:
+def spectral_radius(
+    plant: Plant, K: Floats, modes: NDArray[np.complexfloating], step: float
+) -> float:
     """Of I ⊗ A_d + M ⊗ B_d K, given the eigenvalues of M. The loop is stable below 1."""
     A_d, B_d = discretise(plant, step)
     with np.errstate(all="ignore"):
@@ -37,7 +39,7 @@ def spectral_radius(plant: Plant, K: Floats, modes: NDArray[np.complex128], step
 
 
 def longest_stable_step(
-    plant: Plant, K: Floats, modes: NDArray[np.complex128], limit: float
+    plant: Plant, K: Floats, modes: NDArray[np.complexfloating], limit: float
 ) -> float:
     """The step, up to `limit`, at which the loop first turns unstable as the step grows."""
     speed = np.linalg.norm(plant.A, 2) + np.abs(modes).max() * np.linalg.norm(plant.B @ K, 2)

@@ -41,6 +41,9 @@ class FollowerNode(RobotNode[FollowerAgent]):
         if robot.name == LEADER:
             raise InputError("this robot is the leader: start leader_node for it")
 
+    def _last_words(self) -> list[Any]:
+        return [self._actuator, *super()._last_words()]
+
     def _act(self, tick: Tick) -> None:
         self._actuator.publish(self._write(tick.u))
         if tick.message is not None:

@@ -9,9 +9,12 @@ import numpy as np
 
 from et_core.arrays import Floats, Ints
 from et_core.config import FleetConfig
+from et_core.errors import InputError
 from et_core.interface import Interface
 from et_core.stamps import SECOND, nanoseconds
 from et_design.scenario.model import Scenario
+
+_MOST_TICKS = 10**8  # A trace keeps the error at each.
 
 
 class Setup(Protocol):
@@ -37,6 +40,11 @@ class Batch:
         self.period_ns = nanoseconds(self.shared.period)
         self.period = self.period_ns / SECOND
         self.ticks = max(self.tick_at(self.simulation.duration), 1)
+        if self.ticks > _MOST_TICKS:
+            raise InputError(
+                f"{designs[0].scenario.source}: simulation.duration is {self.ticks:.3g} periods, "
+                f"and a run can have {_MOST_TICKS:.0e}: shorten it, or lengthen the period"
+            )
         self.fleets = len(designs)
         sizes = [len(design.fleet.followers) for design in designs]
         starts = self.fleets + np.cumsum([0, *sizes])

@@ -33,6 +33,7 @@ def run(args: argparse.Namespace) -> None:
 
     if args.domain is not None and not 0 <= args.domain <= _HIGHEST_DOMAIN:
         raise InputError(f"--domain must be from 0 to {_HIGHEST_DOMAIN}")
+    plan.absolute_namespace(args.namespace)
     check_outputs(args.scenario, args.report, args.record)
     design = plan.design_for(args.simulator, args.scenario)
     ensure_ros()

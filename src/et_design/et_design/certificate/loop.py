@@ -111,7 +111,7 @@ def _thresholds(fleet: FleetConfig) -> tuple[Floats, Floats]:
     shared, robots = fleet.shared, fleet.followers
     if shared.law == "theorem1":
         unit = constant(robots, "alpha") * constant(robots, "omega")
-        weight = 1 / constant(robots, "theta")
+        weight: Floats = 1 / constant(robots, "theta")
     elif shared.law == "theorem2":
         unit = 1 / (2 * constant(robots, "varpi"))
         weight = np.linalg.eigvalsh(shared.Q)[-1:]

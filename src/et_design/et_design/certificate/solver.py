@@ -244,7 +244,8 @@ def _input_sizes(loop: Loop, shape: Floats, peak: float) -> tuple[Floats, Floats
 
 def _measurement_errors(loop: Loop) -> Floats:
     """The largest ‖v_i‖."""
-    return loop.reach * loop.drift + loop.stray + math.sqrt(len(loop.Y)) * loop.noise
+    largest: Floats = loop.reach * loop.drift + loop.stray + math.sqrt(len(loop.Y)) * loop.noise
+    return largest
 
 
 def _box_gain(matrix: Floats) -> float:

@@ -147,7 +147,8 @@ def _top(stack: Floats) -> float:
 
 
 def _v(loop: Loop) -> Floats:
-    return loop.reach * loop.drift + loop.stray + loop.noise * math.sqrt(loop.K.shape[1])
+    v: Floats = loop.reach * loop.drift + loop.stray + loop.noise * math.sqrt(loop.K.shape[1])
+    return v
 
 
 def _over_box(matrix: Floats) -> float:

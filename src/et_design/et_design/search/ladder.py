@@ -124,7 +124,9 @@ def _weights(task: Task) -> Iterator[tuple[Floats, Floats]]:
                 yield pair[0] + rate * (Y + Y.T), pair[1]
 
 
-def _longest_step(task: Task, K: Floats, modes: NDArray[np.complex128], margin: float) -> float:
+def _longest_step(
+    task: Task, K: Floats, modes: NDArray[np.complexfloating], margin: float
+) -> float:
     """The longest round step at which the loop would be stable even `margin` times slower."""
     law, poles = task.scenario.controller.law, np.linalg.eigvals(task.scenario.plant.A)
     motion = max(np.abs(poles.imag).max(), poles.real.max(), 1e-9)
@@ -136,7 +138,7 @@ def _longest_step(task: Task, K: Floats, modes: NDArray[np.complex128], margin: 
 
 
 def _bears(
-    task: Task, K: Floats, modes: NDArray[np.complex128], step: float, margin: float
+    task: Task, K: Floats, modes: NDArray[np.complexfloating], step: float, margin: float
 ) -> bool:
     plant = task.scenario.plant
     return all(spectral_radius(plant, K, modes, each) < 1 for each in (margin * step, step))
@@ -153,10 +155,10 @@ def _longest_period(task: Task) -> float:
     return min([_LONGEST_PERIOD, *(limit / 4 for limit in limits if limit)])
 
 
-def _telling_modes(task: Task) -> NDArray[np.complex128]:
+def _telling_modes(task: Task) -> NDArray[np.complexfloating]:
     """A few eigenvalues of M that span the rest. The design that wins is checked on all."""
     modes = np.unique(task.steering.eigenvalues)
     picks = np.linspace(0, len(modes) - 1, _MOST_MODES // 2).round().astype(int)
     orders = (np.argsort(np.abs(modes)), np.argsort(np.angle(modes)))
-    telling: NDArray[np.complex128] = modes[np.unique([order[picks] for order in orders])]
+    telling: NDArray[np.complexfloating] = modes[np.unique([order[picks] for order in orders])]
     return telling

@@ -22,7 +22,7 @@ class MobilePlant(Plant):
         self._bases = Bases(interfaces)
         self._steering = Steering(interfaces[batch.fleets :], batch.period)
         self._columns = [ODOMETRY_FIELDS.index(name) for name in interfaces[0].sensor.fields]
-        self._motion = np.zeros((batch.robots, 6))
+        self._motion: Floats = np.zeros((batch.robots, 6))
         self._motion[:, 2] = self._bases.origin[:, 2]
         self._motion[:, self._columns] = batch.initial_states
 

@@ -92,7 +92,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self._act(tick._replace(message=None) if self._lockstep else tick)
 
     def stop(self) -> None:
-        """Halt for good, and stay a moment for the last messages: DDS resends only while we live."""
+        """Halt for good, and wait a moment for receipts: DDS resends only while we live."""
         self.halt()
         if not self._lockstep:
             for publisher in self._last_words():

@@ -1,10 +1,12 @@
 """Turns plans into launch actions. Only the launch files import this."""
 
+import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler, Shutdown
 from launch.event_handlers import OnShutdown
@@ -55,15 +57,29 @@ def action(program: Program, values: Mapping[str, str], ends_launch: bool = Fals
     """Start a program with the usual arguments applied."""
     sim_time = ["-p", "use_sim_time:=true"] if flag(values, "use_sim_time") else []
     return Node(
-        package=program.package,
-        executable=program.executable,
+        **_executable(program),
         exec_name=program.label.replace(" ", "_"),
         namespace=absolute_namespace(values["namespace"]) if values["namespace"] else None,
-        arguments=list(program.arguments),
         ros_arguments=[*program.ros_arguments, *sim_time, "--log-level", values["log_level"]],
         output="screen",
         on_exit=[Shutdown(reason=f"{program.label} has exited")] if ends_launch else None,
     )
+
+
+def _executable(program: Program) -> dict[str, Any]:
+    """The workspace's executable, or where pip installed us, the same module under this Python."""
+    try:
+        get_package_prefix(program.package)
+    except (PackageNotFoundError, OSError):
+        return {
+            "executable": sys.executable,
+            "arguments": ["-m", program.module, *program.arguments],
+        }
+    return {
+        "package": program.package,
+        "executable": program.executable,
+        "arguments": list(program.arguments),
+    }
 
 
 def scratch_folder() -> tuple[Path, Any]:

@@ -13,6 +13,10 @@ from et_design.result import Design
 from et_sim.trace import Trace
 
 _BAR = "{percentage:3.0f}%|{bar}| {n:.1f} of {total:.1f} s simulated [{elapsed}<{remaining}]"
+_ABOVE_THE_BOUND = (
+    "the final error is above the certified bound. That bound is for the long run: "
+    "the run is too short for it, or has something that it does not cover"
+)
 
 
 def print_json(result: Mapping[str, Any]) -> None:
@@ -58,6 +62,8 @@ def conclude(
     if real_time_factor is not None:
         figures["real_time_factor"] = real_time_factor
         rows.append(("real-time factor", f"{real_time_factor:.2g}"))
+    if design.delta_certified and trace.final_error > design.delta_certified:
+        warn([_ABOVE_THE_BOUND])
     if report:
         from et_bringup.report.page import write_report
 

@@ -14,7 +14,7 @@ METHOD = (
     f"{TOLERANCE:.0%} above the reference's, which is the first row. All have the same gain, "
     "predictor, heartbeat and world. Figures are medians over "
     f"{JUDGING_STARTS} starts, each with its own seed and the initial errors moved by up to "
-    f"{NUDGE:.0%}; the settings were searched on {SEARCH_STARTS} other starts, and are not "
+    f"{NUDGE:.0%}; the settings were shortlisted on {SEARCH_STARTS} other starts, and are not "
     "certified."
 )
 

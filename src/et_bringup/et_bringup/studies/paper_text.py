@@ -16,6 +16,8 @@ NOTES = (
     "the second half is an independent check.",
     "Δ depends on Θ, which the paper does not give either. In Simulation 3 its figure comes out "
     "only with ϑ in the place of 1/ϑ.",
+    "Our bound is for the long run. At 18 s the thresholds' decaying term is still far above γ, "
+    "so J can be above it.",
     "The bounds on gaps hold for a trigger that is watched without pause; ours is checked once a "
     "millisecond.",
 )

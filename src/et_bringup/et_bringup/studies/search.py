@@ -12,6 +12,7 @@ import numpy as np
 
 from et_bringup.studies.families import Family, Setting
 from et_bringup.studies.runs import DIVERGED, Figures, Starts
+from et_core.arrays import Floats
 from et_design.result import Design
 
 #: By this part each error may pass the target's and still count as equal.
@@ -22,8 +23,10 @@ JUDGING_STARTS = 9
 _SWEEP = 13
 _REFINEMENTS = 12
 _ELITE = 3
-# Finalists are the cheapest settings within these multiples of the allowed final error.
-_SLACKS = (2.0, 1.4, 1.0, 0.7, 0.5, 0.25)
+_WIDEST_GAP = 0.1  # In messages, from a lone knob's best to the next cheaper value judged.
+_NEAR_MISSES = 4
+# Among the finalists are the cheapest settings within these multiples of the allowed final error.
+_SLACKS = (1.5, 1.0, 0.7, 0.5, 0.25)
 
 
 @dataclass(frozen=True)
@@ -86,25 +89,28 @@ class Search:
         knobs = self._family.knobs.values()
         self._try(np.geomspace([k.low for k in knobs], [k.high for k in knobs], _SWEEP))
         if len(knobs) == 1:
-            self._refine(target.searched)
+            self._try(_past_best(self.points, target.searched, _REFINEMENTS))
         else:
             self._explore(target.searched)
-        finalists = [point.setting for point in _finalists(self.points, target.searched)]
-        self._measure(finalists, self._course.judging, self._judged)
-        best = _best(self._judged.values(), target.figures)
+        best = self._choose(target)
         if best is None:
             return None
-        searched = self._tried[_key(best.setting)].figures
-        reached = excess(best.figures, target.figures) <= 1
-        return Finding(best.setting, best.figures, searched, reached)
+        searched = self._tried.get(_key(best.setting), best).figures
+        return Finding(best.setting, best.figures, searched, _reaches(best, target.figures))
 
-    def _refine(self, target: Figures) -> None:
-        """Try values just past the best. Error need not rise with them, so skip over one."""
-        if best := _best(self.points, target):
-            (value,) = _key(best.setting)
-            larger = sorted(other for (other,) in self._tried if other > value)[:2]
-            if larger and value > 0:
-                self._try(np.geomspace([value], larger[-1:], _REFINEMENTS + 2)[1:-1])
+    def _choose(self, target: Finding) -> Point | None:
+        """Judge the finalists, and go on if the search misled, which would wrong a baseline."""
+        best = self._judge([p.setting for p in _finalists(self.points, target.searched)], target)
+        if best and not _reaches(best, target.figures):
+            safest = min(self.points, key=lambda point: excess(point.figures, target.searched))
+            best = self._judge([safest.setting], target)
+        if best and len(self._family.knobs) == 1 and _reaches(best, target.figures):
+            judged, sent = list(self._judged.values()), best.figures.messages
+            cheaper = [p.figures.messages for p in judged if p.figures.messages < sent]
+            if cheaper and max(cheaper) < (1 - _WIDEST_GAP) * sent:
+                rows = _past_best(judged, target.figures, _REFINEMENTS // 2)
+                best = self._judge(self._settings(rows), target)
+        return best
 
     def _explore(self, target: Figures) -> None:
         """Scatter settings round the best few, more closely in each round."""
@@ -117,13 +123,19 @@ class Search:
             centres = np.resize(values, (effort.settings, len(knobs)))
             self._try(centres * np.exp(width * reach * chance.uniform(-1, 1, centres.shape)))
 
-    def _try(self, rows: Iterable[Sequence[float]]) -> None:
+    def _try(self, rows: Floats) -> None:
+        self._measure(self._settings(rows), self._course.searching, self._tried)
+
+    def _judge(self, settings: Sequence[Setting], target: Finding) -> Point | None:
+        self._measure(settings, self._course.judging, self._judged)
+        return _best(self._judged.values(), target.figures)
+
+    def _settings(self, rows: Floats) -> list[Setting]:
         knobs = self._family.knobs.items()
-        settings = [
+        return [
             {name: knob.snap(value) for (name, knob), value in zip(knobs, row, strict=True)}
             for row in rows
         ]
-        self._measure(settings, self._course.searching, self._tried)
 
     def _measure(
         self, settings: Sequence[Setting], starts: Starts, known: dict[tuple[float, ...], Point]
@@ -145,6 +157,10 @@ def _key(setting: Setting) -> tuple[float, ...]:
     return tuple(setting.values())
 
 
+def _reaches(point: Point, target: Figures) -> bool:
+    return excess(point.figures, target) <= 1
+
+
 def _rank(figures: Figures, target: Figures) -> tuple[float, float]:
     return max(excess(figures, target), 1), figures.messages
 
@@ -158,8 +174,24 @@ def _best(points: Iterable[Point], target: Figures, slack: float = 1.0) -> Point
     return min(good, key=lambda p: (p.figures.messages, p.figures.final_error), default=None)
 
 
+def _past_best(points: Sequence[Point], target: Figures, count: int) -> Floats:
+    """Values of a lone knob from the best to the next but one: error need not rise with it."""
+    best = _best(points, target)
+    value = _key(best.setting)[0] if best else 0
+    larger = sorted(other for point in points for other in _key(point.setting) if other > value)
+    if not (value and larger):
+        return np.empty((0, 1))
+    between: Floats = np.geomspace([value], [larger[:2][-1]], count + 2)[1:-1]
+    return between
+
+
 def _finalists(points: Sequence[Point], target: Figures) -> list[Point]:
     """Some bold and some safe, so that neither good nor bad luck in the search decides."""
     ranked = sorted(points, key=lambda point: _rank(point.figures, target))
-    finalists = [*ranked[:_ELITE], *(_best(points, target, slack) for slack in _SLACKS)]
+    misses = [ranked[0]]  # And then each that errs more than the last, but is cheaper.
+    for point in ranked:
+        if point.figures.messages < misses[-1].figures.messages:
+            misses.append(point)
+    cheapest = (_best(points, target, slack) for slack in _SLACKS)
+    finalists = [*ranked[:_ELITE], *misses[1 : 1 + _NEAR_MISSES], *cheapest]
     return [point for point in finalists if point and point.figures != DIVERGED]

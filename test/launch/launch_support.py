@@ -23,7 +23,7 @@ def scratch():
     return Path(_folders[-1].name)
 
 
-def included(name, **arguments):
+def included(name, /, **arguments):
     source = PythonLaunchDescriptionSource(str(launch_dir() / f"{name}.launch.py"))
     pairs = [(key, str(value)) for key, value in arguments.items()]
     return IncludeLaunchDescription(source, launch_arguments=pairs)

@@ -118,6 +118,7 @@ def run_nodes(make_nodes: Callable[[], Iterable[Node]], args: Sequence[str] | No
             finishing = [node for node in nodes if hasattr(node, "finished")]
             while not stops and not any(node.finished() for node in finishing):
                 spin_briefly()
+            stops.append(signal.SIGTERM)  # A signal that meets us on the way out changes nothing.
     except (InputError, RunError) as error:
         get_logger("et_fleet").fatal(str(error))
         return 2 if isinstance(error, InputError) else 1

@@ -34,9 +34,11 @@ class Rig:
         if started:
             self.start()
 
-    def start(self):
+    def start(self, **parameters):
         """Start the node. It listens once to each neighbour, so that arrivals can be counted."""
-        self.node = self.bench.robot(self.design, "follower_2", qos__profile="reliable")
+        self.node = self.bench.robot(
+            self.design, "follower_2", qos__profile="reliable", **parameters
+        )
         self.agent = self.node.agent
         ends = [self._sensor, *self._speakers.values()]
         self.bench.spin_until(

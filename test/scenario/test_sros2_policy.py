@@ -42,6 +42,14 @@ def test_each_robot_gets_just_its_own_edges(tmp_path, namespace, ns):
         assert allowed(path, f"{ns}/{name}", "reply") == set()
 
 
+@pytest.mark.parametrize(("mode", "granted"), [("fleet", True), ("local", False), ("off", False)])
+def test_diagnostics_are_granted_only_where_they_are_published(tmp_path, mode, granted):
+    path = tmp_path / "policy.xml"
+    write_policy(designed(diagnostics={"mode": mode}), path)
+    for enclave in ("/leader", "/bo"):
+        assert ("/diagnostics" in allowed(path, enclave, "publish")) == granted
+
+
 def test_a_bad_namespace_is_refused(tmp_path):
     assert "not a ROS namespace" in refusal(write_policy, designed(), tmp_path / "p.xml", "a/*")
     assert list(tmp_path.iterdir()) == []

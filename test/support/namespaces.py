@@ -117,6 +117,10 @@ class Network:
         )
         self._set("partition", f"ether type ip {outward}", f"ether type ip {inward}")
 
+    def mute(self, name):
+        """Cut one way only: the host hears the radio, but cannot answer."""
+        self._set("partition", f'ether type ip iifname "{self.hosts[name].port}"')
+
     def heal(self):
         self._set("partition")
 

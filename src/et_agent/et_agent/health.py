@@ -82,7 +82,8 @@ def from_status(status: DiagnosticStatus) -> Health | None:
         neighbours = {name: Neighbour(**_parsed(Neighbour, each)) for name, each in groups.items()}
     except ValueError:
         return None
-    return Health(**own | {"node": status.hardware_id, "neighbours": neighbours})
+    own.update(node=status.hardware_id, neighbours=neighbours)
+    return Health(**own)
 
 
 def _text(value: Any) -> str:

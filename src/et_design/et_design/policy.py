@@ -54,7 +54,7 @@ def _grant(profile: Element, robot: Robot, interface: Interface) -> None:
     published = [broadcast_topic(robot.name)]
     if robot.name != LEADER:
         published.append(interface.command_topic(robot.name))
-    if interface.diagnostics.mode != "off":
+    if interface.diagnostics.mode == "fleet":
         published.append("/diagnostics")
     heard = [*map(broadcast_topic, robot.neighbours), interface.sensor_topic(robot.name)]
     _allow(profile, "topic", "publish", [*published, "/rosout", "/parameter_events"])

@@ -108,7 +108,3 @@ def _from_goal(goal: float, **sections: Any) -> Design:
 
 def _example(name: str) -> Any:
     return yaml.safe_load((examples_dir() / f"{name}.yaml").read_text())
-
-
-if __name__ == "__main__":
-    print(measure())

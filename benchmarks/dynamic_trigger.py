@@ -113,7 +113,3 @@ def measure() -> str:
         f"{tabulate(rows, headers, 'github', disable_numparse=True)}\n\n"
         f"The dynamic rule saves {_WORTH_KEEPING:.0%} or more in {enough} of {len(rows)} scenarios."
     )
-
-
-if __name__ == "__main__":
-    print(measure())

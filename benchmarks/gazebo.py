@@ -16,7 +16,6 @@ from tabulate import tabulate
 
 from et_bringup.resources import examples_dir
 from et_core.arrays import Floats
-from et_core.errors import InputError
 from et_design.scenario import load_scenario
 from et_design.scenario.model import Scenario
 from et_sim.gazebo.classic.plant import check_available, make_plant
@@ -64,16 +63,9 @@ def _row(way: list[str]) -> list[str]:
 
 
 def measure() -> str:
-    try:
-        check_available()
-    except InputError as error:
-        return f"Not measured. {error}."
+    check_available()
     scenario = load_scenario(_DEMO)
     worst = np.abs(free_period(scenario) / true_period(scenario) - 1).max()
     headers = ["Command", "Messages", "Final error", "Integral error", "Wall time (s)"]
     table = tabulate([_row(way) for way in _WAYS], headers, "github", disable_numparse=True)
     return f"{table}\n\nThe free periods differ from theory by at most {worst:.5%}."
-
-
-if __name__ == "__main__":
-    print(measure())

@@ -65,7 +65,3 @@ def _cells(traces: list[Trace]) -> list[str]:
     messages, errors = [t.messages for t in traces], [t.final_error for t in traces]
     counts = [f"{pick(messages):,.0f}" for pick in (median, max)]
     return [*counts, f"{median(errors):.1e}", f"{max(errors):.1e}"]
-
-
-if __name__ == "__main__":
-    print(measure())

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from docs.generate.blocks import table
 from et_design.scenario import limits
 from et_design.scenario.schema import SCHEMA, Schema
 
@@ -25,8 +26,8 @@ def _keys() -> str:
     parts = []
     for name, schema in SCHEMA["properties"].items():
         if "properties" in schema:
-            table = _table(("Key", "Value", "Default", "Meaning"), list(_rows(schema, "")))
-            parts.append(f"### {name}\n\n{schema['description']}\n\n{table}")
+            keys = table(("Key", "Value", "Default", "Meaning"), _rows(schema, ""))
+            parts.append(f"### {name}\n\n{schema['description']}\n\n{keys}")
         else:
             default = _default(schema["default"])
             parts.append(f"### {name}\n\n{schema['description']} It is {default} if left out.")
@@ -92,9 +93,4 @@ def _limits() -> str:
         ("Size of any number", f"{limits.MAX_MAGNITUDE:g}"),
         ("Any time", f"{limits.MAX_SECONDS:g} s"),
     ]
-    return _table(("What", "At most"), list(rows))
-
-
-def _table(head: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
-    lines = ["| " + " | ".join(row) + " |" for row in (head, *rows)]
-    return "\n".join([lines[0], "|" + "---|" * len(head), *lines[1:]])
+    return table(("What", "At most"), rows)

@@ -36,9 +36,6 @@ def test_a_lost_broadcast_does_not_hold_back_newer_ones(network, processes):
     # With this depth the lost one stays on offer, and a reliable listener alone would wait for it.
     speaker, listener = lose_the_second_broadcast(network, processes, Qos(depth=100))
     network.mute("listener")  # So it cannot ask for the repair.
-
-    def newer_one_heard():
-        speaker.speak()
-        return heard(listener) - {1}
-
-    assert 2 not in wait_until(newer_one_heard, "a newer broadcast")
+    speaker.speak()
+    wait_until(lambda: 3 in heard(listener), "the newer broadcast")
+    assert heard(listener) == {1, 3}

@@ -50,6 +50,9 @@ class Dynamic(Theorem1):
         super().engaged(followers, now)
         self._eta[followers] = 0
 
+    def calm(self, now: int, z: Floats, held: Floats) -> bool:
+        return False  # η moves at every tick.
+
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
         s, threshold = held - z, self.threshold(now, z)
         used = row_dots(s, s)

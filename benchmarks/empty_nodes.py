@@ -1,6 +1,7 @@
 """Nodes that pass the messages of ours and compute nothing, on the same executor and QoS.
 
-`fleet FOLLOWERS TICKS` is a plant and its robots in one process. `follower` is one robot's node.
+`fleet FOLLOWERS TICKS` is a plant and its robots in one process. `follower NAME NEIGHBOUR...` is
+one robot's node, and `actuator NAME` takes its commands.
 """
 
 import sys
@@ -71,7 +72,12 @@ def follower(name: str, *neighbours: str) -> Iterator[Node]:
             node.create_subscription(Broadcast, broadcast_topic(neighbour), lambda _: None, qos)
 
 
+def actuator(name: str) -> Iterator[Node]:
+    yield (node := QuietNode("actuator"))
+    node.create_subscription(Float64MultiArray, f"{name}/command", lambda _: None, NEWEST)
+
+
 if __name__ == "__main__":
     role, *arguments = sys.argv[1 : sys.argv.index("--ros-args")]
-    make: Any = {"fleet": fleet, "follower": follower}[role]
+    make: Any = {"fleet": fleet, "follower": follower, "actuator": actuator}[role]
     raise SystemExit(run_nodes(lambda: make(*arguments)))

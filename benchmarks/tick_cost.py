@@ -1,8 +1,8 @@
 """A leader and two of the demo's followers run on wall time at 200 Hz, a process each, with the
 nodes' default settings. The second follower hears the first and the leader. Beside it runs an empty
 rclpy node with the same topics, QoS and executor, which gets the same messages and answers each
-sample with a constant command. The figure is each process's CPU time, all threads included, over
-the same 20 s, from 5 s after the fleet tracks.
+sample with a constant command, which another process takes. The figure is each process's CPU time,
+all threads included, over the same 20 s, from 5 s after the fleet tracks.
 """
 
 import sys
@@ -19,6 +19,7 @@ from support.scenarios import example
 from support.wall_fleet import WallFleet
 
 _WARM_UP, _SECONDS, _ROBOT = 5.0, 20.0, "follower_2"
+_EMPTY = [sys.executable, "-m", "benchmarks.empty_nodes"]
 _LAWS = ({"law": "theorem1"}, {"law": "relay"}, {"law": "relay", "predictor": "pendulum"})
 
 
@@ -36,10 +37,11 @@ def _row(controller: dict[str, Any]) -> list[str]:
     with tempfile.TemporaryDirectory() as folder, Processes(Path(folder)) as processes:
         fleet = WallFleet(scenario, Path(folder), processes)
         fleet.start_all()
-        twin = [sys.executable, "-m", "benchmarks.empty_nodes", "follower", "twin"]
-        twin += ["leader", "follower_1", "--ros-args", "-r", f"__ns:={fleet.namespace}"]
-        twin += ["-r", f"twin/joint_states:={_ROBOT}/joint_states"]
-        pids = [processes.start(twin).pid, fleet.nodes[_ROBOT].pid]
+        ros = ["--ros-args", "-r", f"__ns:={fleet.namespace}"]
+        ros += ["-r", f"twin/joint_states:={_ROBOT}/joint_states"]
+        processes.start([*_EMPTY, "actuator", "twin", *ros])
+        twin = processes.start([*_EMPTY, "follower", "twin", "leader", "follower_1", *ros])
+        pids = [twin.pid, fleet.nodes[_ROBOT].pid]
         fleet.wait_for_tracking()
         time.sleep(_WARM_UP)
         before = _cpu(pids)

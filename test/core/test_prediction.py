@@ -55,6 +55,18 @@ def test_nonlinear_prediction_follows_the_true_pendulum(name):
         assert end == pytest.approx([*truth.y[:, -1], start[2]], abs=1e-5)
 
 
+@pytest.mark.parametrize("angle", [0.3, math.inf])
+def test_a_pendulum_moves_alike_alone_and_in_a_crowd(angle):
+    predictor = make_predictor(
+        "pendulum", np.array([[0, 1], [4, -0.5]]), np.array([[0, 0], [1, 2]])
+    )
+    crowd = np.random.default_rng(0).normal(size=(50, 4))
+    crowd[0, 0] = angle
+    with np.errstate(invalid="ignore"):
+        alone, together = predictor.flow(crowd[:2], -0.3), predictor.flow(crowd, -0.3)
+    assert alone == pytest.approx(together[:2], rel=1e-12, nan_ok=True)
+
+
 @pytest.mark.parametrize("name", ["linear", "pendulum"])
 def test_an_input_can_be_switched_after_the_fact(name):
     predictor, start, u = make_predictor(name, **PENDULUM), np.array([[0.5, 0, 0.1]]), np.eye(1)

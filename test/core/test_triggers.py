@@ -37,3 +37,18 @@ def test_the_threshold_is_the_papers_for_each_follower(name, radius, factors):
     held = Z + sizes[:, None] * [0.6, 0.8]
     fired = law.fires(ENGAGED_AT + int(ELAPSED * SECOND), Z, held, np.zeros(2, int))
     assert fired.tolist() == [factor > 1 for factor in factors]
+
+
+@pytest.mark.parametrize("name", ["theorem1", "theorem2"])
+@pytest.mark.parametrize("mu", [0.0, 0.1])
+def test_the_shortcut_never_hides_an_event(name, mu):
+    rng = np.random.default_rng(0)
+    law = LAWS[name](shared(law=name), [Robot(name="r", trigger=replace(TRIGGER, mu=mu, sigma=5))])
+    outcomes = set()
+    for tick in range(5000):
+        now = tick * SECOND // 100
+        if tick % 70 == 30:
+            law.engaged(np.arange(1), now)
+        z, s = rng.normal(size=(2, 1, 2)) * 10 ** rng.uniform(-4, 0, (2, 1, 1))
+        outcomes.add((law.calm(now, z, z + s), law.fires(now, z, z + s, np.zeros(1, int)).item()))
+    assert (True, True) not in outcomes and {(True, False), (False, True)} <= outcomes

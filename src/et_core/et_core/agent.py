@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from et_core.arrays import Floats
+from et_core.arrays import Floats, sum_of_squares
 from et_core.broadcasts import Reason, Spoken
 from et_core.config import Robot, Shared
 from et_core.followers import Followers
@@ -217,4 +217,4 @@ class FollowerAgent(Agent):
 
 
 def _sane(values: Floats) -> bool:
-    return bool(np.vdot(values, values) < _HUGE_SQUARED)
+    return sum_of_squares(values) < _HUGE_SQUARED

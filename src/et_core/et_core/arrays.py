@@ -19,3 +19,8 @@ def row_dots(a: Floats, b: Floats) -> Floats:
     """Return a[k]·b[k] for each row k. For short rows this beats `sum` and `einsum`."""
     dots: Floats = (a * b).dot(_ones(a.shape[-1]))
     return dots
+
+
+def sum_of_squares(values: Floats) -> float:
+    flat = values.ravel()
+    return float(flat.dot(flat))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from et_core.arrays import Bools, Floats, Ints, row_dots
+from et_core.arrays import Bools, Floats, Ints, row_dots, sum_of_squares
 from et_core.broadcasts import Broadcasts, Reason, Spoken
 from et_core.config import Robot, Shared
 from et_core.laws import law_named
@@ -48,6 +48,7 @@ class Followers:
         self._in_formation = bool(self._offset.any() or self._link_offset.any())
         drift = np.array([math.inf if robot.drift is None else robot.drift for robot in robots])
         self._drift_squared = drift**2
+        self._least_drift = float(self._drift_squared.min())
         self._watches_drift = bool(np.isfinite(drift).any()) and not self._law.relays
         self._heartbeat = nanoseconds(shared.heartbeat or None)
 
@@ -100,14 +101,22 @@ class Followers:
         if self._in_formation:
             z += self._formation
 
+        if self._law.relays:
+            u = self._control(z, self._feedforward)
+            self.u = u if supervisor.settled else np.where(self._engaged(), u, self._safe)
+        # Most ticks end here, at a few array operations.
+        if (
+            now < self._next_due
+            and self._law.calm(now, z, self._held)
+            and not (self._watches_drift and sum_of_squares(x - predicted) > self._least_drift)
+        ):
+            return None
+
         fired = self._law.fires(now, z, self._held, supervisor.leader_stamp)
         if not supervisor.settled:
             fired &= supervisor.engaged
         wanted = fired
-        if self._law.relays:
-            u = self._control(z, self._feedforward)
-            self.u = u if supervisor.settled else np.where(self._engaged(), u, self._safe)
-        elif self._watches_drift:
+        if self._watches_drift:
             gap = x - predicted
             wanted = fired | (row_dots(gap, gap) > self._drift_limit)
         if now < self._next_due and not np.count_nonzero(wanted):

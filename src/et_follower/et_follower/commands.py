@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from rclpy.serialization import serialize_message
 
 from et_agent.conversion import to_time
 from et_agent.message_types import message_type
@@ -13,8 +14,23 @@ from et_core.drive import Steering
 from et_core.interface import Interface
 from et_core.sensors import OdometryReader, Reader
 
-#: Fills and returns the same message at each call.
+#: Returns what to publish: the same message, filled anew at each call, or its bytes.
 Writer = Callable[[Floats], Any]
+
+
+def _encoded_while_held(write: Writer) -> Writer:
+    """Most laws hold u between events, and encoded bytes are the cheapest thing to publish."""
+    last, encoded = b"", b""
+
+    def write_or_repeat(u: Floats) -> Any:
+        nonlocal last, encoded
+        if (key := u.tobytes()) != last:
+            last, encoded = key, b""
+            return write(u)
+        encoded = encoded or serialize_message(write(u))
+        return encoded
+
+    return write_or_repeat
 
 
 def _float64(interface: Interface, agent: FollowerAgent, reader: Reader) -> Writer:
@@ -24,7 +40,7 @@ def _float64(interface: Interface, agent: FollowerAgent, reader: Reader) -> Writ
         message.data = scale * u.item()
         return message
 
-    return write
+    return _encoded_while_held(write)
 
 
 def _float64_multi_array(interface: Interface, agent: FollowerAgent, reader: Reader) -> Writer:
@@ -34,7 +50,7 @@ def _float64_multi_array(interface: Interface, agent: FollowerAgent, reader: Rea
         message.data = (u if scale == 1 else scale * u).tolist()
         return message
 
-    return write
+    return _encoded_while_held(write)
 
 
 def _twist(interface: Interface, agent: FollowerAgent, reader: Reader) -> Writer:

@@ -9,7 +9,9 @@ import numpy as np
 from et_core.arrays import Bools, Floats, Ints
 from et_core.broadcasts import Reason
 from et_core.config import Robot, Shared
-from et_core.stamps import SECOND
+from et_core.stamps import NEVER, SECOND
+
+_CALM_SPAN = SECOND // 10
 
 
 class Law(ABC):
@@ -30,6 +32,10 @@ class Law(ABC):
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
         """Return who has an event, given z now and as it was at each one's last event."""
 
+    def calm(self, now: int, z: Floats, held: Floats) -> bool:
+        """An optional shortcut: True only if `fires` would find no one. It is then not called."""
+        return False
+
     def engaged(self, followers: Ints, now: int) -> None:  # noqa: B027 (an optional hook)
         """Note that these followers have just engaged."""
 
@@ -45,9 +51,18 @@ class DecayingLaw(Law):
         self._gamma = constant(robots, "gamma")
         self._rate = -constant(robots, "sigma") / SECOND
         self._engaged_at = np.full(len(robots), np.iinfo(np.int64).max // 2)
+        self._least, self._least_until = 0.0, NEVER
 
     def engaged(self, followers: Ints, now: int) -> None:
         self._engaged_at[followers] = now
+        self._least_until = NEVER
+
+    def least_floor(self, now: int, scale: Floats) -> float:
+        """Return a lower bound on every follower's `scale` × `floor`. The floor only falls."""
+        if now > self._least_until:
+            self._least_until = now + _CALM_SPAN
+            self._least = float((scale * self.floor(self._least_until)).min())
+        return self._least
 
     def floor(self, now: int) -> Floats:
         elapsed = np.maximum(now - self._engaged_at, 0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from et_core.arrays import Bools, Floats, Ints, row_dots
+from et_core.arrays import Bools, Floats, Ints, row_dots, sum_of_squares
 from et_core.config import Robot, Shared
 from et_core.laws.base import DecayingLaw, constant
 
@@ -21,6 +21,9 @@ class Theorem1(DecayingLaw):
     def threshold(self, now: int, z: Floats) -> Floats:
         """Return the value of ‖s‖² at which each follower fires."""
         return self._scale * (self._weight * row_dots(z.dot(self._Y), z) + self.floor(now))
+
+    def calm(self, now: int, z: Floats, held: Floats) -> bool:
+        return sum_of_squares(held - z) < self.least_floor(now, self._scale)
 
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
         s = held - z

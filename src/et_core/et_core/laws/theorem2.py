@@ -1,10 +1,11 @@
 """The trigger of the paper's Theorem 2, for undirected graphs."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from et_core.arrays import Bools, Floats, Ints, row_dots
+from et_core.arrays import Bools, Floats, Ints, row_dots, sum_of_squares
 from et_core.config import Robot, Shared
 from et_core.laws.base import DecayingLaw, constant
 
@@ -19,6 +20,11 @@ class Theorem2(DecayingLaw):
         self._Q = shared.Q
         self._mu = constant(robots, "mu")
         self._twice_varpi = 2 * constant(robots, "varpi")
+        self._scale = 1 / self._twice_varpi
+
+    def calm(self, now: int, z: Floats, held: Floats) -> bool:
+        product = math.sqrt(sum_of_squares(z) * sum_of_squares(held - z))
+        return product < self.least_floor(now, self._scale)
 
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
         s = held - z

@@ -32,8 +32,7 @@ class Nonlinear(Predictor):
             return moved
         f, n = self._field, self._states
         x, u = rows[:, :n].T, rows[:, n:].T
-        steps = math.ceil(abs(seconds) / self._longest)
-        h = seconds / steps
+        steps, h = self._steps(seconds)
         for _ in range(steps):
             k1 = f(x, u)
             k2 = f(x + h / 2 * k1, u)
@@ -42,3 +41,7 @@ class Nonlinear(Predictor):
             x = x + h / 6 * (k1 + 2 * (k2 + k3) + k4)
         moved[:, :n] = x.T
         return moved
+
+    def _steps(self, seconds: float) -> tuple[int, float]:
+        count = math.ceil(abs(seconds) / self._longest)
+        return count, seconds / count

@@ -7,6 +7,7 @@ import numpy as np
 from et_msgs.msg import Broadcast, State
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from rclpy.serialization import deserialize_message
 
 from et_agent.conversion import to_time
 from et_agent.message_types import message_type
@@ -128,14 +129,18 @@ class Stage:
         self, kind: Any, topic: str, qos: QoSProfile, handle: Callable[[Any], None]
     ) -> None:
         absolute, tap = self._node.resolve_topic_name(topic), self._tap
+        last, message = b"", None
 
-        def on_message(message: Any) -> None:
+        def on_message(data: bytes) -> None:
+            nonlocal last, message
+            if data != last:  # A held input repeats, and decoding is most of what it costs.
+                last, message = data, deserialize_message(data, kind)
             if tap:
                 tap(absolute, message, self.stamp)
             handle(message)
             self._changed()
 
-        self._node.create_subscription(kind, topic, on_message, qos)
+        self._node.create_subscription(kind, topic, on_message, qos, raw=True)
 
     def _on_broadcast(self, row: int) -> Callable[[Any], None]:
         def handle(message: Any) -> None:

@@ -50,7 +50,7 @@ class Dynamic(Theorem1):
         super().engaged(followers, now)
         self._eta[followers] = 0
 
-    def calm(self, now: int, z: Floats, held: Floats) -> bool:
+    def calm(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> bool:
         return False  # η moves at every tick.
 
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:

@@ -2,7 +2,7 @@
 nodes' default settings. The second follower hears the first and the leader. Beside it runs an empty
 rclpy node with the same topics, QoS and executor, which gets the same messages and answers each
 sample with a constant command, which another process takes. The figure is each process's CPU time,
-all threads included, over the same 20 s, from 5 s after the fleet tracks.
+all threads included, over the same 40 s, from 5 s after the fleet tracks.
 """
 
 import sys
@@ -18,7 +18,7 @@ from support.processes import Processes
 from support.scenarios import example
 from support.wall_fleet import WallFleet
 
-_WARM_UP, _SECONDS, _ROBOT = 5.0, 20.0, "follower_2"
+_WARM_UP, _SECONDS, _ROBOT = 5.0, 40.0, "follower_2"
 _EMPTY = [sys.executable, "-m", "benchmarks.empty_nodes"]
 _LAWS = ({"law": "theorem1"}, {"law": "relay"}, {"law": "relay", "predictor": "pendulum"})
 

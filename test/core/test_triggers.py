@@ -50,5 +50,6 @@ def test_the_shortcut_never_hides_an_event(name, mu):
         if tick % 70 == 30:
             law.engaged(np.arange(1), now)
         z, s = rng.normal(size=(2, 1, 2)) * 10 ** rng.uniform(-4, 0, (2, 1, 1))
-        outcomes.add((law.calm(now, z, z + s), law.fires(now, z, z + s, np.zeros(1, int)).item()))
+        facts = now, z, z + s, np.zeros(1, int)
+        outcomes.add((law.calm(*facts), law.fires(*facts).item()))
     assert (True, True) not in outcomes and {(True, False), (False, True)} <= outcomes

@@ -26,7 +26,8 @@ from et_core.sensors import BadSample, make_reader
 
 AgentT = TypeVar("AgentT", bound=Agent)
 
-_CHECKS_A_TIMEOUT = 4
+_CHECKS_A_TIMEOUT = 2
+_SECONDS_A_LOG = 0.2
 _SECONDS_TO_LINGER = 1.0
 
 
@@ -62,7 +63,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self._speaker = self.create_publisher(
             Broadcast, broadcast_topic(name), speaker_qos(interface)
         )
-        self._sampled_at = time.monotonic()
+        self._sampled_at = self._logged_at = time.monotonic()
         self._lockstep = (lockstep or Lockstep()) if interface.lockstep else None
         if self._lockstep:
             self._lockstep.join(self)
@@ -127,11 +128,13 @@ class RobotNode(QuietNode, Generic[AgentT]):
             self._lockstep.sampled(ticked and self.commands, bool(tick and tick.message))
 
     def _watch(self) -> None:
-        timeout = self.config.shared.sensor_timeout
-        if not self._lockstep and time.monotonic() - self._sampled_at > timeout:
+        now = time.monotonic()
+        if not self._lockstep and now - self._sampled_at > self.config.shared.sensor_timeout:
             self._status.sensor_silent(self._sensor.topic_name)
             self.halt()
-        self._status.update()
+        if now - self._logged_at > _SECONDS_A_LOG:
+            self._logged_at = now
+            self._status.update()
 
     def _stamp_source(self, sensor: str) -> Callable[[Any], int]:
         if sensor == "float64_multi_array":  # It has no stamp, so its arrival is the time.

@@ -12,6 +12,7 @@ from et_core.broadcasts import Reason, Spoken
 from et_core.config import Robot, Shared
 from et_core.followers import Followers
 from et_core.inbox import Inbox
+from et_core.laws import law_named
 from et_core.leaders import Leaders
 from et_core.message import HUGE, Message
 from et_core.prediction import make_predictor
@@ -150,6 +151,8 @@ class FollowerAgent(Agent):
         self.inboxes = {name: Inbox(shared, horizon) for name in robot.neighbours}
         self._links = [(np.array([k]), inbox) for k, inbox in enumerate(self.inboxes.values())]
         self._group = Followers(shared, [robot])
+        self._relays = law_named(shared.law).relays
+        self._holding = Tick(shared.safe_input, None)
 
     @property
     def z(self) -> Floats:
@@ -210,7 +213,9 @@ class FollowerAgent(Agent):
                 inbox.last = None
                 inbox.ignore("a prediction grew without bound")
             return self.halt()
-        return Tick(group.u[0].copy(), self._say(spoken))
+        if spoken is not None or self._relays:  # Or else the input is held.
+            self._holding = Tick(group.u[0].copy(), None)
+        return self._holding if spoken is None else Tick(self._holding.u, self._say(spoken))
 
     def _running_mode(self) -> Mode:
         return Mode(self._group.supervisor.mode[0])

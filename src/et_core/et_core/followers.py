@@ -43,6 +43,7 @@ class Followers:
         self._feedforward = _stack(((robot.feedforward, 1) for robot in robots), p)
         self._link_offset = _stack(((r.neighbour_offsets, len(r.neighbours)) for r in robots), n)
         self._link_feedforward = -self._link_offset @ (np.linalg.pinv(shared.B) @ shared.A).T
+        self._feeds_forward = bool(self._feedforward.any() or self._link_feedforward.any())
         if self._law.relays:
             self._link_offset[:] = 0
         self._in_formation = bool(self._offset.any() or self._link_offset.any())
@@ -107,7 +108,7 @@ class Followers:
         # Most ticks end here, at a few array operations.
         if (
             now < self._next_due
-            and self._law.calm(now, z, self._held)
+            and self._law.calm(now, z, self._held, supervisor.leader_stamp)
             and not (self._watches_drift and sum_of_squares(x - predicted) > self._least_drift)
         ):
             return None
@@ -144,7 +145,8 @@ class Followers:
         return self.supervisor.engaged[:, None]
 
     def _control(self, z: Floats, feedforward: Floats) -> Floats:
-        return self._shared.saturate(z.dot(self._gain) + feedforward)
+        u = z.dot(self._gain)
+        return self._shared.saturate(u + feedforward if self._feeds_forward else u)
 
     def _from_z_alone(self, links: Ints, heard: Broadcasts, age: float, whole: Floats) -> Floats:
         """The paper's Section 5: after the handshake, z only says which input took over."""

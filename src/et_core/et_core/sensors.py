@@ -48,7 +48,7 @@ class Reader(ABC):
             if abs(jump) > _WRAP:
                 self._turns[k] -= math.tau * round(jump / math.tau)
             values[k] += self._turns[k]
-        x = np.array(values)
+        x = np.array(values, float)
         return x if self._offset is None else x + self._offset
 
     def reset(self) -> None:

@@ -32,7 +32,7 @@ class Law(ABC):
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
         """Return who has an event, given z now and as it was at each one's last event."""
 
-    def calm(self, now: int, z: Floats, held: Floats) -> bool:
+    def calm(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> bool:
         """An optional shortcut: True only if `fires` would find no one. It is then not called."""
         return False
 

@@ -23,6 +23,9 @@ class Relay(Periodic):
         self._any_timed = bool(self._timed.any())
         self._passed_on = np.full(len(robots), NEVER)
 
+    def calm(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> bool:
+        return not self._any_timed and leader_stamp.tobytes() == self._passed_on.tobytes()
+
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
         fresher = leader_stamp > self._passed_on
         if self._any_timed:

@@ -22,7 +22,7 @@ class Theorem1(DecayingLaw):
         """Return the value of ‖s‖² at which each follower fires."""
         return self._scale * (self._weight * row_dots(z.dot(self._Y), z) + self.floor(now))
 
-    def calm(self, now: int, z: Floats, held: Floats) -> bool:
+    def calm(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> bool:
         return sum_of_squares(held - z) < self.least_floor(now, self._scale)
 
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:

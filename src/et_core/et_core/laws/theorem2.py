@@ -22,7 +22,7 @@ class Theorem2(DecayingLaw):
         self._twice_varpi = 2 * constant(robots, "varpi")
         self._scale = 1 / self._twice_varpi
 
-    def calm(self, now: int, z: Floats, held: Floats) -> bool:
+    def calm(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> bool:
         product = math.sqrt(sum_of_squares(z) * sum_of_squares(held - z))
         return product < self.least_floor(now, self._scale)
 

@@ -74,3 +74,4 @@ def processes(tmp_path):
 
     with Processes(tmp_path) as started:
         yield started
+    started.print_logs()  # pytest shows them if the test failed.

@@ -67,7 +67,7 @@ class Processes:
     def __enter__(self):
         return self
 
-    def __exit__(self, *error):
+    def __exit__(self, failure, *details):
         for process in self._started:
             process.terminate()
         for process in self._started:
@@ -75,4 +75,9 @@ class Processes:
                 process.wait(20)
             process.kill()
             process.wait()
+        if failure:
+            self.print_logs()
+
+    def print_logs(self):
+        for process in self._started:
             print(process.args, process.log[-3000:], sep="\n", file=sys.stderr)

@@ -10,7 +10,7 @@ from et_design.cautions import cautions
 from et_design.certificate.outcome import (
     Uncertified,
     certified_bound,
-    check_closed_loop,
+    check_certifiable,
     not_covered,
 )
 from et_design.draft import Draft
@@ -69,7 +69,7 @@ def _as_given(scenario: Scenario, weighting: Weighting) -> Draft:
 
 def _from_goal(scenario: Scenario, goal: Goal, weighting: Weighting, by_paper: bool) -> Design:
     try:
-        check_closed_loop(scenario)
+        check_certifiable(scenario)
     except Uncertified as reason:
         raise InputError(f"goal.tracking_error cannot be certified: {reason}") from None
     task, wanted = Task(scenario, goal, weighting, by_paper), goal.tracking_error

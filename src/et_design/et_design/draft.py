@@ -4,7 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from et_core.config import FleetConfig, Trigger
+from et_core.laws import law_named
 from et_design.assembly import assemble
 from et_design.gain import Gain
 from et_design.scenario.model import Controller, Scenario
@@ -33,7 +36,7 @@ class Draft:
     def fleet(self) -> FleetConfig:
         network = self.weighting.network
         if self.theorem is None:
-            triggers = [Trigger()] * network.size
+            triggers = _plain_triggers(self.controller, network.size)
         else:
             triggers = self.theorem.triggers(self.controller.trigger)
         return assemble(self.scenario, network, self.controller, self.gain, triggers)
@@ -46,6 +49,15 @@ class Draft:
         """Set those of the trigger's constants that are still left out."""
         trigger = _filled(self.controller.trigger, constants)
         return replace(self, controller=replace(self.controller, trigger=trigger))
+
+
+def _plain_triggers(controller: Controller, count: int) -> list[Trigger]:
+    """For a law with no theorem: the constants that it asks for, as the scenario gives them."""
+    given = {
+        name: np.broadcast_to(getattr(controller.trigger, name), count).tolist()
+        for name in law_named(controller.law).constants
+    }
+    return [Trigger(**{name: given[name][k] for name in given}) for k in range(count)]
 
 
 def _filled(given: Any, values: dict[str, Any]) -> Any:

@@ -51,9 +51,9 @@ def _check_known(simulator: str) -> None:
 def _playable(interface: Interface, mobile: bool) -> Interface:
     """Keep the scenario's wiring wherever the built-in plant can play it."""
     sensor, command = interface.sensor, interface.command
-    if sensor.type == "float64_multi_array" or (sensor.type == "odometry" and not mobile):
+    if not mobile and sensor.type not in ("state", "joint_state"):
         sensor = Sensor()
-    if command.type.startswith("twist") and not mobile:
+    if not mobile and command.type not in ("float64", "float64_multi_array"):
         command = Command()
     # An absolute topic is one robot's own on hardware, but here the robots would share it.
     if sensor.topic.startswith("/"):

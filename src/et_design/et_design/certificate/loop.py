@@ -15,6 +15,9 @@ from et_design.scenario.model import Plant, World
 #: The most states, over all followers, that are certified as one dense block.
 MOST_COUPLED_STATES = 1200
 
+#: The laws whose s is bounded by `_thresholds`. No other may be certified.
+STATED_LAWS = ("theorem1", "theorem2", "periodic", "relay")
+
 _GRID_MARGIN = 1.01  # For a maximum over time that falls between two points of the grid.
 
 

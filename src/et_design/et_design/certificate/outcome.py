@@ -1,7 +1,7 @@
 """The certified bound of a fleet, or why it has none, and what it leaves out."""
 
 from et_core.config import FleetConfig
-from et_design.certificate.loop import MOST_COUPLED_STATES, loop_of, within_reach
+from et_design.certificate.loop import MOST_COUPLED_STATES, STATED_LAWS, loop_of, within_reach
 from et_design.certificate.solver import certificates
 from et_design.certificate.verifier import Rejected, verify
 from et_design.network import Network
@@ -14,7 +14,7 @@ class Uncertified(Exception):
 
 def certified_bound(scenario: Scenario, fleet: FleetConfig, network: Network) -> float:
     """Return a bound that the verifier accepts, or raise `Uncertified`."""
-    check_closed_loop(scenario)
+    check_certifiable(scenario)
     if not within_reach(network.steering(fleet.shared.law), fleet.shared.states):
         raise Uncertified(
             f"a directed graph is certified up to {MOST_COUPLED_STATES:,} states in all, and this "
@@ -39,8 +39,10 @@ def certified_bound(scenario: Scenario, fleet: FleetConfig, network: Network) ->
     raise Uncertified(reason)
 
 
-def check_closed_loop(scenario: Scenario) -> None:
-    world = scenario.world
+def check_certifiable(scenario: Scenario) -> None:
+    world, law = scenario.world, scenario.controller.law
+    if law not in STATED_LAWS:
+        raise Uncertified(f"the certificate does not know what law {law} allows")
     if scenario.controller.feedback == "model" and (world.sensor_noise or world.disturbance):
         raise Uncertified(
             "controller.feedback is model, which reads no sensor after the handshake, so noise "

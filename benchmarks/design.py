@@ -1,4 +1,5 @@
-"""The first table sets both bounds beside the final error of `et-fleet simulate`. The second
+"""The first table sets both bounds beside the final error of `et-fleet simulate`. They hold
+in the long run, which `paper-3.yaml` has not reached: its ν·e^(−σt) is still above γ. The second
 simulates the pendulums of `examples/paper-1.yaml` under its own controller and under one designed
 from a goal alone; with noise, the goal is the one that the design offers when it refuses 0.0462.
 The third times a design from the goal 0.0462, certificate and imports included, each in a new

@@ -3,7 +3,8 @@ and Fast DDS's default settings. The listener starts after the only broadcast on
 sent (late joiner). Then the speaker is killed, restarts, and broadcasts once before it has found
 the listener (restart). Then nftables drops a fifth of the packets each way, and the speaker
 broadcasts five times a second for 15 s. A broadcast is on time if it is delivered within 0.1 s,
-so 80% is the most that any profile can reach. Its wait ends when it or a newer one is delivered.
+so 80% is the most that any profile can reach. Its wait ends when it or a newer one is delivered;
+"stalled" means that some were still waiting 5 s after the last was sent.
 Bytes and packets count both directions and the lost ones too, from the IP header up.
 """
 
@@ -86,8 +87,7 @@ def _row(qos: Qos) -> list[str]:
         late,
         restart,
         f"{on_time:.0%}",
-        f"{waits.mean():.2f}",
-        f"{waits.max():.1f}",
+        *(f"{wait:.2f}" if wait < np.inf else "stalled" for wait in (waits.mean(), waits.max())),
         f"{packets:.1f}",
         f"{size:.0f}",
     ]

@@ -6,7 +6,8 @@ up. The simulated sensors and actuators are wired and not counted, and no one su
 diagnostics on the radio. Start-up lasts until 6 s after all the robots track, and the steady
 state is the 15 s after that. "Quiet" is the shipped discovery profile. Discovery includes the
 participants' announcements, ARP and IGMP. A DDS heartbeat that travels with a broadcast counts
-as part of it.
+as part of it. Each broadcast goes once to each listener, and is acknowledged; this fleet has seven
+links.
 """
 
 import tempfile

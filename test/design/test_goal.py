@@ -27,6 +27,13 @@ def test_the_minimal_scenario_meets_its_goal_and_is_the_same_each_time():
     assert design(example("minimal")).to_json() == result.to_json()
 
 
+def test_a_periodic_law_gets_an_interval_of_many_whole_periods():
+    result = design(example("minimal", controller={"law": "periodic", "period": 0.007}))
+    periods = result.fleet.leader.interval / 0.007
+    assert result.fleet.shared.period == 0.007 and periods == pytest.approx(round(periods))
+    assert periods > 5 and simulate(result).final_error < 1e-3
+
+
 def test_the_designed_controller_written_out_in_full_gives_the_same_design():
     result = design(example("minimal", controller={"period": 0.05}))
     spelled_out = replace(result.scenario, controller=result.controller, goal=None)

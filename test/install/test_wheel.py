@@ -11,7 +11,8 @@ import psutil
 import pytest
 import yaml
 
-ROOT = Path(__file__).resolve().parents[2]
+from support.manual import ROOT, blocks, follow
+
 BUILDING = "Building the ROS messages"
 # What would lend the new environment another ROS, or the checkout.
 INHERITED = ("PYTHON", "AMENT_", "CMAKE_", "COLCON_", "LD_LIBRARY_PATH", "_ROS_WHEELS")
@@ -25,13 +26,14 @@ class Environment:
     def __init__(self, folder):
         self.folder = folder
         self.prefix = folder / "venv"
+        self.variables = {k: v for k, v in os.environ.items() if not k.startswith(INHERITED)}
         subprocess.run([sys.executable, "-m", "venv", self.prefix], check=True)
 
     def start(self, program, *arguments):
         return subprocess.Popen(
             [self.prefix / "bin" / program, *arguments],
             cwd=self.folder,
-            env={key: value for key, value in os.environ.items() if not key.startswith(INHERITED)},
+            env=self.variables,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
@@ -65,6 +67,7 @@ def test_the_wheel_plain_and_then_with_ros(tmp_path):
     two_first_uses_build_the_messages_once(user)
     a_changed_message_starts_a_build_that_ctrl_c_ends_cleanly(user)
     a_fleet_runs_to_its_end(user)
+    the_readme_works_for_pip(user)
 
     user.run("pip", "uninstall", "--yes", "cvxpy", "scipy", "matplotlib", "networkx")
     user.run("python", "-c", "import et_follower.node, et_leader.node")
@@ -120,3 +123,10 @@ def a_changed_message_starts_a_build_that_ctrl_c_ends_cleanly(user):
 
 def a_fleet_runs_to_its_end(user):
     assert BUILDING not in assert_tracks(user, "run")
+
+
+def the_readme_works_for_pip(user):
+    (user.folder / "et-fleet").symlink_to(ROOT)
+    (commands,) = (block for block in blocks("README.md") if block.text.startswith("pip "))
+    follow(commands, user.folder, user.variables, user.prefix / "bin/python")
+    assert (user.folder / "fleet.html").exists()

@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -34,7 +35,7 @@ def follow(block, folder, environment=os.environ, python=sys.executable):
         return ""
     command = {"sh": ["bash", "-ec"], "python": [python, "-c"]}[block.language]
     path = os.pathsep.join([str(Path(python).parent), environment["PATH"]])
-    with (folder / "printed.txt").open("w+", encoding="utf-8") as printed:
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as printed:
         process = subprocess.Popen(
             [*command, block.text],
             cwd=folder,
@@ -51,6 +52,5 @@ def follow(block, folder, environment=os.environ, python=sys.executable):
                 os.killpg(process.pid, signal.SIGTERM)
         printed.seek(0)
         output = printed.read()
-    (folder / "printed.txt").unlink()
     assert process.returncode == 0 and "Traceback" not in output, f"{block.text}\n{output}"
     return output

@@ -15,7 +15,9 @@ _HIGHEST_DOMAIN = 232
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
-    parser.add_argument("--simulator", choices=_ENGINES, default="builtin", help="plays the robots")
+    parser.add_argument(
+        "--simulator", choices=_ENGINES, default="builtin", help="what plays the robots"
+    )
     parser.add_argument("--processes", action="store_true", help="give each robot its own process")
     parser.add_argument("--realtime", action="store_true", help="go no faster than the wall clock")
     parser.add_argument("--namespace", default="", help="put the fleet under this ROS namespace")

@@ -16,6 +16,7 @@ from et_design.search.ladder import (
     gains,
     given_step,
     ladder,
+    shorter_steps,
     timed,
 )
 from et_design.search.refusals import diverging, too_slow, unreachable
@@ -129,8 +130,7 @@ class _Search:
         task = self._task
         if rung not in self._sizings:
             best = Sizing(task, timed(task, rung.gain, rung.step))
-            shorter = [step for step in STEPS if step < rung.step and given_step(task) is None]
-            for step in shorter[:_SHORTER_STEPS]:
+            for step in shorter_steps(task, rung.step)[:_SHORTER_STEPS]:
                 if best.feasible or (math.isfinite(best.least_bound) and len(self._rungs) > 1):
                     break
                 other = Sizing(task, timed(task, rung.gain, step))

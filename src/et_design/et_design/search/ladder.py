@@ -59,11 +59,19 @@ def ladder(task: Task) -> list[Rung]:
 
 
 def given_step(task: Task) -> float | None:
-    """The time between updates, if the scenario fixes it."""
+    """The time between updates, or the least that it can be, if the scenario fixes that."""
     controller = task.scenario.controller
     if controller.period is not None:
         return update_step(controller.law, controller.period, controller.interval)
     return controller.interval if controller.law == "periodic" else None
+
+
+def shorter_steps(task: Task, step: float) -> list[float]:
+    """The round steps under `step` that the scenario leaves open."""
+    controller, given = task.scenario.controller, given_step(task)
+    if given is not None and (controller.law != "periodic" or controller.interval is not None):
+        return []
+    return [each for each in STEPS if (given or 0) <= each < step]
 
 
 def timed(task: Task, gain: Gain, step: float) -> Draft:
@@ -71,7 +79,9 @@ def timed(task: Task, gain: Gain, step: float) -> Draft:
     controller, longest = task.scenario.controller, _longest_period(task)
     draft = Draft(task.scenario, task.weighting, gain, controller).filled(Q=gain.Q, R=gain.R)
     if controller.law == "periodic":
-        interval = controller.interval or controller.period or step
+        if period := controller.period:
+            step = float(f"{max(math.floor(step / period + 1e-9), 1) * period:.12g}")
+        interval = controller.interval or step
         ticks = math.ceil(interval / longest - 1e-9)
         return draft.filled(interval=interval, period=interval / ticks)
     return draft.filled(period=min(step, controller.interval or step))

@@ -1,0 +1,29 @@
+"""The README's commands for a clone and for colcon. test_wheel.py follows those for pip."""
+
+import os
+import shutil
+
+import pytest
+
+from support.manual import ROOT, blocks, follow
+
+pytestmark = pytest.mark.install
+
+MAKE, _, COLCON = blocks("README.md")
+
+
+def test_the_two_make_commands():
+    # The tests that `make test` would run are only collected, or this would run them all again.
+    printed = follow(MAKE, ROOT, {**os.environ, "PYTEST_ADDOPTS": "--collect-only -qq"})
+    assert "report            demo.html" in printed and "test/core/test_agent.py" in printed
+
+
+@pytest.mark.skipif(
+    not (shutil.which("colcon") and shutil.which("ros2")), reason="needs `colcon` and `ros2 launch`"
+)
+def test_a_colcon_workspace(tmp_path):
+    hidden = shutil.ignore_patterns(".*", "build", "install", "log")
+    shutil.copytree(ROOT, tmp_path / "src/et-fleet", symlinks=True, ignore=hidden)
+    printed = follow(COLCON, tmp_path, python=shutil.which("python3"))
+    assert "/**/north:" in (tmp_path / "params.yaml").read_text()
+    assert 'finished: {"messages"' in printed

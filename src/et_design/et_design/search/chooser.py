@@ -32,6 +32,7 @@ _MOST_REHEARSALS = 10
 _SMALL_FLEET = 150  # Up to so many coupled states, every gain of a step may be sized.
 _SHORTER_STEPS = 3
 _SAFELY_EARLY = 0.85  # Of the deadline. Event times are chaotic, so a real run will differ.
+_TIE = 1.03  # For the same reason, costs within this factor cannot be told apart.
 _DIVERGING = 1e4  # Times the initial error.
 _THRIFTS = (0.0, 0.5, 1.5)
 
@@ -83,7 +84,18 @@ class _Search:
             close = trial.settling_time > _SAFELY_EARLY * task.deadline
             return 0.0, hurried, trial.saturates, close, trial.cost
 
-        return sorted((trial for each in self._trials.values() for trial in each), key=rank)
+        def ties(trial: Trial, best: Trial) -> bool:
+            periods = {each.sizing.draft.controller.period for each in (trial, best)}
+            alike = rank(trial)[:-1] == rank(best)[:-1] and len(periods) == 1
+            return alike and trial.cost <= _TIE * best.cost
+
+        ranked = sorted((trial for each in self._trials.values() for trial in each), key=rank)
+        thriftiest = min(
+            (trial for trial in ranked if ties(trial, ranked[0])),
+            key=lambda trial: trial.messages,
+            default=ranked[0],
+        )
+        return sorted(ranked, key=lambda trial: trial is not thriftiest)
 
     def _climb(self, saturating: bool) -> None:
         """At each step, rehearse the best gains that settle in time."""

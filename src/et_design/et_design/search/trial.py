@@ -31,6 +31,7 @@ class Trial:
     #: Infinite if it was not seen to settle.
     settling_time: float
     late_error: float
+    messages: float
     cost: float
     saturates: bool
 
@@ -46,8 +47,9 @@ def trials(task: Task, sizing: Sizing, ideal: Transient) -> list[Trial]:
     period = _rehearsal_period(sized, ideal.rung.natural_step, horizon)
     ticks = max(math.ceil(horizon / period), 6)
     if ticks > _MOST_TICKS:  # Too long to watch: take the ideal loop's word, with a low threshold.
-        cost = _cost(sized, ticks * len(task.errors), ideal.integral_error)
-        return [Trial(sizing, shapes[0], ideal.settling_time, 0.0, cost, ideal.saturates)]
+        most = ticks * len(task.errors)
+        cost = _cost(sized, most, ideal.integral_error)
+        return [Trial(sizing, shapes[0], ideal.settling_time, 0.0, most, cost, ideal.saturates)]
     seen = rehearse(task.scenario, fleets, task.errors, period, ticks)
     late = 2 * ticks // 3
     unseen = max(task.scenario.simulation.duration / period - ticks, 0) / (ticks - late)
@@ -59,6 +61,7 @@ def trials(task: Task, sizing: Sizing, ideal: Transient) -> list[Trial]:
             shape,
             settling_time=period * _settling_tick(task, errors),
             late_error=float(errors[late:].max()),
+            messages=float(sent),
             cost=_cost(sized, float(sent), float(integral)),
             saturates=ideal.saturates,
         )

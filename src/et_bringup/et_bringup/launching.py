@@ -12,7 +12,8 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventH
 from launch.event_handlers import OnShutdown
 from launch_ros.actions import Node
 
-from et_bringup.plan import Program, absolute_namespace
+from et_bringup.plan import Program
+from et_core.checks import absolute_namespace
 from et_core.errors import InputError
 
 #: An argument's name, then its default and description.

@@ -9,6 +9,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from et_bringup.report.sheet import Sheet
 from et_design.result import Design
 from et_sim.trace import Trace
 
@@ -58,7 +59,7 @@ def conclude(
     real_time_factor: float | None = None,
 ) -> None:
     """Write the report of a run, if one is wanted, and print its figures."""
-    figures, rows = run_json(design, trace), run_rows(design, trace)
+    figures, rows = Sheet.of(design).figures(trace), run_rows(design, trace)
     if real_time_factor is not None:
         figures["real_time_factor"] = real_time_factor
         rows.append(("real-time factor", f"{real_time_factor:.2g}"))
@@ -73,19 +74,6 @@ def conclude(
         print_json(figures)
     else:
         print_rows(rows)
-
-
-def run_json(design: Design, trace: Trace) -> dict[str, Any]:
-    return {
-        **trace.figures(),
-        "law": design.fleet.shared.law,
-        "followers": len(design.fleet.followers),
-        "duration": trace.duration,
-        "period": design.fleet.shared.period,
-        "delta": design.delta,
-        "delta_certified": design.delta_certified,
-        "not_covered": list(design.not_covered),
-    }
 
 
 def run_rows(design: Design, trace: Trace) -> list[tuple[str, str]]:

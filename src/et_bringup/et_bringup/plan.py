@@ -40,14 +40,6 @@ class Program:
         return [sys.executable, "-m", self.module, *self.arguments, *ros]
 
 
-def absolute_namespace(namespace: str) -> str:
-    """Check a namespace, and return it with a leading slash."""
-    parts = namespace.strip("/").split("/") if namespace.strip("/") else []
-    if not all(map(is_ros_name, parts)):
-        raise InputError(f"{namespace!r} is not a ROS namespace: use letters, digits, _ and /")
-    return "/" + "/".join(parts)
-
-
 def robot(name: str, params_file: Path) -> Program:
     """The one process that runs on a robot, the leader or a follower."""
     if not is_ros_name(name):

@@ -14,6 +14,7 @@ from et_bringup import plan
 from et_bringup.children import running
 from et_bringup.domain import MOST_PARTICIPANTS, USUAL_PARTICIPANTS, private_domain, widen_discovery
 from et_bringup.host import make_nodes
+from et_core.checks import absolute_namespace
 from et_core.errors import InputError
 from et_design.parameter_file import write_parameters
 from et_design.result import Design
@@ -45,7 +46,7 @@ def run_fleet(
     if participants > MOST_PARTICIPANTS:
         most = MOST_PARTICIPANTS - _OBSERVERS
         raise InputError(f"one DDS domain has room for {most} robots' processes: drop --processes")
-    namespace = plan.absolute_namespace(options.namespace)
+    namespace = absolute_namespace(options.namespace)
     with ExitStack() as stack:
         stops = stack.enter_context(stop_requests())
         stack.enter_context(np.errstate(over="ignore", invalid="ignore"))

@@ -19,6 +19,14 @@ def is_ros_name(name: str) -> bool:
     return len(name) <= 200 and re.fullmatch(_NAME, name) is not None and "__" not in name
 
 
+def absolute_namespace(namespace: str) -> str:
+    """Check a namespace, and return it with a leading slash."""
+    parts = namespace.strip("/").split("/") if namespace.strip("/") else []
+    if not all(map(is_ros_name, parts)):
+        raise InputError(f"{namespace!r} is not a ROS namespace: use letters, digits, _ and /")
+    return "/" + "/".join(parts)
+
+
 def check_shared(shared: Shared) -> None:
     if law_named(shared.law).relays and shared.feedback == "model":
         raise InputError("law relay steers by its own sensor: set feedback to sensor")

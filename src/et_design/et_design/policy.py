@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from et_core.checks import is_ros_name
+from et_core.checks import absolute_namespace
 from et_core.config import LEADER, Robot
-from et_core.errors import InputError
 from et_core.interface import Interface, broadcast_topic
 from et_design.files import PathLike, atomic_write
 from et_design.result import Design
@@ -27,7 +26,7 @@ def write_policy(design: Design, path: PathLike, namespace: str = "") -> None:
 
     A robot's drivers are not in it: they need enclaves of their own.
     """
-    prefix = _prefix(namespace)
+    prefix = absolute_namespace(namespace).rstrip("/")
     policy = Element("policy", version=_POLICY_VERSION)
     enclaves = SubElement(policy, "enclaves")
     for robot in design.fleet.robots:
@@ -38,16 +37,6 @@ def write_policy(design: Design, path: PathLike, namespace: str = "") -> None:
     ElementTree.indent(policy)
     with atomic_write(path, binary=True) as file:
         file.write(ElementTree.tostring(policy, encoding="UTF-8", xml_declaration=True) + b"\n")
-
-
-def _prefix(namespace: str) -> str:
-    parts = namespace.strip("/").split("/") if namespace.strip("/") else []
-    if not all(map(is_ros_name, parts)):
-        raise InputError(
-            f"{namespace!r} is not a ROS namespace: use letters, digits and underscores, "
-            "with / between the parts"
-        )
-    return "".join(f"/{part}" for part in parts)
 
 
 def _grant(profile: Element, robot: Robot, interface: Interface) -> None:

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from et_bringup import output
-    from et_bringup.plan import absolute_namespace
+    from et_core.checks import absolute_namespace
     from et_design.designer import design
     from et_design.parameter_file import write_parameters
     from et_design.policy import write_policy
@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> None:
         output.print_json(result.to_json())
         return
     shared = result.fleet.shared
-    gain = "; ".join(" ".join(f"{entry:.5g}" for entry in row) for row in shared.K)
+    gain = "; ".join(" ".join(f"{entry:.5g}" for entry in row) for row in shared.K + 0.0)
     output.print_rows(
         [
             ("fleet", f"{len(result.fleet.followers)} followers, {shared.law}"),

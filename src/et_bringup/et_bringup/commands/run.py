@@ -4,13 +4,17 @@ import argparse
 from contextlib import ExitStack
 from pathlib import Path
 
-from et_bringup.commands.shared import add_json, add_report, add_scenario, check_outputs
-from et_core.errors import InputError
+from et_bringup.commands.shared import (
+    add_json,
+    add_report,
+    add_scenario,
+    check_domain,
+    check_outputs,
+)
 
 HELP = "run the fleet's ROS 2 nodes against a simulated plant"
 
 _ENGINES = {"builtin": "ROS 2 with the built-in plant", "gazebo": "ROS 2 with Gazebo Classic"}
-_HIGHEST_DOMAIN = 232
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,10 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from et_bringup import output, plan
     from et_bringup.ros_setup import ensure_ros
+    from et_core.checks import absolute_namespace
 
-    if args.domain is not None and not 0 <= args.domain <= _HIGHEST_DOMAIN:
-        raise InputError(f"--domain must be from 0 to {_HIGHEST_DOMAIN}")
-    plan.absolute_namespace(args.namespace)
+    check_domain(args.domain)
+    absolute_namespace(args.namespace)
     check_outputs(args.scenario, args.report, args.record)
     design = plan.design_for(args.simulator, args.scenario)
     ensure_ros()

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from et_core.errors import InputError
 
+_HIGHEST_DOMAIN = 232
+
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", type=Path, metavar="SCENARIO", help="the scenario file")
@@ -16,6 +18,11 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 def add_report(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="write the report there")
+
+
+def check_domain(domain: int | None) -> None:
+    if domain is not None and not 0 <= domain <= _HIGHEST_DOMAIN:
+        raise InputError(f"--domain must be from 0 to {_HIGHEST_DOMAIN}")
 
 
 def check_outputs(source: Path | None, *outputs: Path | None) -> None:

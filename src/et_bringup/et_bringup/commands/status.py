@@ -6,12 +6,10 @@ import math
 import os
 from pathlib import Path
 
-from et_bringup.commands.shared import add_json
+from et_bringup.commands.shared import add_json, check_domain
 from et_core.errors import InputError, RunError
 
 HELP = "show a running fleet in a table, and name what is missing"
-
-_HIGHEST_DOMAIN = 232
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,12 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from et_bringup.plan import absolute_namespace
     from et_bringup.ros_setup import ensure_ros
+    from et_core.checks import absolute_namespace
     from et_design.parameter_file import read_parameters
 
-    if args.domain is not None and not 0 <= args.domain <= _HIGHEST_DOMAIN:
-        raise InputError(f"--domain must be from 0 to {_HIGHEST_DOMAIN}")
+    check_domain(args.domain)
     if not 0 < args.timeout < math.inf:
         raise InputError("--timeout must be a number of seconds above 0")
     namespace = absolute_namespace(args.namespace)

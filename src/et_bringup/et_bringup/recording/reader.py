@@ -25,15 +25,7 @@ class RecordedRun:
 
     def to_json(self) -> dict[str, Any]:
         """Return the figures that `et-fleet run --json` gives, and the warnings."""
-        sheet = self.header.sheet
-        kept = ("law", "period", "delta", "delta_certified", "not_covered")
-        return {
-            **self.trace.figures(),
-            "followers": len(self.header.scenario.graph.followers),
-            "duration": self.trace.duration,
-            **{name: getattr(sheet, name) for name in kept},
-            "warnings": list(self.warnings),
-        }
+        return {**self.header.sheet.figures(self.trace), "warnings": list(self.warnings)}
 
 
 def read_recording(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from et_design.result import Design
+from et_sim.trace import Trace
 
 Matrix = list[list[float]]
 
@@ -28,6 +29,16 @@ class Sheet:
     matrices: dict[str, Matrix]
     #: The least and the largest value over the followers, of each setting that the law uses.
     thresholds: dict[str, list[float]]
+
+    def figures(self, trace: Trace) -> dict[str, Any]:
+        """Return what `--json` prints of a run of this design."""
+        kept = ("law", "period", "delta", "delta_certified", "not_covered")
+        return {
+            **trace.figures(),
+            "followers": trace.states.shape[1] - 1,
+            "duration": trace.duration,
+            **{name: getattr(self, name) for name in kept},
+        }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Sheet":

@@ -55,3 +55,17 @@ def test_a_variant_runs_as_if_it_had_been_designed_so():
 def test_a_variant_that_makes_no_sense_is_refused(changes):
     with pytest.raises(et_fleet.InputError, match=next(iter(changes))):
         et_fleet.vary(designed(small()), **changes)
+
+
+def test_events_and_a_lone_pinned_robot_are_given_as_nodes():
+    world = {"events": [{"at": 1, "stop": 0}, {"at": 2, "link_down": [1, 2]}]}
+    scenario = et_fleet.make_scenario(SYSTEM, nx.path_graph(3), pinned=0, goal=1, world=world)
+    stop, link = scenario.world.events
+    assert (stop.robot, link.robots) == ("follower_0", ("follower_1", "follower_2"))
+
+
+def test_a_skipped_stage_is_named():
+    with pytest.raises(et_fleet.InputError, match="load_scenario"):
+        et_fleet.design("fleet.yaml")
+    with pytest.raises(et_fleet.InputError, match="takes a Design"):
+        et_fleet.simulate(designed(small()).scenario)

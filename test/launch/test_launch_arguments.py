@@ -1,4 +1,4 @@
-"""A wrong launch argument is named, and nothing starts."""
+"""A wrong launch argument is named, and the launch fails."""
 
 import pytest
 from launch_support import included
@@ -7,6 +7,10 @@ from launch_support import included
 from launch import LaunchContext, LaunchDescription, LaunchService
 from launch.actions import DeclareLaunchArgument
 
+from support.manual import ROOT
+
+PARAMETERS = str(ROOT / "test/scenario/stored/parameters-1.yaml")
+
 
 @pytest.mark.parametrize(
     ("name", "arguments", "cause"),
@@ -14,7 +18,10 @@ from launch.actions import DeclareLaunchArgument
         ("leader", {}, "params_file:=FILE"),
         ("follower", {"params_file": "absent.yaml"}, "no such parameter file"),
         ("follower", {"params_file": __file__, "name": "my robot"}, "not a ROS name"),
-        ("leader", {"params_file": __file__, "namespace": "a b"}, "not a ROS namespace"),
+        ("follower", {"params_file": PARAMETERS, "name": "leader"}, "leader.launch.py"),
+        ("leader", {"params_file": PARAMETERS, "namespace": "a b"}, "not a ROS namespace"),
+        ("leader", {"params_file": __file__}, "is not a parameter file"),
+        ("fleet", {"result": "absent/result.json"}, "has failed, with exit code 2"),
         ("fleet", {"scenario": "absent.yaml"}, "absent.yaml"),
         ("fleet", {"lockstep": "perhaps"}, "lockstep must be true or false"),
     ],

@@ -61,6 +61,12 @@ def test_dead_neighbours_are_dropped_and_with_none_left_it_goes_safe(rig, bench,
     bench.spin_until(lambda: "leader: dropped: its heartbeats" in capfd.readouterr().err, "the log")
 
 
+def test_a_long_period_is_not_taken_for_skew(rig):
+    r = rig(max_skew=0.005)
+    r.run(0, 0.25, beating=("follower_1",))
+    assert r.agent.trouble_with("follower_1") is None
+
+
 def test_a_neighbour_that_is_cut_off_is_not_followed(rig):
     r = rig()
     r.run(0, 0.1, beating=("follower_1",), x=(0.1, 0))

@@ -1,5 +1,6 @@
 """The shell round an `et_core` agent: samples in, broadcasts out, and a watchdog."""
 
+import math
 import secrets
 import time
 from collections.abc import Callable
@@ -132,6 +133,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         if not self._lockstep and now - self._sampled_at > self.config.shared.sensor_timeout:
             self._status.sensor_silent(self._sensor.topic_name)
             self.halt()
+            self._logged_at = -math.inf  # However short the silence, the safe state is logged.
         if now - self._logged_at > _SECONDS_A_LOG:
             self._logged_at = now
             self._status.update()

@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from launch_ros.actions import Node
 
 from et_bringup.plan import Program
 from et_core.checks import absolute_namespace
-from et_core.errors import InputError
+from et_core.errors import InputError, RunError
 
 #: An argument's name, then its default and description.
 Arguments = Mapping[str, tuple[str, str]]
@@ -63,8 +64,15 @@ def action(program: Program, values: Mapping[str, str], ends_launch: bool = Fals
         namespace=absolute_namespace(values["namespace"]) if values["namespace"] else None,
         ros_arguments=[*program.ros_arguments, *sim_time, "--log-level", values["log_level"]],
         output="screen",
-        on_exit=[Shutdown(reason=f"{program.label} has exited")] if ends_launch else None,
+        on_exit=partial(_end, program.label) if ends_launch else None,
     )
+
+
+def _end(label: str, event: Any, context: Any) -> list[Any]:
+    """Only an exception makes `ros2 launch` exit with a failure."""
+    if event.returncode and not context.is_shutdown:
+        raise RunError(f"{label} has failed, with exit code {event.returncode}")
+    return [Shutdown(reason=f"{label} has exited")]
 
 
 def _executable(program: Program) -> dict[str, Any]:

@@ -9,15 +9,12 @@ from typing import Any
 
 from tqdm import tqdm
 
+from et_bringup.doubts import doubts
 from et_bringup.report.sheet import Sheet
 from et_design.result import Design
 from et_sim.trace import Trace
 
 _BAR = "{percentage:3.0f}%|{bar}| {n:.1f} of {total:.1f} s simulated [{elapsed}<{remaining}]"
-_ABOVE_THE_BOUND = (
-    "the final error is above the certified bound. That bound is for the long run: "
-    "the run is too short for it, or has something that it does not cover"
-)
 
 
 def print_json(result: Mapping[str, Any]) -> None:
@@ -63,8 +60,7 @@ def conclude(
     if real_time_factor is not None:
         figures["real_time_factor"] = real_time_factor
         rows.append(("real-time factor", f"{real_time_factor:.2g}"))
-    if design.delta_certified and trace.final_error > design.delta_certified:
-        warn([_ABOVE_THE_BOUND])
+    warn(doubts(design, trace))
     if report:
         from et_bringup.report.page import write_report
 
@@ -88,6 +84,7 @@ def run_rows(design: Design, trace: Trace) -> list[tuple[str, str]]:
             "events",
             f"{figures['events']:,} ({first:,} in the first half, {second:,} in the second)",
         ),
+        ("heartbeats", f"{figures['messages_by_reason']['heartbeat']:,}"),
         ("final error", f"{trace.final_error:.3g}"),
         ("integral error", f"{trace.integral_error:.3g}"),
         *bound_rows(design),

@@ -46,6 +46,11 @@ def robot(name: str, params_file: Path) -> Program:
         raise InputError(f"{name!r} is not a ROS name: use letters, digits and underscores")
     if not params_file.is_file():
         raise InputError(f"{params_file}: no such parameter file; `et-fleet design` writes one")
+    if b"ros__parameters" not in params_file.read_bytes():
+        raise InputError(
+            f"{params_file} is not a parameter file. If it is a scenario, "
+            "`et-fleet design -o` makes one from it"
+        )
     kind = "leader" if name == LEADER else "follower"
     return Program(
         package=f"et_{kind}",

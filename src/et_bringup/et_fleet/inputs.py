@@ -26,13 +26,21 @@ def make_scenario(
     `StateSpace` of python-control or SciPy, or a mapping like a file's `plant`.
 
     `graph` is a NetworkX graph, in which an edge (a, b) means that b hears a, or a mapping like
-    a file's `graph`. `pinned` and the keys of `offsets` are nodes of it. The successors of a
-    node "leader" are pinned too. A node that is not text, such as 3, is named `follower_3`.
+    a file's `graph`. `pinned`, the keys of `offsets` and the robots in `world`'s events are nodes
+    of it. The successors of a node "leader" are pinned too. A node that is not text, such as 3,
+    is named `follower_3`.
 
     `goal` is the bound wanted on Σ‖x_0 + offset_i − x_i‖², or a mapping like a file's `goal`.
     `sections` are a file's `controller`, `world`, `simulation` and `robot`.
     """
-    mapping = {"plant": _plant(plant), "graph": _graph(graph, list(pinned), offsets), **sections}
+    several = isinstance(pinned, Iterable) and not isinstance(pinned, str)
+    listed: Any = pinned if several else [pinned]
+    mapping = {"plant": _plant(plant), "graph": _graph(graph, list(listed), offsets), **sections}
+    world = sections.get("world")
+    if isinstance(graph, nx.Graph) and isinstance(world, Mapping):
+        events = world.get("events")
+        if isinstance(events, list | tuple):
+            mapping["world"] = {**world, "events": [_event(event) for event in events]}
     if goal is not None:
         mapping["goal"] = goal if isinstance(goal, Mapping) else {"tracking_error": goal}
     return parse_scenario(mapping)
@@ -76,6 +84,15 @@ def _graph(
     if offsets:
         section["offsets"] = {_name(node): offset for node, offset in offsets.items()}
     return section
+
+
+def _event(event: Any) -> Any:
+    """Name the nodes, since in a file a number would be a place in the list of followers."""
+    if not isinstance(event, Mapping):
+        return event
+    named = {key: _name(event[key]) for key in ("push", "stop", "restart") if key in event}
+    links = (key for key in ("link_down", "link_up") if isinstance(event.get(key), list | tuple))
+    return {**event, **named, **{key: [_name(node) for node in event[key]] for key in links}}
 
 
 def _name(node: Hashable) -> str:

@@ -41,6 +41,8 @@ def check_shared(shared: Shared) -> None:
                 f"{name} needs a heartbeat that is on and shorter than it, "
                 "or a healthy but silent robot would be taken for dead"
             )
+        if timeout is not None and timeout <= shared.period:
+            raise InputError(f"{name} must be longer than the period, {shared.period:g} s")
 
 
 def check_robot(shared: Shared, robot: Robot) -> None:

@@ -34,7 +34,9 @@ class Inbox:
 
     @property
     def skewed(self) -> bool:
-        return self.skew is not None and abs(self.skew) > self._shared.max_skew
+        """A broadcast may wait a period for our next tick, and that is no skew."""
+        limit = self._shared.max_skew
+        return self.skew is not None and not -limit - self._shared.period <= self.skew <= limit
 
     def offer(self, message: Message) -> None:
         if fault := message.fault(self._shared):

@@ -13,6 +13,7 @@ from et_design.network import Network
 from et_design.scenario.model import Controller, Scenario
 
 _HEARTBEAT = 1.0
+_PERIODS_A_HEARTBEAT = 10
 _MISSED_HEARTBEATS = 5.5
 _SENSOR_TIMEOUT = 0.25
 _MISSED_SAMPLES = 5
@@ -63,7 +64,9 @@ def watches_drift(controller: Controller) -> bool:
 
 
 def heartbeat(controller: Controller) -> float:
-    return _HEARTBEAT if controller.heartbeat is None else controller.heartbeat
+    if controller.heartbeat is not None:
+        return controller.heartbeat
+    return max(_HEARTBEAT, _PERIODS_A_HEARTBEAT * (controller.period or 0))
 
 
 def feedforward(scenario: Scenario) -> Floats:
@@ -82,7 +85,9 @@ def feedforward(scenario: Scenario) -> Floats:
 
 def _shared(scenario: Scenario, network: Network, controller: Controller, gain: Gain) -> Shared:
     assert controller.period is not None
-    beat, delay = heartbeat(controller), scenario.world.delay
+    # Robots speak and listen only at ticks.
+    beat = max(heartbeat(controller), controller.period) if heartbeat(controller) else 0
+    delay = max(scenario.world.delay, controller.period)
     # A detour round a dropped link may be longer than the shortest way, and each hop may wait
     # for a heartbeat.
     hops = min(network.size, 2 * int(network.hops.max()))
@@ -101,7 +106,7 @@ def _shared(scenario: Scenario, network: Network, controller: Controller, gain: 
         angles=scenario.plant.angles,
         max_input=controller.max_input,
         safe_command=controller.safe_command,
-        heartbeat=beat,
+        heartbeat=heartbeat(controller),
         neighbour_timeout=controller.neighbour_timeout or neighbour_timeout,
         leader_timeout=controller.leader_timeout or leader_timeout,
         sensor_timeout=controller.sensor_timeout

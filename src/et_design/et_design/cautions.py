@@ -23,8 +23,9 @@ def cautions(draft: Draft, paper: PaperBounds) -> Iterator[str]:
         )
     if draft.scenario.goal is not None and draft.scenario.simulation.leader_input is not None:
         yield (
-            "the goal is designed for a leader with no input, and simulation.leader_input acts "
-            "like a disturbance: give its size as world.disturbance to allow for it"
+            "the goal is designed for a leader with no input. Followers do not know "
+            "simulation.leader_input, so they lag by about that input over the gain: for a "
+            "higher gain, shorten goal.settling_time or give controller.Q and controller.R"
         )
     if draft.controller.feedback == "model":
         return

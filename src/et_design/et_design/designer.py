@@ -34,6 +34,8 @@ def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
     With `by_paper`, a goal is met by the paper's Δ, through its steps (a) to (e), rather than
     by our certificate. Raises `InputError` if the scenario allows no design.
     """
+    if not isinstance(scenario, Scenario):
+        raise InputError("design takes a Scenario: get one from load_scenario or make_scenario")
     try:
         _check(scenario, by_paper)
         weighting = weigh(Network(scenario.graph.M), scenario.controller)

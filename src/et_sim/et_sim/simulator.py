@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 import numpy as np
 
 from et_core.broadcasts import Broadcasts, Spoken
+from et_core.errors import InputError
 from et_core.followers import Followers
 from et_core.leaders import Leaders
 from et_design.result import Design
@@ -75,7 +76,7 @@ def simulate(
     design: Design, samples: int = SAMPLES, progress: Callable[[float], None] | None = None
 ) -> Trace:
     """Run one fleet. The trace keeps about `samples` states; its figures use every tick."""
-    return Simulator(Batch([design]), samples).run(progress)[0]
+    return Simulator(Batch([_checked(design)]), samples).run(progress)[0]
 
 
 def simulate_many(designs: Iterable[Design], samples: int = SAMPLES) -> list[Trace]:
@@ -85,9 +86,15 @@ def simulate_many(designs: Iterable[Design], samples: int = SAMPLES) -> list[Tra
     many times faster. Their graphs, thresholds, worlds, seeds and initial states may differ.
     """
     groups: dict[Hashable, dict[int, Design]] = defaultdict(dict)
-    for position, design in enumerate(designs):
+    for position, design in enumerate(map(_checked, designs)):
         groups[batch_key(design)][position] = design
     traces: dict[int, Trace] = {}
     for group in groups.values():
         traces.update(zip(group, Simulator(Batch([*group.values()]), samples).run(), strict=True))
     return [traces[position] for position in sorted(traces)]
+
+
+def _checked(design: Design) -> Design:
+    if not isinstance(design, Design):
+        raise InputError("simulate takes a Design: get one from design(scenario)")
+    return design

@@ -8,6 +8,9 @@ import numpy as np
 from et_core.arrays import Bools, Floats, Ints
 from et_core.broadcasts import EVENTS, Reason
 
+_ROUNDING = 1e-12  # An error this small a part of the states is not told from zero.
+_RUNAWAY = 1e6
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trace:
@@ -42,6 +45,18 @@ class Trace:
     def integral_error(self) -> float:
         """The integral of the error over the run, by the trapezoid rule."""
         return float(np.diff(self.error_times) @ (self.errors[1:] + self.errors[:-1]) / 2)
+
+    @property
+    def resolution(self) -> float:
+        """The error that rounding alone may leave, with a wide margin."""
+        each = _ROUNDING * float(np.abs(self.states[:, 0]).max())
+        return int(self.states[0].size) * each * each
+
+    @property
+    def swamped(self) -> bool:
+        """Whether the leader has run so far away that the final error is mostly rounding."""
+        runaway = np.abs(self.states[:, 0]).max() > _RUNAWAY * np.abs(self.states[0]).max()
+        return bool(runaway and self.final_error < 1e-4 * self.resolution)
 
     def figures(self) -> dict[str, Any]:
         """Return what `run --json` and `simulate --json` print."""

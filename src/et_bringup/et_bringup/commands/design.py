@@ -40,7 +40,8 @@ def run(args: argparse.Namespace) -> None:
         output.print_json(result.to_json())
         return
     shared = result.fleet.shared
-    gain = "; ".join(" ".join(f"{entry:.5g}" for entry in row) for row in shared.K + 0.0)
+    K = shared.K * (abs(shared.K) > 1e-12 * abs(shared.K).max()) + 0.0  # No -0, and no rounding.
+    gain = "; ".join(" ".join(f"{entry:.5g}" for entry in row) for row in K)
     output.print_rows(
         [
             ("fleet", f"{len(result.fleet.followers)} followers, {shared.law}"),

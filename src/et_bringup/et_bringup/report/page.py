@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from et_bringup.doubts import doubts
 from et_bringup.markers.scene import Scene, scene_for
 from et_bringup.report import facts, network, signals
 from et_bringup.report.animation import MOST_ROBOTS, animation_data
@@ -23,7 +24,7 @@ def write_report(design: Design, trace: Trace, path: PathLike, engine: str) -> N
 
     `engine` says what produced the trace, such as "ROS 2 with the built-in plant".
     """
-    write_run(design.scenario, Sheet.of(design), trace, path, engine)
+    write_run(design.scenario, Sheet.of(design), trace, path, engine, list(doubts(design, trace)))
 
 
 def write_run(

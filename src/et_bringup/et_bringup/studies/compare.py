@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from et_bringup.doubts import SWAMPED
 from et_bringup.studies.families import (
     NAMES,
     PERIODIC_RELAY,
@@ -24,11 +25,13 @@ from et_bringup.studies.search import (
     Point,
     Search,
 )
+from et_core.errors import InputError
 from et_design.designer import design
 from et_design.result import Design
 from et_design.scenario import dump_scenario
 from et_design.scenario.model import Controller, Scenario
 from et_design.theorems import THEOREMS
+from et_sim.simulator import simulate
 
 #: Message counts closer than this part of the larger one are a draw.
 DRAW = 0.05
@@ -134,6 +137,8 @@ def compare(scenario: Scenario, progress: Callable[[str, int], object] | None = 
     the number of simulations that have just ended.
     """
     given = design(scenario)
+    if simulate(given, samples=1).swamped:
+        raise InputError(f"{scenario.source}: {SWAMPED}")
     name = name_of(given)
     course = Course(given, progress and (lambda runs: progress(name, runs)))
     entries: dict[str, Entry] = {}

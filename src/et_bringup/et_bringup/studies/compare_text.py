@@ -57,7 +57,7 @@ def notes(comparison: Comparison) -> list[str]:
                 "interval that this gain allows. With a lower gain it might need fewer messages."
             )
     if shared.heartbeat:
-        floor = len(design.fleet.robots) * duration / shared.heartbeat
+        floor = len(design.fleet.robots) * duration / max(shared.heartbeat, shared.period)
         said.append(
             f"With a heartbeat of {shared.heartbeat:g} s, no law can send much less than "
             f"{floor:,.0f} messages while all robots run."

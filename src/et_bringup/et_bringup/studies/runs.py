@@ -18,7 +18,6 @@ from et_sim.trace import Trace
 NUDGE = 0.01
 
 _ROBOT_TICKS_A_BATCH = 30_000_000  # Bounds the memory that a batch's broadcasts can take.
-_ROUNDING = 1e-12  # An error this small a part of the states is not told from zero.
 
 
 @dataclass(frozen=True)
@@ -77,5 +76,4 @@ class Starts:
 
 
 def _row(trace: Trace) -> tuple[float, float, float, float]:
-    resolution = trace.states[0].size * (_ROUNDING * np.abs(trace.states[:, 0]).max()) ** 2
-    return trace.messages, trace.final_error, trace.integral_error, resolution
+    return trace.messages, trace.final_error, trace.integral_error, trace.resolution

@@ -164,7 +164,9 @@ def _misfit(given: tuple[int, ...], schema: Schema, sizes: Sizes) -> str:
     ]
     why = f" for {' and '.join(known)}" if known else ""
     single = ", or a single number" if schema.get("spread") else ""
-    return (
-        f"needs {wanted} numbers{why}{single}, but has {found}; "
-        "look for a missing number or a decimal comma"
-    )
+    cure = "look for a missing number or a decimal comma"
+    if len(shape) == 2 and shape[0] == shape[1] and given == (sizes.get(shape[0]),):
+        cure += ", or write a diagonal out as a matrix"
+    elif len(given) == 2 and given[1] == sizes.get(shape[0]):
+        cure += ", or transpose it"
+    return f"needs {wanted} numbers{why}{single}, but has {found}; {cure}"

@@ -111,6 +111,8 @@ def _unknown(name: str, known: list[str], key: Key) -> str:
         return "unknown key; if it is the rest of a number, write a decimal point, not a comma"
     if ":" in name or "=" in name:
         return "unknown key; write `key: value`, with a space after the colon"
+    if key == ("plant",) and name in ("C", "D"):
+        return "unknown key; each robot must measure or estimate its whole state, so remove it"
     problem = f"unknown key; the nearest is '{nearest(name, known)}'"
     homes = [".".join(path) for path in _paths(SCHEMA, ()) if name in (path[-1], ".".join(path))]
     if homes:

@@ -24,9 +24,10 @@ def unreachable(task: Task, best: Sizing) -> InputError:
     controller = task.scenario.controller
     given = [name for name in ("period", "Q", "R") if getattr(controller, name) is not None]
     given += [f"trigger.{n}" for n in ("mu", "omega") if getattr(controller.trigger, n) is not None]
-    keys = ", ".join(f"controller.{name}" for name in given)
+    given = [f"controller.{name}" for name in given]
+    keys = ", ".join(given + ["goal.settling_time"] * (task.goal.settling_time is not None))
     if not math.isfinite(best.least_bound):
-        cure = f"leave out {keys}" if given else "pin more followers, or use law relay"
+        cure = f"leave out {keys}" if keys else "pin more followers, or use law relay"
         if controller.law == "theorem2":
             cure = "use law theorem1, whose trigger is easier to certify"
         return InputError(f"{start}, nor can any other, as no certificate was found: {cure}")
@@ -35,7 +36,8 @@ def unreachable(task: Task, best: Sizing) -> InputError:
     return InputError(
         f"{start}, but {round_up(1.05 * best.least_bound, 2):g} can, limited by "
         f"{cause}: raise the goal, or {_CURES[cause]}"
-        + (f"; leaving out {keys} may also help" if given else "")
+        + (f"; leaving out {keys} may also help" if keys else "")
+        + _relay_hint(task)
     )
 
 
@@ -56,7 +58,14 @@ def diverging(task: Task) -> InputError:
     return InputError(
         "goal.tracking_error: from the initial states the error grew in every design rehearsed, "
         f"limited by {_suspects(task)}: ease that limit, or start nearer the leader"
+        + _relay_hint(task)
     )
+
+
+def _relay_hint(task: Task) -> str:
+    if task.scenario.controller.law == "relay" or not task.scenario.world.sensor_noise:
+        return ""
+    return ". Law relay bears far more noise, since it does not add up from robot to robot"
 
 
 def _suspects(task: Task) -> str:
@@ -67,6 +76,7 @@ def _suspects(task: Task) -> str:
         "controller.Q and controller.R": controller.Q is not None and controller.R is not None,
         "controller.trigger.sigma": controller.trigger.sigma is not None,
         "controller.period": controller.period is not None,
+        "world.sensor_noise": world.sensor_noise > 0,
         "world.loss": world.loss > 0,
         "world.delay": world.delay > 0,
     }

@@ -42,9 +42,14 @@ def pytest_runtest_setup(item):
 
 
 def _forbid_skip(report):
-    """ET_FLEET_REQUIRE=launch,gazebo turns skips in those folders of test/ into failures."""
-    folders = set(report.nodeid.split("::")[0].split("/")[:-1])
-    if report.skipped and folders & set(os.environ.get("ET_FLEET_REQUIRE", "").split(",")):
+    """ET_FLEET_REQUIRE=launch,gazebo turns skips in those folders of test/ into failures.
+
+    A skip of more than a file always fails. launch_testing imports each file while it looks for
+    tests, so under it one `importorskip` at the top of a file would skip the whole suite.
+    """
+    path = report.nodeid.split("::")[0]
+    required = set(path.split("/")[:-1]) & set(os.environ.get("ET_FLEET_REQUIRE", "").split(","))
+    if report.skipped and (required or not path.endswith(".py")):
         report.outcome, report.longrepr = "failed", f"required, but skipped: {report.longrepr}"
 
 

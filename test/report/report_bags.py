@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -12,17 +13,21 @@ from scipy.interpolate import make_interp_spline
 from et_bringup.resources import message_source_dir
 from et_sim.simulator import simulate
 
-rosbag2 = pytest.importorskip("rosbags.rosbag2")
-typesys = pytest.importorskip("rosbags.typesys")
-
 EPOCH = 1_790_000_000 * 10**9
-STORE = typesys.get_typestore(typesys.Stores.ROS2_HUMBLE)
-for file in message_source_dir().glob("msg/*.msg"):
-    STORE.register(typesys.get_types_from_msg(file.read_text("utf-8"), f"et_msgs/msg/{file.stem}"))
+
+
+@cache
+def store():
+    typesys = pytest.importorskip("rosbags.typesys")
+    types = typesys.get_typestore(typesys.Stores.ROS2_HUMBLE)
+    for file in message_source_dir().glob("msg/*.msg"):
+        name = f"et_msgs/msg/{file.stem}"
+        types.register(typesys.get_types_from_msg(file.read_text("utf-8"), name))
+    return types
 
 
 def make(kind, *values, **fields):
-    return STORE.types[kind.replace("/", "/msg/")](*values, **fields)
+    return store().types[kind.replace("/", "/msg/")](*values, **fields)
 
 
 def stamp_at(seconds):
@@ -76,14 +81,15 @@ class Fleet:
 
     def write(self, folder, messages):
         """Write a bag, and the scenario beside it. Returns the arguments that report on them."""
+        rosbag2 = pytest.importorskip("rosbags.rosbag2")
         storage = rosbag2.StoragePlugin.MCAP
         with rosbag2.Writer(folder / "bag", version=9, storage_plugin=storage) as bag:
             topics = {}
             for time, topic, message in messages:
                 kind = message.__msgtype__
                 if topic not in topics:
-                    topics[topic] = bag.add_connection(topic, kind, typestore=STORE)
-                data = STORE.serialize_cdr(message, kind)
+                    topics[topic] = bag.add_connection(topic, kind, typestore=store())
+                data = store().serialize_cdr(message, kind)
                 bag.write(topics[topic], EPOCH + round(time * 1e9), data)
         (folder / "fleet.yaml").write_text(yaml.safe_dump(self.mapping))
         return [folder / "bag", "--scenario", folder / "fleet.yaml"]

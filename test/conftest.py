@@ -36,20 +36,23 @@ def pytest_unconfigure():
     _session.close()
 
 
+def pytest_sessionfinish(session, exitstatus):
+    """colcon takes "no tests" for a pass, and under launch_testing that is what becomes of the
+    whole suite if one file has a failing `importorskip` at its top.
+    """
+    if exitstatus == pytest.ExitCode.NO_TESTS_COLLECTED:
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("ros") and (reason := item.config.stash.get(_NO_ROS, None)):
         pytest.skip(reason)
 
 
 def _forbid_skip(report):
-    """ET_FLEET_REQUIRE=launch,gazebo turns skips in those folders of test/ into failures.
-
-    A skip of more than a file always fails. launch_testing imports each file while it looks for
-    tests, so under it one `importorskip` at the top of a file would skip the whole suite.
-    """
-    path = report.nodeid.split("::")[0]
-    required = set(path.split("/")[:-1]) & set(os.environ.get("ET_FLEET_REQUIRE", "").split(","))
-    if report.skipped and (required or not path.endswith(".py")):
+    """ET_FLEET_REQUIRE=launch,gazebo turns skips in those folders of test/ into failures."""
+    folders = set(report.nodeid.split("::")[0].split("/")[:-1])
+    if report.skipped and folders & set(os.environ.get("ET_FLEET_REQUIRE", "").split(",")):
         report.outcome, report.longrepr = "failed", f"required, but skipped: {report.longrepr}"
 
 

@@ -1,6 +1,6 @@
 """A leader and two followers in a two-way chain run for an hour of simulated time at 50 Hz, each
 node in a process of its own, with the noise, bias, delay and loss of `examples/field.yaml`. The
-middle link goes down for 10 s in every 5 minutes, so the supervisor works too. The figures are each
+link between the followers goes down for 10 s in every 5 minutes. The figures are each
 process's resident memory.
 """
 

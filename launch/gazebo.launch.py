@@ -11,9 +11,8 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
 from et_bringup import plan
-from et_bringup.launching import action, describe, flag, given_path, scratch_folder
+from et_bringup.launching import action, describe, flag, given_path, namespace, scratch_folder
 from et_bringup.resources import examples_dir
-from et_core.checks import absolute_namespace
 from et_core.errors import InputError
 from et_design.scenario.model import World
 from et_sim.gazebo.export import left_out, write_world_files
@@ -49,7 +48,7 @@ def bridge(config: Path, values: dict[str, str]) -> Action:
     return Node(
         package="ros_gz_bridge",
         executable="parameter_bridge",
-        namespace=absolute_namespace(values["namespace"]) if values["namespace"] else None,
+        namespace=namespace(values),
         parameters=[{"config_file": str(config)}],
         ros_arguments=["--log-level", values["log_level"]],
         output="screen",

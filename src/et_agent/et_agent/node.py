@@ -1,6 +1,5 @@
 """The shell round an `et_core` agent: samples in, broadcasts out, and a watchdog."""
 
-import math
 import secrets
 import time
 from collections.abc import Callable
@@ -130,11 +129,12 @@ class RobotNode(QuietNode, Generic[AgentT]):
 
     def _watch(self) -> None:
         now = time.monotonic()
-        if not self._lockstep and now - self._sampled_at > self.config.shared.sensor_timeout:
+        silent = not self._lockstep and now - self._sampled_at > self.config.shared.sensor_timeout
+        if silent:
             self._status.sensor_silent(self._sensor.topic_name)
             self.halt()
-            self._logged_at = -math.inf  # However short the silence, the safe state is logged.
-        if now - self._logged_at > _SECONDS_A_LOG:
+        # However short the silence, the safe state is logged.
+        if silent or now - self._logged_at > _SECONDS_A_LOG:
             self._logged_at = now
             self._status.update()
 

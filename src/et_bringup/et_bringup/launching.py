@@ -55,13 +55,17 @@ def given_path(values: Mapping[str, str], name: str) -> Path:
     return Path(values[name]).expanduser().absolute()
 
 
+def namespace(values: Mapping[str, str]) -> str | None:
+    return absolute_namespace(values["namespace"]) if values["namespace"] else None
+
+
 def action(program: Program, values: Mapping[str, str], ends_launch: bool = False) -> Node:
     """Start a program with the usual arguments applied."""
     sim_time = ["-p", "use_sim_time:=true"] if flag(values, "use_sim_time") else []
     return Node(
         **_executable(program),
         exec_name=program.label.replace(" ", "_"),
-        namespace=absolute_namespace(values["namespace"]) if values["namespace"] else None,
+        namespace=namespace(values),
         ros_arguments=[*program.ros_arguments, *sim_time, "--log-level", values["log_level"]],
         output="screen",
         on_exit=partial(_end, program.label) if ends_launch else None,

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -51,25 +51,14 @@ def robot(name: str, params_file: Path) -> Program:
             f"{params_file} is not a parameter file. If it is a scenario, "
             "`et-fleet design -o` makes one from it"
         )
-    kind = "leader" if name == LEADER else "follower"
-    return Program(
-        package=f"et_{kind}",
-        executable=f"{kind}_node",
-        module=f"et_{kind}.node",
-        nodes=[name],
-        ros_arguments=["-r", f"__node:={name}", "--params-file", str(params_file)],
-    )
+    return _robot(name, params_file)
 
 
 def robots(design: "Design", params_file: Path, processes: bool) -> list[Program]:
     """The robots' nodes of a simulated fleet: in one process, or in one each."""
     remaps = _through_radio(design)
     if processes:
-        alone = {name: robot(name, params_file) for name in design.fleet.names}
-        return [
-            replace(program, ros_arguments=[*program.ros_arguments, *remaps.get(name, ())])
-            for name, program in alone.items()
-        ]
+        return [_robot(name, params_file, remaps.get(name, ())) for name in design.fleet.names]
     rules = [word for own in remaps.values() for word in own]
     return [_host(design.fleet.names, ["--params-file", str(params_file), *rules])]
 
@@ -104,6 +93,17 @@ def design_for(simulator: str, scenario_file: Path, lockstep: bool = True) -> "D
     from et_sim.wiring import wired_for
 
     return design(wired_for(simulator, load_scenario(scenario_file), lockstep))
+
+
+def _robot(name: str, params_file: Path, remaps: Sequence[str] = ()) -> Program:
+    kind = "leader" if name == LEADER else "follower"
+    return Program(
+        package=f"et_{kind}",
+        executable=f"{kind}_node",
+        module=f"et_{kind}.node",
+        nodes=[name],
+        ros_arguments=["-r", f"__node:={name}", "--params-file", str(params_file), *remaps],
+    )
 
 
 def _host(nodes: Sequence[str], ros_arguments: Sequence[str]) -> Program:

@@ -1,27 +1,25 @@
 """Files and studies. What draws is imported only when it is called, since it is slow to load."""
 
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
-from et_design.files import atomic_write
+from et_design.files import PathLike, atomic_write
 from et_design.result import Design
 from et_design.scenario import dump_scenario
 from et_design.scenario.model import Scenario
 from et_sim.trace import Trace
 
 
-def write_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
+def write_scenario(scenario: Scenario, path: PathLike) -> None:
     """Write a scenario file, for `et-fleet run` or a launch file."""
-    with atomic_write(Path(path)) as file:
+    with atomic_write(path) as file:
         file.write(dump_scenario(scenario))
 
 
-def write_report(design: Design, trace: Trace, path: str | PathLike[str]) -> None:
+def write_report(design: Design, trace: Trace, path: PathLike) -> None:
     """Write the HTML report of `simulate(design)`."""
     from et_bringup.report import page
 
-    page.write_report(design, trace, Path(path), "the simulator, without ROS")
+    page.write_report(design, trace, path, "the simulator, without ROS")
 
 
 def compare(scenario: Scenario) -> dict[str, Any]:

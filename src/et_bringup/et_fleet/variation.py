@@ -5,12 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import yaml
 
 from et_core.config import Robot
 from et_core.errors import InputError
 from et_design.result import Design
-from et_design.scenario import dump_scenario, parse_scenario
+from et_design.scenario import parse_scenario, scenario_mapping
 from et_design.scenario.model import Controller
 
 #: Each name that can be varied, and where it stands in a scenario file.
@@ -32,7 +31,7 @@ def vary(design: Design, **changes: Any) -> Design:
     Bounds that a change would void become None: design the variant's `scenario` to get them.
     """
     controller = design.controller or design.scenario.controller
-    mapping = yaml.safe_load(dump_scenario(replace(design.scenario, controller=controller)))
+    mapping = scenario_mapping(replace(design.scenario, controller=controller))
     for name, value in changes.items():
         if name not in _PLACES:
             raise InputError(f"cannot vary {name!r}, only {', '.join(_PLACES)}: design it anew")

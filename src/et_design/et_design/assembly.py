@@ -85,8 +85,9 @@ def feedforward(scenario: Scenario) -> Floats:
 
 def _shared(scenario: Scenario, network: Network, controller: Controller, gain: Gain) -> Shared:
     assert controller.period is not None
+    silence = heartbeat(controller)
     # Robots speak and listen only at ticks.
-    beat = max(heartbeat(controller), controller.period) if heartbeat(controller) else 0
+    beat = max(silence, controller.period) if silence else 0
     delay = max(scenario.world.delay, controller.period)
     # A detour round a dropped link may be longer than the shortest way, and each hop may wait
     # for a heartbeat.
@@ -106,7 +107,7 @@ def _shared(scenario: Scenario, network: Network, controller: Controller, gain: 
         angles=scenario.plant.angles,
         max_input=controller.max_input,
         safe_command=controller.safe_command,
-        heartbeat=heartbeat(controller),
+        heartbeat=silence,
         neighbour_timeout=controller.neighbour_timeout or neighbour_timeout,
         leader_timeout=controller.leader_timeout or leader_timeout,
         sensor_timeout=controller.sensor_timeout

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-import yaml
-
 from et_bringup.doubts import SWAMPED
 from et_bringup.studies.families import (
     NAMES,
@@ -28,7 +26,7 @@ from et_bringup.studies.search import (
 from et_core.errors import InputError
 from et_design.designer import design
 from et_design.result import Design
-from et_design.scenario import dump_scenario
+from et_design.scenario import scenario_mapping
 from et_design.scenario.model import Controller, Scenario
 from et_design.theorems import THEOREMS
 from et_sim.simulator import simulate
@@ -122,7 +120,7 @@ class Comparison:
             "reached": entry.best.reached,
             **_figures_json(entry.best.figures),
             "setting": dict(entry.best.setting),
-            "controller": yaml.safe_load(dump_scenario(scenario))["controller"],
+            "controller": scenario_mapping(scenario)["controller"],
             "curve": [
                 {"setting": dict(point.setting), **_figures_json(point.figures)}
                 for point in entry.curve

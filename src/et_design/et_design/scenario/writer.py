@@ -17,6 +17,15 @@ _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 def dump_scenario(scenario: Scenario) -> str:
     """Return YAML that reads back as the same scenario, to the last bit."""
+    mapping = scenario_mapping(scenario)
+    text: str = yaml.dump(
+        mapping, Dumper=_DUMPER, sort_keys=False, default_flow_style=None, width=100
+    )
+    return text
+
+
+def scenario_mapping(scenario: Scenario) -> dict[str, Any]:
+    """Return the scenario in plain values of its own, as `parse_scenario` takes them."""
     sections = {
         "version": VERSION,
         "plant": _plain(scenario.plant),
@@ -27,10 +36,7 @@ def dump_scenario(scenario: Scenario) -> str:
         "simulation": _simulation(scenario),
         "robot": _robot(scenario),
     }
-    text: str = yaml.dump(
-        _given(sections), Dumper=_DUMPER, sort_keys=False, default_flow_style=None, width=100
-    )
-    return text
+    return _given(sections)
 
 
 def _plain(value: Any) -> Any:

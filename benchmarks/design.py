@@ -15,15 +15,14 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-import yaml
 from tabulate import tabulate
 
-from et_bringup.resources import examples_dir
 from et_core.errors import InputError
 from et_design.designer import design
 from et_design.result import Design
 from et_design.scenario import parse_scenario
 from et_sim.simulator import simulate
+from support.scenarios import example
 
 _GOAL = 0.0462
 _NOISE = {"sensor_noise": 0.001}
@@ -37,7 +36,7 @@ def measure() -> str:
 def _bounds() -> str:
     rows = []
     for name in ("paper-1", "paper-2", "paper-3", "demo", "minimal"):
-        result = design(parse_scenario(_example(name)))
+        result = design(parse_scenario(example(name)))
         bounds = (result.delta, result.delta_certified)
         rows.append([f"`{name}.yaml`", *bounds, simulate(result).final_error])
     header = ["Scenario", "`delta`", "`delta_certified`", "`final_error`"]
@@ -45,7 +44,7 @@ def _bounds() -> str:
 
 
 def _messages() -> str:
-    paper = _example("paper-1")
+    paper = example("paper-1")
     sensing = {**paper["controller"], "feedback": "sensor"}
     offered = _offered_goal()
     designs = {
@@ -102,10 +101,6 @@ def _offered_goal() -> float:
 
 
 def _from_goal(goal: float, **sections: Any) -> Design:
-    data = {**_example("paper-1"), "goal": {"tracking_error": goal}, **sections}
+    data = {**example("paper-1"), "goal": {"tracking_error": goal}, **sections}
     del data["controller"]
     return design(parse_scenario(data))
-
-
-def _example(name: str) -> Any:
-    return yaml.safe_load((examples_dir() / f"{name}.yaml").read_text())

@@ -4,23 +4,19 @@ Then the same 21 pendulums swing freely in Gazebo for 12 s, and each one's perio
 crossings, is compared with the exact period for its energy.
 """
 
-import json
-import subprocess
-import sys
-import time
 from contextlib import closing
 
 import numpy as np
 from scipy.special import ellipk
 from tabulate import tabulate
 
-from et_bringup.resources import examples_dir
+from benchmarks.usage import et_fleet
 from et_core.arrays import Floats
-from et_design.scenario import load_scenario
+from et_design.scenario import parse_scenario
 from et_design.scenario.model import Scenario
 from et_sim.gazebo.classic.plant import check_available, make_plant
+from support.scenarios import example
 
-_DEMO = examples_dir() / "demo.yaml"
 _PERIOD, _TICKS = 0.005, 2400
 _WAYS = (["simulate"], ["run"], ["run", "--simulator", "gazebo"])
 
@@ -50,21 +46,20 @@ def _mean_period(swing: Floats) -> float:
 
 
 def _row(way: list[str]) -> list[str]:
-    start = time.monotonic()
-    command = [sys.executable, "-m", "et_bringup", *way, str(_DEMO), "--json"]
-    figures = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    used = et_fleet(way[0], example("demo"), *way[1:])
+    figures = used.figures
     return [
         f"`{' '.join(way)}`",
         f"{figures['messages']:,}",
         f"{figures['final_error']:.1e}",
         f"{figures['integral_error']:.4f}",
-        f"{time.monotonic() - start:.0f}",
+        f"{used.wall:.0f}",
     ]
 
 
 def measure() -> str:
     check_available()
-    scenario = load_scenario(_DEMO)
+    scenario = parse_scenario(example("demo"))
     worst = np.abs(free_period(scenario) / true_period(scenario) - 1).max()
     headers = ["Command", "Messages", "Final error", "Integral error", "Wall time (s)"]
     table = tabulate([_row(way) for way in _WAYS], headers, "github", disable_numparse=True)

@@ -1,30 +1,19 @@
 """Scenarios for the design's tests, and a fleet whose noise works against it."""
 
-from pathlib import Path
-
 import numpy as np
-import yaml
 from scipy.linalg import expm
 
 from et_core.followers import Followers
 from et_core.leaders import Leaders
 from et_core.stamps import nanoseconds
 from et_design.scenario import parse_scenario
+from support import scenarios
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 KINDS = ("stable", "marginal", "unstable")
 
 
 def example(name, **sections):
-    """An example with some keys of its sections changed. None removes a key or a section."""
-    data = yaml.safe_load((EXAMPLES / f"{name}.yaml").read_text())
-    for section, changes in sections.items():
-        if changes is None:
-            del data[section]
-            continue
-        merged = {**data.get(section, {}), **changes}
-        data[section] = {key: value for key, value in merged.items() if value is not None}
-    return parse_scenario(data, source=f"{name}.yaml")
+    return parse_scenario(scenarios.example(name, **sections), source=f"{name}.yaml")
 
 
 def random_plant(rng, kind):

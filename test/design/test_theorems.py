@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from design_cases import EXAMPLES, example, random_graph, random_scenario
+from design_cases import example, random_graph, random_scenario
 from scipy.linalg import eigh
 
+from et_bringup.resources import examples_dir
 from et_core.errors import InputError
 from et_design.designer import design
 from et_design.network import Network
@@ -95,7 +96,7 @@ def test_an_inaccurate_answer_is_rechecked(monkeypatch, tmp_path, capsys, error,
 
     monkeypatch.setattr(cvxpy.Problem, "solve", inaccurately)
     scenario, output = tmp_path / "lmi.yaml", tmp_path / "fleet.yaml"
-    text = (EXAMPLES / "paper-1.yaml").read_text()
+    text = (examples_dir() / "paper-1.yaml").read_text()
     scenario.write_text(text.replace("controller:\n", "controller:\n  solver: lmi\n"))
     output.write_text("old")
     code = main(["design", str(scenario), "-o", str(output)])
@@ -206,4 +207,4 @@ def test_a_full_controller_does_not_load_cvxpy():
         "assert design(load_scenario(sys.argv[1])).delta_certified; "
         "assert 'cvxpy' not in sys.modules"
     )
-    subprocess.run([sys.executable, "-c", code, str(EXAMPLES / "demo.yaml")], check=True)
+    subprocess.run([sys.executable, "-c", code, str(examples_dir() / "demo.yaml")], check=True)

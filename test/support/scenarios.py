@@ -11,12 +11,16 @@ from et_design.scenario import parse_scenario
 
 def changed(mapping, **sections):
     """Merge changes into a scenario's mapping. None removes a key."""
+    return _merged(mapping, sections)
+
+
+def _merged(mapping, changes):
     result = copy.deepcopy(mapping)
-    for key, value in sections.items():
+    for key, value in changes.items():
         if value is None:
             result.pop(key, None)
         elif isinstance(value, dict):
-            result[key] = changed(result.get(key, {}), **value)
+            result[key] = _merged(result.get(key, {}), value)
         else:
             result[key] = value
     return result

@@ -114,3 +114,17 @@ def test_an_interrupted_run_keeps_what_it_has_or_else_the_old_file(ticks, tmp_pa
     recorded = read_recording(path)
     assert recorded.trace.errors.tolist() == [0.25] * ticks
     assert f"covers {(ticks - 1) / 100:g} s of the run's 60 s" in recorded.warnings[0]
+
+
+def test_a_follower_a_whole_turn_from_the_leader_has_no_error_in_the_recording_either(tmp_path):
+    wheels = {
+        "plant": {"A": [[0, 1], [0, 0]], "B": [0, 1], "angles": [0]},
+        "graph": {"followers": 1, "pinned": [1]},
+        "controller": {"law": "relay", "period": 0.02, "Q": 1, "R": 0.1},
+        "simulation": {"duration": 5, "initial_states": [[3, 0], [-3, 0]]},
+    }
+    live = et_fleet_json("run", written(wheels, tmp_path), "--record", tmp_path / "run.mcap")
+    trace = read_recording(tmp_path / "run.mcap").trace
+    assert trace.final_error == pytest.approx(live["final_error"], rel=1e-6)
+    assert trace.integral_error == pytest.approx(live["integral_error"], rel=1e-9)
+    assert live["final_error"] < 1e-4

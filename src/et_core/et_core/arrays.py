@@ -1,5 +1,7 @@
-"""Array types, and the few array idioms that the tick relies on for speed."""
+"""Array types, and a few array idioms. The tick relies on some of them for speed."""
 
+import math
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -24,3 +26,9 @@ def row_dots(a: Floats, b: Floats) -> Floats:
 def sum_of_squares(values: Floats) -> float:
     flat = values.ravel()
     return float(flat.dot(flat))
+
+
+def wrap_angles(differences: Floats, angles: Sequence[int]) -> None:
+    """In place, take whole turns off those columns of the last axis that are angles."""
+    for angle in angles:
+        differences[..., angle] -= math.tau * np.round(differences[..., angle] / math.tau)

@@ -1,11 +1,10 @@
 """Builds traces while fleets run, without keeping every state of every tick."""
 
-import math
 from array import array
 
 import numpy as np
 
-from et_core.arrays import Floats, Ints
+from et_core.arrays import Floats, Ints, wrap_angles
 from et_core.errors import RunError
 from et_core.message import HUGE
 from et_sim.batch import Batch
@@ -86,8 +85,7 @@ class Recorder:
         errors = states.take(batch.fleet_of[batch.fleets :], 1)
         errors -= states[:, batch.fleets :]
         errors += self._offsets
-        for angle in batch.shared.angles:
-            errors[..., angle] -= math.tau * np.round(errors[..., angle] / math.tau)
+        wrap_angles(errors, batch.shared.angles)
         errors *= errors
         sums = np.add.reduceat(errors.reshape(len(states), -1), self._first, axis=1)
         if not (sums.max() < HUGE and abs(states[-1, : batch.fleets]).max() < HUGE):

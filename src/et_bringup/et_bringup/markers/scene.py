@@ -1,13 +1,14 @@
 """Turns states into a picture. The report's animation and the RViz markers both draw this."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from et_bringup.markers import layout
-from et_core.arrays import Floats
+from et_core.arrays import Floats, wrap_angles
 from et_core.config import LEADER
 from et_design.scenario.model import Scenario
 
@@ -23,9 +24,10 @@ class Pose:
     targets: Floats
 
 
-def tracking_errors(states: Floats, offsets: Floats) -> Floats:
+def tracking_errors(states: Floats, offsets: Floats, angles: Sequence[int]) -> Floats:
     """Return ε_i = x_0 + offset_i − x_i, for states (..., robots, n) and offsets (robots, n)."""
     errors: Floats = states[..., :1, :] + offsets - states
+    wrap_angles(errors, angles)
     return errors
 
 
@@ -105,11 +107,13 @@ class Dials(Scene):
 
     def __init__(self, scenario: Scenario, most: int | None = None) -> None:
         super().__init__(scenario, most)
-        start = tracking_errors(scenario.simulation.initial_states[self.robots], self._offsets)
+        self._angles = scenario.plant.angles
+        initial = scenario.simulation.initial_states[self.robots]
+        start = tracking_errors(initial, self._offsets, self._angles)
         self._full_scale = float(np.linalg.norm(start, axis=-1).max()) or 1.0
 
     def pose(self, states: Floats) -> Pose:
-        errors = tracking_errors(states, self._offsets)
+        errors = tracking_errors(states, self._offsets, self._angles)
         size = np.linalg.norm(errors, axis=-1) / self._full_scale
         distance = self.reach * (1 + np.log10(size.clip(10.0**-self.decades, 1)) / self.decades)
         angle = np.arctan2(-errors[..., 1] if errors.shape[-1] > 1 else 0, -errors[..., 0])

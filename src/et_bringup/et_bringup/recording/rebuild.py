@@ -1,6 +1,5 @@
 """Makes the trace of a run from its recorded messages."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -100,7 +99,7 @@ def _between_resets(recorded: Recorded, scenario: Scenario, warnings: list[str])
 def _from_truth(truth: Series, clock: Clock, scenario: Scenario) -> tuple[Floats, Floats, Floats]:
     times, rows = _sorted(clock.times(truth), truth.rows, distinct=True)
     states = rows.reshape(len(times), len(scenario.names), -1)
-    errors = tracking_errors(states, robot_offsets(scenario))
+    errors = tracking_errors(states, robot_offsets(scenario), scenario.plant.angles)
     return times, np.einsum("tri,tri->t", errors, errors), states[_thinned(len(times))]
 
 
@@ -123,13 +122,10 @@ def _from_sensors(
 ) -> tuple[Floats, Floats, Floats]:
     """Compare the robots at the times of the leader's samples, while a follower was heard too."""
     times, offsets = tracks[0][0], robot_offsets(scenario)
-    angles = list(scenario.plant.angles)
 
     def error(robot: int, times: Floats) -> Floats:
         pair = np.stack([_interpolated(tracks[one], times, gap) for one in (0, robot)], axis=1)
-        found = tracking_errors(pair, offsets[[0, robot]])[:, 1]
-        found[:, angles] -= math.tau * np.round(found[:, angles] / math.tau)
-        return found
+        return tracking_errors(pair, offsets[[0, robot]], scenario.plant.angles)[:, 1]
 
     total, heard = np.zeros(len(times)), np.zeros(len(times), int)
     for robot in tracks.keys() - {0}:

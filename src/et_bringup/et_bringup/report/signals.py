@@ -33,8 +33,8 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 def error_figure(scenario: Scenario, sheet: Sheet, trace: Trace) -> Figure:
     """Each ‖ε_i‖. The bounds are on Σ‖ε_i‖², so they and that sum are drawn as square roots."""
-    offsets = robot_offsets(scenario)
-    norms = [np.linalg.norm(tracking_errors(x, offsets)[1:], axis=1) for x in trace.states]
+    offsets, angles = robot_offsets(scenario), scenario.plant.angles
+    norms = [np.linalg.norm(tracking_errors(x, offsets, angles)[1:], axis=1) for x in trace.states]
     each = drawable(np.array(norms))
     times, total = _peaks(trace.error_times, drawable(np.sqrt(trace.errors)))
     bounds = [

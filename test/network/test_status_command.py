@@ -37,12 +37,21 @@ def test_it_shows_a_healthy_fleet_and_then_names_a_robot_that_has_gone(
     fleet.wait_for_states(follower_2="safe")
 
     def named():  # With no parameter file, it is missed by the robot that listens for it.
-        ill = fleet.status("--json", "--timeout", 2)
+        ill = fleet.status("--json")
         assert ill.returncode == 1 and "Traceback" not in ill.log
         problems = json.loads(ill.output)["problems"]
         return "follower_1: its node is missing; needed by follower_2" in problems
 
     wait_until(named, "the missing robot to be named")
+
+
+def test_a_leader_alone_is_not_a_healthy_fleet():
+    from et_agent.health import Health
+    from et_bringup.status.verdict import Sighting, judge
+
+    leader = Sighting(nodes=1, health=Health(node="/leader", state="tracking"))
+    (problem,) = judge("/", {"leader": leader}, None, []).problems
+    assert "no follower's node was found" in problem
 
 
 def test_it_says_where_to_look_when_there_is_no_fleet():

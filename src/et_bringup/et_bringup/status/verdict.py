@@ -81,6 +81,8 @@ def judge(
         if elsewhere:
             cure = f"try --namespace {' or '.join(elsewhere)}"
         problems.insert(0, f"no robot's node was found in the namespace {namespace}; {cure}")
+    elif list(robots) == [LEADER]:
+        problems.append("no follower's node was found; give --params to have them named")
     return FleetStatus(namespace, robots, problems)
 
 

@@ -29,7 +29,9 @@ _CLOCK = "rosgraph_msgs/msg/Clock"
 _LISTENING = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
 _MISSED_REPORTS, _GRACE = 5, 1.0  # A report is forgotten after so many periods and seconds.
 _LOOK_EVERY = 0.2
-_ROLL_CALL = 2.0  # With no parameter file, seconds without a newcomer before the list is trusted.
+# With no parameter file, seconds without a newcomer before the list is trusted. Fast DDS takes
+# 3 s to repeat a discovery message that was lost.
+_ROLL_CALL = 3.5
 _LARGEST_REPORT = 2**20
 
 

@@ -20,7 +20,7 @@ from tabulate import tabulate
 from et_core.errors import InputError
 from et_design.designer import design
 from et_design.result import Design
-from et_design.scenario import parse_scenario
+from et_scenario import parse_scenario
 from et_sim.simulator import simulate
 from support.scenarios import example
 

@@ -14,15 +14,15 @@ import numpy as np
 from tabulate import tabulate
 
 from et_bringup.resources import examples_dir
-from et_bringup.studies.families import Family, Knob, Setting, family
-from et_bringup.studies.search import Course, Effort, Search
 from et_core.arrays import Bools, Floats, Ints, row_dots
 from et_core.config import FleetConfig, Robot, Shared, Trigger
 from et_core.laws import LAWS
 from et_core.laws.base import constant
 from et_core.laws.theorem1 import Theorem1
 from et_design.designer import design
-from et_design.scenario import load_scenario
+from et_fleet.studies.families import Family, Knob, Setting, family
+from et_fleet.studies.search import Course, Effort, Search
+from et_scenario import load_scenario
 
 _SCENARIOS = ("paper-1", "demo", "field")
 _EFFORT = Effort(rounds=3, settings=16)

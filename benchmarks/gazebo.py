@@ -12,8 +12,8 @@ from tabulate import tabulate
 
 from benchmarks.usage import et_fleet
 from et_core.arrays import Floats
-from et_design.scenario import parse_scenario
-from et_design.scenario.model import Scenario
+from et_scenario import parse_scenario
+from et_scenario.model import Scenario
 from et_sim.gazebo.classic.plant import check_available, make_plant
 from support.scenarios import example
 

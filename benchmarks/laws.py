@@ -10,11 +10,11 @@ from statistics import median
 from tabulate import tabulate
 
 from et_bringup.resources import examples_dir
-from et_bringup.studies import compare_text
-from et_bringup.studies.compare import compare
 from et_design.designer import design
-from et_design.scenario import load_scenario
-from et_design.scenario.model import Scenario, Thresholds
+from et_fleet.studies import compare_text
+from et_fleet.studies.compare import compare
+from et_scenario import load_scenario
+from et_scenario.model import Scenario, Thresholds
 from et_sim.simulator import simulate, simulate_many
 from et_sim.trace import Trace
 

@@ -11,11 +11,11 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
 from et_bringup import plan
+from et_bringup.gazebo_files import left_out, write_world_files
 from et_bringup.launching import action, describe, flag, given_path, namespace, scratch_folder
 from et_bringup.resources import examples_dir
 from et_core.errors import InputError
-from et_design.scenario.model import World
-from et_sim.gazebo.export import left_out, write_world_files
+from et_scenario.model import World
 
 ARGUMENTS = {
     "scenario": (str(examples_dir() / "demo.yaml"), "A scenario whose plant is a pendulum."),

@@ -18,7 +18,7 @@ ARGUMENTS = {
     "sensors": ("true", "Listen to the robots' sensors. If false, only to their broadcasts."),
     "rviz": ("false", "Also start rviz2."),
     "rviz_config": (
-        str(files("et_bringup.markers") / "fleet.rviz"),
+        str(files("et_report.markers") / "fleet.rviz"),
         "The configuration for rviz2.",
     ),
     "log_level": ("info", "The log level of the marker node."),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from et_design.files import atomic_write
+from et_scenario.files import atomic_write
 
 DOCS = Path(__file__).resolve().parents[1]
 

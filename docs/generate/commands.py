@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterator
 
 from docs.generate.blocks import table
-from et_bringup.cli import make_parser
+from et_fleet.cli import make_parser
 
 
 def tables() -> dict[str, str]:

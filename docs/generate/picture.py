@@ -9,13 +9,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
-from et_bringup.markers import layout
-from et_bringup.markers.palette import FAINT, FLASH, FOLLOWER, INK, LEADER, MUTED
-from et_bringup.markers.scene import Scene, scene_for
 from et_bringup.resources import examples_dir
 from et_design.designer import design
-from et_design.files import atomic_write
-from et_design.scenario import load_scenario
+from et_report.markers import layout
+from et_report.markers.palette import FAINT, FLASH, FOLLOWER, INK, LEADER, MUTED
+from et_report.markers.scene import Scene, scene_for
+from et_scenario import load_scenario
+from et_scenario.files import atomic_write
 from et_sim.simulator import simulate
 from et_sim.trace import Trace
 

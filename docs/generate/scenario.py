@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from docs.generate.blocks import table
-from et_design.scenario import limits
-from et_design.scenario.schema import SCHEMA, Schema
+from et_scenario import limits
+from et_scenario.schema import SCHEMA, Schema
 
 _TYPES = {
     "number": "number",

@@ -11,22 +11,19 @@ def shared(folder: str, pattern: str) -> tuple[str, list[str]]:
 setup(
     name="et_bringup",
     version="0.1.0",
-    packages=find_namespace_packages(
-        include=["et_bringup*", "et_fleet*"], exclude=["*.__pycache__"]
-    ),
+    packages=find_namespace_packages(include=["et_bringup*"], exclude=["*.__pycache__"]),
     package_data={"": ["*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/et_bringup"]),
         ("share/et_bringup", ["package.xml"]),
-        ("bin", ["bin/et-fleet"]),
         shared("examples", "*.yaml"),
         shared("launch", "*.launch.py"),
     ],
     extras_require={"test": ["pytest"]},
     entry_points={
         "console_scripts": [
-            "et-fleet = et_bringup.cli:main",
-            "marker_node = et_bringup.markers.node:main",
+            "et-fleet = et_fleet.cli:main",
+            "marker_node = et_report.markers.node:main",
             "robots = et_bringup.host:main",
         ]
     },

@@ -7,9 +7,8 @@
   <license>Apache-2.0</license>
 
   <exec_depend>et_core</exec_depend>
+  <exec_depend>et_scenario</exec_depend>
   <exec_depend>python3-cvxpy-pip</exec_depend>
-  <exec_depend>python3-jsonschema</exec_depend>
-  <exec_depend>python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>

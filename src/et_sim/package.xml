@@ -8,11 +8,10 @@
 
   <exec_depend>et_agent</exec_depend>
   <exec_depend>et_core</exec_depend>
-  <exec_depend>et_design</exec_depend>
   <exec_depend>et_msgs</exec_depend>
+  <exec_depend>et_scenario</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
 

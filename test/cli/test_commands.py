@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from et_bringup.cli import main
-from et_design.parameter_file import read_parameters
+from et_fleet.cli import main
+from et_scenario.parameter_file import read_parameters
 from support.processes import et_fleet
 from support.scenarios import small, written
 

@@ -6,7 +6,7 @@ from scipy.linalg import expm
 from et_core.followers import Followers
 from et_core.leaders import Leaders
 from et_core.stamps import nanoseconds
-from et_design.scenario import parse_scenario
+from et_scenario import parse_scenario
 from support import scenarios
 
 KINDS = ("stable", "marginal", "unstable")

@@ -14,7 +14,7 @@ from et_design.certificate.solver import certificates
 from et_design.certificate.verifier import Rejected, verify
 from et_design.designer import design
 from et_design.network import Network
-from et_design.scenario import parse_scenario
+from et_scenario import parse_scenario
 from et_sim.simulator import simulate
 
 ROUGH = {"sensor_noise": 1e-3, "disturbance": 1e-2}

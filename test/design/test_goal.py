@@ -9,7 +9,7 @@ from design_cases import errors_under_attack, example, random_scenario
 
 from et_core.errors import InputError
 from et_design.designer import design
-from et_design.scenario import dump_scenario
+from et_scenario import dump_scenario
 from et_sim.simulator import simulate
 
 LAWS = ("theorem1", "relay", "theorem1", "periodic", "theorem2")

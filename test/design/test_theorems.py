@@ -13,9 +13,10 @@ from et_bringup.resources import examples_dir
 from et_core.errors import InputError
 from et_design.designer import design
 from et_design.network import Network
-from et_design.parameter_file import read_parameters, write_parameters
-from et_design.scenario import parse_scenario
+from et_design.parameter_file import write_parameters
 from et_design.weighting import best_theta, largest_alpha
+from et_scenario import parse_scenario
+from et_scenario.parameter_file import read_parameters
 from et_sim.simulator import simulate
 
 REFERENCE = {
@@ -84,7 +85,7 @@ def test_the_inequalities_hold_for_the_numbers_in_the_written_file(tmp_path):
 def test_an_inaccurate_answer_is_rechecked(monkeypatch, tmp_path, capsys, error, usable):
     import cvxpy
 
-    from et_bringup.cli import main
+    from et_fleet.cli import main
 
     solve = cvxpy.Problem.solve
 
@@ -203,7 +204,7 @@ def test_pi_does_not_depend_on_gamma_and_the_first_gap_does(name):
 def test_a_full_controller_does_not_load_cvxpy():
     code = (
         "import sys; from et_design.designer import design; "
-        "from et_design.scenario import load_scenario; "
+        "from et_scenario import load_scenario; "
         "assert design(load_scenario(sys.argv[1])).delta_certified; "
         "assert 'cvxpy' not in sys.modules"
     )

@@ -8,7 +8,7 @@ import pytest
 
 from et_bringup.resources import examples_dir
 from et_core.errors import InputError
-from et_design.scenario import parse_scenario
+from et_scenario import parse_scenario
 from et_sim.gazebo.classic.plant import check_available
 
 DEMO = examples_dir() / "demo.yaml"

@@ -17,7 +17,7 @@ from support.processes import ET_FLEET, wait_until
 
 HOLD_A_PLANT = """
 import sys
-from et_design.scenario import load_scenario
+from et_scenario import load_scenario
 from et_sim.gazebo.classic.plant import make_plant
 plant = make_plant(load_scenario(sys.argv[1]), 0.005)
 sys.stdin.read()

@@ -7,7 +7,7 @@ from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
 
 from et_design.designer import design
-from et_design.scenario import load_scenario
+from et_scenario import load_scenario
 from et_sim.gazebo.wiring import bridge_config
 from et_sim.simulator import simulate
 from support.processes import et_fleet_json

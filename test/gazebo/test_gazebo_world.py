@@ -12,12 +12,12 @@ import pytest
 import yaml
 from gazebo_support import DEMO, HANGING, INVERTED, TINY, pendulums
 
+from et_bringup.gazebo_files import left_out
 from et_core.errors import InputError
 from et_core.sensors import make_reader
-from et_design.parameter_file import read_parameters
-from et_design.scenario import load_scenario
-from et_design.scenario.model import Plant
-from et_sim.gazebo.export import left_out
+from et_scenario import load_scenario
+from et_scenario.model import Plant
+from et_scenario.parameter_file import read_parameters
 from et_sim.gazebo.wiring import for_gazebo
 from et_sim.gazebo.world import world_sdf
 from support.processes import et_fleet

@@ -18,17 +18,20 @@ ROOT = Path(__file__).resolve().parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
 ROBOT_SIDE = {"et_msgs", "et_core", "et_agent"}
+TOOLS = ROBOT_SIDE | {"et_scenario", "et_sim", "et_design"}
 MAY_IMPORT = {
     "et_core": set(),
     "et_agent": {"et_msgs", "et_core"},
     "et_follower": ROBOT_SIDE,
     "et_leader": ROBOT_SIDE,
-    "et_design": {"et_core"},
-    "et_sim": ROBOT_SIDE | {"et_design"},
-    "et_bringup": ROBOT_SIDE | {"et_follower", "et_leader", "et_design", "et_sim"},
-    "et_fleet": {"et_core", "et_design", "et_sim", "et_bringup"},
+    "et_scenario": {"et_core"},
+    "et_sim": ROBOT_SIDE | {"et_scenario"},
+    "et_design": {"et_core", "et_scenario", "et_sim"},
+    "et_report": TOOLS,
+    "et_bringup": TOOLS | {"et_follower", "et_leader"},
+    "et_fleet": TOOLS | {"et_report", "et_bringup"},
 }
-COLCON_PACKAGES = sorted(MAY_IMPORT.keys() - {"et_fleet"})
+COLCON_PACKAGES = sorted(MAY_IMPORT)
 
 # Module: its rosdep key and its name on PyPI. Any other module must be a ROS package.
 LIBRARIES = {
@@ -48,7 +51,7 @@ LIBRARIES = {
 # Needed at run time, though no import statement names them.
 NOT_IMPORTED = {
     "et_agent": {"geometry_msgs", "nav_msgs", "sensor_msgs", "std_msgs"},
-    "et_bringup": {"ros2launch"},
+    "et_bringup": {"et_report", "ros2launch"},
 }
 
 
@@ -96,8 +99,8 @@ def test_a_robot_needs_no_library_but_numpy(package):
 def test_package_xml_declares_what_the_code_imports(package):
     folders = [source(package)]
     if package == "et_bringup":
-        folders += [source("et_fleet"), ROOT / "launch"]
-    modules = imports(*folders) - {folder.name for folder in folders[:2]}
+        folders += [ROOT / "launch"]
+    modules = imports(*folders) - {package}
     needed = {LIBRARIES[name][0] if name in LIBRARIES else name for name in modules}
     declared = {entry.text for entry in manifest(package).iter("exec_depend")}
     assert declared == needed | NOT_IMPORTED.get(package, set())

@@ -45,8 +45,8 @@ def test_the_example_of_the_python_api_runs(tmp_path):
 
 
 def test_the_example_of_a_new_law_tracks_and_is_not_certified(monkeypatch):
-    from et_design.scenario import parse_scenario
-    from et_design.scenario.schema import schema_at
+    from et_scenario import parse_scenario
+    from et_scenario.schema import schema_at
 
     # Undone afterwards. The schema lists the laws that were there when it was imported.
     monkeypatch.setitem(LAWS, "deadband", None)

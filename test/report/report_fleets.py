@@ -3,7 +3,7 @@
 import numpy as np
 
 from et_design.designer import design
-from et_design.scenario import parse_scenario
+from et_scenario import parse_scenario
 from support.scenarios import changed
 
 TRIGGER = {"mu": 0.1, "omega": 0.001, "nu": 2.5, "sigma": 0.4, "gamma": 1e-3}

@@ -13,8 +13,8 @@ import yaml
 from report_fleets import designed, pendulums
 
 from et_bringup.domain import private_domain
-from et_bringup.markers.scene import Pendulums
-from et_bringup.recording.reader import read_recording
+from et_report.markers.scene import Pendulums
+from et_report.recording.reader import read_recording
 from et_sim.simulator import simulate
 from support.processes import ET_FLEET, PATIENCE
 from support.scenarios import written
@@ -22,7 +22,7 @@ from support.scenarios import written
 pytestmark = pytest.mark.ros
 rclpy = pytest.importorskip("rclpy")
 
-NODE = [sys.executable, "-m", "et_bringup.markers.node", "--ros-args", "-r", "__ns:=/lab"]
+NODE = [sys.executable, "-m", "et_report.markers.node", "--ros-args", "-r", "__ns:=/lab"]
 FLEET = pendulums(duration=600)
 
 
@@ -33,7 +33,7 @@ class Viewer:
         from rclpy.executors import SingleThreadedExecutor
         from visualization_msgs.msg import MarkerArray
 
-        config = yaml.safe_load((files("et_bringup.markers") / "fleet.rviz").read_text("utf-8"))
+        config = yaml.safe_load((files("et_report.markers") / "fleet.rviz").read_text("utf-8"))
         manager = config["Visualization Manager"]
         (topic,) = [one["Topic"]["Value"] for one in manager["Displays"] if "Topic" in one]
         self.frame = manager["Global Options"]["Fixed Frame"]

@@ -5,8 +5,8 @@ import pytest
 from mcap.reader import make_reader
 from report_fleets import designed, pendulums, rovers
 
-from et_bringup.recording.reader import read_recording
 from et_core.broadcasts import Reason
+from et_report.recording.reader import read_recording
 from support.processes import et_fleet_json
 from support.scenarios import written
 
@@ -93,7 +93,7 @@ def test_its_report_gives_the_figures_of_the_live_run(run):
 def test_an_interrupted_run_keeps_what_it_has_or_else_the_old_file(ticks, tmp_path):
     from et_msgs.msg import Broadcast, State
 
-    from et_bringup.recording.writer import Recording
+    from et_report.recording.writer import Recording
 
     path = tmp_path / "run.mcap"
     path.write_text("old")

@@ -7,7 +7,7 @@ import shutil
 import pytest
 from report_fleets import any_plant, designed, pendulums, rovers
 
-from et_bringup.report.page import write_report
+from et_report.run_page import write_report
 from et_sim.simulator import simulate
 
 pytestmark = pytest.mark.browser

@@ -10,9 +10,9 @@ import pytest
 from report_bags import Fleet, stamp_at, with_fields
 from report_fleets import any_plant, designed, pendulums, rovers
 
-from et_bringup.cli import main
-from et_bringup.recording.reader import read_recording
 from et_design.parameter_file import write_parameters
+from et_fleet.cli import main
+from et_report.recording.reader import read_recording
 
 
 @pytest.fixture(scope="module")

@@ -12,13 +12,13 @@ import pytest
 from matplotlib.figure import Figure
 from report_fleets import any_plant, designed, pendulums, rovers
 
-from et_bringup.report import facts, network, signals
-from et_bringup.report.page import write_report
-from et_bringup.report.sheet import Sheet
-from et_bringup.report.shell import Section, Table, readable, write_page
 from et_core.broadcasts import Reason
 from et_core.errors import InputError
-from et_design.scenario import parse_scenario
+from et_report import cards, network, signals
+from et_report.design_summary import DesignSummary
+from et_report.html_page import Section, Table, readable, write_page
+from et_report.run_page import write_report
+from et_scenario import parse_scenario
 from et_sim.simulator import simulate
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
@@ -87,7 +87,7 @@ def test_text_stays_text(tmp_path):
 def test_errors_are_drawn_from_the_offsets_against_the_roots_of_the_bounds():
     design = replace(designed(rovers()), delta=4e-2, delta_certified=9e-6)
     trace = simulate(design)
-    (axes,) = signals.error_figure(design.scenario, Sheet.of(design), trace).axes
+    (axes,) = signals.error_figure(design.scenario, DesignSummary.of(design), trace).axes
     lines = {line.get_label(): line.get_ydata() for line in axes.lines}
     assert lines["√ paper's bound"][0] == pytest.approx(0.2)
     assert lines["√ certified bound"][0] == pytest.approx(3e-3)
@@ -100,7 +100,7 @@ def test_errors_are_drawn_from_the_offsets_against_the_roots_of_the_bounds():
 
 def test_each_robots_messages_are_counted_by_reason(run):
     design, trace = run
-    table = facts.robot_table(design.scenario, network.counts_by_reason(trace, 4))
+    table = cards.robot_table(design.scenario, network.counts_by_reason(trace, 4))
     row = dict(zip(table.header, table.rows[2], strict=True))
     own = trace.broadcast_reasons[trace.broadcast_robots == 2]
     assert row["Robot"] == "follower_2"
@@ -162,7 +162,7 @@ def test_the_users_matplotlib_settings_neither_matter_nor_change(run, tmp_path):
 
 
 def test_a_report_loads_neither_pyplot_nor_ros():
-    code = "import sys, et_bringup.report.page, et_bringup.recording.reader; print(*sys.modules)"
+    code = "import sys, et_report.run_page, et_report.recording.reader; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert {"matplotlib", "matplotlib.pyplot", "rclpy", "cvxpy"} & {*loaded.split()} == {
         "matplotlib"

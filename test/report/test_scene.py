@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from report_fleets import any_plant, pendulums, rovers
 
-from et_bringup.markers import layout
-from et_bringup.markers.scene import scene_for
-from et_design.scenario import parse_scenario
+from et_report.markers import layout
+from et_report.markers.scene import scene_for
+from et_scenario import parse_scenario
 
 
 @pytest.mark.parametrize(("stiffness", "height"), [(-9.8, -1), (9.8, 1)])

@@ -8,7 +8,7 @@ import pytest
 from mcap.reader import make_reader
 from mcap.writer import Writer
 
-from et_bringup.cli import main
+from et_fleet.cli import main
 
 RECORDING = Path(__file__).with_name("format-1.mcap")
 #: What the run that made it printed.

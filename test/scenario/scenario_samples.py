@@ -11,7 +11,7 @@ import yaml
 
 from et_bringup.domain import private_domain
 from et_core.errors import InputError
-from et_design.scenario import load_scenario, parse_scenario
+from et_scenario import load_scenario, parse_scenario
 
 CLEAN = """\
 # A café at 20 °C

@@ -8,7 +8,7 @@ import sys
 import pytest
 from scenario_samples import refusal
 
-from et_design.files import atomic_write, check_writable
+from et_scenario.files import atomic_write, check_writable
 
 
 def write(path, text="new"):
@@ -17,7 +17,7 @@ def write(path, text="new"):
 
 
 def python(code, *arguments, **options):
-    program = f"import sys\nfrom et_design.files import atomic_write\n{code}"
+    program = f"import sys\nfrom et_scenario.files import atomic_write\n{code}"
     return subprocess.run([sys.executable, "-c", program, *arguments], timeout=60, **options)
 
 

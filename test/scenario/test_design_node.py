@@ -13,7 +13,7 @@ from scenario_samples import FULL, varied
 from et_bringup.domain import private_domain
 from et_design.designer import design
 from et_design.parameter_file import dump_parameters
-from et_design.scenario import load_scenario
+from et_scenario import load_scenario
 
 pytestmark = pytest.mark.ros
 

@@ -6,10 +6,10 @@ import re
 import pytest
 from scenario_samples import loaded, refusal
 
-from et_bringup.commands import new
 from et_bringup.resources import examples_dir
 from et_design.designer import design
-from et_design.scenario import load_scenario
+from et_fleet.commands import new
+from et_scenario import load_scenario
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,8 @@ from scenario_samples import FULL, bits, parsed, refusal, ros_context
 
 from et_core.parameters import NodeConfig, to_parameters
 from et_design.designer import design
-from et_design.parameter_file import dump_parameters, read_parameters, write_parameters
+from et_design.parameter_file import dump_parameters, write_parameters
+from et_scenario.parameter_file import read_parameters
 
 AWKWARD = [1e-05, 1e16, 5e-324, -1.5e-310, float_info.min, float_info.max, -0.0, 3.0, 0.1 + 0.2]
 

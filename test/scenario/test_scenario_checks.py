@@ -7,7 +7,7 @@ import pytest
 from scenario_samples import FULL, MOBILE, bits, loaded, parsed, refusal
 from scipy.linalg import block_diag
 
-from et_design.scenario.model import LinkSwitch, RobotSwitch
+from et_scenario.model import LinkSwitch, RobotSwitch
 
 TRIGGER = {"mu": 0.1, "nu": 1, "sigma": 0.5, "gamma": 1e-5}
 ODOMETRY = {"type": "odometry", "fields": ["x", "vx"]}

@@ -5,7 +5,7 @@ import codecs
 import pytest
 from scenario_samples import CLEAN, bits, loaded, refusal
 
-from et_design.scenario import limits, load_scenario
+from et_scenario import limits, load_scenario
 
 A_LINE, B_LINE = "[[0, 1], [-9.8, 0]]", "[[0], [-1]]"
 

@@ -14,8 +14,8 @@ from scenario_samples import MOBILE, bits, loaded, parsed
 
 from et_bringup.resources import examples_dir
 from et_core.errors import InputError
-from et_design.scenario import dump_scenario, load_scenario, model, parse_scenario
-from et_design.scenario.schema import SCHEMA, schema_at
+from et_scenario import dump_scenario, load_scenario, model, parse_scenario
+from et_scenario.schema import SCHEMA, schema_at
 
 PAGE = Path(__file__).parents[2] / "docs" / "scenario.md"
 EVERY_KEY = yaml.load(MOBILE, yaml.BaseLoader)

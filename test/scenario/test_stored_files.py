@@ -5,8 +5,8 @@ from pathlib import Path
 import yaml
 
 from et_core.parameters import to_parameters
-from et_design.parameter_file import read_parameters
-from et_design.scenario import load_scenario
+from et_scenario import load_scenario
+from et_scenario.parameter_file import read_parameters
 
 STORED = Path(__file__).with_name("stored")
 

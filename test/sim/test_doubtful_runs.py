@@ -2,8 +2,8 @@
 
 import pytest
 
-from et_bringup.doubts import SWAMPED, doubts
 from et_fleet import InputError, compare, simulate
+from et_report.run_warnings import SWAMPED, run_warnings
 from support.scenarios import changed, designed, small
 
 OVEN = {
@@ -18,7 +18,7 @@ UPRIGHT = small(plant={"A": [[0, 1], [9.8, 0]]}, simulation={"dynamics": "linear
 
 def doubted(scenario):
     design = designed(scenario)
-    return list(doubts(design, simulate(design)))
+    return list(run_warnings(design, simulate(design)))
 
 
 @pytest.mark.parametrize("heartbeat", [None, 1])
@@ -26,7 +26,7 @@ def doubted(scenario):
 def test_a_period_of_many_seconds_tracks(law, heartbeat):
     design = designed(changed(OVEN, controller={"law": law, "heartbeat": heartbeat}))
     trace = simulate(design)
-    assert list(doubts(design, trace)) == [] and trace.inputs.any()
+    assert list(run_warnings(design, trace)) == [] and trace.inputs.any()
     assert heartbeat or trace.messages < 5 * 200 / 2
 
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from et_bringup.cli import main
-from et_bringup.studies import compare_text
-from et_bringup.studies.compare import Duel, compare
-from et_bringup.studies.compare_page import write_comparison
-from et_bringup.studies.families import family
-from et_bringup.studies.runs import DIVERGED, Figures, Starts
-from et_bringup.studies.search import JUDGING_STARTS, Course, Search, excess
 from et_design import designer
-from et_design.scenario import parse_scenario
+from et_fleet.cli import main
+from et_fleet.studies import compare_text
+from et_fleet.studies.compare import Duel, compare
+from et_fleet.studies.compare_page import write_comparison
+from et_fleet.studies.families import family
+from et_fleet.studies.runs import DIVERGED, Figures, Starts
+from et_fleet.studies.search import JUDGING_STARTS, Course, Search, excess
+from et_scenario import parse_scenario
 from support.scenarios import changed, designed, example, small, written
 
 BRIEF = small(controller={"period": 0.02}, simulation={"duration": 3, "dynamics": "linear"})

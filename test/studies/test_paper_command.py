@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from et_bringup.cli import main
-from et_bringup.studies import paper
+from et_fleet.cli import main
+from et_fleet.studies import paper
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import psutil
 
-ET_FLEET = [sys.executable, "-m", "et_bringup"]
+ET_FLEET = [sys.executable, "-m", "et_fleet"]
 PATIENCE = 120  # Seconds. Only a failing test waits this long.
 
 

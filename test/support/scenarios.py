@@ -6,7 +6,7 @@ import yaml
 
 from et_bringup.resources import examples_dir
 from et_design.designer import design
-from et_design.scenario import parse_scenario
+from et_scenario import parse_scenario
 
 
 def changed(mapping, **sections):

@@ -1,1 +1,3 @@
-"""The et-fleet command, reports, and what the launch files start."""
+"""What the launch files start, and starting and watching a fleet's processes."""
+
+import et_core.moved  # noqa: F401

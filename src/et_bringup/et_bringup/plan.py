@@ -89,7 +89,7 @@ def with_plant(
 def design_for(simulator: str, scenario_file: Path, lockstep: bool = True) -> "Design":
     """Design a scenario with its robots wired to a simulator."""
     from et_design.designer import design
-    from et_design.scenario import load_scenario
+    from et_scenario import load_scenario
     from et_sim.wiring import wired_for
 
     return design(wired_for(simulator, load_scenario(scenario_file), lockstep))

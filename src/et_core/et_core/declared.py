@@ -1,5 +1,6 @@
 """Dataclass fields that are also node parameters, so that each is declared once."""
 
+from collections.abc import Collection
 from dataclasses import MISSING, dataclass, field
 from typing import Any
 
@@ -18,7 +19,7 @@ class Declaration:
     shape: tuple[str | int, ...] | None = None
     minimum: float | None = None
     above: float | None = None
-    choices: tuple[str, ...] = ()
+    choices: Collection[str] = ()
 
 
 def declared(kind: type, description: str, default: Any = MISSING, **details: Any) -> Any:

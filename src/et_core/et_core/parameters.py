@@ -144,6 +144,8 @@ def _scalar(name: str, declaration: Declaration, value: Any) -> Any:
         value = float(value)
     if value is False and "off" in declaration.choices:  # YAML reads a bare `off` as false.
         value = "off"
+    if isinstance(value, str) and value not in declaration.choices:
+        value = next((each for each in declaration.choices if each.lower() == value.lower()), value)
     if type(value) is not kind or (kind is float and not math.isfinite(value)):
         wanted = _KIND_NAMES[kind]
     elif declaration.minimum is not None and value < declaration.minimum:

@@ -10,7 +10,7 @@ from et_core.config import LEADER, FleetConfig, Robot, Shared, Trigger
 from et_core.errors import InputError
 from et_design.gain import Gain
 from et_design.network import Network
-from et_design.scenario.model import Controller, Scenario
+from et_scenario.model import Controller, Scenario
 
 _HEARTBEAT = 1.0
 _PERIODS_A_HEARTBEAT = 10

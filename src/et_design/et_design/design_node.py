@@ -12,9 +12,9 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from et_core.errors import InputError, RunError
-from et_design.files import check_writable
 from et_design.parameter_file import write_parameters
-from et_design.scenario import load_scenario
+from et_scenario import load_scenario
+from et_scenario.files import check_writable
 
 _NAME = "design_node"
 

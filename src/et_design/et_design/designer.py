@@ -17,13 +17,13 @@ from et_design.draft import Draft
 from et_design.gain import find_gain
 from et_design.network import Network
 from et_design.result import Design
-from et_design.scenario.model import Goal, Scenario
 from et_design.search.chooser import drafts
 from et_design.search.task import Task
 from et_design.stability import check_stable
 from et_design.theorems import THEOREMS, PaperBounds, initial_errors
 from et_design.thresholds import with_default_drift
 from et_design.weighting import Weighting, weigh
+from et_scenario.model import Goal, Scenario
 
 _MOST_DRAFTS = 12
 

@@ -10,9 +10,9 @@ from et_core.config import FleetConfig, Trigger
 from et_core.laws import law_named
 from et_design.assembly import assemble
 from et_design.gain import Gain
-from et_design.scenario.model import Controller, Scenario
 from et_design.theorems import THEOREMS, Theorem
 from et_design.weighting import Weighting
+from et_scenario.model import Controller, Scenario
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from scipy.linalg import solve_continuous_are
 
 from et_core.arrays import Floats
 from et_core.errors import InputError
-from et_design.scenario.model import Plant
 from et_design.weighting import Weighting
+from et_scenario.model import Plant
 
 # A solution of the equation misses the inequality by its own error. Solving for a slightly
 # larger Q makes room; the least margin that survives the recheck is used.

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, SubElement
 from et_core.checks import absolute_namespace
 from et_core.config import LEADER, Robot
 from et_core.interface import Interface, broadcast_topic
-from et_design.files import PathLike, atomic_write
 from et_design.result import Design
+from et_scenario.files import PathLike, atomic_write
 
 _POLICY_VERSION = "0.2.0"
 _PARAMETER_SERVICES = (

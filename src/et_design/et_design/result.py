@@ -5,7 +5,7 @@ from typing import Any
 
 from et_core.arrays import Floats
 from et_core.config import FleetConfig
-from et_design.scenario.model import Controller, Scenario
+from et_scenario.model import Controller, Scenario
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

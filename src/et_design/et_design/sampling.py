@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.linalg import expm
 
 from et_core.arrays import Floats
-from et_design.scenario.model import Plant
+from et_scenario.model import Plant
 
 
 def discretise(plant: Plant, step: float) -> tuple[Floats, Floats]:

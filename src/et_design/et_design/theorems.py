@@ -9,8 +9,8 @@ from scipy.linalg import eigh
 from et_core.arrays import Floats
 from et_core.config import Trigger
 from et_design.gain import Gain
-from et_design.scenario.model import Plant, Scenario, Thresholds
 from et_design.weighting import Weighting
+from et_scenario.model import Plant, Scenario, Thresholds
 
 #: The laws that have a threshold.
 THEOREMS = ("theorem1", "theorem2")

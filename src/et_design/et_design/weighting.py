@@ -8,7 +8,7 @@ import numpy as np
 from et_core.arrays import Floats
 from et_core.errors import InputError
 from et_design.network import Network
-from et_design.scenario.model import Controller
+from et_scenario.model import Controller
 
 _MOST_SDP_LINKS = 30_000
 _ROUNDING = 1e-13  # Of an eigenvalue, relative to the matrix's norm.

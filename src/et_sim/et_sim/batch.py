@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import astuple
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from et_core.config import FleetConfig
 from et_core.errors import InputError
 from et_core.interface import Interface
 from et_core.stamps import SECOND, nanoseconds
-from et_design.scenario.model import Scenario
+from et_scenario.model import Scenario
 
 _MOST_TICKS = 10**8  # A trace keeps the error at each.
 
 
+@runtime_checkable
 class Setup(Protocol):
     """What a simulation needs of a design."""
 

@@ -11,10 +11,10 @@ from rclpy.exceptions import InvalidParameterTypeException
 from et_agent.process import run_nodes
 from et_core.config import FleetConfig
 from et_core.errors import InputError
-from et_design.files import atomic_write, check_writable
-from et_design.parameter_file import read_parameters
-from et_design.scenario import load_scenario
-from et_design.scenario.model import Scenario
+from et_scenario import load_scenario
+from et_scenario.files import atomic_write, check_writable
+from et_scenario.model import Scenario
+from et_scenario.parameter_file import read_parameters
 from et_sim.ros.node import PlantNode
 from et_sim.wiring import check_playable
 

@@ -7,9 +7,9 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from et_core.arrays import Floats, Ints
-from et_design.scenario.model import LinkSwitch, Scenario
+from et_scenario.model import LinkSwitch, Scenario
 from et_sim.batch import Batch
-from et_sim.chance import PerTick, Purpose, generator
+from et_sim.seeded_noise import PerTick, Purpose, generator
 
 Payload = TypeVar("Payload")
 

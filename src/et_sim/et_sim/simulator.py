@@ -9,8 +9,7 @@ from et_core.broadcasts import Broadcasts, Spoken
 from et_core.errors import InputError
 from et_core.followers import Followers
 from et_core.leaders import Leaders
-from et_design.result import Design
-from et_sim.batch import Batch, batch_key
+from et_sim.batch import Batch, Setup, batch_key
 from et_sim.plants import make_plant
 from et_sim.radio import Radio
 from et_sim.recorder import SAMPLES
@@ -73,19 +72,19 @@ class Simulator:
 
 
 def simulate(
-    design: Design, samples: int = SAMPLES, progress: Callable[[float], None] | None = None
+    design: Setup, samples: int = SAMPLES, progress: Callable[[float], None] | None = None
 ) -> Trace:
     """Run one fleet. The trace keeps about `samples` states; its figures use every tick."""
     return Simulator(Batch([_checked(design)]), samples).run(progress)[0]
 
 
-def simulate_many(designs: Iterable[Design], samples: int = SAMPLES) -> list[Trace]:
+def simulate_many(designs: Iterable[Setup], samples: int = SAMPLES) -> list[Trace]:
     """Run a sweep, and return its traces in the order given.
 
     Fleets with the same model, gain, law, timing and duration are stepped together, which is
     many times faster. Their graphs, thresholds, worlds, seeds and initial states may differ.
     """
-    groups: dict[Hashable, dict[int, Design]] = defaultdict(dict)
+    groups: dict[Hashable, dict[int, Setup]] = defaultdict(dict)
     for position, design in enumerate(map(_checked, designs)):
         groups[batch_key(design)][position] = design
     traces: dict[int, Trace] = {}
@@ -94,7 +93,7 @@ def simulate_many(designs: Iterable[Design], samples: int = SAMPLES) -> list[Tra
     return [traces[position] for position in sorted(traces)]
 
 
-def _checked(design: Design) -> Design:
-    if not isinstance(design, Design):
+def _checked(design: Setup) -> Setup:
+    if not isinstance(design, Setup):
         raise InputError("simulate takes a Design: get one from design(scenario)")
     return design

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from et_core.errors import InputError
 from et_core.interface import Command, Interface, Sensor
-from et_design.scenario.model import Scenario
+from et_scenario.model import Scenario
 
 SIMULATORS = ("builtin", "gazebo")
 #: Where the plant node gives every robot's true state, in one `et_msgs/State`, the leader first.

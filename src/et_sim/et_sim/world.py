@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from et_core.arrays import Bools, Floats
-from et_design.scenario.model import Event, LinkSwitch, Push
+from et_scenario.model import Event, LinkSwitch, Push
 from et_sim.batch import Batch, Setup
-from et_sim.chance import PerTick, Purpose, generator
 from et_sim.plants.base import Plant
 from et_sim.radio import Radio
 from et_sim.recorder import SAMPLES, Recorder
+from et_sim.seeded_noise import PerTick, Purpose, generator
 from et_sim.trace import Trace
 
 

@@ -10,7 +10,7 @@ from et_core.config import FleetConfig
 from et_core.laws.base import constant
 from et_design.network import Network
 from et_design.sampling import discretise, in_ticks, update_step
-from et_design.scenario.model import Plant, World
+from et_scenario.model import Plant, World
 
 #: The most states, over all followers, that are certified as one dense block.
 MOST_COUPLED_STATES = 1200

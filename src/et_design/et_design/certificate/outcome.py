@@ -5,7 +5,7 @@ from et_design.certificate.loop import MOST_COUPLED_STATES, STATED_LAWS, loop_of
 from et_design.certificate.solver import certificates
 from et_design.certificate.verifier import Rejected, verify
 from et_design.network import Network
-from et_design.scenario.model import Scenario
+from et_scenario.model import Scenario
 
 
 class Uncertified(Exception):

@@ -17,7 +17,7 @@ from et_core.followers import Followers
 from et_core.leaders import Leaders
 from et_core.stamps import nanoseconds
 from et_design.sampling import discretise
-from et_design.scenario.model import Scenario, World
+from et_scenario.model import Scenario, World
 
 _DIVERGED = 1e30
 

@@ -10,9 +10,9 @@ from et_core.arrays import Floats
 from et_design.assembly import feedforward
 from et_design.certificate.loop import within_reach
 from et_design.network import Network
-from et_design.scenario.model import Goal, Scenario
 from et_design.theorems import initial_errors
 from et_design.weighting import Weighting
+from et_scenario.model import Goal, Scenario
 
 _SETTLED_BY = 0.6  # Of the scenario's duration, when the goal has no settling time.
 

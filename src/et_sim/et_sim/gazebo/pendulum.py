@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from et_core.errors import InputError
-from et_design.scenario.model import Scenario
+from et_scenario.model import Scenario
 
 _EARTH_GRAVITY = 9.8
 _SHORTEST, _LONGEST = 0.05, 20.0

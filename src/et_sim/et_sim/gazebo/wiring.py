@@ -6,7 +6,7 @@ import numpy as np
 
 from et_core.errors import InputError
 from et_core.interface import Command, Sensor
-from et_design.scenario.model import Scenario
+from et_scenario.model import Scenario
 from et_sim.gazebo.pendulum import match_pendulum
 
 WORLD = "fleet"

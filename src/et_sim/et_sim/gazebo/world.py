@@ -6,7 +6,7 @@ from importlib import resources
 
 import jinja2
 
-from et_design.scenario.model import Scenario
+from et_scenario.model import Scenario
 from et_sim.gazebo.pendulum import Pendulum, match_pendulum
 from et_sim.gazebo.wiring import JOINT, WORLD
 

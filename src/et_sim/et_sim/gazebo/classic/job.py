@@ -11,7 +11,7 @@ from contextlib import closing
 from functools import cache
 from pathlib import Path
 
-_WARDEN = Path(__file__).with_name("warden.py")
+_ISOLATION = Path(__file__).with_name("isolation.py")
 _LOG_LINES = 12
 _COLOURS = re.compile(r"\x1b\[[\d;]*m")
 # What Gazebo prints for each model of a healthy world.
@@ -41,8 +41,8 @@ class Job:
             seen_as = str(self.folder) if root in (None, HOST) else "/tmp"
             variables = {**(environment or {}), "HOME": seen_as, "TMPDIR": seen_as}
             with (self.folder / "log").open("wb") as log:
-                self._warden = subprocess.Popen(
-                    [sys.executable, "-I", "-S", str(_WARDEN), *settings, *command],
+                self._isolation = subprocess.Popen(
+                    [sys.executable, "-I", "-S", str(_ISOLATION), *settings, *command],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=log,
@@ -56,8 +56,8 @@ class Job:
 
     def succeeds(self) -> bool:
         """Wait for the command to end, and return whether it ended well."""
-        assert self._warden.stdout is not None
-        return bool(self._warden.stdout.readline() == b"0\n")
+        assert self._isolation.stdout is not None
+        return bool(self._isolation.stdout.readline() == b"0\n")
 
     def last_words(self) -> str:
         """Return the end of what the command has printed."""
@@ -67,8 +67,8 @@ class Job:
 
     def close(self) -> None:
         """Kill the command and whatever it started. May be called again."""
-        if self._warden.returncode is None:
-            self._warden.communicate()
+        if self._isolation.returncode is None:
+            self._isolation.communicate()
         shutil.rmtree(self.folder, ignore_errors=True)
 
 

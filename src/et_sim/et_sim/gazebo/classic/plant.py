@@ -7,7 +7,7 @@ import numpy as np
 
 from et_core.arrays import Floats
 from et_core.errors import RunError
-from et_design.scenario.model import Scenario
+from et_scenario.model import Scenario
 from et_sim.gazebo.classic.job import Job
 from et_sim.gazebo.classic.plugin import compile_command, compiled_plugin
 from et_sim.gazebo.classic.server import find_gazebo

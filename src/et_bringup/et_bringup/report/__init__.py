@@ -1,1 +1,0 @@
-"""The HTML report of a run, and the page that other commands reuse."""

@@ -1,6 +1,0 @@
-"""Scenarios: reading, checking and writing them."""
-
-from et_design.scenario.reader import load_scenario, parse_scenario
-from et_design.scenario.writer import dump_scenario, scenario_mapping
-
-__all__ = ["dump_scenario", "load_scenario", "parse_scenario", "scenario_mapping"]

@@ -1,0 +1,5 @@
+"""`python -m et_fleet` is `et-fleet`."""
+
+from et_fleet.cli import main
+
+raise SystemExit(main())

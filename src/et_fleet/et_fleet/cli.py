@@ -1,0 +1,61 @@
+"""The `et-fleet` command."""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from et_core.errors import InputError, RunError
+
+#: Modules of `et_fleet.commands`. Each imports its heavy needs only when it runs.
+COMMANDS = (
+    "new",
+    "design",
+    "simulate",
+    "run",
+    "compare",
+    "paper",
+    "status",
+    "report",
+    "world",
+    "gazebo",
+)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="et-fleet", description="Event-triggered leader-following control for ROS 2 fleets."
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name in COMMANDS:
+        module = importlib.import_module(f"et_fleet.commands.{name}")
+        command = commands.add_parser(name, help=module.HELP, description=module.HELP)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit codes: 0 done, 1 could not finish, 2 wrong input, 130 interrupted."""
+    # The matrices are small, so BLAS threads would only spin. Children inherit this.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        args = make_parser().parse_args(argv)
+        args.run(args)
+        sys.stdout.flush()
+    except (InputError, RunError) as error:
+        print(f"et-fleet: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        print("et-fleet: out of memory; shorten the run or shrink the fleet", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("et-fleet: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # The reader has seen enough, as with `| head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    return 0

@@ -1,0 +1,54 @@
+"""`et-fleet design`."""
+
+import argparse
+from pathlib import Path
+
+from et_fleet.commands.shared import add_json, add_scenario, check_outputs
+
+HELP = "design a controller, and write the ROS parameter file"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario(parser)
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="PARAMS.yaml", help="write the parameter file there"
+    )
+    parser.add_argument(
+        "--policy", type=Path, metavar="POLICY.xml", help="write an SROS2 policy there"
+    )
+    parser.add_argument("--namespace", default="", help="the fleet's namespace, for the policy")
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from et_core.checks import absolute_namespace
+    from et_design.designer import design
+    from et_design.parameter_file import write_parameters
+    from et_design.policy import write_policy
+    from et_fleet import output
+    from et_scenario import load_scenario
+
+    absolute_namespace(args.namespace)
+    check_outputs(args.scenario, args.output, args.policy)
+    result = design(load_scenario(args.scenario))
+    output.warn(result.warnings)
+    if args.output:
+        write_parameters(result, args.output)
+    if args.policy:
+        write_policy(result, args.policy, args.namespace)
+    if args.json:
+        output.print_json(result.to_json())
+        return
+    shared = result.fleet.shared
+    K = shared.K * (abs(shared.K) > 1e-12 * abs(shared.K).max()) + 0.0  # No -0, and no rounding.
+    gain = "; ".join(" ".join(f"{entry:.5g}" for entry in row) for row in K)
+    output.print_rows(
+        [
+            ("fleet", f"{len(result.fleet.followers)} followers, {shared.law}"),
+            ("period", f"{shared.period:g} s"),
+            ("K", f"[{gain}]"),
+            *output.bound_rows(result),
+            ("parameters", str(args.output or "not written; give -o PARAMS.yaml")),
+            *([("policy", str(args.policy))] if args.policy else []),
+        ]
+    )

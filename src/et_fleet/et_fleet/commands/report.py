@@ -1,0 +1,75 @@
+"""`et-fleet report`: the figures and the report of a recorded run."""
+
+import argparse
+from pathlib import Path
+
+from et_core.errors import InputError
+from et_fleet.commands.shared import add_json, check_outputs
+
+HELP = "make the report from an MCAP recording of a run or of a real fleet"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recording", type=Path, help="an MCAP file, or a rosbag2 folder of them")
+    parser.add_argument(
+        "--scenario",
+        type=Path,
+        metavar="FILE",
+        help="the fleet's scenario; needed unless `et-fleet run --record` made the recording",
+    )
+    parser.add_argument(
+        "--params-file",
+        type=Path,
+        metavar="FILE",
+        help="the nodes' parameters, if their topics or sensors differ from the scenario's",
+    )
+    parser.add_argument("--namespace", help="the fleet to take, if several were recorded")
+    parser.add_argument(
+        "-o",
+        "--report",
+        type=Path,
+        metavar="FILE.html",
+        help="where to write the report (default: the recording's name with .html, in this "
+        "folder; with --json, nowhere)",
+    )
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from et_fleet import output
+    from et_report.recording.reader import read_recording
+    from et_scenario.parameter_file import load_wired
+
+    if args.params_file and not args.scenario:
+        raise InputError("--params-file needs --scenario too")
+    page = _page(args)
+    scenario = load_wired(args.scenario, args.params_file) if args.scenario else None
+    recorded = read_recording(args.recording, scenario, args.namespace)
+    output.warn(recorded.warnings)
+    header, trace = recorded.header, recorded.trace
+    if page:
+        from et_report.run_page import write_run
+
+        write_run(header.scenario, header.summary, trace, page, header.engine, recorded.warnings)
+    if args.json:
+        output.print_json(recorded.to_json())
+        return
+    output.print_rows(
+        [
+            ("messages", f"{trace.messages:,} in {trace.duration:.4g} s"),
+            ("final error", f"{trace.final_error:.3g}"),
+            ("integral error", f"{trace.integral_error:.3g}"),
+            ("report", str(page)),
+        ]
+    )
+
+
+def _page(args: argparse.Namespace) -> Path | None:
+    if args.json and not args.report:
+        return None
+    page: Path = args.report or Path(f"{args.recording.resolve().stem}.html")
+    if page.suffix == ".mcap":
+        raise InputError(f"{page}: the report is an .html file, and must not replace a recording")
+    for source in (args.recording, args.scenario, args.params_file):
+        check_outputs(source, page)
+    return page

@@ -1,0 +1,71 @@
+"""`et-fleet run`."""
+
+import argparse
+from contextlib import ExitStack
+from pathlib import Path
+
+from et_fleet.commands.shared import (
+    add_json,
+    add_report,
+    add_scenario,
+    check_domain,
+    check_outputs,
+)
+
+HELP = "run the fleet's ROS 2 nodes against a simulated plant"
+
+_ENGINES = {"builtin": "ROS 2 with the built-in plant", "gazebo": "ROS 2 with Gazebo Classic"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario(parser)
+    parser.add_argument(
+        "--simulator", choices=_ENGINES, default="builtin", help="what plays the robots"
+    )
+    parser.add_argument("--processes", action="store_true", help="give each robot its own process")
+    parser.add_argument("--realtime", action="store_true", help="go no faster than the wall clock")
+    parser.add_argument("--namespace", default="", help="put the fleet under this ROS namespace")
+    parser.add_argument(
+        "--domain", type=int, metavar="ID", help="use this DDS domain, so that tools can watch"
+    )
+    parser.add_argument("--record", type=Path, metavar="FILE.mcap", help="record the run there")
+    add_report(parser)
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from et_bringup import plan
+    from et_bringup.ros_setup import ensure_ros
+    from et_core.checks import absolute_namespace
+    from et_fleet import output
+
+    check_domain(args.domain)
+    absolute_namespace(args.namespace)
+    check_outputs(args.scenario, args.report, args.record)
+    design = plan.design_for(args.simulator, args.scenario)
+    ensure_ros()
+    if args.simulator == "gazebo":
+        from et_sim.gazebo.classic.plant import check_available
+
+        check_available()
+    output.warn(design.warnings)
+
+    from et_bringup.runner import RunOptions, run_fleet
+
+    options = RunOptions(
+        simulator=args.simulator,
+        processes=args.processes,
+        realtime=args.realtime,
+        namespace=args.namespace,
+        domain=args.domain,
+    )
+    engine = _ENGINES[args.simulator]
+    with ExitStack() as stack:
+        tap = None
+        if args.record:
+            from et_report.recording.writer import Recording
+
+            tap = stack.enter_context(Recording(args.record, design, engine)).tap
+        progress = stack.enter_context(output.progress_bar(design.scenario.simulation.duration))
+        trace, pace = run_fleet(design, options, progress, tap)
+    output.conclude(design, trace, engine, args.report, args.json, pace)

@@ -1,0 +1,37 @@
+"""Arguments and checks that several commands have."""
+
+import argparse
+from pathlib import Path
+
+from et_core.errors import InputError
+
+_HIGHEST_DOMAIN = 232
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", type=Path, metavar="SCENARIO", help="the scenario file")
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object, nothing else")
+
+
+def add_report(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--report", type=Path, metavar="FILE.html", help="write the report there")
+
+
+def check_domain(domain: int | None) -> None:
+    if domain is not None and not 0 <= domain <= _HIGHEST_DOMAIN:
+        raise InputError(f"--domain must be from 0 to {_HIGHEST_DOMAIN}")
+
+
+def check_outputs(source: Path | None, *outputs: Path | None) -> None:
+    """Refuse, before any work is done, files that cannot be written or would replace another."""
+    from et_scenario.files import check_writable
+
+    taken = {source.resolve(): "the input"} if source else {}
+    for output in filter(None, outputs):
+        if other := taken.get(output.resolve()):
+            raise InputError(f"{output}: writing there would replace {other}")
+        check_writable(output)
+        taken[output.resolve()] = "another output"

@@ -1,0 +1,52 @@
+"""`et-fleet status`."""
+
+import argparse
+import json
+import math
+import os
+from pathlib import Path
+
+from et_core.errors import InputError, RunError
+from et_fleet.commands.shared import add_json, check_domain
+
+HELP = "show a running fleet in a table, and name what is missing"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--params", type=Path, metavar="PARAMS.yaml", help="expect the robots of this file"
+    )
+    parser.add_argument("--namespace", default="", metavar="NS", help="the fleet's ROS namespace")
+    parser.add_argument(
+        "--domain", type=int, metavar="ID", help="the DDS domain, if not that of ROS_DOMAIN_ID"
+    )
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        default=5.0,
+        metavar="S",
+        help="wait at most so long for the fleet to be healthy (default: %(default)g)",
+    )
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from et_bringup.ros_setup import ensure_ros
+    from et_core.checks import absolute_namespace
+    from et_scenario.parameter_file import read_parameters
+
+    check_domain(args.domain)
+    if not 0 < args.timeout < math.inf:
+        raise InputError("--timeout must be a number of seconds above 0")
+    namespace = absolute_namespace(args.namespace)
+    expected = read_parameters(args.params) if args.params else None
+    ensure_ros()
+    if args.domain is not None:
+        os.environ["ROS_DOMAIN_ID"] = str(args.domain)
+
+    from et_bringup.status.watcher import watch
+
+    status = watch(namespace, expected, args.timeout)
+    print(json.dumps(status.as_json(), allow_nan=False) if args.json else status.as_text())
+    if status.problems:
+        raise RunError(f"the fleet is not healthy after {args.timeout:g} s")

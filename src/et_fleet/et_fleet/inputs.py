@@ -1,0 +1,101 @@
+"""Scenarios from the objects that control researchers already have."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import networkx as nx
+
+from et_core.config import LEADER
+from et_core.errors import InputError
+from et_scenario import parse_scenario
+from et_scenario.model import Scenario
+
+
+def make_scenario(
+    plant: Any,
+    graph: Any,
+    *,
+    pinned: Iterable[Hashable] = (),
+    offsets: Mapping[Hashable, Any] | None = None,
+    goal: float | Mapping[str, Any] | None = None,
+    **sections: Mapping[str, Any],
+) -> Scenario:
+    """Build and check a scenario. Raises `InputError` as a scenario file would.
+
+    `plant` is dx/dt = Ax + Bu, with A (n, n) and B (n, p): a pair (A, B), a continuous-time
+    `StateSpace` of python-control or SciPy, or a mapping like a file's `plant`.
+
+    `graph` is a NetworkX graph, in which an edge (a, b) means that b hears a, or a mapping like
+    a file's `graph`. `pinned`, the keys of `offsets` and the robots in `world`'s events are nodes
+    of it. The successors of a node "leader" are pinned too. A node that is not text, such as 3,
+    is named `follower_3`.
+
+    `goal` is the bound wanted on Σ‖x_0 + offset_i − x_i‖², or a mapping like a file's `goal`.
+    `sections` are a file's `controller`, `world`, `simulation` and `robot`.
+    """
+    several = isinstance(pinned, Iterable) and not isinstance(pinned, str)
+    listed: Any = pinned if several else [pinned]
+    mapping = {"plant": _plant(plant), "graph": _graph(graph, list(listed), offsets), **sections}
+    world = sections.get("world")
+    if isinstance(graph, nx.Graph) and isinstance(world, Mapping):
+        events = world.get("events")
+        if isinstance(events, list | tuple):
+            mapping["world"] = {**world, "events": [_event(event) for event in events]}
+    if goal is not None:
+        mapping["goal"] = goal if isinstance(goal, Mapping) else {"tracking_error": goal}
+    return parse_scenario(mapping)
+
+
+def _plant(plant: Any) -> Mapping[str, Any]:
+    if isinstance(plant, Mapping):
+        return plant
+    if hasattr(plant, "A") and hasattr(plant, "B"):
+        if getattr(plant, "dt", None):
+            raise InputError("plant: give a continuous-time model; the design samples it itself")
+        return {"A": plant.A, "B": plant.B}
+    if isinstance(plant, tuple | list) and len(plant) == 2:
+        return {"A": plant[0], "B": plant[1]}
+    raise InputError("plant: give (A, B) or a StateSpace; control.ss converts a transfer function")
+
+
+def _graph(
+    graph: Any, pinned: list[Hashable], offsets: Mapping[Hashable, Any] | None
+) -> Mapping[str, Any]:
+    if isinstance(graph, Mapping):
+        given = {"pinned": pinned, "offsets": offsets}
+        return {**graph, **{key: value for key, value in given.items() if value}}
+    if not isinstance(graph, nx.Graph):
+        raise InputError("graph: give a NetworkX graph, or a mapping like a scenario file's")
+    if any(weight != 1 for *_, weight in graph.edges(data="weight", default=1)):
+        raise InputError("graph: the laws take no edge weights; remove them or set them to 1")
+    for node in (*pinned, *(offsets or ())):
+        if node not in graph or node == LEADER:
+            raise InputError(f"graph: {node!r} is not one of its followers")
+    if LEADER in graph:
+        if graph.is_directed() and graph.in_degree(LEADER):
+            raise InputError("graph: the leader hears no one; remove the edges that lead to it")
+        pinned = list(dict.fromkeys([*pinned, *graph.neighbors(LEADER)]))
+    section = {
+        "followers": [_name(node) for node in graph if node != LEADER],
+        "edges": [[_name(a), _name(b)] for a, b in graph.edges() if LEADER not in (a, b)],
+        "directed": graph.is_directed(),
+        "pinned": [_name(node) for node in pinned],
+    }
+    if offsets:
+        section["offsets"] = {_name(node): offset for node, offset in offsets.items()}
+    return section
+
+
+def _event(event: Any) -> Any:
+    """Name the nodes, since in a file a number would be a place in the list of followers."""
+    if not isinstance(event, Mapping):
+        return event
+    named = {key: _name(event[key]) for key in ("push", "stop", "restart") if key in event}
+    links = (key for key in ("link_down", "link_up") if isinstance(event.get(key), list | tuple))
+    return {**event, **named, **{key: [_name(node) for node in event[key]] for key in links}}
+
+
+def _name(node: Hashable) -> str:
+    if isinstance(node, str):
+        return node
+    return "_".join(["follower", *map(str, node if isinstance(node, tuple) else [node])])

@@ -1,0 +1,103 @@
+"""The report of `et-fleet compare`."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from et_core.arrays import Floats
+from et_fleet.studies import compare_text
+from et_fleet.studies.compare import Comparison, Entry
+from et_fleet.studies.families import NAMES
+from et_fleet.studies.runs import DIVERGED
+from et_fleet.studies.search import TOLERANCE
+from et_report.drawing import legend_above, panels, styled
+from et_report.html_page import Section, Table, readable, write_page
+from et_report.markers.palette import FLASH, FOLLOWER, GOOD, INK, LEADER, PLUM
+from et_scenario.files import PathLike
+
+_LOOKS = dict(
+    zip(NAMES, zip((FOLLOWER, PLUM, LEADER, GOOD, FLASH), "oDs^v", strict=True), strict=True)
+)
+#: Each error, and how many times the reference's it may be before it leaves the plot.
+_ERRORS = {"final_error": 1e3, "integral_error": 5.0}
+_CAPTION = (
+    "Lower and further left is better. Each dot is a setting that was tried, and each line joins "
+    "a law's best for that error alone. The large marks are the rows of the table, which must be "
+    "left of the dashed line in both plots; they are hollow where they are not. Settings with a "
+    "far larger error are off the plot."
+)
+
+
+def write_comparison(comparison: Comparison, path: PathLike) -> None:
+    with styled():
+        figure = _figure(comparison)
+    table = Table(compare_text.HEADER, compare_text.rows(comparison))
+    verdicts, notes = compare_text.verdicts(comparison), compare_text.notes(comparison)
+    sections = [
+        Section("Messages at equal error", [table, *verdicts]),
+        Section("Messages against error", [figure, _CAPTION]),
+        Section("Method", [compare_text.METHOD, *notes, *map(_tried, comparison.entries)]),
+    ]
+    write_page(path, "The laws side by side", sections, comparison.design.scenario.source)
+
+
+def _tried(entry: Entry) -> Table:
+    rows: list[list[object]] = []
+    for point in sorted(entry.curve, key=lambda point: point.figures.messages):
+        figures = point.figures
+        cells: list[object] = ["diverged", None, None]
+        if figures != DIVERGED:
+            cells = [round(figures.messages), figures.final_error, figures.integral_error]
+        rows.append([*point.setting.values(), *cells])
+    header = [*entry.best.setting, *compare_text.HEADER[1:4]]
+    return Table(header, rows, f"The {len(rows)} settings tried for {entry.law}")
+
+
+def _figure(comparison: Comparison) -> Figure:
+    figure, both = panels(1, 2, 3.8)
+    reference = comparison.reference
+    least = max(reference.resolution, 1e-150)
+    for axes, (name, reach) in zip(both, _ERRORS.items(), strict=True):
+        level = max(getattr(reference, name), least)
+        axes.set(xscale="log", yscale="log", xlabel=name.replace("_", " "))
+        for entry in comparison.entries:
+            _draw(axes, entry, name, least, reach * max(level, getattr(entry.best.figures, name)))
+        axes.axvline(level * (1 + TOLERANCE), color=INK, ls="--", lw=1, label="allowed error")
+        axes.plot(level, reference.messages, "x", color=INK, ms=8, mew=2, label="as given")
+        _label(axes.xaxis, *axes.get_xlim())
+        _label(axes.yaxis, *axes.get_ylim())
+    both[0].set_ylabel("messages")
+    legend_above(both[0], len(comparison.entries) + 2)
+    return figure
+
+
+def _draw(axes: Any, entry: Entry, name: str, least: float, most: float) -> None:
+    colour, marker = _LOOKS[entry.law]
+    points = np.array([(getattr(p.figures, name), p.figures.messages) for p in entry.curve])
+    points = np.maximum(points[points[:, 0] <= most], least)
+    axes.plot(*points.T, marker, color=colour, ms=3, alpha=0.45, mew=0)
+    axes.plot(*_front(points).T, color=colour, lw=1.4)
+    best = entry.best.figures
+    face = colour if entry.best.reached else "white"
+    where = max(getattr(best, name), least), best.messages
+    axes.plot(*where, marker, color=colour, mfc=face, ms=8, label=entry.law, zorder=3)
+
+
+def _front(points: Floats) -> Floats:
+    """The (error, messages) rows that no other betters in both."""
+    points = points[np.lexsort((points[:, 1], points[:, 0]))]
+    front: Floats = points[points[:, 1] <= np.minimum.accumulate(points[:, 1])]
+    return front
+
+
+def _label(axis: Any, low: float, high: float) -> None:
+    """Plain numbers, and more of them where the axis spans little."""
+    if high < 100 * low:
+        steps = (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 5, 7)
+        axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(
+        FuncFormatter(lambda x, _: readable(round(x) if 100 <= x < 1e7 else float(x)))
+    )

@@ -1,0 +1,191 @@
+"""Each law with the gain of a given design, and the knobs that trade its messages for error."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from et_core.config import FleetConfig
+from et_design.assembly import heartbeat
+from et_design.draft import Draft
+from et_design.gain import Gain
+from et_design.network import Network
+from et_design.result import Design
+from et_design.sampling import longest_stable_step, spectral_radius
+from et_design.theorems import THEOREMS, initial_errors
+from et_design.thresholds import (
+    least_floor,
+    with_default_drift,
+    with_relative_threshold,
+    with_transient,
+)
+from et_design.weighting import Weighting, weigh
+from et_scenario.model import Thresholds
+
+PERIODIC_RELAY = "periodic relay"
+NAMES = (*THEOREMS, "periodic", "relay", PERIODIC_RELAY)
+
+#: A value for each knob of a family, by name.
+Setting = Mapping[str, float]
+
+_SPAN = 30.0  # The first sweep makes a threshold up to this many times smaller and larger.
+
+
+class Inapplicable(Exception):
+    """The law cannot be run on this scenario. The message says why."""
+
+
+@dataclass(frozen=True)
+class Knob:
+    """The first sweep turns all of a family's knobs together, from `low` to `high`.
+
+    With several knobs, later rounds turn each by up to `reach` times. With a `step`, values are
+    whole multiples of it.
+    """
+
+    low: float
+    high: float
+    reach: float = 1.0
+    step: float | None = None
+
+    def snap(self, value: float) -> float:
+        """Return a value near this one that a user can copy into a scenario."""
+        if self.step:
+            return float(f"{max(round(value / self.step), 1) * self.step:.12g}")
+        return float(f"{value:.3g}")
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A law with all but its knobs fixed. `given` is the scenario's setting, if it is its law."""
+
+    name: str
+    knobs: Mapping[str, Knob]
+    draft: Callable[[Setting], Draft]
+    given: Setting | None = None
+
+    def fleet(self, setting: Setting) -> FleetConfig:
+        return self.draft(setting).fleet
+
+
+def name_of(design: Design) -> str:
+    law = design.fleet.shared.law
+    return PERIODIC_RELAY if law == "relay" and design.fleet.leader.interval else law
+
+
+def as_draft(design: Design) -> Draft:
+    shared, controller = design.fleet.shared, design.controller
+    assert controller is not None
+    weighting = weigh(Network(design.scenario.graph.M), controller)
+    controller = replace(controller, Q=shared.Q, R=design.R)
+    return Draft(
+        design.scenario, weighting, Gain(shared.Q, design.R, shared.Y, shared.K), controller
+    )
+
+
+def family(name: str, design: Design, final_error: float) -> Family:
+    """Return the law `name`, with knobs that range well to both sides of that final error."""
+    own, draft = name == name_of(design), as_draft(design)
+    if not own:
+        draft = _switched(draft, "relay" if name == PERIODIC_RELAY else name)
+    scale = float(np.abs(design.scenario.simulation.initial_states).max()) or 1.0
+    size = max(math.sqrt(final_error / draft.weighting.network.size), 1e-12 * scale)
+    longest = _longest_hold(draft)
+    if name in THEOREMS:
+        return _threshold_family(draft if own else _with_thresholds(draft, size), own)
+    period = design.fleet.shared.period
+    if name == "relay":
+        key, knob = "drift", Knob(size / _SPAN, max(size * _SPAN, scale))
+    elif name == PERIODIC_RELAY:
+        longest = heartbeat(draft.controller) or design.scenario.simulation.duration
+        key, knob = "interval", Knob(period, max(longest, period), step=period)
+    else:
+        key, knob = "interval", Knob(period, longest, step=period)
+    given = {key: getattr(draft.controller, key)} if own else None
+    return Family(name, {key: knob}, lambda setting: _tuned(draft, setting), given)
+
+
+def _switched(draft: Draft, law: str) -> Draft:
+    """Change the law, and restate the weights so that its theorem gives the same Y and K."""
+    graph, weighting, R = draft.scenario.graph, draft.weighting, draft.gain.R
+    controller = replace(draft.controller, law=law, trigger=Thresholds(), drift=None, interval=None)
+    ones = np.ones(weighting.network.size)
+    if law == "theorem2":
+        if not graph.undirected:
+            raise Inapplicable("it needs an undirected graph")
+        R, least = R * weighting.alpha, weighting.coupling * weighting.alpha
+        weighting = Weighting(weighting.network, ones, 1.0, least)
+        controller = replace(
+            controller, theta=None, alpha=None, lambda_estimate=least, lambda_margin=None
+        )
+    elif draft.controller.law == "theorem2":
+        R, alpha = R / weighting.coupling, weighting.coupling
+        weighting = Weighting(weighting.network, ones, alpha, 1.0)
+        controller = replace(
+            controller, theta=ones, alpha=alpha, lambda_estimate=None, lambda_margin=None
+        )
+    if law == "relay":
+        controller = replace(controller, feedback="sensor")
+    return Draft(draft.scenario, weighting, replace(draft.gain, R=R), replace(controller, R=R))
+
+
+def _longest_hold(draft: Draft) -> float:
+    """The most whole periods for which a held input leaves the loop stable, in seconds."""
+    plant, K, period = draft.scenario.plant, draft.gain.K, draft.controller.period
+    assert period is not None
+    modes = draft.weighting.network.steering(draft.controller.law).eigenvalues
+    if spectral_radius(plant, K, modes, period) >= 1:
+        raise Inapplicable(f"with this gain it is unstable at the period of {period:g} s")
+    duration, step = draft.scenario.simulation.duration, period
+    while step < duration and spectral_radius(plant, K, modes, step) < 1:
+        step *= 1.25
+    if spectral_radius(plant, K, modes, step) >= 1:
+        step = longest_stable_step(plant, K, modes, step)
+    return float(max(math.floor(step / period), 1) * period)
+
+
+def _with_thresholds(draft: Draft, size: float) -> Draft:
+    """Thresholds to start from, for a scenario that has none of this law."""
+    draft = with_relative_threshold(draft)
+    assert draft.theorem is not None
+    floor = max(size, least_floor(draft))
+    gamma = floor**2 / draft.theorem.unit(draft.controller.trigger.omega)
+    start = 0.1 * float(np.abs(initial_errors(draft.scenario)).max())
+    fade = 0.9 * draft.scenario.simulation.duration
+    return with_default_drift(with_transient(draft.with_thresholds(gamma=gamma), start, fade))
+
+
+def _threshold_family(draft: Draft, own: bool) -> Family:
+    """μ and ω stay, so the theorem's ρ does too. ν and γ are squares of a threshold."""
+    trigger, drift = draft.controller.trigger, draft.fleet.leader.drift
+    assert trigger.nu is not None and trigger.sigma is not None and trigger.gamma is not None
+    nu, sigma, gamma = float(trigger.nu.max()), float(trigger.sigma.max()), trigger.gamma
+    given, start = {"nu": nu, "sigma": sigma, "gamma": gamma}, nu or gamma
+    knobs = {
+        "nu": Knob(start / _SPAN**2, start * _SPAN**2, reach=30),
+        "sigma": Knob(sigma, sigma, reach=2),
+        "gamma": Knob(gamma / _SPAN**2, gamma * _SPAN**2, reach=30),
+    }
+    if drift is not None:
+        given["drift"] = drift
+    if drift:
+        knobs["drift"] = Knob(drift / _SPAN, drift * _SPAN, reach=5)
+    law = draft.controller.law
+    return Family(law, knobs, lambda setting: _tuned(draft, setting), given if own else None)
+
+
+def _tuned(draft: Draft, setting: Setting) -> Draft:
+    """Where followers have a constant each, the setting is the largest, and ratios are kept."""
+    controller, trigger = draft.controller, draft.controller.trigger
+    for name in setting.keys() & {"mu", "nu", "sigma"}:
+        each = getattr(trigger, name)
+        ratios = each / each.max() if each.any() else np.ones_like(each)
+        trigger = replace(trigger, **{name: ratios * setting[name]})
+    controller = replace(
+        controller,
+        trigger=replace(trigger, gamma=setting.get("gamma", trigger.gamma)),
+        drift=setting.get("drift", controller.drift),
+        interval=setting.get("interval", controller.interval),
+    )
+    return replace(draft, controller=controller)

@@ -1,0 +1,71 @@
+"""The paper's table beside ours, in text."""
+
+from collections.abc import Sequence
+
+from tabulate import tabulate
+
+from et_fleet.studies.paper import QUOTED, Column, Reproduction
+
+NOTES = (
+    "Ours are examples/paper-1.yaml to paper-3.yaml through design and simulate: Theorem 1 on the "
+    "directed path, then Theorems 2 and 1 on the undirected one.",
+    "Simulation 4 is quoted, not run: its law is that of Zhu and Jiang (2015), which the paper "
+    "does not state.",
+    "Counts, gaps and J differ because the paper gives no initial states, and event times are "
+    "chaotic. The size of our initial states was chosen to fit the first half's counts, so only "
+    "the second half is an independent check.",
+    "Δ depends on Θ, which the paper does not give either. In Simulation 3 its figure comes out "
+    "only with ϑ in the place of 1/ϑ.",
+    "Our bound is for the long run. At 18 s the thresholds' decaying term is still far above γ, "
+    "so J can be above it.",
+    "The bounds on gaps hold for a trigger that is watched without pause; ours is checked once a "
+    "millisecond.",
+)
+
+
+def header(reproductions: Sequence[Reproduction]) -> list[str]:
+    pairs = [f"{each.number}: {who}" for each in reproductions for who in ("paper", "ours")]
+    return ["Simulation", *pairs, "4: quoted"]
+
+
+def rows(reproductions: Sequence[Reproduction]) -> list[list[str]]:
+    columns = [column for each in reproductions for column in (each.paper, each.ours)]
+    cells = [_cells(column) for column in (*columns, QUOTED[3])]
+    return [[label, *(column[label] for column in cells)] for label in cells[0]]
+
+
+def table(reproductions: Sequence[Reproduction]) -> str:
+    titles = header(reproductions)
+    sides = ["left", *["right"] * (len(titles) - 1)]
+    return str(tabulate(rows(reproductions), titles, disable_numparse=True, colalign=sides))
+
+
+def _cells(column: Column) -> dict[str, str]:
+    ((first_gain, second_gain),) = column.K
+    early, late = column.min_gap_by_half
+    least = min((gap for gap in (early, late) if gap is not None), default=None)
+    return {
+        "K₁": _number(first_gain, ".2f"),
+        "K₂": _number(second_gain, ".2f"),
+        "α": _number(column.alpha),
+        "ρ": _number(column.rho),
+        "Δ, the paper's bound": _number(column.delta),
+        "our certified bound": _number(column.delta_certified, ".2e"),
+        "J, 18 to 20 s": _number(column.final_error, ".2e"),
+        "events": f"{column.events:,}",
+        "events, 0 to 10 s": f"{column.events_by_half[0]:,}",
+        "events, 10 to 20 s": f"{column.events_by_half[1]:,}",
+        "least gap (ms)": _milliseconds(least),
+        "least gap, 0 to 10 s": _milliseconds(early),
+        "least gap, 10 to 20 s": _milliseconds(late),
+        "bound on gaps (ms)": _milliseconds(column.min_gap_bound, ".1e"),
+        "π, its long run (ms)": _milliseconds(column.pi, ".1e"),
+    }
+
+
+def _number(value: float | None, form: str = ".3g") -> str:
+    return "–" if value is None else format(value, form)
+
+
+def _milliseconds(seconds: float | None, form: str = ".1f") -> str:
+    return _number(seconds and 1000 * seconds, form)

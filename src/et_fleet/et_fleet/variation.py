@@ -1,0 +1,76 @@
+"""Variants of a design for sweeps, without designing each one again."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from et_core.config import Robot
+from et_core.errors import InputError
+from et_design.result import Design
+from et_scenario import parse_scenario, scenario_mapping
+from et_scenario.model import Controller
+
+#: Each name that can be varied, and where it stands in a scenario file.
+_PLACES = {
+    **dict.fromkeys(("seed", "initial_states", "duration"), ("simulation",)),
+    **dict.fromkeys(("sensor_noise", "disturbance", "delay", "loss"), ("world",)),
+    **dict.fromkeys(("drift", "interval"), ("controller",)),
+    **dict.fromkeys(("mu", "nu", "sigma", "omega", "gamma"), ("controller", "trigger")),
+}
+_BOUNDS_KEPT = {"seed", "initial_states", "duration", "delay", "loss"}
+
+
+def vary(design: Design, **changes: Any) -> Design:
+    """Return a design with the same gain, and some of its scenario's values changed.
+
+    The names are a scenario file's: `seed`, `initial_states`, `duration`, `sensor_noise`,
+    `disturbance`, `delay`, `loss`, `drift`, `interval`, `mu`, `nu`, `sigma`, `omega`, `gamma`.
+    A new `seed` keeps the initial states; `initial_states=None` draws them again from it.
+    Bounds that a change would void become None: design the variant's `scenario` to get them.
+    """
+    controller = design.controller or design.scenario.controller
+    mapping = scenario_mapping(replace(design.scenario, controller=controller))
+    for name, value in changes.items():
+        if name not in _PLACES:
+            raise InputError(f"cannot vary {name!r}, only {', '.join(_PLACES)}: design it anew")
+        if "controller" in _PLACES[name] and (value is None or not _in_use(design, name)):
+            raise InputError(f"cannot vary {name!r}: it needs a value, and a design that uses it")
+        section = mapping
+        for key in _PLACES[name]:
+            section = section.setdefault(key, {})
+        section[name] = value
+    scenario = parse_scenario(mapping, source=design.scenario.source)
+
+    fleet = design.fleet
+    robots = [_retuned(r, k - 1, scenario.controller, changes) for k, r in enumerate(fleet.robots)]
+    varied = replace(
+        design,
+        scenario=scenario,
+        controller=scenario.controller,
+        fleet=replace(fleet, leader=robots[0], followers=tuple(robots[1:])),
+        min_gap_bound=None,
+    )
+    if changes.keys() <= _BOUNDS_KEPT:
+        return varied
+    return replace(varied, rho=None, delta=None, delta_certified=None, pi=None, warnings=())
+
+
+def _in_use(design: Design, name: str) -> bool:
+    holders = [r.trigger if "trigger" in _PLACES[name] else r for r in design.fleet.robots]
+    return any(getattr(holder, name) is not None for holder in holders)
+
+
+def _retuned(
+    robot: Robot, follower: int, controller: Controller, changes: Mapping[str, Any]
+) -> Robot:
+    """Apply the changes to the settings that this robot's law uses. The leader is -1."""
+    own, trigger = {}, {}
+    for name in changes:
+        if _PLACES[name] == ("controller",) and getattr(robot, name) is not None:
+            own[name] = getattr(controller, name)
+        elif "trigger" in _PLACES[name] and getattr(robot.trigger, name) is not None:
+            value = getattr(controller.trigger, name)
+            trigger[name] = float(value[follower] if np.ndim(value) else value)
+    return replace(robot, trigger=replace(robot.trigger, **trigger), **own)

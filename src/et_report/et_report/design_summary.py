@@ -1,0 +1,94 @@
+"""What a report says of a design, in plain values that a recording can keep."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from et_design.result import Design
+from et_sim.trace import Trace
+
+Matrix = list[list[float]]
+
+_CONSTANTS = ("theta", "mu", "nu", "sigma", "gamma", "alpha", "omega")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignSummary:
+    """Recordings store these fields by name: older ones lack any that is added later."""
+
+    law: str
+    period: float
+    feedback: str
+    predictor: str
+    heartbeat: float
+    rho: float | None
+    delta: float | None
+    delta_certified: float | None
+    not_covered: list[str]
+    warnings: list[str]
+    matrices: dict[str, Matrix]
+    #: The least and the largest value over the followers, of each setting that the law uses.
+    thresholds: dict[str, list[float]]
+
+    def figures(self, trace: Trace) -> dict[str, Any]:
+        """Return what `--json` prints of a run of this design."""
+        kept = ("law", "period", "delta", "delta_certified", "not_covered")
+        return {
+            **trace.figures(),
+            "followers": trace.states.shape[1] - 1,
+            "duration": trace.duration,
+            **{name: getattr(self, name) for name in kept},
+        }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "DesignSummary":
+        """Read what `dataclasses.asdict` gave. Keys that a later release adds are passed over."""
+
+        def optional(name: str) -> float | None:
+            return None if stored[name] is None else float(stored[name])
+
+        if not 1e-9 <= stored["period"] < 1e9:
+            raise ValueError("the period is out of range")
+        return cls(
+            law=str(stored["law"]),
+            period=float(stored["period"]),
+            feedback=str(stored["feedback"]),
+            predictor=str(stored["predictor"]),
+            heartbeat=float(stored["heartbeat"]),
+            rho=optional("rho"),
+            delta=optional("delta"),
+            delta_certified=optional("delta_certified"),
+            not_covered=list(map(str, stored["not_covered"])),
+            warnings=list(map(str, stored["warnings"])),
+            matrices={
+                k: [list(map(float, row)) for row in v] for k, v in stored["matrices"].items()
+            },
+            thresholds={
+                k: [float(low), float(top)] for k, (low, top) in stored["thresholds"].items()
+            },
+        )
+
+    @classmethod
+    def of(cls, design: Design) -> "DesignSummary":
+        shared, followers = design.fleet.shared, design.fleet.followers
+        values = {name: [getattr(one.trigger, name) for one in followers] for name in _CONSTANTS}
+        values |= {
+            name: [getattr(one, name) for one in followers] for name in ("drift", "interval")
+        }
+        values["leader's drift"] = [design.fleet.leader.drift]
+        used = {name: [float(v) for v in each if v is not None] for name, each in values.items()}
+        matrices = {"K": shared.K, "Y": shared.Y, "Q": shared.Q, "R": design.R}
+        return cls(
+            law=shared.law,
+            period=shared.period,
+            feedback=shared.feedback,
+            predictor=shared.predictor,
+            heartbeat=shared.heartbeat,
+            rho=design.rho,
+            delta=design.delta,
+            delta_certified=design.delta_certified,
+            not_covered=list(design.not_covered),
+            warnings=list(design.warnings),
+            matrices={name: matrix.tolist() for name, matrix in matrices.items()},
+            thresholds={name: [min(each), max(each)] for name, each in used.items() if each},
+        )

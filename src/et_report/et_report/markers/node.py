@@ -1,0 +1,103 @@
+"""The node that shows a running fleet in RViz or Foxglove."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from et_msgs.msg import Broadcast
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import InvalidParameterTypeException
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+from visualization_msgs.msg import MarkerArray
+
+from et_agent.message_types import message_type
+from et_agent.process import run_nodes
+from et_agent.qos import NEWEST
+from et_core.errors import InputError
+from et_core.interface import broadcast_topic
+from et_core.sensors import BadSample, make_reader
+from et_report.markers import messages
+from et_report.markers.scene import scene_for
+from et_scenario.parameter_file import load_wired
+
+#: A robot whose sensor has been silent for this many seconds is drawn from its broadcasts.
+_STALE = 1.0
+
+
+class MarkerNode(Node):
+    """Listens best-effort, so that no robot and no simulator ever waits for it."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("markers", **options)
+        path = self._setting("scenario", "", "The fleet's scenario file.")
+        wiring = self._setting("params_file", "", "The nodes' parameters, if they are rewired.")
+        frame = self._setting("frame", messages.FRAME, "The frame_id of the markers.")
+        sensors = self._setting("sensors", True, "Listen to sensors, and not only to broadcasts.")
+        if not path:
+            raise InputError("give the fleet's scenario file: --ros-args -p scenario:=FILE")
+        self._scenario = load_wired(path, wiring)
+        scene = scene_for(self._scenario, messages.MOST_ROBOTS)
+        self._painter = messages.Painter(scene, frame)
+        self._states = np.full(self._scenario.simulation.initial_states.shape, np.nan)
+        self._sensed_at = np.full(len(self._states), -np.inf)
+        self._senders: set[int] = set()
+        self._samples: dict[int, bytes] = {}
+        self._readers: dict[int, Callable[[bytes], Any]] = {}
+        for robot, name in zip(scene.robots.tolist(), scene.names, strict=True):
+            self.create_subscription(Broadcast, broadcast_topic(name), self._hear(robot), NEWEST)
+            if sensors:
+                self._watch_sensor(robot, name)
+        self._publisher = self.create_publisher(MarkerArray, messages.TOPIC, 1)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(1 / messages.RATE, lambda: self._draw(), clock=steady)
+
+    def _setting(self, name: str, default: Any, description: str) -> Any:
+        descriptor = ParameterDescriptor(description=description, read_only=True)
+        try:
+            return self.declare_parameter(name, default, descriptor).value
+        except InvalidParameterTypeException as error:
+            raise InputError(str(error)) from error
+
+    def _watch_sensor(self, robot: int, name: str) -> None:
+        """Keep the newest sample as bytes: only one a picture is worth decoding."""
+        interface, plant = self._scenario.interfaces[name], self._scenario.plant
+        kind = message_type(interface.sensor.type)
+        reader = make_reader(interface, len(plant.A), plant.angles)
+        self._readers[robot] = lambda data: reader.read(deserialize_message(data, kind))
+
+        def on_sample(data: Any) -> None:
+            self._samples[robot] = data
+
+        self.create_subscription(kind, interface.sensor_topic(name), on_sample, NEWEST, raw=True)
+
+    def _hear(self, robot: int) -> Callable[[Broadcast], None]:
+        def on_broadcast(broadcast: Broadcast) -> None:
+            self._senders.add(robot)
+            stale = time.monotonic() - self._sensed_at[robot] > _STALE
+            if stale and len(broadcast.x) == len(self._states[robot]):
+                self._states[robot] = broadcast.x
+
+        return on_broadcast
+
+    def _draw(self) -> None:
+        for robot, data in self._samples.items():
+            try:
+                self._states[robot] = self._readers[robot](data)
+                self._sensed_at[robot] = time.monotonic()
+            except BadSample as error:
+                name = self._scenario.names[robot]
+                self.get_logger().warning(f"{name}: {error}", throttle_duration_sec=10)
+        self._publisher.publish(self._painter.paint(self._states, self._senders))
+        self._samples.clear()
+        self._senders.clear()
+
+
+def main(args: Sequence[str] | None = None) -> int:
+    return run_nodes(lambda: [MarkerNode()], args)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,145 @@
+"""Turns states into a picture. The report's animation and the RViz markers both draw this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from et_core.arrays import Floats, wrap_angles
+from et_core.config import LEADER
+from et_report.markers import layout
+from et_scenario.model import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """Points in the plane of the picture, (..., robots, 2) each. NaN means "not known"."""
+
+    #: Where a robot's links meet.
+    anchors: Floats
+    bodies: Floats
+    #: Where the body would be with no tracking error.
+    targets: Floats
+
+
+def tracking_errors(states: Floats, offsets: Floats, angles: Sequence[int]) -> Floats:
+    """Return ε_i = x_0 + offset_i − x_i, for states (..., robots, n) and offsets (robots, n)."""
+    errors: Floats = states[..., :1, :] + offsets - states
+    wrap_angles(errors, angles)
+    return errors
+
+
+def robot_offsets(scenario: Scenario) -> Floats:
+    """Return `graph.offsets` with a first row of zeros for the leader."""
+    return np.pad(scenario.graph.offsets, ((1, 0), (0, 0)))
+
+
+class Scene(ABC):
+    """A way to draw a fleet, or as much of it as `most` robots near the leader make."""
+
+    kind: ClassVar[str]
+    caption: ClassVar[str]
+    #: A body's radius, in the units of the picture.
+    radius = 0.09
+
+    def __init__(self, scenario: Scenario, most: int | None = None) -> None:
+        self._scenario = scenario
+        links, count = layout.numbered_links(scenario), len(scenario.names)
+        #: The robots drawn, as numbers in the fleet. The other arrays count within these.
+        self.robots = np.sort([robot for robot, _ in layout.walk(links, count)[:most]])
+        self.links = np.searchsorted(self.robots, links[np.isin(links, self.robots).all(axis=1)])
+        self.names: list[str] = np.array(scenario.names)[self.robots].tolist()
+        self.places = layout.places(self.links, len(self.robots))
+        self.bends = layout.bends(self.places, self.links)
+        self._offsets = robot_offsets(scenario)[self.robots]
+
+    @abstractmethod
+    def pose(self, states: Floats) -> Pose:
+        """Place the robots, given the states (..., robots, n) of those that are drawn."""
+
+    def _around_places(self, bodies: Floats, targets: Floats) -> Pose:
+        anchors = np.broadcast_to(self.places, bodies.shape)
+        return Pose(anchors, anchors + bodies, anchors + targets)
+
+
+class Pendulums(Scene):
+    kind = "pendulums"
+    caption = "Each pendulum swings from its place in the graph; its ring is where it should be."
+    length = 0.62
+
+    def pose(self, states: Floats) -> Pose:
+        wanted = states[..., :1, 0] + self._offsets[:, 0]
+        return self._around_places(self._bob(states[..., 0]), self._bob(wanted))
+
+    def _bob(self, angle: Floats) -> Floats:
+        up = 1 if self._scenario.plant.A[1, 0] > 0 else -1
+        bob: Floats = self.length * np.stack([np.sin(angle), up * np.cos(angle)], axis=-1)
+        return bob
+
+
+class Floor(Scene):
+    kind = "floor"
+    caption = "The fleet from above; each ring is a robot's place in the formation."
+    radius = 0.12
+
+    def __init__(self, scenario: Scenario, most: int | None = None) -> None:
+        super().__init__(scenario, most)
+        fields = state_fields(scenario)
+        self._plane = [fields.index("x"), fields.index("y")]
+        self.bends = np.zeros_like(self.bends)
+
+    def pose(self, states: Floats) -> Pose:
+        bodies = states[..., self._plane]
+        return Pose(bodies, bodies, bodies[..., :1, :] + self._offsets[:, self._plane])
+
+
+class Dials(Scene):
+    """For any plant. It shows errors, since the states themselves may grow without end."""
+
+    kind = "dials"
+    caption = (
+        "Each dot lies as far from its ring as that robot's tracking error is large, on a log "
+        "scale of three decades. Its direction is that of the error's first two states."
+    )
+    reach, decades = 0.38, 3
+
+    def __init__(self, scenario: Scenario, most: int | None = None) -> None:
+        super().__init__(scenario, most)
+        self._angles = scenario.plant.angles
+        initial = scenario.simulation.initial_states[self.robots]
+        start = tracking_errors(initial, self._offsets, self._angles)
+        self._full_scale = float(np.linalg.norm(start, axis=-1).max()) or 1.0
+
+    def pose(self, states: Floats) -> Pose:
+        errors = tracking_errors(states, self._offsets, self._angles)
+        size = np.linalg.norm(errors, axis=-1) / self._full_scale
+        distance = self.reach * (1 + np.log10(size.clip(10.0**-self.decades, 1)) / self.decades)
+        angle = np.arctan2(-errors[..., 1] if errors.shape[-1] > 1 else 0, -errors[..., 0])
+        bodies = distance[..., None] * np.stack([np.cos(angle), np.sin(angle)], axis=-1)
+        return self._around_places(bodies, np.zeros_like(bodies))
+
+
+def state_fields(scenario: Scenario) -> tuple[str, ...]:
+    """Return what the scenario calls the states, if it names them."""
+    return scenario.interfaces[LEADER].sensor.fields
+
+
+def is_mobile(scenario: Scenario) -> bool:
+    """Whether a trace's inputs are the bases' twists, and not u."""
+    return scenario.simulation.dynamics == "mobile"
+
+
+def scene_for(scenario: Scenario, most: int | None = None) -> Scene:
+    if {"x", "y"} <= set(state_fields(scenario)):
+        return Floor(scenario, most)
+    if "pendulum" in (scenario.simulation.dynamics, scenario.controller.predictor):
+        return Pendulums(scenario, most)
+    return Dials(scenario, most)
+
+
+def short_name(name: str) -> str:
+    """Return a label that fits beside a robot: `follower_7` is just 7."""
+    number = name.removeprefix("follower_")
+    return number if number.isdigit() else name if len(name) <= 14 else f"{name[:6]}…{name[-7:]}"

@@ -1,0 +1,60 @@
+"""Reads a recording of a run, or a bag of a real fleet. It needs no ROS."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from et_core.errors import InputError
+from et_report.design_summary import DesignSummary
+from et_report.recording import bag
+from et_report.recording.header import RECORD_NAME, Header
+from et_report.recording.rebuild import rebuild
+from et_report.recording.series import collect
+from et_scenario.model import Scenario
+from et_sim.trace import Trace
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedRun:
+    header: Header
+    trace: Trace
+    #: What was wrong with the recording, and what was done about it.
+    warnings: tuple[str, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the figures that `et-fleet run --json` gives, and the warnings."""
+        return {**self.header.summary.figures(self.trace), "warnings": list(self.warnings)}
+
+
+def read_recording(
+    path: Path, scenario: Scenario | None = None, namespace: str | None = None
+) -> RecordedRun:
+    """Read an MCAP file or a rosbag2 folder. A given scenario replaces the recording's own."""
+    warnings: list[str] = []
+    try:
+        files = bag.bag_files(path)
+        stored = bag.stored_metadata(files[0], RECORD_NAME)
+        header = _stored_header(stored) if scenario is None else _designed_header(scenario)
+        messages = bag.messages(files, warnings)
+        recorded = collect(messages, header.scenario, namespace, warnings, sensors=stored is None)
+        with np.errstate(all="ignore"):
+            trace = rebuild(recorded, header.scenario, header.summary.period, warnings)
+    except InputError as error:
+        raise InputError("; ".join([f"{path}: {error}", *warnings])) from error
+    source = "" if recorded.truth else ", errors from the robots' own sensors"
+    return RecordedRun(replace(header, engine=header.engine + source), trace, tuple(warnings))
+
+
+def _stored_header(stored: dict[str, str] | None) -> Header:
+    if stored is None:
+        raise InputError("the recording holds no scenario; give the fleet's with --scenario FILE")
+    header = Header.from_metadata(stored)
+    return replace(header, engine=f"a recording of {header.engine}")
+
+
+def _designed_header(scenario: Scenario) -> Header:
+    from et_design.designer import design
+
+    return Header(scenario, DesignSummary.of(design(scenario)), "a recording")

@@ -1,0 +1,240 @@
+"""Makes the trace of a run from its recorded messages."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from et_core.arrays import Floats, Ints
+from et_core.errors import InputError
+from et_report.markers.scene import is_mobile, robot_offsets, tracking_errors
+from et_report.recording.clocks import Clock, is_stamped, longest_stretch
+from et_report.recording.series import (
+    BOOT,
+    INPUT,
+    REASON,
+    SEQUENCE,
+    Recorded,
+    Series,
+    some_of,
+)
+from et_scenario.model import Scenario
+from et_sim.recorder import SAMPLES
+from et_sim.trace import Trace
+
+#: Seconds that may be bridged between two sensor samples, if ten periods are not longer.
+_GAP = 0.5
+
+#: Sorted times, and a row for each.
+Timed = tuple[Floats, Floats]
+
+
+def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: list[str]) -> Trace:
+    """Use the true states if a simulator left them, and otherwise the robots' sensors."""
+    recorded = _between_resets(recorded, scenario, warnings)
+    clock = Clock(_reference(recorded, scenario), period)
+    gap = max(_GAP, 10 * period)
+    if recorded.truth:
+        skews = dict.fromkeys(range(len(scenario.names)), 0.0)
+        times, errors, states = _from_truth(recorded.truth[0], clock, scenario)
+        if times[-1] < (planned := scenario.simulation.duration) - 1.5 * period:
+            warnings.append(f"the recording covers {times[-1]:g} s of the run's {planned:g} s")
+    else:
+        skews = _skews(recorded, clock, scenario, warnings)
+        tracks = {
+            robot: _sorted(clock.times(series, skews[robot]), series.rows, distinct=True)
+            for robot, series in recorded.sensors.items()
+        }
+        times, errors, states = _from_sensors(tracks, gap, scenario, warnings)
+    duration = float(times[-1] - times[0])
+    spoken = {
+        robot: _sorted(clock.times(series, skews[robot]), series.rows)
+        for robot, series in _without_repeats(recorded.broadcasts, scenario, warnings).items()
+    }
+    samples = times[_thinned(len(times))]
+    when, who, why = _broadcasts(spoken, times[0], duration, gap, warnings)
+    return Trace(
+        duration=duration,
+        error_times=times - times[0],
+        errors=errors,
+        times=samples - times[0],
+        states=states,
+        inputs=_inputs(recorded.commands, spoken, clock, samples, scenario),
+        broadcast_times=when,
+        broadcast_robots=who,
+        broadcast_reasons=why,
+    )
+
+
+def _reference(recorded: Recorded, scenario: Scenario) -> Series:
+    if recorded.truth:
+        return recorded.truth[0]
+    for needed, missing in ((0, 0 not in recorded.sensors), (1, len(recorded.sensors) < 2)):
+        if missing:
+            name = scenario.names[needed]
+            raise InputError(
+                f"no sensor message of {'any follower' if needed else 'the leader'} can be read, "
+                "so the tracking error is not known; record each robot's sensor topic, such as "
+                f"{scenario.interfaces[name].sensor_topic(name)}, and check `robot` in the scenario"
+            )
+    return recorded.sensors[0]
+
+
+def _between_resets(recorded: Recorded, scenario: Scenario, warnings: list[str]) -> Recorded:
+    stretch = longest_stretch(_reference(recorded, scenario))
+    if stretch is None:
+        return recorded
+    warnings.append("time jumps back in the recording; only its longest stretch is used")
+    first, last = stretch
+
+    def cut(group: dict[int, Series]) -> dict[int, Series]:
+        inside = {
+            key: one.take((one.logged >= first) & (one.logged <= last))
+            for key, one in group.items()
+        }
+        return {robot: series for robot, series in inside.items() if len(series.rows)}
+
+    return replace(recorded, **{kind: cut(group) for kind, group in vars(recorded).items()})
+
+
+def _from_truth(truth: Series, clock: Clock, scenario: Scenario) -> tuple[Floats, Floats, Floats]:
+    times, rows = _sorted(clock.times(truth), truth.rows, distinct=True)
+    states = rows.reshape(len(times), len(scenario.names), -1)
+    errors = tracking_errors(states, robot_offsets(scenario), scenario.plant.angles)
+    return times, np.einsum("tri,tri->t", errors, errors), states[_thinned(len(times))]
+
+
+def _skews(
+    recorded: Recorded, clock: Clock, scenario: Scenario, warnings: list[str]
+) -> dict[int, float]:
+    """Judge each robot's clock by its sensor, which says far more than its rare broadcasts."""
+    stamped = {robot: series for robot, series in recorded.sensors.items() if is_stamped(series)}
+    skews = dict.fromkeys(recorded.sensors, 0.0)
+    skews |= {robot: clock.skew(one) for robot, one in (recorded.broadcasts | stamped).items()}
+    if off := [
+        f"{scenario.names[robot]} ({skew:+.3g} s)" for robot, skew in sorted(skews.items()) if skew
+    ]:
+        warnings.append(f"clocks differ from the leader's, and were shifted: {some_of(off)}")
+    return skews
+
+
+def _from_sensors(
+    tracks: dict[int, Timed], gap: float, scenario: Scenario, warnings: list[str]
+) -> tuple[Floats, Floats, Floats]:
+    """Compare the robots at the times of the leader's samples, while a follower was heard too."""
+    times, offsets = tracks[0][0], robot_offsets(scenario)
+
+    def error(robot: int, times: Floats) -> Floats:
+        pair = np.stack([_interpolated(tracks[one], times, gap) for one in (0, robot)], axis=1)
+        return tracking_errors(pair, offsets[[0, robot]], scenario.plant.angles)[:, 1]
+
+    total, heard = np.zeros(len(times)), np.zeros(len(times), int)
+    for robot in tracks.keys() - {0}:
+        squares = (error(robot, times) ** 2).sum(axis=1)
+        total += np.nan_to_num(squares)
+        heard += ~np.isnan(squares)
+    times, total = times[heard > 0], total[heard > 0]
+    if len(times) < 2:
+        raise InputError(
+            "the sensor messages of the leader and the followers do not overlap in time"
+        )
+    samples = times[_thinned(len(times))]
+    states = np.full((len(samples), *offsets.shape), np.nan)
+    leader = _interpolated(tracks[0], samples, gap)
+    for robot in tracks:
+        states[:, robot] = leader + offsets[robot] - error(robot, samples)
+    _warn_of_gaps(tracks, times, gap, scenario, warnings)
+    return times, total, states
+
+
+def _interpolated(track: Timed, times: Floats, gap: float) -> Floats:
+    """Return the states at `times`, with NaN where the robot was not heard."""
+    known, states = track
+    found = np.column_stack([np.interp(times, known, one, np.nan, np.nan) for one in states.T])
+    before = (np.searchsorted(known, times, "right") - 1).clip(min=0)
+    after = np.searchsorted(known, times).clip(max=len(known) - 1)
+    found[known[after] - known[before] > gap] = np.nan
+    return found
+
+
+def _warn_of_gaps(
+    tracks: dict[int, Timed], times: Floats, gap: float, scenario: Scenario, warnings: list[str]
+) -> None:
+    names, ends = scenario.names, (times[0], times[-1])
+    if absent := [name for robot, name in enumerate(names) if robot not in tracks]:
+        warnings.append(f"the errors leave out robots with no sensor message: {some_of(absent)}")
+    silences = {
+        names[robot]: np.diff(known.clip(*ends), prepend=ends[0], append=ends[1]).max()
+        for robot, (known, _) in sorted(tracks.items())
+    }
+    if silent := [f"{name} ({time:.3g} s)" for name, time in silences.items() if time > gap]:
+        warnings.append(
+            f"the errors leave out robots while their sensor is silent: {some_of(silent)}"
+        )
+
+
+def _without_repeats(
+    broadcasts: dict[int, Series], scenario: Scenario, warnings: list[str]
+) -> dict[int, Series]:
+    """Keep one copy of each broadcast, and tell from the sequence numbers how many are missing."""
+    distinct, missed = {}, 0
+    for robot, series in broadcasts.items():
+        keys, first = np.unique(series.rows[:, [BOOT, SEQUENCE]], axis=0, return_index=True)
+        boot_steps, sequence_steps = np.diff(keys, axis=0).T
+        missed += int((sequence_steps[boot_steps == 0] - 1).sum())
+        distinct[robot] = series.take(np.sort(first))
+    if missed:
+        warnings.append(f"the counts leave out {missed:,} broadcasts that the recorder missed")
+    if absent := [name for robot, name in enumerate(scenario.names) if robot not in broadcasts]:
+        warnings.append(f"no broadcast was recorded from {some_of(absent)}")
+    return distinct
+
+
+def _broadcasts(
+    spoken: dict[int, Timed], start: float, duration: float, gap: float, warnings: list[str]
+) -> tuple[Floats, Ints, Ints]:
+    table = np.concatenate(
+        [np.empty((0, 3))]
+        + [
+            np.column_stack([times - start, np.full(len(times), robot), rows[:, REASON]])
+            for robot, (times, rows) in sorted(spoken.items())
+        ]
+    )
+    inside = (table[:, 0] >= -gap) & (table[:, 0] <= duration + gap)
+    if not inside.all():
+        warnings.append(
+            f"the counts leave out {(~inside).sum():,} broadcasts from before or after the time "
+            "for which the robots' states are known"
+        )
+    when, rest = _sorted(table[inside, 0].clip(0, duration), table[inside, 1:])
+    return when, rest[:, 0].astype(np.int64), rest[:, 1].astype(np.int64)
+
+
+def _inputs(
+    commands: dict[int, Series],
+    spoken: dict[int, Timed],
+    clock: Clock,
+    samples: Floats,
+    scenario: Scenario,
+) -> Floats:
+    """Take the inputs from the commands, or else hold the u of each broadcast."""
+    width = 3 if is_mobile(scenario) else scenario.plant.B.shape[1]
+    held = {
+        robot: (times, rows[:, INPUT:])
+        for robot, (times, rows) in spoken.items()
+        if robot and not is_mobile(scenario)
+    }
+    held |= {robot: _sorted(clock.times(one), one.rows) for robot, one in commands.items()}
+    inputs = np.full((len(samples), len(scenario.names) - 1, width), np.nan)
+    for robot, (times, rows) in held.items():
+        latest = np.searchsorted(times, samples + 1e-9) - 1
+        inputs[latest >= 0, robot - 1] = rows[latest[latest >= 0]]
+    return inputs
+
+
+def _sorted(times: Floats, rows: Floats, distinct: bool = False) -> Timed:
+    order = np.unique(times, return_index=True)[1] if distinct else np.argsort(times, kind="stable")
+    return times[order], rows[order]
+
+
+def _thinned(count: int) -> Ints:
+    return np.unique([*range(0, count, max((count - 1) // SAMPLES, 1)), count - 1])

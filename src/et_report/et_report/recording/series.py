@@ -1,0 +1,225 @@
+"""Picks a fleet's messages out of a recording, and turns them into arrays."""
+
+import struct
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from et_core.arrays import Floats, Ints
+from et_core.broadcasts import Reason
+from et_core.errors import InputError
+from et_core.interface import Command, Interface, broadcast_topic
+from et_core.sensors import BadSample, make_reader
+from et_core.stamps import SECOND
+from et_report.markers.scene import is_mobile
+from et_report.recording.bag import Topic
+from et_scenario.model import Scenario
+from et_sim.wiring import TRUTH_TOPIC
+
+#: The columns of a broadcast's row. u takes the rest.
+BOOT, SEQUENCE, REASON, INPUT = range(4)
+
+_TYPES = {
+    "state": "et_msgs/msg/State",
+    "joint_state": "sensor_msgs/msg/JointState",
+    "odometry": "nav_msgs/msg/Odometry",
+    "float64_multi_array": "std_msgs/msg/Float64MultiArray",
+    "float64": "std_msgs/msg/Float64",
+    "twist": "geometry_msgs/msg/Twist",
+    "twist_stamped": "geometry_msgs/msg/TwistStamped",
+}
+
+#: What a message raises that is damaged, or whose type has other fields than ours.
+_UNREADABLE = (ValueError, AttributeError, IndexError, TypeError, OverflowError, struct.error)
+
+Reader = Callable[[Any], Sequence[float] | Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One robot's messages of one kind, in the order of logging. Times are nanoseconds."""
+
+    logged: Ints
+    #: By the sender's clock. Zero for a type that has no stamp.
+    stamps: Ints
+    rows: Floats
+
+    def take(self, chosen: Any) -> "Series":
+        return Series(self.logged[chosen], self.stamps[chosen], self.rows[chosen])
+
+
+@dataclass(frozen=True, eq=False)
+class Recorded:
+    """What was recorded of one fleet, by robot number. The truth is filed under the leader."""
+
+    truth: dict[int, Series] = field(default_factory=dict)
+    sensors: dict[int, Series] = field(default_factory=dict)
+    commands: dict[int, Series] = field(default_factory=dict)
+    broadcasts: dict[int, Series] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class _Wanted:
+    """A topic that the scenario implies, and how to read it."""
+
+    kind: str
+    robot: int
+    type: str
+    width: int
+    new_reader: Callable[[], Reader]
+
+
+class _Collector:
+    def __init__(self, wanted: _Wanted, topic: str) -> None:
+        self.wanted, self.topic = wanted, topic
+        self.refused, self.cause = 0, ""
+        self._read = wanted.new_reader()
+        self._times, self._values = array("q"), array("d")
+
+    def add(self, topic: Topic, logged: int, data: bytes) -> None:
+        try:
+            if topic.type != self.wanted.type:
+                raise BadSample(f"it is {topic.type}, and the scenario has {self.wanted.type}")
+            message = topic.decode(data)
+            row = self._read(message)
+            if len(row) != self.wanted.width:
+                raise BadSample("its size does not fit the scenario's plant and graph")
+            self._times.fromlist([logged, _stamp(message)])
+            self._values.extend(row)
+        except InputError:
+            raise
+        except _UNREADABLE as error:
+            self.refused, self.cause = self.refused + 1, self.cause or str(error)
+
+    def series(self) -> Series:
+        logged, stamps = np.array(self._times, np.int64).reshape(-1, 2).T
+        whole = Series(logged, stamps, np.array(self._values).reshape(-1, self.wanted.width))
+        return whole.take(np.argsort(logged, kind="stable"))
+
+
+def collect(
+    messages: Iterable[tuple[Topic, int, bytes]],
+    scenario: Scenario,
+    namespace: str | None,
+    warnings: list[str],
+    sensors: bool,
+) -> Recorded:
+    """Read the fleet under `namespace`, or else the only one that the recording holds."""
+    wanted = _wanted(scenario, sensors)
+    # By namespace. An absolute topic is in every namespace, and is filed under None.
+    found: dict[str | None, dict[_Wanted, _Collector]] = defaultdict(dict)
+    routes: dict[Topic, list[_Collector]] = {}
+    for topic, logged, data in messages:
+        if topic not in routes:
+            routes[topic] = [
+                found[under].setdefault(one, _Collector(one, topic.name))
+                for under, name in _readings(topic.name)
+                for one in wanted.get(name, ())
+            ]
+        for collector in routes[topic]:
+            collector.add(topic, logged, data)
+    chosen = _choose(found, namespace, sorted({topic.name for topic in routes}))
+    collectors = [*found[chosen].values(), *found[None].values()]
+    if refusing := [collector for collector in collectors if collector.refused]:
+        warnings.append(
+            f"{sum(collector.refused for collector in refusing):,} messages could not be used, "
+            f"such as one on {refusing[0].topic}: {refusing[0].cause}"
+        )
+    recorded = Recorded()
+    for collector in collectors:
+        if len((series := collector.series()).rows):
+            getattr(recorded, collector.wanted.kind)[collector.wanted.robot] = series
+    return recorded
+
+
+def some_of(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 4} more" if len(names) > 4 else ""
+    return ", ".join(names[:4]) + more
+
+
+def _readings(topic: str) -> list[tuple[str | None, str]]:
+    """Return each way to see a topic as a namespace and a name."""
+    cuts = [index for index, letter in enumerate(topic) if letter == "/"]
+    return [(None, topic), *((topic[:cut] or "/", topic[cut + 1 :]) for cut in cuts)]
+
+
+def _choose(
+    found: dict[str | None, dict[_Wanted, _Collector]], given: str | None, topics: list[str]
+) -> str:
+    fleets = sorted(
+        under
+        for under, members in found.items()
+        if under and any(one.kind == "broadcasts" for one in members)
+    )
+    if not fleets:
+        raise InputError(
+            "no broadcast of the scenario's robots, such as /leader/z, was recorded; "
+            f"the topics with messages are: {some_of(topics) or 'none'}"
+        )
+    if given is None and len(fleets) == 1:
+        return fleets[0]
+    if given is not None and (under := "/" + given.strip("/")) in fleets:
+        return under
+    raise InputError(f"choose the fleet with --namespace; the recording has {', '.join(fleets)}")
+
+
+def _wanted(scenario: Scenario, sensors: bool) -> dict[str, list[_Wanted]]:
+    """Return the fleet's topics, by relative or absolute name."""
+    n, p = scenario.plant.B.shape
+    wanted: dict[str, list[_Wanted]] = defaultdict(list)
+    wanted[TRUTH_TOPIC] = [
+        _Wanted(
+            "truth", 0, _TYPES["state"], n * len(scenario.names), partial(_truth_reader, scenario)
+        )
+    ]
+    for robot, name in enumerate(scenario.names):
+        interface = scenario.interfaces[name]
+        wanted[broadcast_topic(name)].append(
+            _Wanted("broadcasts", robot, "et_msgs/msg/Broadcast", INPUT + p, lambda: _broadcast)
+        )
+        if sensors:
+            reader = partial(_sensor_reader, scenario, name)
+            wanted[interface.sensor_topic(name)].append(
+                _Wanted("sensors", robot, _TYPES[interface.sensor.type], n, reader)
+            )
+        command = interface.command
+        if robot and (is_mobile(scenario) or not command.type.startswith("twist")):
+            reader, width = partial(_command_reader, command), 3 if is_mobile(scenario) else p
+            wanted[interface.command_topic(name)].append(
+                _Wanted("commands", robot, _TYPES[command.type], width, reader)
+            )
+    return wanted
+
+
+def _stamp(message: Any) -> int:
+    stamp = getattr(getattr(message, "header", message), "stamp", None)
+    return 0 if stamp is None else int(stamp.sec * SECOND + stamp.nanosec)
+
+
+def _truth_reader(scenario: Scenario) -> Reader:
+    return make_reader(Interface(), scenario.simulation.initial_states.size).read
+
+
+def _broadcast(message: Any) -> list[float]:
+    return [message.boot_id, message.sequence, Reason(message.reason), *message.u]
+
+
+def _sensor_reader(scenario: Scenario, name: str) -> Reader:
+    plant = scenario.plant
+    return make_reader(scenario.interfaces[name], len(plant.A), plant.angles).read
+
+
+def _command_reader(command: Command) -> Reader:
+    if command.type.startswith("twist"):
+        return _twist
+    return lambda message: np.atleast_1d(message.data) / command.scale
+
+
+def _twist(message: Any) -> list[float]:
+    twist = getattr(message, "twist", message)
+    return [twist.linear.x, twist.linear.y, twist.angular.z]

@@ -1,0 +1,115 @@
+"""Records the messages of a run as an MCAP file in the profile that rosbag2 writes."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from typing import IO, Any
+
+import numpy as np
+from mcap.writer import Writer
+from rclpy.serialization import serialize_message
+
+from et_core.interface import broadcast_topic
+from et_core.stamps import nanoseconds
+from et_design.result import Design
+from et_report.design_summary import DesignSummary
+from et_report.markers import messages
+from et_report.markers.scene import scene_for
+from et_report.recording import schemas
+from et_report.recording.header import RECORD_NAME, Header
+from et_scenario.files import PathLike, atomic_write
+from et_sim.wiring import TRUTH_TOPIC
+
+#: A topic, its message type, a stamp and the serialised message.
+_Entry = tuple[str, type, int, bytes]
+_BATCH = 2000
+
+
+class Recording:
+    """A context manager. The file appears when it ends, also if the run was cut short."""
+
+    def __init__(self, path: PathLike, design: Design, engine: str = "ROS 2") -> None:
+        self._path = path
+        self._header = Header(design.scenario, DesignSummary.of(design), engine)
+        names = design.scenario.names
+        self._speakers = {broadcast_topic(name): number for number, name in enumerate(names)}
+        self._painter = messages.Painter(scene_for(design.scenario, messages.MOST_ROBOTS))
+        self._senders: set[int] = set()
+        self._next_picture = 0
+        self._batch: list[_Entry] = []
+        self._writing: Future[None] | None = None
+
+    def __enter__(self) -> "Recording":
+        with ExitStack() as stack:
+            file = stack.enter_context(atomic_write(self._path, binary=True))
+            self._bag = _Bag(file, self._header)
+            # Ctrl-C raises in the main thread only, so it cannot cut a record in two on this one.
+            self._thread = stack.enter_context(ThreadPoolExecutor(1))
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        if error is not None and self._writing is None and not self._batch:
+            self._stack.__exit__(kind, error, traceback)  # Nothing to keep: an old file stays.
+            return
+        with self._stack:
+            self._hand_over()
+            self._thread.submit(self._bag.finish).result()
+            self._wait()
+
+    def tap(self, topic: str, message: Any, stamp_ns: int) -> None:
+        """Record a ROS message under its absolute topic."""
+        self._batch.append((topic, type(message), stamp_ns, serialize_message(message)))
+        if topic.endswith("/z"):
+            self._senders.add(self._speakers.get("/".join(topic.split("/")[-2:]), -1))
+        elif topic.endswith(f"/{TRUTH_TOPIC}") and stamp_ns >= self._next_picture:
+            self._paint(topic.removesuffix(TRUTH_TOPIC), message, stamp_ns)
+        if len(self._batch) >= _BATCH:
+            self._hand_over()
+
+    def _paint(self, namespace: str, truth: Any, stamp: int) -> None:
+        states = np.reshape(truth.x, (len(self._speakers), -1))
+        with np.errstate(all="ignore"):
+            picture = self._painter.paint(states, self._senders, stamp)
+        self._senders.clear()
+        self._next_picture = stamp + nanoseconds(1 / messages.RATE)
+        self.tap(namespace + messages.TOPIC, picture, stamp)
+
+    def _hand_over(self) -> None:
+        self._wait()
+        batch, self._batch = self._batch, []
+        self._writing = self._thread.submit(self._bag.write, batch)
+
+    def _wait(self) -> None:
+        if self._writing is not None:
+            self._writing.result()
+
+
+class _Bag:
+    def __init__(self, file: IO[bytes], header: Header) -> None:
+        self._writer = Writer(file)
+        self._writer.start(profile="ros2")
+        self._writer.add_metadata(RECORD_NAME, header.to_metadata())
+        self._schemas: dict[type, int] = {}
+        self._channels: dict[str, int] = {}
+
+    def write(self, batch: list[_Entry]) -> None:
+        for topic, message_type, stamp, data in batch:
+            channel = self._channels.get(topic) or self._open(topic, message_type)
+            exact = schemas.trimmed(message_type, data)
+            self._writer.add_message(channel, log_time=stamp, data=exact, publish_time=stamp)
+
+    def finish(self) -> None:
+        self._writer.finish()  # type: ignore[no-untyped-call]
+
+    def _open(self, topic: str, message_type: type) -> int:
+        if message_type not in self._schemas:
+            self._schemas[message_type] = self._writer.register_schema(
+                schemas.type_name(message_type),
+                "ros2msg",
+                schemas.definition(message_type).encode(),
+            )
+        # Distributions spell QoS differently; all of them read an empty one as the default.
+        metadata = {"offered_qos_profiles": "", "topic_type_hash": ""}
+        schema = self._schemas[message_type]
+        self._channels[topic] = self._writer.register_channel(topic, "cdr", schema, metadata)
+        return self._channels[topic]

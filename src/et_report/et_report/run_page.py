@@ -1,0 +1,126 @@
+"""The report of one run."""
+
+import math
+from collections.abc import Sequence
+from pathlib import PurePath
+
+import numpy as np
+
+from et_design.result import Design
+from et_report import cards, network, signals
+from et_report.animation import MOST_ROBOTS, animation_data
+from et_report.design_summary import DesignSummary
+from et_report.drawing import styled
+from et_report.html_page import Section, readable, render, write_page
+from et_report.markers.scene import Scene, scene_for
+from et_report.run_warnings import run_warnings
+from et_scenario.files import PathLike
+from et_scenario.model import Scenario
+from et_sim.trace import Trace
+
+
+def write_report(design: Design, trace: Trace, path: PathLike, engine: str) -> None:
+    """Write one self-contained HTML file, atomically.
+
+    `engine` says what produced the trace, such as "ROS 2 with the built-in plant".
+    """
+    write_run(
+        design.scenario,
+        DesignSummary.of(design),
+        trace,
+        path,
+        engine,
+        list(run_warnings(design, trace)),
+    )
+
+
+def write_run(
+    scenario: Scenario,
+    summary: DesignSummary,
+    trace: Trace,
+    path: PathLike,
+    engine: str,
+    warnings: Sequence[str] = (),
+) -> None:
+    """Write the report from what a recording keeps of a design."""
+    followers = cards.counted(len(scenario.graph.followers), "follower")
+    subtitle = f"{followers} · {summary.law} · {readable(float(trace.duration))} s · {engine}"
+    with styled(), np.errstate(all="ignore"):
+        scene = scene_for(scenario, MOST_ROBOTS)
+        headline = render(
+            "headline.html",
+            cards=cards.cards(scenario, summary, trace),
+            not_covered=summary.not_covered if summary.delta_certified is not None else (),
+            warnings=[*warnings, *summary.warnings],
+        )
+        sections = [
+            Section("", [headline]),
+            _animation(scenario, scene, trace),
+            _errors(scenario, summary, trace),
+            _broadcasts(scenario, trace),
+            *_signals(scenario, scene, trace),
+            _graph(scenario),
+            Section("Design", cards.design_parts(scenario, summary)),
+        ]
+        write_page(path, _title(scenario.source), sections, subtitle)
+
+
+def _title(source: str) -> str:
+    path = PurePath(source)
+    return path.name if path.suffix in (".yaml", ".yml", ".json", ".mcap") else source
+
+
+def _animation(scenario: Scenario, scene: Scene, trace: Trace) -> Section:
+    note = f"{scene.caption} A link flashes when its sender broadcasts."
+    if len(scene.robots) < len(scenario.names):
+        note += f" Shown: the leader and {len(scene.robots) - 1} of the followers."
+    return Section("The run", [note, render("animation.html", data=animation_data(scene, trace))])
+
+
+def _errors(scenario: Scenario, summary: DesignSummary, trace: Trace) -> Section:
+    note = (
+        "εᵢ is the leader's state, plus follower i's offset, minus its own state. The bounds are "
+        "on Σ‖εᵢ‖² in the long run: compare the black line, once it has settled, with their roots."
+    )
+    if len(scenario.graph.followers) > signals.MOST_LINES:
+        note += " Here and below, the band holds every follower, and the lines are a few of them."
+    return Section("Tracking error", [note, signals.error_figure(scenario, summary, trace)])
+
+
+def _broadcasts(scenario: Scenario, trace: Trace) -> Section:
+    return Section(
+        "Broadcasts",
+        [
+            "Each stroke is a message. Events are the updates of a follower's controller after it "
+            "engaged: those for a trigger, for drift and for a relay.",
+            network.event_figure(scenario, trace),
+            cards.event_table(trace),
+            cards.robot_table(scenario, network.counts_by_reason(trace, len(scenario.names))),
+        ],
+    )
+
+
+def _signals(scenario: Scenario, scene: Scene, trace: Trace) -> list[Section]:
+    def cut(count: int) -> list[str]:
+        most = signals.MOST_PANELS
+        return [f"The first {most} of {count}."] if count > most else []
+
+    states, inputs = scenario.plant.B.shape
+    known = not np.isnan(trace.inputs).all()
+    drawn = signals.input_figure(scenario, trace) if known else "No command was recorded."
+    return [
+        Section("States", [*cut(states), signals.state_figure(scenario, trace, scene.kind)]),
+        Section("Inputs", [*cut(inputs), drawn]),
+    ]
+
+
+def _graph(scenario: Scenario) -> Section:
+    graph = scenario.graph
+    links = len(graph.edges) + len(graph.pinned)
+    note = (
+        "An arrow points from a sender to a robot that hears it. The leader is orange, and so is "
+        "the rim of each follower that hears it."
+    )
+    if links > network.MOST_LINKS:
+        note += f" One in {math.ceil(links / network.MOST_LINKS)} of the {links:,} links is drawn."
+    return Section("Graph", [note, network.graph_figure(scenario)])

@@ -1,0 +1,6 @@
+"""Scenarios: reading, checking and writing them."""
+
+from et_scenario.reader import load_scenario, parse_scenario
+from et_scenario.writer import dump_scenario, scenario_mapping
+
+__all__ = ["dump_scenario", "load_scenario", "parse_scenario", "scenario_mapping"]

@@ -1,0 +1,146 @@
+"""The `graph` section: the robots' names, and who hears whom."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.checks import is_ros_name
+from et_core.config import LEADER
+from et_scenario.arrays import Sizes, frozen, read_array
+from et_scenario.limits import MAX_EDGES
+from et_scenario.mistake import Key, Mistake, listed, nearest, shown
+from et_scenario.model import Graph
+from et_scenario.scalars import from_text
+from et_scenario.validation import plain
+
+RESERVED = (LEADER, "plant")
+
+
+class Roster:
+    """Finds the robot that a name or a number stands for. The leader is number 0."""
+
+    def __init__(self, followers: tuple[str, ...]) -> None:
+        self.followers = followers
+        self._names = (LEADER, *followers)
+        self._known = frozenset(self._names)
+
+    def robot(self, value: Any, key: Key) -> str:
+        value = from_text(plain(value), int)
+        if isinstance(value, str):
+            if value in self._known:
+                return value
+            closest = nearest(value, self._names)
+            raise Mistake(key, f"no robot is called {shown(value)}; the nearest is '{closest}'")
+        if type(value) not in (int, float) or value % 1 or not 0 <= value < len(self._names):
+            raise Mistake(
+                key,
+                f"there is no robot {shown(value)}; give a name, or a follower's number "
+                f"from 1 to {len(self.followers)}",
+            )
+        return self._names[int(value)]
+
+    def follower(self, value: Any, key: Key) -> str:
+        name = self.robot(value, key)
+        if name == LEADER:
+            raise Mistake(
+                key,
+                f"{shown(value)} is the leader, but a follower belongs here. Followers count "
+                "from 1, and those that hear the leader go in graph.pinned",
+            )
+        return name
+
+    def vectors(self, section: dict[str, Any], key: Key, sizes: Sizes) -> dict[str, Floats]:
+        """Read a section that gives robots a vector each."""
+        vectors = {}
+        for label, value in section.items():
+            name = self.robot(label, (*key, label))
+            if name in vectors:
+                raise Mistake((*key, label), f"is a second entry for {name}; keep one")
+            vectors[name] = read_array(value, (*key, label), sizes)
+        return vectors
+
+
+def pair(value: Any, key: Key) -> list[Any]:
+    robots = plain(value)
+    if not isinstance(robots, list) or len(robots) != 2:
+        raise Mistake(key, f"must be two robots, such as [1, 2], not {shown(value)}")
+    return robots
+
+
+def read_graph(section: dict[str, Any], sizes: Sizes) -> Graph:
+    roster = Roster(_followers(section["followers"]))
+    edges = list(_edges(section.get("edges", []), roster))
+    if not section.get("directed", True):
+        edges = [way for edge in edges for way in (edge, (edge[1], edge[0]))]
+    pinned = [roster.follower(entry, ("graph", "pinned")) for entry in section["pinned"]]
+    graph = Graph(
+        followers=roster.followers,
+        edges=tuple(dict.fromkeys(edges)),
+        pinned=tuple(dict.fromkeys(pinned)),
+        offsets=_offsets(section.get("offsets", {}), roster, sizes),
+    )
+    if len(graph.edges) > MAX_EDGES:
+        problem = f"passes the limit of {MAX_EDGES:,} edges, in which a two-way edge counts twice"
+        raise Mistake(("graph", "edges"), problem)
+    _check_reachable(graph)
+    return graph
+
+
+def _followers(value: int | list[Any]) -> tuple[str, ...]:
+    if isinstance(value, int):
+        return tuple(f"follower_{number}" for number in range(1, value + 1))
+    key = ("graph", "followers")
+    names: dict[str, None] = {}
+    for name in map(plain, value):
+        if not isinstance(name, str) or not is_ros_name(name):
+            raise Mistake(
+                key,
+                f"{shown(name)} is not a ROS name: use up to 200 ASCII letters, digits and "
+                "single underscores, and do not begin with a digit",
+            )
+        if name in RESERVED:
+            raise Mistake(key, f"the name '{name}' is taken by the {name}'s node; choose another")
+        if name in names:
+            raise Mistake(key, f"two followers are called '{name}'; rename one")
+        names[name] = None
+    return tuple(names)
+
+
+def _edges(value: str | list[Any], roster: Roster) -> Iterator[tuple[str, str]]:
+    if isinstance(value, str):
+        yield from pairwise(roster.followers)
+        if value == "ring" and len(roster.followers) > 1:
+            yield roster.followers[-1], roster.followers[0]
+        return
+    for at, entry in enumerate(value):
+        key = ("graph", "edges", at)
+        sender, listener = (roster.follower(robot, key) for robot in pair(entry, key))
+        if sender == listener:
+            raise Mistake(key, f"{sender} cannot hear itself; remove this self-loop")
+        yield sender, listener
+
+
+def _offsets(section: dict[str, Any], roster: Roster, sizes: Sizes) -> Floats:
+    key = ("graph", "offsets")
+    for label in section:
+        roster.follower(label, (*key, label))
+    given = roster.vectors(section, key, sizes)
+    zero = np.zeros(sizes["n"])
+    return frozen(np.array([given.get(name, zero) for name in roster.followers]))
+
+
+def _check_reachable(graph: Graph) -> None:
+    import networkx as nx  # Slow to import, and of no use to one who only reads parameters.
+
+    network = nx.DiGraph()
+    network.add_edges_from([*((LEADER, name) for name in graph.pinned), *graph.edges])
+    reached = nx.descendants(network, LEADER)
+    if stranded := [name for name in graph.followers if name not in reached]:
+        raise Mistake(
+            ("graph", "edges"),
+            f"no pinned follower reaches {listed(stranded)}; add to graph.pinned, or add an edge "
+            "[from, to], in which `to` hears `from`",
+        )

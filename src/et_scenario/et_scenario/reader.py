@@ -1,0 +1,69 @@
+"""From a file or a mapping to a checked `Scenario`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from et_core.prediction import PREDICTORS
+from et_scenario.controller import check_full, check_law_fits, read_controller
+from et_scenario.files import PathLike
+from et_scenario.graph import read_graph
+from et_scenario.limits import SCENARIO_FILE
+from et_scenario.mistake import blamed_on, reported
+from et_scenario.model import Goal, Plant, Scenario
+from et_scenario.plant import check_offsets, read_plant
+from et_scenario.robot import read_interfaces
+from et_scenario.simulation import read_simulation
+from et_scenario.validation import validated
+from et_scenario.world import read_world
+from et_scenario.yaml_file import read_yaml
+
+
+def load_scenario(path: PathLike) -> Scenario:
+    """Read a scenario file. Raises `InputError` naming the file, the line, the key and the cure."""
+    document = read_yaml(path, SCENARIO_FILE)
+    with reported(str(path), document.lines):
+        return _scenario(validated(document.value), str(path))
+
+
+def parse_scenario(mapping: Mapping[str, Any], source: str = "scenario") -> Scenario:
+    """Check a mapping with the keys of a scenario file. `source` names it in messages.
+
+    NumPy arrays and scalars, and tuples, are welcome. A key set to None counts as left out.
+    """
+    with reported(source, {}):
+        return _scenario(validated(mapping), source)
+
+
+def _scenario(sections: dict[str, Any], source: str) -> Scenario:
+    plant = read_plant(sections["plant"])
+    sizes = {"n": plant.B.shape[0], "p": plant.B.shape[1]}
+    graph = read_graph(sections["graph"], sizes)
+    check_offsets(plant, graph)
+    sizes.update({"N": len(graph.followers), "N + 1": len(graph.followers) + 1})
+
+    controller = read_controller(sections.get("controller", {}), sizes)
+    check_law_fits(controller, graph)
+    goal = Goal(**sections["goal"]) if "goal" in sections else None
+    if goal is None:
+        check_full(controller)
+
+    simulation = read_simulation(sections.get("simulation", {}), graph, sizes)
+    _check_model(controller.predictor, plant, "controller", "predictor")
+    _check_model(simulation.dynamics, plant, "simulation", "dynamics")
+    return Scenario(
+        plant=plant,
+        graph=graph,
+        goal=goal,
+        controller=controller,
+        simulation=simulation,
+        world=read_world(sections.get("world", {}), graph, sizes),
+        interfaces=read_interfaces(sections.get("robot", {}), graph, simulation.dynamics, sizes),
+        source=source,
+    )
+
+
+def _check_model(name: str, plant: Plant, *key: str) -> None:
+    """Check that a built-in model fits. A user's is not imported: reading must run no code."""
+    if name in PREDICTORS and name != "linear":
+        with blamed_on(*key):
+            PREDICTORS[name](plant.A, plant.B)

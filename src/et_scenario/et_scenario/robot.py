@@ -1,0 +1,64 @@
+"""The `robot` section: how each node is wired."""
+
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+from et_core.checks import check_interface
+from et_core.config import LEADER
+from et_core.interface import Interface
+from et_scenario.arrays import Sizes, read_arrays
+from et_scenario.graph import Roster
+from et_scenario.mistake import Mistake, blamed_on
+from et_scenario.model import Graph
+
+_HINGE = ["hinge/position", "hinge/velocity"]
+
+
+def read_interfaces(
+    section: dict[str, Any], graph: Graph, dynamics: str, sizes: Sizes
+) -> dict[str, Interface]:
+    """Return each robot's interface, the leader's first. They differ only in their origins."""
+    if dynamics == "pendulum":
+        section = {**section, "sensor": _pendulum_sensor(section.get("sensor", {}))}
+    common = _group(Interface, section, ("robot",), sizes)
+    if dynamics == "mobile":
+        _check_mobile(common)
+    with blamed_on("robot"):
+        check_interface(common, sizes["n"], sizes["p"])
+    interfaces = dict.fromkeys((LEADER, *graph.followers), common)
+    roster = Roster(graph.followers)
+    origins = roster.vectors(section.get("origins", {}), ("robot", "origins"), sizes)
+    for name, origin in origins.items():
+        interfaces[name] = replace(common, drive=replace(common.drive, origin=origin))
+    return interfaces
+
+
+def _group(group: Any, section: dict[str, Any], key: tuple[str, ...], sizes: Sizes) -> Any:
+    values = read_arrays(section, key, sizes)
+    members = {}
+    for member in fields(group):
+        if is_dataclass(member.type):
+            inner = values.get(member.name, {})
+            members[member.name] = _group(member.type, inner, (*key, member.name), sizes)
+        elif member.name in values:
+            members[member.name] = values[member.name]
+    return group(**members)
+
+
+def _pendulum_sensor(sensor: dict[str, Any]) -> dict[str, Any]:
+    if sensor.get("type", "joint_state") != "joint_state":
+        return sensor
+    return {"type": "joint_state", "fields": _HINGE, **sensor}
+
+
+def _check_mobile(interface: Interface) -> None:
+    if interface.sensor.type != "odometry":
+        raise Mistake(
+            ("robot", "sensor", "type"),
+            "must be odometry for `dynamics: mobile`, with fields such as [x, y]",
+        )
+    if not interface.command.type.startswith("twist"):
+        raise Mistake(
+            ("robot", "command", "type"),
+            "must be twist or twist_stamped for `dynamics: mobile`, with fields such as [vx, vy]",
+        )

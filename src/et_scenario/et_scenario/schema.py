@@ -1,0 +1,298 @@
+"""Every scenario key, declared once, as a JSON Schema (Draft 7).
+
+Checks, suggestions for misspelt keys and the reference page all come from `SCHEMA`. Arrays carry
+keywords of our own, which `arrays.py` applies once the sizes are known: `shape`, `entries` (the
+bounds on each number) and `spread` (one number may stand for all entries, or for a multiple of I).
+"""
+
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any
+
+from et_core.declared import Declaration
+from et_core.interface import Interface
+from et_core.laws import LAWS
+from et_core.parameters import declarations
+from et_core.prediction import PREDICTORS
+from et_scenario import limits
+from et_scenario.model import Controller, Simulation, World
+
+VERSION = 1
+
+Schema = dict[str, Any]
+
+_TYPES = {float: "number", int: "integer", str: "string", bool: "boolean"}
+_NODE = {name: declaration for name, (declaration, _) in declarations().items()}
+_SECONDS = {"maximum": limits.MAX_SECONDS}
+
+
+def _section(description: str, required: tuple[str, ...] = (), /, **keys: Schema) -> Schema:
+    section = {"type": "object", "description": description, "properties": keys}
+    return {
+        **section,
+        "additionalProperties": False,
+        **({"required": list(required)} if required else {}),
+    }
+
+
+def _key(kind: str | list[str], description: str, **details: Any) -> Schema:
+    return {"type": kind, "description": description, **details}
+
+
+def _number(description: str, **details: Any) -> Schema:
+    return _key("number", description, **{"maximum": limits.MAX_MAGNITUDE, **details})
+
+
+def _array(shape: tuple[str | int, ...], description: str, **details: Any) -> Schema:
+    return {"shape": list(shape), "description": description, **details}
+
+
+def _robot(description: str) -> Schema:
+    return _key(["integer", "string"], description)
+
+
+def _model(description: str, built_in: list[str], default: str) -> Schema:
+    pattern = rf"^({'|'.join(built_in)}|[A-Za-z_][\w.]*:[A-Za-z_][\w.]*)\Z"
+    return _key(
+        "string",
+        description,
+        pattern=pattern,
+        examples=[*built_in, "module:function"],
+        default=default,
+    )
+
+
+def _declared(declaration: Declaration, **details: Any) -> Schema:
+    """Translate the declaration of a node parameter."""
+    given = {"minimum": declaration.minimum, "exclusiveMinimum": declaration.above}
+    bounds = {word: bound for word, bound in given.items() if bound is not None}
+    kind, description = _TYPES[declaration.kind], declaration.description
+    if declaration.shape == ("*",):
+        items = {"type": kind, **bounds}
+        schema = _key("array", description, items=items, maxItems=limits.MAX_STATES)
+    elif declaration.shape is not None:
+        schema = _array(declaration.shape, description, entries=bounds)
+    elif declaration.choices:
+        schema = _key(kind, description, enum=declaration.choices)
+    elif declaration.kind is float:
+        schema = _number(description, **bounds)
+    else:
+        schema = _key(kind, description, **bounds)
+        if declaration.kind is int:
+            schema["maximum"] = 2**31 - 1
+    return {**schema, **details}
+
+
+def _mirror(group: Any) -> dict[str, Schema]:
+    """Return the keys of one of et_core's groups of node parameters."""
+    keys = {}
+    for member in fields(group):
+        if is_dataclass(member.type):
+            keys[member.name] = _section(member.type.__doc__ or "", **_mirror(member.type))
+        elif member.name != "lockstep":  # That is the simulator's to set.
+            keys[member.name] = _declared(member.metadata["declaration"])
+            if member.default not in (MISSING, None, "", ()):
+                keys[member.name]["default"] = member.default
+    return keys
+
+
+def _each_follower(name: str, description: str) -> Schema:
+    bounds = _declared(_NODE[f"trigger.{name}"])
+    entries = {word: bounds[word] for word in ("minimum", "exclusiveMinimum") if word in bounds}
+    return _array(("N",), description, entries=entries, spread=True)
+
+
+def _time(name: str, description: str) -> Schema:
+    return _declared(_NODE[name], description=description, **_SECONDS)
+
+
+_PLANT = _section(
+    "The model of one robot: dx/dt = Ax + Bu.",
+    ("A", "B"),
+    A=_array(("n", "n"), "The state matrix."),
+    B=_array(("n", "p"), "The input matrix. A flat list is one column."),
+    angles=_declared(_NODE["angles"]),
+)
+
+_GRAPH = _section(
+    "Who hears whom.",
+    ("followers", "pinned"),
+    followers=_key(
+        ["integer", "array"],
+        "A count, which gives the names `follower_1` and so on, or a list of names.",
+        minimum=1,
+        maximum=limits.MAX_FOLLOWERS,
+        minItems=1,
+        maxItems=limits.MAX_FOLLOWERS,
+    ),
+    edges=_key(
+        ["string", "array"],
+        "In each edge `to` hears `from`. A path or a ring goes through the followers in order.",
+        pattern=r"^(path|ring)\Z",
+        examples=["path", "ring", "a list of [from, to]"],
+        maxItems=limits.MAX_EDGES,
+    ),
+    directed=_key("boolean", "`false` makes every edge work both ways.", default=True),
+    pinned=_key(
+        "array", "The followers that hear the leader.", minItems=1, maxItems=limits.MAX_FOLLOWERS
+    ),
+    offsets=_key(
+        "object",
+        "For each follower in a formation, its wanted state minus the leader's.",
+        additionalProperties=_array(("n",), ""),
+        maxProperties=limits.MAX_FOLLOWERS,
+    ),
+)
+
+_GOAL = _section(
+    "What to design for. Needed unless `controller` is full.",
+    ("tracking_error",),
+    tracking_error=_number(
+        "The bound wanted on Σ‖x₀ + offsetᵢ − xᵢ‖² in the long run.", exclusiveMinimum=0
+    ),
+    settling_time=_number(
+        "Seconds in which errors should die away.", exclusiveMinimum=0, **_SECONDS
+    ),
+)
+
+_TRIGGER = _section(
+    "The constants of the event trigger.",
+    mu=_each_follower("mu", _NODE["trigger.mu"].description),
+    nu=_each_follower("nu", _NODE["trigger.nu"].description),
+    sigma=_each_follower("sigma", _NODE["trigger.sigma"].description),
+    omega=_declared(_NODE["trigger.omega"]),
+    gamma=_declared(_NODE["trigger.gamma"]),
+)
+
+_CONTROLLER = _section(
+    "What is given here is kept, and the rest is designed.",
+    law=_key("string", "When a follower broadcasts.", enum=LAWS, default=Controller.law),
+    period=_declared(_NODE["period"], **_SECONDS),
+    Q=_array(("n", "n"), "The state weight: symmetric and positive definite.", spread=True),
+    R=_array(("p", "p"), "The input weight: symmetric and positive definite.", spread=True),
+    theta=_each_follower("theta", "The diagonal of Θ in theorem1."),
+    alpha=_declared(_NODE["trigger.alpha"]),
+    trigger=_TRIGGER,
+    solver=_key("string", "How Y is found.", enum=["riccati", "lmi"], default=Controller.solver),
+    lambda_estimate=_number(
+        "For theorem2: an estimate of the least eigenvalue of L + G.", exclusiveMinimum=0
+    ),
+    lambda_margin=_number("A bound on the error of that estimate.", minimum=0),
+    feedback=_declared(_NODE["feedback"], default=Controller.feedback),
+    predictor=_model(
+        "The model that carries a broadcast forward.", list(PREDICTORS), Controller.predictor
+    ),
+    drift=_declared(_NODE["drift"]),
+    heartbeat=_declared(_NODE["heartbeat"], **_SECONDS),
+    interval=_declared(_NODE["interval"], **_SECONDS),
+    max_input=_declared(_NODE["max_input"], spread=True),
+    safe_command=_declared(_NODE["safe_command"], spread=True),
+    neighbour_timeout=_time("neighbour_timeout", "Seconds of silence that drop a neighbour."),
+    leader_timeout=_time(
+        "leader_timeout", "Age of the leader's data, in seconds, at which a follower goes safe."
+    ),
+    sensor_timeout=_declared(_NODE["sensor_timeout"], **_SECONDS),
+    max_skew=_declared(_NODE["max_skew"], **_SECONDS),
+)
+
+_EVENT = _section(
+    "",
+    ("at",),
+    at=_number("Seconds from the start.", minimum=0, **_SECONDS),
+    push=_robot("The robot whose state jumps by `change`."),
+    change=_array(("n",), "What a push adds to the state."),
+    link_down=_key("array", "Two robots that stop hearing each other."),
+    link_up=_key("array", "Two robots whose link comes back."),
+    stop=_robot("The robot whose node stops."),
+    restart=_robot("The robot whose node starts afresh."),
+)
+
+_WORLD = _section(
+    "The faults that are designed for and simulated.",
+    sensor_noise=_number(
+        "Bound on the error of each measured state. Simulated as uniform, and new at each tick.",
+        minimum=0,
+        default=World.sensor_noise,
+    ),
+    disturbance=_number(
+        "Bound on a bias of each follower's input. Simulated as a constant.",
+        minimum=0,
+        default=World.disturbance,
+    ),
+    delay=_number("Seconds that a broadcast takes.", minimum=0, default=World.delay, **_SECONDS),
+    loss=_number(
+        "The chance that a link drops a broadcast.", minimum=0, maximum=1, default=World.loss
+    ),
+    events=_key(
+        "array",
+        "Scripted faults. Each has `at` and one action.",
+        items=_EVENT,
+        maxItems=limits.MAX_EVENTS,
+    ),
+)
+
+_SIMULATION = _section(
+    "How the robots are simulated. Real robots use none of it.",
+    dynamics=_model(
+        "How the robots really move.", ["linear", "pendulum", "mobile"], Simulation.dynamics
+    ),
+    duration=_number(
+        "Seconds to simulate.", exclusiveMinimum=0, default=Simulation.duration, **_SECONDS
+    ),
+    seed=_key(
+        "integer",
+        "Seeds all that is random.",
+        minimum=0,
+        maximum=2**64 - 1,
+        default=Simulation.seed,
+    ),
+    initial_states=_array(
+        ("N + 1", "n"),
+        "One row a robot, the leader first. If left out, uniform within 0.15 of each offset.",
+    ),
+    leader_input=_array(
+        ("rows", "columns"),
+        "What drives the leader, interpolated between rows of `[time, p inputs]`, "
+        "or of `[time, speed, turn rate]` for `mobile`.",
+    ),
+    actuator_timeout=_number(
+        "Seconds without a command after which an actuator goes to zero.",
+        exclusiveMinimum=0,
+        default=Simulation.actuator_timeout,
+        **_SECONDS,
+    ),
+)
+
+_ROBOT = _section(
+    "How every node is wired to its robot and to the network.",
+    **_mirror(Interface),
+    origins=_key(
+        "object",
+        "For each robot, its own `drive.origin`.",
+        additionalProperties=_array((3,), ""),
+        maxProperties=limits.MAX_FOLLOWERS + 1,
+    ),
+)
+
+SCHEMA = _section(
+    "An et-fleet scenario.",
+    ("plant", "graph"),
+    version=_key("integer", "The version of this format.", minimum=1, default=VERSION),
+    plant=_PLANT,
+    graph=_GRAPH,
+    goal=_GOAL,
+    controller=_CONTROLLER,
+    world=_WORLD,
+    simulation=_SIMULATION,
+    robot=_ROBOT,
+)
+
+
+def schema_at(key: tuple[str | int, ...]) -> Schema:
+    """Return the declaration of one key."""
+    schema = SCHEMA
+    for part in key:
+        if isinstance(part, int):
+            schema = schema["items"]
+        else:
+            schema = schema.get("properties", {}).get(part) or schema["additionalProperties"]
+    return schema

@@ -1,0 +1,46 @@
+"""The `simulation` section."""
+
+from typing import Any
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_scenario.arrays import Sizes, frozen, read_arrays
+from et_scenario.limits import MAX_SECONDS
+from et_scenario.mistake import Mistake
+from et_scenario.model import Graph, Simulation
+
+_SPREAD = 0.15
+#: Keeps these draws apart from the faults, which come from the same seed.
+_STREAM = 0x1217
+
+
+def read_simulation(section: dict[str, Any], graph: Graph, sizes: Sizes) -> Simulation:
+    values = read_arrays(section, ("simulation",), sizes)
+    if "initial_states" not in values:
+        values["initial_states"] = drawn_states(graph, values.get("seed", Simulation.seed))
+    simulation = Simulation(**values)
+    if simulation.leader_input is not None:
+        _check_leader_input(simulation.leader_input, simulation.dynamics, sizes["p"])
+    return simulation
+
+
+def drawn_states(graph: Graph, seed: int) -> Floats:
+    """Draw each robot's initial state about its offset, the leader first."""
+    centres = np.vstack([np.zeros(graph.offsets.shape[1]), graph.offsets])
+    random = np.random.default_rng([seed, _STREAM])
+    return frozen(centres + random.uniform(-_SPREAD, _SPREAD, centres.shape))
+
+
+def _check_leader_input(rows: Floats, dynamics: str, inputs: int) -> None:
+    key = ("simulation", "leader_input")
+    names = ["speed", "turn rate"] if dynamics == "mobile" else [f"u{k}" for k in range(inputs)]
+    if rows.shape[1] != 1 + len(names):
+        problem = f"each row must be [time, {', '.join(names)}], but has {rows.shape[1]} numbers"
+        raise Mistake(key, problem)
+    times = rows[:, 0]
+    if times.min() < 0 or times.max() > MAX_SECONDS:
+        raise Mistake(key, f"the times must be from 0 to {MAX_SECONDS:g} seconds")
+    for at in np.flatnonzero(np.diff(times) <= 0):
+        problem = f"the times must rise, but {times[at + 1]:g} follows {times[at]:g}"
+        raise Mistake((*key, int(at) + 1), problem)

@@ -1,0 +1,42 @@
+"""The `world` section, with its scripted events."""
+
+from typing import Any
+
+from et_scenario.arrays import Sizes, read_array
+from et_scenario.graph import Roster, pair
+from et_scenario.mistake import Key, Mistake
+from et_scenario.model import Event, Graph, LinkSwitch, Push, RobotSwitch, World
+
+_ACTIONS = ("push", "link_down", "link_up", "stop", "restart")
+
+
+def read_world(section: dict[str, Any], graph: Graph, sizes: Sizes) -> World:
+    roster = Roster(graph.followers)
+    events = [
+        _event(entry, ("world", "events", at), graph, roster, sizes)
+        for at, entry in enumerate(section.get("events", []))
+    ]
+    return World(**{**section, "events": tuple(sorted(events, key=lambda event: event.at))})
+
+
+def _event(entry: dict[str, Any], key: Key, graph: Graph, roster: Roster, sizes: Sizes) -> Event:
+    actions = [action for action in _ACTIONS if action in entry]
+    if len(actions) != 1:
+        raise Mistake(key, f"needs exactly one of {', '.join(_ACTIONS)}, but has {len(actions)}")
+    action = actions[0]
+    if (action == "push") != ("change" in entry):
+        raise Mistake(key, "push and change go together: the robot, and what its state jumps by")
+    if action.startswith("link"):
+        robots = _link(entry[action], (*key, action), graph, roster)
+        return LinkSwitch(entry["at"], robots, up=action == "link_up")
+    robot = roster.robot(entry[action], (*key, action))
+    if action == "push":
+        return Push(entry["at"], robot, read_array(entry["change"], (*key, "change"), sizes))
+    return RobotSwitch(entry["at"], robot, running=action == "restart")
+
+
+def _link(value: Any, key: Key, graph: Graph, roster: Roster) -> tuple[str, str]:
+    a, b = (roster.robot(robot, key) for robot in pair(value, key))
+    if a not in graph.neighbours.get(b, ()) and b not in graph.neighbours.get(a, ()):
+        raise Mistake(key, f"there is no link between {a} and {b}; see graph.edges and pinned")
+    return a, b

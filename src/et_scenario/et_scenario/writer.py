@@ -1,0 +1,94 @@
+"""From a `Scenario` back to YAML."""
+
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+import yaml
+
+from et_core.config import LEADER
+from et_scenario.limits import SCENARIO_FILE
+from et_scenario.model import Event, Graph, LinkSwitch, Push, Scenario
+from et_scenario.schema import VERSION
+from et_scenario.simulation import drawn_states
+
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+def dump_scenario(scenario: Scenario) -> str:
+    """Return YAML that reads back as the same scenario, to the last bit."""
+    mapping = scenario_mapping(scenario)
+    text: str = yaml.dump(
+        mapping, Dumper=_DUMPER, sort_keys=False, default_flow_style=None, width=100
+    )
+    return text
+
+
+def scenario_mapping(scenario: Scenario) -> dict[str, Any]:
+    """Return the scenario in plain values of its own, as `parse_scenario` takes them."""
+    sections = {
+        "version": VERSION,
+        "plant": _plain(scenario.plant),
+        "graph": _graph(scenario.graph),
+        "goal": _plain(scenario.goal),
+        "controller": _plain(scenario.controller),
+        "world": _plain(scenario.world),
+        "simulation": _simulation(scenario),
+        "robot": _robot(scenario),
+    }
+    return _given(sections)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Event):
+        return _event(value)
+    if is_dataclass(value):
+        return _given(
+            {member.name: _plain(getattr(value, member.name)) for member in fields(value)}
+        )
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [_plain(entry) for entry in value] if isinstance(value, tuple) else value
+
+
+def _given(section: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in section.items() if value not in (None, [], {})}
+
+
+def _graph(graph: Graph) -> dict[str, Any]:
+    offsets = zip(graph.followers, graph.offsets, strict=True)
+    section = _plain(graph)
+    section["offsets"] = {
+        name: offset.tolist()
+        for name, offset in offsets
+        if offset.any() or np.signbit(offset).any()
+    }
+    return _given(section)
+
+
+def _event(event: Event) -> dict[str, Any]:
+    at = float(event.at)
+    if isinstance(event, Push):
+        return {"at": at, "push": event.robot, "change": event.change.tolist()}
+    if isinstance(event, LinkSwitch):
+        return {"at": at, "link_up" if event.up else "link_down": list(event.robots)}
+    return {"at": at, "restart" if event.running else "stop": event.robot}
+
+
+def _simulation(scenario: Scenario) -> dict[str, Any]:
+    """Write the initial states out, unless they are drawn and would crowd the file's limit."""
+    simulation = scenario.simulation
+    section: dict[str, Any] = _plain(simulation)
+    if simulation.initial_states.size > SCENARIO_FILE.values // 10 and np.array_equal(
+        simulation.initial_states, drawn_states(scenario.graph, simulation.seed)
+    ):
+        del section["initial_states"]
+    return section
+
+
+def _robot(scenario: Scenario) -> dict[str, Any]:
+    section = _plain(scenario.interfaces[LEADER])
+    del section["lockstep"]
+    section["drive"].pop("origin", None)
+    origins = {name: _plain(wiring.drive.origin) for name, wiring in scenario.interfaces.items()}
+    return _given({**section, "origins": _given(origins)})

@@ -55,8 +55,10 @@ def _default(value: Any) -> str:
 def _value(schema: Schema) -> str:
     if "shape" in schema:
         return _array(schema)
-    if choices := schema.get("enum") or schema.get("examples"):
+    if choices := schema.get("choices") or schema.get("examples"):
         return ", ".join(choice if " " in choice else f"`{choice}`" for choice in choices)
+    if schema["type"][:2] == ["string", "object"]:
+        return "path or section"
     if schema["type"] == "object":
         return f"robot: {_value(schema['additionalProperties'])}"
     if schema["type"] == ["integer", "string"]:

@@ -46,11 +46,9 @@ def test_the_example_of_the_python_api_runs(tmp_path):
 
 def test_the_example_of_a_new_law_tracks_and_is_not_certified(monkeypatch):
     from et_scenario import parse_scenario
-    from et_scenario.schema import schema_at
 
     # Undone afterwards. The schema lists the laws that were there when it was imported.
     monkeypatch.setitem(LAWS, "deadband", None)
-    monkeypatch.setitem(schema_at(("controller", "law")), "enum", list(LAWS))
     (example,) = blocks("docs/architecture.md")
     exec(example.text, {})
     controller = {"law": "deadband", "trigger": {"gamma": 1e-6}}

@@ -5,6 +5,9 @@ from enum import IntEnum
 
 from et_core.arrays import Bools, Floats, Ints
 
+#: Seconds between a node's offers to resend a broadcast that has not been acknowledged.
+REPAIR_PERIOD = 0.05
+
 
 class Reason(IntEnum):
     """Why a broadcast was sent."""

@@ -59,6 +59,59 @@ class Shared:
     max_skew: float = declared(
         float, "Seconds by which a neighbour's clock may be ahead.", 0.25, above=0
     )
+    C: Floats | None = declared(
+        float, "The sensor gives Cx. The whole state if left out.", None, shape=("m", "n"), since=2
+    )
+    positions: tuple[int, ...] = declared(
+        int,
+        "States, counted from 0, that say where a robot is. All if left out.",
+        (),
+        shape=("*",),
+        minimum=0,
+        since=2,
+    )
+    observer_gain: Floats | None = declared(
+        float,
+        "Corrects the estimate of the state by each sample. Without it the sample is the state.",
+        None,
+        shape=("n", "m"),
+        since=2,
+    )
+    leader_gain: Floats | None = declared(
+        float,
+        "The same for a driven leader's estimate of its state and input, which it broadcasts.",
+        None,
+        shape=("n + p", "m"),
+        since=2,
+    )
+    input_timeout: float | None = declared(
+        float,
+        "Age at which the leader's input is no longer believed. Never if left out.",
+        None,
+        above=0,
+        since=2,
+    )
+    actuator_lag: float = declared(
+        float,
+        "Time constant, in seconds, with which a follower's real input follows its command.",
+        0.0,
+        minimum=0,
+        since=2,
+    )
+    actuator_gain: Floats | None = declared(
+        float,
+        "Under relay, feeds back what the lagging input still lacks.",
+        None,
+        shape=("p", "p"),
+        since=2,
+    )
+    drift_metric: Floats | None = declared(
+        float,
+        "W of the distance √(e'We) between [x, u] and its prediction. ‖x − x̂‖ if left out.",
+        None,
+        shape=("n + p", "n + p"),
+        since=2,
+    )
 
     @property
     def states(self) -> int:
@@ -67,6 +120,19 @@ class Shared:
     @property
     def inputs(self) -> int:
         return int(self.B.shape[1])
+
+    @property
+    def outputs(self) -> int:
+        return len(self.A if self.C is None else self.C)
+
+    @property
+    def measured_angles(self) -> tuple[int, ...]:
+        return measured_angles(self.C, self.angles)
+
+    @property
+    def driven(self) -> bool:
+        """Whether broadcasts carry the leader's input."""
+        return self.leader_gain is not None
 
     @property
     def safe_input(self) -> Floats:
@@ -79,7 +145,7 @@ class Shared:
         """A checksum of all that a listener must share with a sender to read its broadcasts."""
         matrices = [self.A, self.B, self.K] if self.feedback == "model" else [self.A, self.B]
         numbers = np.concatenate([matrix.ravel() for matrix in matrices]) + 0.0  # -0.0 is 0.0
-        words = f"{self.states} {self.predictor} {self.law == 'relay'}"
+        words = f"{self.states} {self.predictor} {self.law == 'relay'}" + " driven" * self.driven
         return zlib.crc32(words.encode() + numbers.astype("<f8").tobytes())
 
     def saturate(self, u: Floats) -> Floats:
@@ -124,6 +190,9 @@ class Robot:
     feedforward: Floats | None = declared(
         float, "The input that holds the offset. Zero if left out.", None, shape=("p",)
     )
+    copies: int = declared(
+        int, "How often each broadcast is sent, a tick apart.", 1, minimum=1, since=2
+    )
     trigger: Trigger = field(default_factory=Trigger)
 
 
@@ -152,3 +221,11 @@ class FleetConfig:
             for robot in self.followers
             for sender in robot.neighbours
         ]
+
+
+def measured_angles(C: Floats | None, angles: tuple[int, ...]) -> tuple[int, ...]:
+    """Return which of the measured values are angles: whole sums of states that are."""
+    if C is None:
+        return angles
+    others = np.delete(C, angles, axis=1).any(axis=1)
+    return tuple(np.flatnonzero(~others & (C == C.round()).all(axis=1)).tolist())

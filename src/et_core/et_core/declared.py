@@ -11,7 +11,7 @@ class Declaration:
 
     `kind` is the type of the value, or of an array's entries. `shape` is None for a scalar.
     An array's dimensions are numbers or the symbols "n" (states), "p" (inputs),
-    "d" (neighbours) and "*" (any length).
+    "n + p", "m" (measured values), "d" (neighbours) and "*" (any length).
     """
 
     kind: type
@@ -20,6 +20,8 @@ class Declaration:
     minimum: float | None = None
     above: float | None = None
     choices: Collection[str] = ()
+    #: The first version of the parameter file's format that has it.
+    since: int = 1
 
 
 def declared(kind: type, description: str, default: Any = MISSING, **details: Any) -> Any:

@@ -15,13 +15,15 @@ from et_core.declared import Declaration
 from et_core.errors import InputError
 from et_core.interface import Interface
 
-FORMAT_VERSION = 1
+#: The newest that is read. A file gets the oldest version that has all its parameters.
+FORMAT_VERSION = 2
 
 _HEADER = {
     "format_version": Declaration(int, "Version of the parameter file's format.", minimum=1),
     "states": Declaration(int, "n, the number of states.", minimum=1),
     "inputs": Declaration(int, "p, the number of inputs.", minimum=1),
 }
+_OUTPUTS = Declaration(int, "m, the number of measured values; n if left out.", minimum=1, since=2)
 _KIND_NAMES = {float: "a finite number", int: "a whole number", str: "text", bool: "true or false"}
 
 
@@ -38,6 +40,7 @@ class NodeConfig:
 def declarations() -> dict[str, tuple[Declaration, Any]]:
     """Return each parameter's declaration and default, `MISSING` where it is required."""
     table = {name: (declaration, MISSING) for name, declaration in _HEADER.items()}
+    table["outputs"] = _OUTPUTS, None
     for group in (Shared, Robot, Interface):
         table.update(_declarations(group, ""))
     return table
@@ -50,8 +53,11 @@ def to_parameters(config: NodeConfig) -> dict[str, Any]:
         "states": config.shared.states,
         "inputs": config.shared.inputs,
     }
+    if config.shared.C is not None:
+        values["outputs"] = config.shared.outputs
     for group in (config.robot, config.shared, config.interface):
         values.update(_flatten(group, ""))
+    values["format_version"] = max(declarations()[name][0].since for name in values)
     return values
 
 
@@ -65,11 +71,19 @@ def from_parameters(values: Mapping[str, Any]) -> NodeConfig:
             f"the parameters have format_version {version}, but this release reads up to "
             f"{FORMAT_VERSION}: upgrade et-fleet on this robot"
         )
+    sizes["m"] = _read("outputs", *known["outputs"], values, sizes) or sizes["n"]
+    sizes["n + p"] = sizes["n"] + sizes["p"]
     sizes["d"] = len(_read("neighbours", *known["neighbours"], values, sizes))
     config = NodeConfig(*(_build(group, "", values, sizes) for group in (Shared, Robot, Interface)))
+    if config.shared.observer_gain is None and (
+        config.shared.C is not None or sizes["m"] != sizes["n"]
+    ):
+        raise InputError("parameter 'observer_gain' is missing; a sensor that gives Cx needs it")
+    if any(index >= sizes["n"] for index in config.shared.positions):
+        raise InputError(f"positions must be states from 0 to {sizes['n'] - 1}")
     check_shared(config.shared)
     check_robot(config.shared, config.robot)
-    check_interface(config.interface, config.shared.states, config.shared.inputs)
+    check_interface(config.interface, config.shared.outputs, config.shared.inputs)
     return config
 
 
@@ -97,7 +111,8 @@ def _flatten(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
                 flat = declaration.kind(value)
             else:
                 flat = [declaration.kind(entry) for entry in np.ravel(value)]
-            if flat not in ("", []):
+            needless = declaration.since > 1 and flat == member.default
+            if flat not in ("", []) and not needless:
                 yield name, flat
 
 

@@ -15,7 +15,13 @@ from et_scenario.validation import BOUND_WORDS, plain
 #: The value of each symbol in a shape, as far as it is known.
 Sizes = dict[str, int]
 
-_MEANINGS = {"n": "states", "p": "inputs", "N": "followers", "N + 1": "robots with the leader"}
+_MEANINGS = {
+    "n": "states",
+    "p": "inputs",
+    "m": "measured values",
+    "N": "followers",
+    "N + 1": "robots with the leader",
+}
 
 
 def read_array(value: Any, key: Key, sizes: Sizes) -> Floats:

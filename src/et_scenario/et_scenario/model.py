@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from et_core.arrays import Floats
-from et_core.config import LEADER
+from et_core.broadcasts import REPAIR_PERIOD
+from et_core.config import LEADER, measured_angles
 from et_core.interface import Interface
 
 
@@ -18,6 +20,23 @@ class Plant:
     A: Floats
     B: Floats
     angles: tuple[int, ...] = ()
+    #: (m, n): the sensor gives Cx. None if it gives the whole state.
+    C: Floats | None = None
+    #: The states that say where a robot is, as given. See `position_states`.
+    positions: tuple[int, ...] = ()
+
+    @property
+    def outputs(self) -> int:
+        return len(self.A if self.C is None else self.C)
+
+    @property
+    def measured_angles(self) -> tuple[int, ...]:
+        return measured_angles(self.C, self.angles)
+
+    @property
+    def position_states(self) -> list[int]:
+        """The states over which distances are taken."""
+        return list(self.positions or range(len(self.A)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +73,11 @@ class Graph:
 
 @dataclass(frozen=True)
 class Goal:
-    tracking_error: float
+    """It has `tracking_error`, `max_error` or both."""
+
+    tracking_error: float | None = None
     settling_time: float | None = None
+    max_error: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -88,6 +110,11 @@ class Controller:
     predictor: str = "linear"
     drift: float | None = None
     heartbeat: float | None = None
+    #: Seconds ahead at which `drift` is measured, as a distance. None: now, over all states.
+    look_ahead: float | None = None
+    #: The rate, in 1/s, at which the leader's estimate of its own input settles.
+    estimator_rate: float | None = None
+    copies: int | None = None
     #: Seconds between broadcasts, for periodic and for a periodic relay.
     interval: float | None = None
     #: (p,) each.
@@ -131,12 +158,53 @@ Event = Push | LinkSwitch | RobotSwitch
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class World:
-    sensor_noise: float = 0.0
+    #: One bound, or one for each measured value.
+    sensor_noise: float | tuple[float, ...] = 0.0
     disturbance: float = 0.0
     delay: float = 0.0
     loss: float = 0.0
+    loss_burst: float = 0.0
+    #: As given. See `Scenario.repair_period`.
+    repair: float | None = None
+    actuator_lag: float = 0.0
+    actuator_strength: float = 1.0
+    #: One bound for each input.
+    leader_max_input: tuple[float, ...] | None = None
     #: In order of time.
     events: tuple[Event, ...] = ()
+
+    @property
+    def largest_noise(self) -> float:
+        return float(np.max(self.sensor_noise))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LeaderTrace:
+    """What a leader did."""
+
+    #: `simulation.leader_trace` as given, with the file's absolute path.
+    source: Mapping[str, Any]
+    #: (k,), rising from 0, and (k, n) each: the states and their derivatives.
+    times: Floats
+    states: Floats
+    rates: Floats
+    #: What the reader did to the recording, one sentence each.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def duration(self) -> float:
+        return float(self.times[-1])
+
+    def at(self, times: Floats) -> tuple[Floats, Floats]:
+        """Return the states and their derivatives, on the cubics that join the samples."""
+        first = (np.searchsorted(self.times, times, "right") - 1).clip(0, len(self.times) - 2)
+        span = (self.times[first + 1] - self.times[first])[:, None]
+        part = (times - self.times[first])[:, None] / span
+        start, leaving, arriving = self.states[first], self.rates[first], self.rates[first + 1]
+        chord = (self.states[first + 1] - start) / span
+        square, cube = 3 * chord - 2 * leaving - arriving, leaving + arriving - 2 * chord
+        states = start + span * part * (leaving + part * (square + part * cube))
+        return states, leaving + part * (2 * square + 3 * part * cube)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -150,6 +218,7 @@ class Simulation:
     #: Rows of a time and then what drives the leader, interpolated linearly between rows:
     #: p inputs, or for "mobile" a forward speed and a turn rate.
     leader_input: Floats | None = None
+    leader_trace: LeaderTrace | None = None
     #: Seconds without a command after which a simulated actuator goes to zero.
     actuator_timeout: float = 0.5
 
@@ -171,3 +240,22 @@ class Scenario:
     def names(self) -> tuple[str, ...]:
         """Every robot, the leader first."""
         return (LEADER, *self.graph.followers)
+
+    @property
+    def max_error(self) -> float | None:
+        return self.goal.max_error if self.goal else None
+
+    @property
+    def driven(self) -> bool:
+        """Whether the leader estimates its own input, for the followers to use."""
+        simulation = self.simulation
+        marked = self.world.leader_max_input or simulation.leader_trace
+        return bool(marked or (self.max_error and simulation.leader_input is not None))
+
+    @property
+    def repair_period(self) -> float:
+        """Seconds between the middleware's attempts to resend a lost broadcast; 0 for none."""
+        if self.world.repair is not None:
+            return self.world.repair
+        reliable = self.interfaces[LEADER].qos.profile != "best_effort"
+        return REPAIR_PERIOD if reliable and (self.driven or self.max_error) else 0.0

@@ -22,11 +22,21 @@ def read_plant(section: dict[str, Any]) -> Plant:
         raise Mistake(("plant", "B"), f"has {B.shape[1]} inputs, past the limit of {MAX_INPUTS}")
     if not B.any():
         raise Mistake(("plant", "B"), "is zero, so no input moves the robot; check the model")
-    angles = tuple(dict.fromkeys(section.get("angles", ())))
-    if any(index >= len(A) for index in angles):
-        raise Mistake(("plant", "angles"), f"must be states from 0 to {len(A) - 1}")
-    _check_stabilisable(A, B)
-    return Plant(A, B, angles)
+    C = None if "C" not in section else _output_matrix(section["C"], len(A))
+    angles, positions = (_states(section, name, len(A)) for name in ("angles", "positions"))
+    if mode := _lasting_mode_beyond(A, B):
+        raise Mistake(
+            ("plant", "B"),
+            f"the mode at {mode} cannot be stabilised: it does not decay by "
+            "itself and no input reaches it. Check plant.A and plant.B, or add an input",
+        )
+    if C is not None and (mode := _lasting_mode_beyond(A.T, C.T)):
+        raise Mistake(
+            ("plant", "C"),
+            f"the sensor cannot see the mode at {mode}, which does not decay by itself. "
+            "Check plant.A and plant.C, or measure more, such as a position beside a speed",
+        )
+    return Plant(A, B, angles, C, positions)
 
 
 def check_offsets(plant: Plant, graph: Graph) -> None:
@@ -60,8 +70,28 @@ def _state_matrix(value: Any) -> Floats:
     return frozen(A)
 
 
-def _check_stabilisable(A: Floats, B: Floats) -> None:
-    """The Popov-Belevitch-Hautus test: [A − λI, B] has full rank wherever Re λ ≥ 0."""
+def _output_matrix(value: Any, states: int) -> Floats:
+    key = ("plant", "C")
+    C = read_array(np.atleast_2d(numbers(value, key)), key, {"n": states})
+    if len(C) > MAX_STATES:
+        raise Mistake(key, f"has {len(C)} rows, past the limit of {MAX_STATES}")
+    if not C.any(axis=1).all():
+        raise Mistake(key, "has a row of zeros, which measures nothing; remove it")
+    return C
+
+
+def _states(section: dict[str, Any], name: str, count: int) -> tuple[int, ...]:
+    states = tuple(dict.fromkeys(section.get(name, ())))
+    if any(index >= count for index in states):
+        raise Mistake(("plant", name), f"must be states from 0 to {count - 1}")
+    return states
+
+
+def _lasting_mode_beyond(A: Floats, B: Floats) -> str | None:
+    """Name a mode that does not decay and that B does not reach, if there is one.
+
+    This is the Popov-Belevitch-Hautus test: [A − λI, B] has full rank wherever Re λ ≥ 0.
+    """
     from scipy.linalg.lapack import dgebal  # Slow to import, like networkx.
 
     # The answer must not depend on the units of the states, the inputs or time.
@@ -73,11 +103,8 @@ def _check_stabilisable(A: Floats, B: Floats) -> None:
             continue
         pencil = np.hstack([A - mode * np.eye(len(A)), B])
         if np.linalg.svd(pencil, compute_uv=False)[-1] < _NEGLIGIBLE:
-            raise Mistake(
-                ("plant", "B"),
-                f"the mode at {_spelt(mode, rate)} cannot be stabilised: it does not decay by "
-                "itself and no input reaches it. Check plant.A and plant.B, or add an input",
-            )
+            return _spelt(mode, rate)
+    return None
 
 
 def _modes(A: Floats) -> Iterator[complex]:

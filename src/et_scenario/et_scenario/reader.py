@@ -8,7 +8,7 @@ from et_scenario.controller import check_full, check_law_fits, read_controller
 from et_scenario.files import PathLike
 from et_scenario.graph import read_graph
 from et_scenario.limits import SCENARIO_FILE
-from et_scenario.mistake import blamed_on, reported
+from et_scenario.mistake import Mistake, blamed_on, reported
 from et_scenario.model import Goal, Plant, Scenario
 from et_scenario.plant import check_offsets, read_plant
 from et_scenario.robot import read_interfaces
@@ -36,7 +36,7 @@ def parse_scenario(mapping: Mapping[str, Any], source: str = "scenario") -> Scen
 
 def _scenario(sections: dict[str, Any], source: str) -> Scenario:
     plant = read_plant(sections["plant"])
-    sizes = {"n": plant.B.shape[0], "p": plant.B.shape[1]}
+    sizes = {"n": plant.B.shape[0], "p": plant.B.shape[1], "m": plant.outputs}
     graph = read_graph(sections["graph"], sizes)
     check_offsets(plant, graph)
     sizes.update({"N": len(graph.followers), "N + 1": len(graph.followers) + 1})
@@ -46,8 +46,12 @@ def _scenario(sections: dict[str, Any], source: str) -> Scenario:
     goal = Goal(**sections["goal"]) if "goal" in sections else None
     if goal is None:
         check_full(controller)
+    elif goal.max_error is None and goal.tracking_error is None:
+        raise Mistake(("goal", "tracking_error"), "is missing; add it, or goal.max_error")
 
-    simulation = read_simulation(sections.get("simulation", {}), graph, sizes)
+    # A goal that holds from the start can be met only by followers that start in their places.
+    in_place = bool(goal and goal.max_error and not goal.settling_time)
+    simulation = read_simulation(sections.get("simulation", {}), graph, sizes, in_place)
     _check_model(controller.predictor, plant, "controller", "predictor")
     _check_model(simulation.dynamics, plant, "simulation", "dynamics")
     return Scenario(

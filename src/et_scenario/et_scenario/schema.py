@@ -3,6 +3,7 @@
 Checks, suggestions for misspelt keys and the reference page all come from `SCHEMA`. Arrays carry
 keywords of our own, which `arrays.py` applies once the sizes are known: `shape`, `entries` (the
 bounds on each number) and `spread` (one number may stand for all entries, or for a multiple of I).
+`choices` is our `enum`: it may be a registry, which grows after the schema is made.
 """
 
 from dataclasses import MISSING, fields, is_dataclass
@@ -72,7 +73,7 @@ def _declared(declaration: Declaration, **details: Any) -> Schema:
     elif declaration.shape is not None:
         schema = _array(declaration.shape, description, entries=bounds)
     elif declaration.choices:
-        schema = _key(kind, description, enum=declaration.choices)
+        schema = _key(kind, description, choices=declaration.choices)
     elif declaration.kind is float:
         schema = _number(description, **bounds)
     else:
@@ -110,6 +111,8 @@ _PLANT = _section(
     ("A", "B"),
     A=_array(("n", "n"), "The state matrix."),
     B=_array(("n", "p"), "The input matrix. A flat list is one column."),
+    C=_array(("m", "n"), "The sensor gives Cx. The whole state if left out."),
+    positions=_declared(_NODE["positions"]),
     angles=_declared(_NODE["angles"]),
 )
 
@@ -144,8 +147,11 @@ _GRAPH = _section(
 )
 
 _GOAL = _section(
-    "What to design for. Needed unless `controller` is full.",
-    ("tracking_error",),
+    "What to design for: one error or both. Needed unless `controller` is full.",
+    max_error=_number(
+        "The furthest that a follower may ever be from its place, once `settling_time` is over.",
+        exclusiveMinimum=0,
+    ),
     tracking_error=_number(
         "The bound wanted on Σ‖x₀ + offsetᵢ − xᵢ‖² in the long run.", exclusiveMinimum=0
     ),
@@ -165,14 +171,14 @@ _TRIGGER = _section(
 
 _CONTROLLER = _section(
     "What is given here is kept, and the rest is designed.",
-    law=_key("string", "When a follower broadcasts.", enum=LAWS, default=Controller.law),
+    law=_key("string", "When a follower broadcasts.", choices=LAWS, default=Controller.law),
     period=_declared(_NODE["period"], **_SECONDS),
     Q=_array(("n", "n"), "The state weight: symmetric and positive definite.", spread=True),
     R=_array(("p", "p"), "The input weight: symmetric and positive definite.", spread=True),
     theta=_each_follower("theta", "The diagonal of Θ in theorem1."),
     alpha=_declared(_NODE["trigger.alpha"]),
     trigger=_TRIGGER,
-    solver=_key("string", "How Y is found.", enum=["riccati", "lmi"], default=Controller.solver),
+    solver=_key("string", "How Y is found.", choices=["riccati", "lmi"], default=Controller.solver),
     lambda_estimate=_number(
         "For theorem2: an estimate of the least eigenvalue of L + G.", exclusiveMinimum=0
     ),
@@ -182,6 +188,15 @@ _CONTROLLER = _section(
         "The model that carries a broadcast forward.", list(PREDICTORS), Controller.predictor
     ),
     drift=_declared(_NODE["drift"]),
+    look_ahead=_number(
+        "Measure `drift` as the distance that it will have grown to in so many seconds.",
+        minimum=0,
+        **_SECONDS,
+    ),
+    estimator_rate=_number(
+        "How quickly a driven leader estimates its own input, in 1/s.", exclusiveMinimum=0
+    ),
+    copies=_declared(_NODE["copies"], maximum=limits.MAX_COPIES),
     heartbeat=_declared(_NODE["heartbeat"], **_SECONDS),
     interval=_declared(_NODE["interval"], **_SECONDS),
     max_input=_declared(_NODE["max_input"], spread=True),
@@ -208,9 +223,11 @@ _EVENT = _section(
 
 _WORLD = _section(
     "The faults that are designed for and simulated.",
-    sensor_noise=_number(
-        "Bound on the error of each measured state. Simulated as uniform, and new at each tick.",
-        minimum=0,
+    sensor_noise=_array(
+        ("m",),
+        "Bound on the error of each measured value. Simulated as uniform, and new at each tick.",
+        entries={"minimum": 0},
+        spread=True,
         default=World.sensor_noise,
     ),
     disturbance=_number(
@@ -221,6 +238,31 @@ _WORLD = _section(
     delay=_number("Seconds that a broadcast takes.", minimum=0, default=World.delay, **_SECONDS),
     loss=_number(
         "The chance that a link drops a broadcast.", minimum=0, maximum=1, default=World.loss
+    ),
+    loss_burst=_number(
+        "Mean seconds of a link's bad spells, in which all is lost. 0: losses are independent.",
+        minimum=0,
+        default=World.loss_burst,
+        **_SECONDS,
+    ),
+    repair=_number(
+        "Seconds between the middleware's attempts to resend a lost broadcast, or 0 for none. "
+        "If left out: the nodes' 0.05 with a driven leader or `max_error`, and otherwise 0.",
+        minimum=0,
+        **_SECONDS,
+    ),
+    actuator_lag=_declared(_NODE["actuator_lag"], default=World.actuator_lag, **_SECONDS),
+    actuator_strength=_number(
+        "The part of its command that a follower's actuator delivers.",
+        exclusiveMinimum=0,
+        default=World.actuator_strength,
+    ),
+    leader_max_input=_array(
+        ("p",),
+        "Bound on each of the leader's inputs. With no trace and no `leader_input`, the simulated "
+        "leader is driven at random within it.",
+        entries={"exclusiveMinimum": 0},
+        spread=True,
     ),
     events=_key(
         "array",
@@ -253,6 +295,10 @@ _SIMULATION = _section(
         ("rows", "columns"),
         "What drives the leader, interpolated between rows of `[time, p inputs]`, "
         "or of `[time, speed, turn rate]` for `mobile`.",
+    ),
+    leader_trace=_key(
+        ["string", "object", "array"],
+        "What the leader did: a path from this file's folder, or `{file, time, columns, topic}`.",
     ),
     actuator_timeout=_number(
         "Seconds without a command after which an actuator goes to zero.",

@@ -15,9 +15,13 @@ _SPREAD = 0.15
 _STREAM = 0x1217
 
 
-def read_simulation(section: dict[str, Any], graph: Graph, sizes: Sizes) -> Simulation:
+def read_simulation(
+    section: dict[str, Any], graph: Graph, sizes: Sizes, in_place: bool = False
+) -> Simulation:
     values = read_arrays(section, ("simulation",), sizes)
-    if "initial_states" not in values:
+    if "initial_states" not in values and in_place:
+        values["initial_states"] = frozen(np.pad(graph.offsets, ((1, 0), (0, 0))))
+    elif "initial_states" not in values:
         values["initial_states"] = drawn_states(graph, values.get("seed", Simulation.seed))
     simulation = Simulation(**values)
     if simulation.leader_input is not None:

@@ -1,7 +1,7 @@
 """Holds a document to the schema, and says in plain words where it falls short."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -68,20 +68,38 @@ def _typed(value: Any, schema: Schema, key: Key) -> Any:
     value, types = plain(value), _types(schema)
     if isinstance(value, Mapping):
         return _typed_section(value, schema, key) if "object" in types else value
-    if types == ["array"] and isinstance(value, str | int) and key[-1] in ("pinned", "angles"):
+    if (
+        types == ["array"]
+        and isinstance(value, str | int)
+        and key[-1] in ("pinned", "angles", "positions")
+    ):
         value = [value]
     if isinstance(value, list):
         if "items" not in schema or len(value) > schema["maxItems"]:
             return value
         return [_typed(entry, schema["items"], (*key, at)) for at, entry in enumerate(value)]
-    if value is False and "off" in schema.get("enum", ()):  # As PyYAML's own loaders read `off`.
-        return "off"
-    if isinstance(value, str):
-        choices = schema.get("enum") or schema.get("examples", ())
-        if value not in choices:
-            value = next((each for each in choices if each.lower() == value.lower()), value)
+    if "choices" in schema:
+        return _choice(value, schema["choices"], key)
+    if isinstance(value, str) and value.lower() in schema.get("examples", ()):
+        return value.lower()
     kind = _KINDS.get(types[0])
     return value if kind is None else _typed_scalar(from_text(value, kind), kind, key)
+
+
+def _choice(value: Any, choices: Collection[str], key: Key) -> str:
+    word = "off" if value is False else value  # As PyYAML's own loaders read `off`.
+    if isinstance(word, str):
+        if word in choices:
+            return word
+        for choice in choices:
+            if choice.lower() == word.lower():
+                return choice
+    raise Mistake(key, _not_among(choices, value))
+
+
+def _not_among(choices: Collection[str], value: Any) -> str:
+    hint = f"; the nearest is '{nearest(value, choices)}'" if isinstance(value, str) else ""
+    return f"must be one of {', '.join(choices)}, not {shown(value)}{hint}"
 
 
 def _typed_scalar(value: Any, kind: type, key: Key) -> Any:
@@ -119,8 +137,8 @@ def _unknown(name: str, known: list[str], key: Key) -> str:
         return "unknown key; if it is the rest of a number, write a decimal point, not a comma"
     if ":" in name or "=" in name:
         return "unknown key; write `key: value`, with a space after the colon"
-    if key == ("plant",) and name in ("C", "D"):
-        return "unknown key; each robot must measure or estimate its whole state, so remove it"
+    if key == ("plant",) and name == "D":
+        return "unknown key; a sensor gives Cx, with no part of the input, so remove it"
     problem = f"unknown key; the nearest is '{nearest(name, known)}'"
     homes = [".".join(path) for path in _paths(SCHEMA, ()) if name in (path[-1], ".".join(path))]
     if homes:
@@ -154,9 +172,8 @@ def _problem(rule: str, schema: Schema, value: Any) -> str:
         return f"has {len(value):,} entries, past the limit of {schema[rule]:,}"
     if rule == "minItems":
         return f"must not be empty. {schema['description']}"
-    if choices := schema.get("enum") or schema.get("examples"):
-        hint = f"; the nearest is '{nearest(value, choices)}'" if isinstance(value, str) else ""
-        return f"must be one of {', '.join(choices)}, not {shown(value)}{hint}"
+    if choices := schema.get("examples"):
+        return _not_among(choices, value)
     types = _types(schema)
     wanted = " or ".join(_TYPE_WORDS[name] for name in types)
     advice = number_advice(value) if types[0] in ("number", "integer") else ""

@@ -16,7 +16,12 @@ def read_world(section: dict[str, Any], graph: Graph, sizes: Sizes) -> World:
         _event(entry, ("world", "events", at), graph, roster, sizes)
         for at, entry in enumerate(section.get("events", []))
     ]
-    return World(**{**section, "events": tuple(sorted(events, key=lambda event: event.at))})
+    values = {**section, "events": tuple(sorted(events, key=lambda event: event.at))}
+    for name in section.keys() & {"sensor_noise", "leader_max_input"}:
+        values[name] = tuple(read_array(section[name], ("world", name), sizes).tolist())
+    if len(set(values.get("sensor_noise", ()))) == 1:
+        values["sensor_noise"] = values["sensor_noise"][0]
+    return World(**values)
 
 
 def _event(entry: dict[str, Any], key: Key, graph: Graph, roster: Roster, sizes: Sizes) -> Event:

@@ -36,7 +36,7 @@ class World:
         self._all_commanded_at = 0
         self._actuator_timeout = batch.tick_at(batch.simulation.actuator_timeout)
         self._bias = batch.gather(lambda design: _disturbance(design, width))
-        noisy = any(design.scenario.world.sensor_noise for design in batch.designs)
+        noisy = any(design.scenario.world.largest_noise for design in batch.designs)
         self._noise = PerTick(self._draw_noise) if noisy else None
         self._driven = [
             (fleet, design.scenario.simulation.leader_input.T)
@@ -102,7 +102,7 @@ class World:
 
     def _draw_noise(self, block: int, ticks: int) -> Floats:
         def draw(design: Setup) -> Floats:
-            bound = design.scenario.world.sensor_noise
+            bound = np.array(design.scenario.world.sensor_noise)
             shape = (len(design.fleet.names), ticks, design.fleet.shared.states)
             return generator(design, Purpose.NOISE, block).uniform(-bound, bound, shape)
 

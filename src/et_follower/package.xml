@@ -9,7 +9,6 @@
   <exec_depend>et_agent</exec_depend>
   <exec_depend>et_core</exec_depend>
   <exec_depend>et_msgs</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rclpy</exec_depend>
 
   <test_depend>python3-pytest</test_depend>

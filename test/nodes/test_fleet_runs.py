@@ -46,6 +46,7 @@ FLEETS = {
         controller={"law": "relay", "predictor": "pendulum"}, world=FAULTS, simulation=BRIEF
     ),
     "periodic": small(controller={"law": "periodic", "interval": 0.03}, simulation=BRIEF),
+    "pose": small(robot={"sensor": {"type": "pose", "fields": ["yaw", "z"]}}, simulation=BRIEF),
     "formation": example(
         "formation", simulation=BRIEF, robot={"command": {"type": "twist_stamped"}}
     ),

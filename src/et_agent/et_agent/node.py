@@ -10,7 +10,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.parameter_service import ParameterService
 
-from et_agent.conversion import from_time, to_ros
+from et_agent.conversion import to_ros
 from et_agent.diagnostics import Reporter
 from et_agent.lockstep import Lockstep
 from et_agent.message_types import message_type
@@ -49,6 +49,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         try:
             self.config = config = read_config(self)
             self._check_role(config.robot)
+            sensor = message_type(config.interface.sensor)
             self.agent = make_agent(config.shared, config.robot, secrets.randbits(32))
         except InputError as error:
             name = self.get_name()
@@ -58,7 +59,6 @@ class RobotNode(QuietNode, Generic[AgentT]):
         if interface.parameter_services:
             self._services_for_parameters = ParameterService(self)
         self._reader = make_reader(interface, config.shared.states, config.shared.angles)
-        self._stamp_of = self._stamp_source(interface.sensor.type)
         self._status = StatusLog(self.get_logger(), self.agent)
         self._speaker = self.create_publisher(
             Broadcast, broadcast_topic(name), speaker_qos(interface)
@@ -73,9 +73,8 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self.create_timer(
             every, lambda: self._watch(), clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
-        sensor, topic = message_type(interface.sensor.type), interface.sensor_topic(name)
         self._sensor = self.create_subscription(
-            sensor, topic, self._on_sample, sensor_qos(interface)
+            sensor, interface.sensor_topic(name), self._on_sample, sensor_qos(interface)
         )
         if interface.diagnostics.mode != "off":
             self._reporter = Reporter(
@@ -110,7 +109,9 @@ class RobotNode(QuietNode, Generic[AgentT]):
             self._speaker.publish(to_ros(tick.message))
 
     def _on_sample(self, message: Any) -> None:
-        agent, stamp, tick = self.agent, self._stamp_of(message), None
+        agent, stamp, tick = self.agent, self._reader.stamp(message), None
+        if stamp is None:  # Its arrival is the time.
+            stamp = self._clock_time()
         if agent.rewinds(stamp):
             self.get_logger().warning("time went backwards; starting again")
             self._reader.reset()
@@ -138,10 +139,5 @@ class RobotNode(QuietNode, Generic[AgentT]):
             self._logged_at = now
             self._status.update()
 
-    def _stamp_source(self, sensor: str) -> Callable[[Any], int]:
-        if sensor == "float64_multi_array":  # It has no stamp, so its arrival is the time.
-            clock = self.get_clock()
-            return lambda message: int(clock.now().nanoseconds)
-        if sensor == "state":
-            return lambda message: from_time(message.stamp)
-        return lambda message: from_time(message.header.stamp)
+    def _clock_time(self) -> int:
+        return int(self.get_clock().now().nanoseconds)

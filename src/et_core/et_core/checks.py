@@ -3,13 +3,13 @@
 import re
 
 from et_core.config import LEADER, Robot, Shared
+from et_core.drive import MOTION_FIELDS, TWIST_FIELDS  # noqa: F401
 from et_core.errors import InputError
 from et_core.interface import Interface
 from et_core.laws import law_named
+from et_core.sensors.joint_state import JOINT_QUANTITIES  # noqa: F401
 
-JOINT_QUANTITIES = ("position", "velocity", "effort")
-ODOMETRY_FIELDS = ("x", "y", "yaw", "vx", "vy", "wz")
-TWIST_FIELDS = ("vx", "vy", "wz", "ax", "ay", "az")
+ODOMETRY_FIELDS = MOTION_FIELDS
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 
@@ -61,51 +61,12 @@ def check_robot(shared: Shared, robot: Robot) -> None:
 
 
 def check_interface(interface: Interface, states: int, inputs: int) -> None:
+    """`states` is the number of values that the sensor measures."""
     sensor, command = interface.sensor, interface.command
     for name, topic in (("sensor", sensor.topic), ("command", command.topic)):
         if topic and not re.fullmatch(rf"/?{_NAME}(/{_NAME})*", topic):
             raise InputError(f"{name}.topic {topic!r} is not a ROS topic name")
-    if sensor.type == "joint_state":
-        _check_count("sensor.fields", sensor.fields, states, "state")
-        for entry in sensor.fields:
-            joint, _, quantity = entry.rpartition("/")
-            if not joint or quantity not in JOINT_QUANTITIES:
-                raise InputError(
-                    f"sensor.fields: {entry!r} must be JOINT/position, /velocity or /effort"
-                )
-    if sensor.type == "odometry":
-        _check_count("sensor.fields", sensor.fields, states, "state")
-        _check_among("sensor.fields", sensor.fields, ODOMETRY_FIELDS)
     if command.scale == 0:
         raise InputError("command.scale must not be 0")
-    if command.type == "float64" and inputs != 1:
-        raise InputError(f"command.type float64 carries one input, not {inputs}")
-    if command.type.startswith("twist"):
-        _check_twist(interface, inputs)
-
-
-def _check_twist(interface: Interface, inputs: int) -> None:
-    fields = interface.command.fields
-    if interface.sensor.type != "odometry":
-        raise InputError("a twist command needs the robot's heading: set sensor.type to odometry")
-    _check_count("command.fields", fields, inputs, "input")
-    _check_among("command.fields", fields, TWIST_FIELDS)
-    axes = [TWIST_FIELDS.index(entry) % 3 for entry in fields]
-    if len(set(axes)) < len(axes):
-        raise InputError("command.fields gives both a velocity and an acceleration for one axis")
-    if interface.drive.type == "differential" and 2 in axes:
-        raise InputError(
-            "command.fields: a differential drive spends its turn rate on steering, "
-            "so wz and az cannot be inputs"
-        )
-
-
-def _check_count(name: str, entries: tuple[str, ...], count: int, noun: str) -> None:
-    if len(entries) != count or len(set(entries)) != count:
-        raise InputError(f"{name} needs {count} different entries, one for each {noun}")
-
-
-def _check_among(name: str, entries: tuple[str, ...], allowed: tuple[str, ...]) -> None:
-    for entry in entries:
-        if entry not in allowed:
-            raise InputError(f"{name}: {entry!r} must be one of {', '.join(allowed)}")
+    sensor.kind.check(interface, states)
+    command.kind.check(interface, inputs)

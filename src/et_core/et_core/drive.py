@@ -5,13 +5,20 @@ A motion is [x, y, yaw, vx, vy, wz] of the steered point, in the fleet's frame. 
 sideways, but a point ahead of its axle can, so that point is the one steered.
 """
 
+import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from et_core.arrays import Bools, Floats
-from et_core.checks import TWIST_FIELDS
-from et_core.interface import Interface
+
+if TYPE_CHECKING:
+    from et_core.interface import Interface
+
+MOTION_FIELDS = ("x", "y", "yaw", "vx", "vy", "wz")
+#: What an input can be: a velocity or an acceleration, along x, along y or about the vertical.
+TWIST_FIELDS = ("vx", "vy", "wz", "ax", "ay", "az")
 
 # Seconds in which an integrated velocity command falls back to the measured velocity. It stops
 # a blocked robot's command from winding up, and is long beside a base's own response.
@@ -30,7 +37,7 @@ def rotate(vectors: Floats, angles: Floats) -> Floats:
 class Bases:
     """The geometry of some mobile bases."""
 
-    def __init__(self, interfaces: Sequence[Interface]) -> None:
+    def __init__(self, interfaces: Sequence["Interface"]) -> None:
         drives = [interface.drive for interface in interfaces]
         self.differential: Bools = np.array([drive.type == "differential" for drive in drives])
         self._lookahead = self.differential * np.array([drive.lookahead for drive in drives])
@@ -38,6 +45,7 @@ class Bases:
         self.origin: Floats = np.array(
             [np.zeros(3) if drive.origin is None else drive.origin for drive in drives]
         )
+        self._first = [*self.origin[0].tolist(), float(self._lookahead[0])]
 
     def motion(self, pose: Floats, twist: Floats) -> Floats:
         """From odometry: a pose [x, y, yaw] in each robot's odometry frame, and a twist."""
@@ -46,6 +54,15 @@ class Bases:
         velocity[:, 1] += self._lookahead * twist[:, 2]
         yaw = base[:, 2]
         return np.concatenate([base + rotate(self._ahead, yaw), rotate(velocity, yaw)], axis=1)
+
+    def motion_of_one(self, pose: Sequence[float], twist: Sequence[float]) -> list[float]:
+        """`motion` for the first base alone, at a tenth of the cost. A node needs it each tick."""
+        (x, y, yaw), (forward, left, turn), (east, north, heading, ahead) = pose, twist, self._first
+        cos, sin = math.cos(heading), math.sin(heading)
+        x, y, yaw = east + cos * x - sin * y, north + sin * x + cos * y, heading + yaw
+        cos, sin, left = math.cos(yaw), math.sin(yaw), left + ahead * turn
+        vx, vy = cos * forward - sin * left, sin * forward + cos * left
+        return [x + cos * ahead, y + sin * ahead, yaw, vx, vy, turn]
 
     def odometry(self, motion: Floats) -> tuple[Floats, Floats]:
         """The inverse of `motion`."""
@@ -67,7 +84,7 @@ class Bases:
 class Steering:
     """Turns inputs u into twists, for robots whose inputs mean the same."""
 
-    def __init__(self, interfaces: Sequence[Interface], period: float) -> None:
+    def __init__(self, interfaces: Sequence["Interface"], period: float) -> None:
         self._bases = Bases(interfaces)
         meaning = np.eye(6)[[TWIST_FIELDS.index(name) for name in interfaces[0].command.fields]]
         self._to_velocity, self._to_step = meaning[:, :3], meaning[:, 3:] * period

@@ -1,21 +1,19 @@
 """How a node is wired to its robot and to the network. None of it changes the control law."""
 
+import builtins
 from dataclasses import dataclass, field
 
 from et_core.arrays import Floats
+from et_core.commands import COMMANDS, CommandType
 from et_core.declared import declared
+from et_core.sensors import READERS, Reader
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sensor:
     """The message that the state is read from."""
 
-    type: str = declared(
-        str,
-        "The message type that carries the state.",
-        "state",
-        choices=("state", "joint_state", "odometry", "float64_multi_array"),
-    )
+    type: str = declared(str, "The message type that carries the state.", "state", choices=READERS)
     topic: str = declared(
         str,
         "Under the robot's name, unless it starts with /. By default the type's usual name.",
@@ -23,12 +21,17 @@ class Sensor:
     )
     fields: tuple[str, ...] = declared(
         str,
-        "What each state is. joint_state: JOINT/position, JOINT/velocity or JOINT/effort. "
-        "odometry: x, y, yaw, vx, vy or wz, in the fleet's frame.",
+        "What each measured value is. joint_state: JOINT/position, JOINT/velocity or "
+        "JOINT/effort. odometry: x, y, yaw, vx, vy or wz, in the fleet's frame. "
+        "pose: x, y, z or yaw.",
         (),
         shape=("*",),
     )
     offset: Floats | None = declared(float, "Added to each measured state.", None, shape=("n",))
+
+    @property
+    def kind(self) -> builtins.type[Reader]:
+        return READERS.named(self.type)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,7 +42,7 @@ class Command:
         str,
         "The message type that carries the command.",
         "float64_multi_array",
-        choices=("float64_multi_array", "float64", "twist", "twist_stamped"),
+        choices=COMMANDS,
     )
     topic: str = declared(
         str,
@@ -54,7 +57,11 @@ class Command:
         shape=("*",),
     )
     scale: float = declared(float, "Multiplies u in float messages; -1 flips a torque.", 1.0)
-    frame: str = declared(str, "The frame_id of twist_stamped.", "base_link")
+    frame: str = declared(str, "The frame_id of a stamped command.", "base_link")
+
+    @property
+    def kind(self) -> builtins.type[CommandType]:
+        return COMMANDS.named(self.type)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,12 +122,10 @@ class Interface:
     )
 
     def sensor_topic(self, robot: str) -> str:
-        usual = {"joint_state": "joint_states", "odometry": "odom"}.get(self.sensor.type, "state")
-        return _under(robot, self.sensor.topic or usual)
+        return _under(robot, self.sensor.topic or self.sensor.kind.topic)
 
     def command_topic(self, robot: str) -> str:
-        usual = "cmd_vel" if self.command.type.startswith("twist") else "command"
-        return _under(robot, self.command.topic or usual)
+        return _under(robot, self.command.topic or self.command.kind.topic)
 
 
 def broadcast_topic(robot: str) -> str:

@@ -1,28 +1,34 @@
-"""Writers that turn the input u into a command message."""
+"""Turns the input u into what a follower publishes."""
 
+from collections import UserDict
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from rclpy.serialization import serialize_message
 
-from et_agent.conversion import to_time
 from et_agent.message_types import message_type
 from et_core.agent import FollowerAgent
 from et_core.arrays import Floats
-from et_core.drive import Steering
+from et_core.commands import COMMANDS, CommandType
 from et_core.interface import Interface
-from et_core.sensors import OdometryReader, Reader
+from et_core.sensors import Reader
 
 #: Returns what to publish: the same message, filled anew at each call, or its bytes.
 Writer = Callable[[Floats], Any]
+MakeWriter = Callable[[Interface, FollowerAgent, Reader], Writer]
 
 
-def _encoded_while_held(write: Writer) -> Writer:
-    """Most laws hold u between events, and encoded bytes are the cheapest thing to publish."""
+def make_writer(interface: Interface, agent: FollowerAgent, reader: Reader) -> Writer:
+    kind, message = interface.command.kind, message_type(interface.command)()
+    fill = kind(interface, agent, reader).write
     last, encoded = b"", b""
 
+    def write(u: Floats) -> Any:
+        fill(message, u)
+        return message
+
     def write_or_repeat(u: Floats) -> Any:
+        """Most laws hold u between events, and encoded bytes are the cheapest to publish."""
         nonlocal last, encoded
         if (key := u.tobytes()) != last:
             last, encoded = key, b""
@@ -30,59 +36,20 @@ def _encoded_while_held(write: Writer) -> Writer:
         encoded = encoded or serialize_message(write(u))
         return encoded
 
-    return write_or_repeat
+    if hasattr(message, "header"):
+        message.header.frame_id = interface.command.frame
+        return write
+    return write_or_repeat if kind.repeats else write
 
 
-def _float64(interface: Interface, agent: FollowerAgent, reader: Reader) -> Writer:
-    message, scale = message_type("float64")(), interface.command.scale
+class _Writers(UserDict[str, MakeWriter]):
+    def __missing__(self, name: str) -> MakeWriter:
+        return make_writer
 
-    def write(u: Floats) -> Any:
-        message.data = scale * u.item()
-        return message
-
-    return _encoded_while_held(write)
-
-
-def _float64_multi_array(interface: Interface, agent: FollowerAgent, reader: Reader) -> Writer:
-    message, scale = message_type("float64_multi_array")(), interface.command.scale
-
-    def write(u: Floats) -> Any:
-        message.data = (u if scale == 1 else scale * u).tolist()
-        return message
-
-    return _encoded_while_held(write)
+    def __setitem__(self, name: str, value: MakeWriter) -> None:
+        COMMANDS.setdefault(name, CommandType)
+        super().__setitem__(name, value)
 
 
-def _twist(interface: Interface, agent: FollowerAgent, reader: Reader) -> Writer:
-    assert isinstance(reader, OdometryReader)
-    message = message_type("twist")()
-    steering = Steering([interface], agent.shared.period)
-
-    def write(u: Floats) -> Any:
-        twist = steering.twists(u[None], reader.motion, np.array([agent.engaged]))
-        message.linear.x, message.linear.y, message.angular.z = twist[0].tolist()
-        return message
-
-    return write
-
-
-def _twist_stamped(interface: Interface, agent: FollowerAgent, reader: Reader) -> Writer:
-    message, twist = message_type("twist_stamped")(), _twist(interface, agent, reader)
-    message.header.frame_id = interface.command.frame
-
-    def write(u: Floats) -> Any:
-        # A controller drops a stamped twist that looks old, and a stop must not be dropped.
-        # ros2_control reads a zero stamp as "now".
-        message.header.stamp = to_time(agent.now if agent.engaged else 0)
-        message.twist = twist(u)
-        return message
-
-    return write
-
-
-WRITERS = {
-    "float64": _float64,
-    "float64_multi_array": _float64_multi_array,
-    "twist": _twist,
-    "twist_stamped": _twist_stamped,
-}
+#: A function that is set here writes that type's commands, in place of its `CommandType`.
+WRITERS = _Writers(dict.fromkeys(COMMANDS, make_writer))

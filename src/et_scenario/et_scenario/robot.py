@@ -52,12 +52,13 @@ def _pendulum_sensor(sensor: dict[str, Any]) -> dict[str, Any]:
 
 
 def _check_mobile(interface: Interface) -> None:
-    if interface.sensor.type != "odometry":
+    if not interface.sensor.kind.locates or "z" in interface.sensor.fields:
         raise Mistake(
             ("robot", "sensor", "type"),
-            "must be odometry for `dynamics: mobile`, with fields such as [x, y]",
+            "must be odometry or a pose in the plane for `dynamics: mobile`, "
+            "with fields such as [x, y]",
         )
-    if not interface.command.type.startswith("twist"):
+    if not interface.command.kind.steers:
         raise Mistake(
             ("robot", "command", "type"),
             "must be twist or twist_stamped for `dynamics: mobile`, with fields such as [vx, vy]",

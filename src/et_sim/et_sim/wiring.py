@@ -51,9 +51,14 @@ def _check_known(simulator: str) -> None:
 def _playable(interface: Interface, mobile: bool) -> Interface:
     """Keep the scenario's wiring wherever the built-in plant can play it."""
     sensor, command = interface.sensor, interface.command
-    if not mobile and sensor.type not in ("state", "joint_state"):
+    if mobile and not (sensor.kind.playable(True) and command.kind.playable(True)):
+        raise InputError(
+            f"the plant node cannot play a mobile base with sensor.type {sensor.type} and "
+            f"command.type {command.type}: the one needs `fill`, and the other `read`"
+        )
+    if not sensor.kind.playable(mobile):
         sensor = Sensor()
-    if not mobile and command.type not in ("float64", "float64_multi_array"):
+    if not command.kind.playable(mobile):
         command = Command()
     # An absolute topic is one robot's own on hardware, but here the robots would share it.
     if sensor.topic.startswith("/"):

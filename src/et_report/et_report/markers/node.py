@@ -64,7 +64,7 @@ class MarkerNode(Node):
     def _watch_sensor(self, robot: int, name: str) -> None:
         """Keep the newest sample as bytes: only one a picture is worth decoding."""
         interface, plant = self._scenario.interfaces[name], self._scenario.plant
-        kind = message_type(interface.sensor.type)
+        kind = message_type(interface.sensor)
         reader = make_reader(interface, len(plant.A), plant.angles)
         self._readers[robot] = lambda data: reader.read(deserialize_message(data, kind))
 

@@ -13,7 +13,7 @@ import numpy as np
 from et_core.arrays import Floats, Ints
 from et_core.broadcasts import Reason
 from et_core.errors import InputError
-from et_core.interface import Command, Interface, broadcast_topic
+from et_core.interface import Interface, broadcast_topic
 from et_core.sensors import BadSample, make_reader
 from et_core.stamps import SECOND
 from et_report.markers.scene import is_mobile
@@ -23,16 +23,6 @@ from et_sim.wiring import TRUTH_TOPIC
 
 #: The columns of a broadcast's row. u takes the rest.
 BOOT, SEQUENCE, REASON, INPUT = range(4)
-
-_TYPES = {
-    "state": "et_msgs/msg/State",
-    "joint_state": "sensor_msgs/msg/JointState",
-    "odometry": "nav_msgs/msg/Odometry",
-    "float64_multi_array": "std_msgs/msg/Float64MultiArray",
-    "float64": "std_msgs/msg/Float64",
-    "twist": "geometry_msgs/msg/Twist",
-    "twist_stamped": "geometry_msgs/msg/TwistStamped",
-}
 
 #: What a message raises that is damaged, or whose type has other fields than ours.
 _UNREADABLE = (ValueError, AttributeError, IndexError, TypeError, OverflowError, struct.error)
@@ -174,7 +164,11 @@ def _wanted(scenario: Scenario, sensors: bool) -> dict[str, list[_Wanted]]:
     wanted: dict[str, list[_Wanted]] = defaultdict(list)
     wanted[TRUTH_TOPIC] = [
         _Wanted(
-            "truth", 0, _TYPES["state"], n * len(scenario.names), partial(_truth_reader, scenario)
+            "truth",
+            0,
+            "et_msgs/msg/State",
+            n * len(scenario.names),
+            partial(_truth_reader, scenario),
         )
     ]
     for robot, name in enumerate(scenario.names):
@@ -185,13 +179,13 @@ def _wanted(scenario: Scenario, sensors: bool) -> dict[str, list[_Wanted]]:
         if sensors:
             reader = partial(_sensor_reader, scenario, name)
             wanted[interface.sensor_topic(name)].append(
-                _Wanted("sensors", robot, _TYPES[interface.sensor.type], n, reader)
+                _Wanted("sensors", robot, interface.sensor.kind.message, n, reader)
             )
-        command = interface.command
-        if robot and (is_mobile(scenario) or not command.type.startswith("twist")):
-            reader, width = partial(_command_reader, command), 3 if is_mobile(scenario) else p
+        command = interface.command.kind
+        if robot and command.playable(is_mobile(scenario)):
+            reader, width = partial(_command_reader, interface), 3 if is_mobile(scenario) else p
             wanted[interface.command_topic(name)].append(
-                _Wanted("commands", robot, _TYPES[command.type], width, reader)
+                _Wanted("commands", robot, command.message, width, reader)
             )
     return wanted
 
@@ -214,12 +208,5 @@ def _sensor_reader(scenario: Scenario, name: str) -> Reader:
     return make_reader(scenario.interfaces[name], len(plant.A), plant.angles).read
 
 
-def _command_reader(command: Command) -> Reader:
-    if command.type.startswith("twist"):
-        return _twist
-    return lambda message: np.atleast_1d(message.data) / command.scale
-
-
-def _twist(message: Any) -> list[float]:
-    twist = getattr(message, "twist", message)
-    return [twist.linear.x, twist.linear.y, twist.angular.z]
+def _command_reader(interface: Interface) -> Reader:
+    return partial(interface.command.kind.read, interface=interface)

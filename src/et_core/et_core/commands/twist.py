@@ -1,0 +1,66 @@
+"""Commands that steer a mobile base."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.commands.base import CommandType
+from et_core.drive import TWIST_FIELDS, Steering
+from et_core.errors import InputError
+from et_core.fields import check_fields
+
+if TYPE_CHECKING:
+    from et_core.agent import FollowerAgent
+    from et_core.interface import Interface
+    from et_core.sensors import Reader
+
+
+class Twist(CommandType):
+    message = "geometry_msgs/msg/Twist"
+    topic = "cmd_vel"
+    steers = True
+
+    def __init__(self, interface: "Interface", agent: "FollowerAgent", reader: "Reader") -> None:
+        super().__init__(interface, agent, reader)
+        self._steering = Steering([interface], agent.shared.period)
+
+    @classmethod
+    def check(cls, interface: "Interface", inputs: int) -> None:
+        fields = interface.command.fields
+        if not interface.sensor.kind.locates:
+            raise InputError(
+                "a twist command needs the robot's heading: set sensor.type to odometry, or to "
+                "another that gives a pose"
+            )
+        check_fields("command.fields", fields, inputs, "input", TWIST_FIELDS)
+        axes = [TWIST_FIELDS.index(entry) % 3 for entry in fields]
+        if len(set(axes)) < len(axes):
+            raise InputError(
+                "command.fields gives both a velocity and an acceleration for one axis"
+            )
+        if interface.drive.type == "differential" and 2 in axes:
+            raise InputError(
+                "command.fields: a differential drive spends its turn rate on steering, "
+                "so wz and az cannot be inputs"
+            )
+
+    def write(self, message: Any, u: Floats) -> None:
+        twist = self._steering.twists(u[None], self.reader.motion, np.array([self.agent.engaged]))
+        message.linear.x, message.linear.y, message.angular.z = twist[0].tolist()
+
+    @staticmethod
+    def read(message: Any, interface: "Interface") -> Sequence[float]:
+        return message.linear.x, message.linear.y, message.angular.z
+
+
+class TwistStamped(Twist):
+    message = "geometry_msgs/msg/TwistStamped"
+
+    def write(self, message: Any, u: Floats) -> None:
+        super().write(message.twist, u)
+
+    @staticmethod
+    def read(message: Any, interface: "Interface") -> Sequence[float]:
+        return Twist.read(message.twist, interface)

@@ -3,7 +3,8 @@
 paper's examples, moving the initial states by 1e-4 moves the counts by up to 9% and the final error
 by up to 12 times. The reference is a separate implementation of the paper from the same initial
 states. The paper gives none, and ours were sized to match its counts in the first half, so only
-the second half is an independent check.
+the second half is an independent check. Simulation 4 is quoted from the paper and not run: its law
+is that of Zhu and Jiang (2015), which the paper does not state.
 """
 
 import tempfile
@@ -15,6 +16,7 @@ from docs.generate.blocks import table
 from et_bringup import plan
 from et_bringup.runner import RunOptions, run_fleet
 from et_design.result import Design
+from et_fleet.studies.paper import QUOTED
 from et_sim.simulator import simulate
 from et_sim.trace import Trace
 from support.scenarios import example, written
@@ -71,4 +73,8 @@ def measure() -> str:
         for name, reference in _REFERENCE.items()
     ]
     events = table(["Events in each half", "Reference", "`run`", "`simulate`"], halves)
-    return "\n\n".join([table(head, rows), _formation(*runs["formation"]), events])
+    fourth = (
+        f"The paper's Simulation 4 has {QUOTED[3].events:,} events, and a final error of "
+        f"{QUOTED[3].final_error:.2e}."
+    )
+    return "\n\n".join([table(head, rows), _formation(*runs["formation"]), events, fourth])

@@ -149,7 +149,7 @@ def test_a_rejected_certificate_is_never_reported(monkeypatch):
     def boastful(loop):
         return (replace(each, bound=each.bound / 2) for each in certificates(loop))
 
-    monkeypatch.setattr("et_design.certificate.outcome.certificates", boastful)
+    monkeypatch.setattr("et_design.certificate.bound.certificates", boastful)
     result = design(example("paper-1"))
     assert result.delta_certified is None
     assert "verifier rejected" in result.warnings[-1]

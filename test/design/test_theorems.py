@@ -169,7 +169,8 @@ def test_a_negative_rho_costs_the_papers_bound_and_not_ours():
     assert "rho is" in result.warnings[0]
 
 
-def test_sigma_above_rho_is_a_warning():
+def test_sigma_above_rho_is_a_warning_only_under_the_papers_own_scheme():
+    assert design(example("demo")).warnings == ()
     assert "sigma" in design(example("paper-1")).warnings[0]
     assert design(example("paper-3")).warnings == ()
 
@@ -209,3 +210,10 @@ def test_a_full_controller_does_not_load_cvxpy():
         "assert 'cvxpy' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code, str(examples_dir() / "demo.yaml")], check=True)
+
+
+def test_theorem2_names_the_range_of_mu():
+    controller = {"trigger": {"mu": 1.5}}
+    assert "mu to between 0 and 1" in design(example("paper-2", controller=controller)).warnings[0]
+    with pytest.raises(InputError, match=r"trigger\.mu must be at least 0 and less than 1"):
+        design(example("paper-2", controller=controller, goal={"tracking_error": 0.05}))

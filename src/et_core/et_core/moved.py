@@ -17,8 +17,15 @@ MODULES = {
     "et_bringup.recording": "et_report.recording",
     "et_bringup.report": "et_report",
     "et_bringup.studies": "et_fleet.studies",
+    "et_design.cautions": "et_design.design_warnings",
+    "et_design.certificate.outcome": "et_design.certificate.bound",
+    "et_design.draft": "et_design.values",
     "et_design.files": "et_scenario.files",
     "et_design.scenario": "et_scenario",
+    "et_design.search.chooser": "et_design.search.ranking",
+    "et_design.search.ladder": "et_design.search.candidates",
+    "et_design.search.rehearsal": "et_design.search.linear_run",
+    "et_design.search.task": "et_design.search.values",
     "et_report.facts": "et_report.cards",
     "et_report.markers.wiring": "et_scenario.parameter_file",
     "et_report.page": "et_report.run_page",
@@ -29,6 +36,9 @@ MODULES = {
 }
 #: For a module as it is now called, the earlier names of what it holds.
 NAMES = {
+    "et_design.design_warnings": {"cautions": "design_warnings"},
+    "et_design.search.candidates": {"Rung": "Candidate", "ladder": "candidates"},
+    "et_design.search.linear_run": {"Rehearsal": "LinearRun", "rehearse": "run_linear"},
     "et_report.design_summary": {"Sheet": "DesignSummary"},
     "et_report.run_warnings": {"doubts": "run_warnings"},
 }

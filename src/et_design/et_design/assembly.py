@@ -1,43 +1,30 @@
 """Put a finished controller into the form that the robots run on."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from et_core.arrays import Floats
 from et_core.checks import check_robot, check_shared
 from et_core.config import LEADER, FleetConfig, Robot, Shared, Trigger
-from et_core.errors import InputError
-from et_design.gain import Gain
-from et_design.network import Network
-from et_scenario.model import Controller, Scenario
+from et_design.values import Draft, feedforward, heartbeat
 
-_HEARTBEAT = 1.0
-_PERIODS_A_HEARTBEAT = 10
 _MISSED_HEARTBEATS = 5.5
 _SENSOR_TIMEOUT = 0.25
 _MISSED_SAMPLES = 5
 _MAX_SKEW = 0.25
 
 
-def assemble(
-    scenario: Scenario,
-    network: Network,
-    controller: Controller,
-    gain: Gain,
-    triggers: Sequence[Trigger],
-) -> FleetConfig:
-    """Return the fleet's settings. `controller` is the scenario's, with nothing left to design."""
-    graph, shared = scenario.graph, _shared(scenario, network, controller, gain)
+def assemble(draft: Draft) -> FleetConfig:
+    """Return the fleet's settings, from a draft with nothing left to design."""
+    graph, controller, shared = draft.scenario.graph, draft.controller, shared_settings(draft)
     offsets = dict(zip(graph.followers, graph.offsets, strict=True))
     offsets[LEADER] = np.zeros(shared.states)
-    drift = controller.drift if watches_drift(controller) else None
-    interval = controller.interval if controller.law in ("periodic", "relay") else None
+    drift = controller.drift if draft.watches_drift else None
+    interval = controller.interval if draft.law.timed else None
     followers = tuple(
         Robot(
             name=name,
             neighbours=graph.neighbours[name],
-            drift=None if controller.law == "relay" else drift,
+            drift=None if draft.law.relays else drift,
             interval=interval,
             offset=_unless_zero(offsets[name]),
             neighbour_offsets=_unless_zero(np.array([offsets[j] for j in graph.neighbours[name]])),
@@ -45,7 +32,7 @@ def assemble(
             trigger=trigger,
         )
         for name, held, trigger in zip(
-            graph.followers, feedforward(scenario), triggers, strict=True
+            graph.followers, feedforward(draft.scenario), triggers(draft), strict=True
         )
     )
     fleet = FleetConfig(shared, Robot(name=LEADER, drift=drift, interval=interval), followers)
@@ -55,35 +42,18 @@ def assemble(
     return fleet
 
 
-def watches_drift(controller: Controller) -> bool:
-    """Whether any robot broadcasts on leaving its prediction, rather than by the clock or never."""
-    timed = controller.law == "periodic" or (
-        controller.law == "relay" and controller.interval is not None
-    )
-    return controller.feedback == "sensor" and not timed
+def triggers(draft: Draft) -> list[Trigger]:
+    """Each follower's values of the constants that its law asks for."""
+    weighting, names = draft.weighting, draft.law.constants
+    known = dict(vars(draft.controller.trigger), alpha=weighting.alpha, theta=weighting.theta)
+    if "varpi" in names:
+        known["varpi"] = draft.varpi
+    each = {name: np.broadcast_to(known[name], draft.network.size).tolist() for name in names}
+    return [Trigger(**{n: each[n][k] for n in names}) for k in range(draft.network.size)]
 
 
-def heartbeat(controller: Controller) -> float:
-    if controller.heartbeat is not None:
-        return controller.heartbeat
-    return max(_HEARTBEAT, _PERIODS_A_HEARTBEAT * (controller.period or 0))
-
-
-def feedforward(scenario: Scenario) -> Floats:
-    """Return, a row a follower, the least input u with Ad + Bu = 0 at its offset d."""
-    plant, graph, limit = scenario.plant, scenario.graph, scenario.controller.max_input
-    held: Floats = -graph.offsets @ (np.linalg.pinv(plant.B) @ plant.A).T + 0.0
-    if limit is not None and (np.abs(held) >= limit).any():
-        worst = int((np.abs(held) / limit).max(axis=1).argmax())
-        raise InputError(
-            f"graph.offsets: holding the offset of {graph.followers[worst]} takes the input "
-            f"{np.round(held[worst], 6).tolist()}, which leaves nothing of controller.max_input "
-            "for control: shrink the offset or raise the limit"
-        )
-    return held
-
-
-def _shared(scenario: Scenario, network: Network, controller: Controller, gain: Gain) -> Shared:
+def shared_settings(draft: Draft) -> Shared:
+    scenario, controller, gain = draft.scenario, draft.controller, draft.gain
     assert controller.period is not None
     silence = heartbeat(controller)
     # Robots speak and listen only at ticks.
@@ -91,7 +61,7 @@ def _shared(scenario: Scenario, network: Network, controller: Controller, gain: 
     delay = max(scenario.world.delay, controller.period)
     # A detour round a dropped link may be longer than the shortest way, and each hop may wait
     # for a heartbeat.
-    hops = min(network.size, 2 * int(network.hops.max()))
+    hops = min(draft.network.size, 2 * int(draft.network.hops.max()))
     neighbour_timeout = _MISSED_HEARTBEATS * beat + delay if beat else None
     leader_timeout = _MISSED_HEARTBEATS * beat + hops * (beat + delay) if beat else None
     return Shared(

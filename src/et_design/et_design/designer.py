@@ -1,31 +1,32 @@
 """From a scenario to a design."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
+from et_core.config import FleetConfig
 from et_core.errors import InputError
 from et_core.laws import law_named
 from et_core.prediction import make_predictor
-from et_design.cautions import cautions
-from et_design.certificate.outcome import (
-    Uncertified,
-    certified_bound,
-    check_certifiable,
-    not_covered,
-)
-from et_design.draft import Draft
+from et_design.assembly import assemble
+from et_design.certificate.bound import Uncertified, certified_bound, check_certifiable, not_covered
+from et_design.certificate.loop import within_reach
+from et_design.design_warnings import design_warnings
 from et_design.gain import find_gain
 from et_design.network import Network
 from et_design.result import Design
-from et_design.search.chooser import drafts
-from et_design.search.task import Task
+from et_design.search.ranking import controllers
+from et_design.search.values import Task
 from et_design.stability import check_stable
-from et_design.theorems import THEOREMS, PaperBounds, initial_errors
-from et_design.thresholds import with_default_drift
-from et_design.weighting import Weighting, weigh
-from et_scenario.model import Goal, Scenario
+from et_design.theorems import paper_bounds
+from et_design.thresholds import with_default_trigger
+from et_design.values import Draft, Weighting
+from et_design.weighting import weigh
+from et_scenario.model import Scenario
 
-_MOST_DRAFTS = 12
+_MOST_PROPOSALS = 12
+_UNPROVED = "the goal is met by no bound, and rests on a trial alone"
 
 
 def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
@@ -36,82 +37,80 @@ def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
     """
     if not isinstance(scenario, Scenario):
         raise InputError("design takes a Scenario: get one from load_scenario or make_scenario")
-    try:
+    with _blamed_on(scenario.source):
         _check(scenario, by_paper)
         weighting = weigh(Network(scenario.graph.M), scenario.controller)
-        if scenario.goal is None:
-            return _finish(_as_given(scenario, weighting))
-        return _from_goal(scenario, scenario.goal, weighting, by_paper)
+        task = _task(scenario, weighting, by_paper)
+        proposals = controllers(task) if task else [(scenario.controller, ())]
+        for controller, warnings in islice(proposals, _MOST_PROPOSALS):
+            Q, R = controller.Q, controller.R
+            assert Q is not None and R is not None
+            gain = find_gain(scenario.plant, weighting, Q, R, controller.solver)
+            triggered = with_default_trigger(Draft(scenario, weighting, gain, controller))
+            parameters = assemble(triggered)
+            bounded = _with_bounds(triggered, parameters, warnings)
+            if task is None:
+                return bounded
+            bound = bounded.delta_certified if task.certifies else bounded.delta
+            if bound is not None and bound <= task.wanted:
+                return bounded
+            if not task.certifies and not by_paper:
+                return replace(bounded, warnings=(*bounded.warnings, _UNPROVED))
+            why = "; ".join(bounded.warnings) if bound is None else f"the bound is {bound:.3g}"
+            refusal = f"goal.tracking_error: {task.wanted:g} cannot be certified: {why}"
+        raise InputError(refusal)
+
+
+@contextmanager
+def _blamed_on(source: str) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
-        raise InputError(f"{scenario.source}: {error}") from None
+        raise InputError(f"{source}: {error}") from None
 
 
 def _check(scenario: Scenario, by_paper: bool) -> None:
-    controller = scenario.controller
-    try:
+    controller, law = scenario.controller, law_named(scenario.controller.law)
+    with _blamed_on("controller.predictor"):
         make_predictor(controller.predictor, scenario.plant.A, scenario.plant.B)
-    except InputError as error:
-        raise InputError(f"controller.predictor: {error}") from None
-    if by_paper and controller.law not in THEOREMS:
+    if by_paper and not law.theorem:
         raise InputError(f"controller.law: the paper has no bound for {controller.law}")
-
-
-def _as_given(scenario: Scenario, weighting: Weighting) -> Draft:
-    controller = scenario.controller
-    Q, R, trigger = controller.Q, controller.R, vars(controller.trigger)
-    constants = [trigger[name] for name in law_named(controller.law).constants if name in trigger]
-    if Q is None or R is None or any(each is None for each in (controller.period, *constants)):
-        raise InputError("controller: give period, Q, R and the trigger, or give a goal")
-    gain = find_gain(scenario.plant, weighting, Q, R, controller.solver)
-    draft = Draft(scenario, weighting, gain, controller)
-    if controller.law == "periodic":
-        draft = draft.filled(interval=controller.period)
-    return with_default_drift(draft)
-
-
-def _from_goal(scenario: Scenario, goal: Goal, weighting: Weighting, by_paper: bool) -> Design:
+    missing = [n for n, c in vars(controller.trigger).items() if n in law.constants and c is None]
+    if scenario.goal is None or scenario.goal.tracking_error is None:
+        if missing or any(each is None for each in (controller.period, controller.Q, controller.R)):
+            raise InputError("controller: give period, Q, R and the trigger, or give a goal")
+        return
     try:
         check_certifiable(scenario)
     except Uncertified as reason:
         raise InputError(f"goal.tracking_error cannot be certified: {reason}") from None
-    task, wanted = Task(scenario, goal, weighting, by_paper), goal.tracking_error
-    complaint = "no design was found"
-    for draft, warnings in islice(drafts(task), _MOST_DRAFTS):
-        found = _finish(_by_chosen_solver(draft), warnings)
-        bound = found.delta_certified if task.certifies else found.delta
-        if bound is not None and bound <= wanted:
-            return found
-        if not task.certifies and not by_paper:
-            unproved = "the goal is met by no bound, and rests on a rehearsal alone"
-            return replace(found, warnings=(*found.warnings, unproved))
-        complaint = "; ".join(found.warnings) if bound is None else f"the bound is {bound:.3g}"
-    raise InputError(f"goal.tracking_error: {wanted:g} cannot be certified: {complaint}")
+    if not law.theorem and (others := [name for name in missing if name != "gamma"]):
+        raise InputError(
+            f"controller.trigger: give {', '.join(others)}. Of the constants of law "
+            f"{controller.law}, a goal chooses only gamma"
+        )
 
 
-def _by_chosen_solver(draft: Draft) -> Draft:
-    """The search always tries its weights with the Riccati equation, which is quicker."""
-    solver, gain = draft.controller.solver, draft.gain
-    if solver == "riccati":
-        return draft
-    return replace(
-        draft, gain=find_gain(draft.scenario.plant, draft.weighting, gain.Q, gain.R, solver)
-    )
+def _task(scenario: Scenario, weighting: Weighting, by_paper: bool) -> Task | None:
+    """None if there is nothing to search for."""
+    goal, steering = scenario.goal, weighting.network.steering(scenario.controller.law)
+    if goal is None or goal.tracking_error is None:
+        return None
+    certifies = not by_paper and within_reach(steering, len(scenario.plant.A))
+    return Task(scenario, goal.tracking_error, goal.settling_time, weighting, by_paper, certifies)
 
 
-def _finish(draft: Draft, warnings: tuple[str, ...] = ()) -> Design:
-    """Check the numbers that will be written, and work out what they guarantee."""
-    scenario, fleet, weighting = draft.scenario, draft.fleet, draft.weighting
+def _with_bounds(draft: Draft, fleet: FleetConfig, warnings: tuple[str, ...]) -> Design:
+    """Work out what the numbers that will be written guarantee."""
     check_stable(draft)
-    paper = PaperBounds()
-    if draft.theorem is not None:
-        paper = draft.theorem.bounds(draft.controller.trigger, initial_errors(scenario))
-    warnings = (*cautions(draft, paper), *warnings)
+    scenario, paper = draft.scenario, paper_bounds(draft)
+    warnings = (*design_warnings(draft), *warnings)
     try:
-        certified = certified_bound(scenario, fleet, weighting.network)
+        certified = certified_bound(scenario, fleet, draft.network)
     except Uncertified as reason:
         certified, warnings = None, (*warnings, f"no certified bound: {reason}")
-    if draft.controller.law != "theorem2":
-        draft = draft.filled(theta=weighting.theta, alpha=weighting.alpha)
+    if draft.law.theorem != 2:
+        draft = draft.filled(theta=draft.weighting.theta, alpha=draft.weighting.alpha)
     return Design(
         scenario=scenario,
         fleet=fleet,

@@ -2,29 +2,18 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import solve_continuous_are
 
 from et_core.arrays import Floats
 from et_core.errors import InputError
-from et_design.weighting import Weighting
+from et_design.values import Gain, Weighting
 from et_scenario.model import Plant
 
 # A solution of the equation misses the inequality by its own error. Solving for a slightly
 # larger Q makes room; the least margin that survives the recheck is used.
 _MARGINS = (1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
-
-
-@dataclass(frozen=True, eq=False)
-class Gain:
-    """The weights, the Riccati solution Y (n, n), and the K (p, n) of u = −Kz."""
-
-    Q: Floats
-    R: Floats
-    Y: Floats
-    K: Floats
 
 
 def find_gain(plant: Plant, weighting: Weighting, Q: Floats, R: Floats, solver: str) -> Gain:

@@ -9,6 +9,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from et_core.arrays import Floats
+from et_core.laws import law_named
 
 
 class Network:
@@ -61,7 +62,7 @@ class Network:
 
     def steering(self, law: str) -> "Network":
         """The network that feedback runs over. A relay steers to the leader, and so alone."""
-        return Network(np.ones((1, 1))) if law == "relay" else self
+        return Network(np.ones((1, 1))) if law_named(law).relays else self
 
 
 def _eigenvalues(block: Floats) -> Floats | NDArray[np.complexfloating]:

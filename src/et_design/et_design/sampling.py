@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.linalg import expm
 
 from et_core.arrays import Floats
+from et_core.laws import law_named
 from et_scenario.model import Plant
 
 
@@ -20,12 +21,13 @@ def discretise(plant: Plant, step: float) -> tuple[Floats, Floats]:
 
 def update_step(law: str, period: float, interval: float | None) -> float:
     """Seconds between the moments at which the input may change."""
-    return in_ticks(interval, period) if law == "periodic" and interval else period
+    return whole_periods(interval, period) if law_named(law).periodic and interval else period
 
 
-def in_ticks(interval: float, period: float) -> float:
-    """The whole number of periods that a robot waits for `interval`, in seconds."""
-    return period * max(1, math.ceil(interval / period - 0.5 - 1e-9))
+def whole_periods(time: float, period: float, down: bool = False) -> float:
+    """Round a time to one period or more: to the nearest, as a robot does, or down."""
+    count = math.floor(time / period + 1e-9) if down else math.ceil(time / period - 0.5 - 1e-9)
+    return float(f"{max(count, 1) * period:.12g}")
 
 
 def spectral_radius(

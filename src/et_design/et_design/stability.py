@@ -1,9 +1,9 @@
 """Refuse a period at which the sampled loop is unstable."""
 
 from et_core.errors import InputError
-from et_design.draft import Draft
 from et_design.rounding import round_down
 from et_design.sampling import longest_stable_step, spectral_radius, update_step
+from et_design.values import Draft
 
 
 def check_stable(draft: Draft) -> None:
@@ -11,10 +11,10 @@ def check_stable(draft: Draft) -> None:
     controller, plant, K = draft.controller, draft.scenario.plant, draft.gain.K
     assert controller.period is not None
     step = update_step(controller.law, controller.period, controller.interval)
-    modes = draft.weighting.network.steering(controller.law).eigenvalues
+    modes = draft.network.steering(controller.law).eigenvalues
     if spectral_radius(plant, K, modes, step) < 1:
         return
-    by_interval = controller.law == "periodic" and draft.scenario.controller.interval is not None
+    by_interval = draft.law.periodic and draft.scenario.controller.interval is not None
     key = "interval" if by_interval else "period"
     longest = round_down(longest_stable_step(plant, K, modes, step))
     if spectral_radius(plant, K, modes, longest) >= 1:

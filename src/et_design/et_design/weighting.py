@@ -1,43 +1,21 @@
 """What each theorem takes from the graph: Θ and α, or the least eigenvalue of M."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
 from et_core.arrays import Floats
 from et_core.errors import InputError
+from et_core.laws import law_named
 from et_design.network import Network
+from et_design.values import Weighting
 from et_scenario.model import Controller
 
 _MOST_SDP_LINKS = 30_000
 _ROUNDING = 1e-13  # Of an eigenvalue, relative to the matrix's norm.
 
 
-@dataclass(frozen=True, eq=False)
-class Weighting:
-    """Y solves YA + A'Y − 2·coupling·YBR⁻¹B'Y + Q ≤ 0, and K = −R⁻¹B'Y/α.
-
-    Theorem 2 is the case Θ = I, α = 1 with λmin(M) for the coupling.
-    """
-
-    network: Network
-    theta: Floats
-    alpha: float
-    coupling: float
-
-    @cached_property
-    def largest_P(self) -> float:
-        """λmax(P) = ‖Θ⁻¹M‖²."""
-        if np.ptp(self.theta) == 0:
-            return float(self.network.norm / self.theta[0]) ** 2
-        weighted = self.network.sparse.multiply(1 / self.theta[:, None])
-        return float(np.linalg.eigvalsh((weighted @ weighted.T).toarray())[-1])
-
-
 def weigh(network: Network, controller: Controller) -> Weighting:
     """Keep the controller's Θ and α if the theorem allows them, and choose those left out."""
-    if controller.law == "theorem2":
+    if law_named(controller.law).theorem == 2:
         return Weighting(network, np.ones(network.size), 1.0, _least_lambda(network, controller))
     theta, alpha = controller.theta, controller.alpha
     if theta is None:

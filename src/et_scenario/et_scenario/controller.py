@@ -27,13 +27,13 @@ def read_controller(section: dict[str, Any], sizes: Sizes) -> Controller:
 
 
 def check_law_fits(controller: Controller, graph: Graph) -> None:
-    if controller.law == "theorem2" and not graph.undirected:
+    if law_named(controller.law).needs_undirected and not graph.undirected:
         edges = set(graph.edges)
         one_way = listed(f"{a} → {b}" for a, b in graph.edges if (b, a) not in edges)
         raise Mistake(
             ("controller", "law"),
-            f"theorem2 needs an undirected graph, but these edges go one way: {one_way}. "
-            "Set graph.directed to false, or use theorem1",
+            f"{controller.law} needs an undirected graph, but these edges go one way: "
+            f"{one_way}. Set graph.directed to false, or use theorem1",
         )
 
 

@@ -1,6 +1,6 @@
 """The laws that decide when a follower broadcasts."""
 
-from et_core.laws.base import Law
+from et_core.laws.base import Bound, Law
 from et_core.laws.periodic import Periodic
 from et_core.laws.relay import Relay
 from et_core.laws.theorem1 import Theorem1
@@ -14,4 +14,4 @@ LAWS: Registry[type[Law]] = Registry(
 )
 law_named = LAWS.named
 
-__all__ = ["LAWS", "Law", "law_named"]
+__all__ = ["LAWS", "Bound", "Law", "law_named"]

@@ -2,20 +2,34 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
 from et_core.broadcasts import Reason
-from et_core.config import Robot, Shared
+from et_core.config import Robot, Shared, Trigger
 from et_core.stamps import NEVER, SECOND
 
 _CALM_SPAN = SECOND // 10
 
 
+@dataclass(frozen=True)
+class Bound:
+    """How stale a follower's held z can be after any tick, in the long run.
+
+    With s the held z minus z, ‖s‖² ≤ relative·z'Yz + floor. If `by_product`, it is
+    ‖z‖‖s‖ ≤ relative·‖z‖² + floor instead.
+    """
+
+    floor: float = 0.0
+    relative: float = 0.0
+    by_product: bool = False
+
+
 class Law(ABC):
-    """Decides, at each tick, which followers have an event."""
+    """Decides, at each tick, which followers have an event, and declares what the design needs."""
 
     #: The fields of `Trigger` that the law needs.
     constants: ClassVar[tuple[str, ...]] = ()
@@ -24,6 +38,27 @@ class Law(ABC):
     relays: ClassVar[bool] = False
     #: What an event is called in a broadcast.
     reason: ClassVar[Reason] = Reason.TRIGGER
+    #: Whether it broadcasts by the clock when it is given an `interval`.
+    timed: ClassVar[bool] = False
+    #: Whether the clock alone updates the input, which is then held for a whole `interval`.
+    periodic: ClassVar[bool] = False
+    needs_undirected: ClassVar[bool] = False
+    #: Which of the paper's theorems gives its gain and its constants, if either does.
+    theorem: ClassVar[int | None] = None
+
+    def __init_subclass__(cls) -> None:
+        """A new rule for firing does not inherit the old rule's bound."""
+        if vars(cls).keys() & {"fires", "calm"} and "bound" not in vars(cls):
+            cls.bound = staticmethod(Law.bound)  # type: ignore[method-assign]
+
+    @staticmethod
+    def bound(shared: Shared, trigger: Trigger) -> Bound:
+        """What `fires` guarantees of one follower. Without it there is no certificate."""
+        raise NotImplementedError
+
+    @classmethod
+    def is_bounded(cls) -> bool:
+        return cls.bound is not Law.bound
 
     @abstractmethod
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None: ...

@@ -5,13 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
-from et_core.config import Robot, Shared
-from et_core.laws.base import Law
+from et_core.config import Robot, Shared, Trigger
+from et_core.laws.base import Bound, Law
 from et_core.stamps import NEVER, nanoseconds
 
 
 class Periodic(Law):
     """Fires every `interval` seconds, or at every tick if there is none."""
+
+    timed = True
+    periodic = True
+
+    @staticmethod
+    def bound(shared: Shared, trigger: Trigger) -> Bound:
+        return Bound()  # The loop is taken from update to update, and each makes s zero.
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         self._waits = np.array([interval_wait(shared, robot.interval or 0) for robot in robots])

@@ -6,7 +6,8 @@ import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
 from et_core.broadcasts import Reason
-from et_core.config import Robot, Shared
+from et_core.config import Robot, Shared, Trigger
+from et_core.laws.base import Bound
 from et_core.laws.periodic import Periodic
 from et_core.stamps import NEVER
 
@@ -16,6 +17,11 @@ class Relay(Periodic):
 
     relays = True
     reason = Reason.RELAY
+    periodic = False
+
+    @staticmethod
+    def bound(shared: Shared, trigger: Trigger) -> Bound:
+        return Bound()  # It holds nothing.
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         super().__init__(shared, robots)

@@ -3,14 +3,21 @@
 from collections.abc import Sequence
 
 from et_core.arrays import Bools, Floats, Ints, row_dots, sum_of_squares
-from et_core.config import Robot, Shared
-from et_core.laws.base import DecayingLaw, constant
+from et_core.config import Robot, Shared, Trigger
+from et_core.laws.base import Bound, DecayingLaw, constant
 
 
 class Theorem1(DecayingLaw):
     """Fires when ‖s‖² ≥ αω(μ z'Yz/ϑ + ν·e^{−σt} + γ), where s is the held z minus z."""
 
     constants = ("mu", "nu", "sigma", "gamma", "alpha", "omega", "theta")
+    theorem = 1
+
+    @staticmethod
+    def bound(shared: Shared, trigger: Trigger) -> Bound:
+        c = vars(trigger)
+        unit = c["alpha"] * c["omega"]
+        return Bound(unit * c["gamma"], unit * (1 / c["theta"]) * c["mu"])
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         super().__init__(shared, robots)

@@ -6,14 +6,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints, row_dots, sum_of_squares
-from et_core.config import Robot, Shared
-from et_core.laws.base import DecayingLaw, constant
+from et_core.config import Robot, Shared, Trigger
+from et_core.laws.base import Bound, DecayingLaw, constant
 
 
 class Theorem2(DecayingLaw):
     """Fires when 2ϖ₂‖z‖‖s‖ ≥ μ z'Qz + ν·e^{−σt} + γ, where s is the held z minus z."""
 
     constants = ("mu", "nu", "sigma", "gamma", "varpi")
+    needs_undirected = True
+    theorem = 2
+
+    @staticmethod
+    def bound(shared: Shared, trigger: Trigger) -> Bound:
+        c = vars(trigger)
+        unit, weight = 1 / (2 * c["varpi"]), float(np.linalg.eigvalsh(shared.Q)[-1])
+        return Bound(unit * c["gamma"], unit * weight * c["mu"], by_product=True)
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         super().__init__(shared, robots)

@@ -7,16 +7,13 @@ import numpy as np
 
 from et_core.arrays import Floats
 from et_core.config import FleetConfig
-from et_core.laws.base import constant
+from et_core.laws import law_named
 from et_design.network import Network
-from et_design.sampling import discretise, in_ticks, update_step
+from et_design.sampling import discretise, update_step, whole_periods
 from et_scenario.model import Plant, World
 
 #: The most states, over all followers, that are certified as one dense block.
 MOST_COUPLED_STATES = 1200
-
-#: The laws whose s is bounded by `_thresholds`. No other may be certified.
-STATED_LAWS = ("theorem1", "theorem2", "periodic", "relay")
 
 _GRID_MARGIN = 1.01  # For a maximum over time that falls between two points of the grid.
 
@@ -83,11 +80,12 @@ def loop_of(fleet: FleetConfig, network: Network, world: World) -> Loop:
     shared, count = fleet.shared, len(fleet.followers)
     plant, steering = Plant(shared.A, shared.B), network.steering(shared.law)
     step = update_step(shared.law, shared.period, fleet.leader.interval)
-    relative, floor = _thresholds(fleet)
-    heard = np.ones(count) if shared.law == "relay" else network.degrees
+    law = law_named(shared.law)
+    bounds = [law.bound(shared, robot.trigger) for robot in fleet.followers]
+    heard = np.ones(count) if law.relays else network.degrees
     state_gain, input_gain = _growth(plant, _prediction_age(fleet, network, step))
-    stray = state_gain * math.sqrt(shared.states) * world.sensor_noise
-    if shared.law != "relay":  # Only followers are disturbed, and a relay predicts none.
+    stray = state_gain * math.sqrt(shared.states) * world.largest_noise
+    if not law.relays:  # Only followers are disturbed, and a relay predicts none.
         stray = stray + input_gain * math.sqrt(shared.inputs) * world.disturbance
     state_bend, input_bend = _bends(plant, shared.K, steering.norm, step)
     return Loop(
@@ -96,31 +94,17 @@ def loop_of(fleet: FleetConfig, network: Network, world: World) -> Loop:
         Y=shared.Y,
         step=step,
         network=steering,
-        relative=relative,
-        floor=floor,
-        by_product=shared.law == "theorem2",
+        relative=np.array([bound.relative for bound in bounds], float),
+        floor=np.array([bound.floor for bound in bounds], float),
+        by_product=bounds[0].by_product,
         drift=max(robot.drift or 0.0 for robot in fleet.robots),
         reach=heard * state_gain,
         stray=heard * stray,
-        noise=heard * world.sensor_noise,
+        noise=heard * world.largest_noise,
         disturbance=world.disturbance,
         state_bend=state_bend,
         input_bend=input_bend,
     )
-
-
-def _thresholds(fleet: FleetConfig) -> tuple[Floats, Floats]:
-    """The triggers once ν·e^{−σt} has died away. The other laws update s to zero."""
-    shared, robots = fleet.shared, fleet.followers
-    if shared.law == "theorem1":
-        unit = constant(robots, "alpha") * constant(robots, "omega")
-        weight: Floats = 1 / constant(robots, "theta")
-    elif shared.law == "theorem2":
-        unit = 1 / (2 * constant(robots, "varpi"))
-        weight = np.linalg.eigvalsh(shared.Q)[-1:]
-    else:
-        return np.zeros(len(robots)), np.zeros(len(robots))
-    return unit * weight * constant(robots, "mu"), unit * constant(robots, "gamma")
 
 
 def _prediction_age(fleet: FleetConfig, network: Network, step: float) -> Floats:
@@ -130,9 +114,9 @@ def _prediction_age(fleet: FleetConfig, network: Network, step: float) -> Floats
     step, and under a relay one for each hop.
     """
     shared, interval = fleet.shared, fleet.leader.interval
-    if shared.law != "relay":
+    if not law_named(shared.law).relays:
         return np.full(network.size, step)
-    return network.hops * (step if interval is None else in_ticks(interval, step))
+    return network.hops * (step if interval is None else whole_periods(interval, step))
 
 
 def _growth(plant: Plant, ages: Floats) -> tuple[Floats, Floats]:

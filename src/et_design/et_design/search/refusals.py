@@ -1,13 +1,11 @@
 """Why a goal cannot be met, and what can be."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from et_core.errors import InputError
 from et_design.rounding import round_up
-from et_design.search.sizing import Sizing
-from et_design.search.task import Task
-from et_design.search.trial import Trial
+from et_design.search.values import Task, Trial
 
 _CURES = {
     "world.sensor_noise": "use better sensors",
@@ -18,32 +16,31 @@ _CURES = {
 }
 
 
-def unreachable(task: Task, best: Sizing) -> InputError:
-    """`best` has the least bound of all that were tried."""
-    start = f"goal.tracking_error: {task.goal.tracking_error:g} cannot be certified"
+def unreachable(task: Task, least_bound: float, shares: Mapping[str, float]) -> InputError:
+    """`shares` has what each cause alone adds to the least bound of all that were tried."""
+    start = f"goal.tracking_error: {task.wanted:g} cannot be certified"
     controller = task.scenario.controller
     given = [name for name in ("period", "Q", "R") if getattr(controller, name) is not None]
     given += [f"trigger.{n}" for n in ("mu", "omega") if getattr(controller.trigger, n) is not None]
     given = [f"controller.{name}" for name in given]
-    keys = ", ".join(given + ["goal.settling_time"] * (task.goal.settling_time is not None))
-    if not math.isfinite(best.least_bound):
+    keys = ", ".join(given + ["goal.settling_time"] * (task.settling_time is not None))
+    if not math.isfinite(least_bound):
         cure = f"leave out {keys}" if keys else "pin more followers, or use law relay"
-        if controller.law == "theorem2":
+        if task.law.theorem == 2:
             cure = "use law theorem1, whose trigger is easier to certify"
+            if controller.trigger.mu is not None and controller.trigger.mu.max() >= 1:
+                cure = "controller.trigger.mu must be at least 0 and less than 1"
         return InputError(f"{start}, nor can any other, as no certificate was found: {cure}")
-    shares = best.shares()
     cause = max(shares, key=lambda key: shares[key])
     return InputError(
-        f"{start}, but {round_up(1.05 * best.least_bound, 2):g} can, limited by "
+        f"{start}, but {round_up(1.05 * least_bound, 2):g} can, limited by "
         f"{cause}: raise the goal, or {_CURES[cause]}"
         + (f"; leaving out {keys} may also help" if keys else "")
         + _relay_hint(task)
     )
 
 
-def too_slow(task: Task, ranked: Sequence[Trial]) -> InputError:
-    """`ranked` starts with the trial that settled first."""
-    best = ranked[0]
+def too_slow(task: Task, best: Trial) -> InputError:
     if math.isfinite(best.settling_time):
         reached = f"the quickest design found takes {round_up(1.1 * best.settling_time, 2):g} s"
     else:
@@ -56,14 +53,14 @@ def too_slow(task: Task, ranked: Sequence[Trial]) -> InputError:
 
 def diverging(task: Task) -> InputError:
     return InputError(
-        "goal.tracking_error: from the initial states the error grew in every design rehearsed, "
+        "goal.tracking_error: from the initial states the error grew in every design tried, "
         f"limited by {_suspects(task)}: ease that limit, or start nearer the leader"
         + _relay_hint(task)
     )
 
 
 def _relay_hint(task: Task) -> str:
-    if task.scenario.controller.law == "relay" or not task.scenario.world.sensor_noise:
+    if task.law.relays or not task.scenario.world.largest_noise:
         return ""
     return ". Law relay bears far more noise, since it does not add up from robot to robot"
 
@@ -76,7 +73,7 @@ def _suspects(task: Task) -> str:
         "controller.Q and controller.R": controller.Q is not None and controller.R is not None,
         "controller.trigger.sigma": controller.trigger.sigma is not None,
         "controller.period": controller.period is not None,
-        "world.sensor_noise": world.sensor_noise > 0,
+        "world.sensor_noise": world.largest_noise > 0,
         "world.loss": world.loss > 0,
         "world.delay": world.delay > 0,
     }

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from et_design.assembly import watches_drift
+from et_core.arrays import Floats
+from et_design.assembly import assemble, shared_settings, triggers
 from et_design.certificate.loop import Loop, loop_of
 from et_design.certificate.solver import fit
-from et_design.draft import Draft
 from et_design.rounding import round_down, round_up
-from et_design.search.task import Task
+from et_design.search.values import Task
+from et_design.theorems import delta
 from et_design.thresholds import (
     DRIFT_SHARE,
     least_drift,
@@ -20,6 +21,7 @@ from et_design.thresholds import (
     with_relative_threshold,
     with_transient,
 )
+from et_design.values import Draft
 
 _AIM = 0.95  # Of the goal. The rest is for the final certificate's own rounding.
 _LEAST_SLACK = 1e-12
@@ -40,12 +42,12 @@ class Sizing:
 
     @property
     def feasible(self) -> bool:
-        """Where there can be no certificate, rehearsal alone decides."""
-        return not self._task.certifies or self.least_bound <= self._task.goal.tracking_error
+        """Where there can be no certificate, a trial alone decides."""
+        return not self._task.certifies or self.least_bound <= self._task.wanted
 
     @cached_property
     def slack(self) -> float:
-        goal, spare = self._task.goal.tracking_error, self._task.spare_input
+        goal, spare = self._task.wanted, self._task.spare_input
         low, high = _LEAST_SLACK, 10 * math.sqrt(goal)
         if spare is not None:
             reach = np.linalg.norm(self.draft.gain.K, axis=1) / spare
@@ -58,13 +60,19 @@ class Sizing:
 
     def sized(self, slack: float) -> Draft:
         """Return the draft with γ and the drift filled in."""
-        draft, theorem = self.draft, self.draft.theorem
-        if watches_drift(draft.controller):
+        draft = self.draft
+        if draft.watches_drift:
             draft = draft.filled(drift=self._drift(slack))
-        if theorem is None:
+        if "gamma" not in draft.law.constants:
             return draft
-        omega, gamma = self._omega_and_gamma(slack)
-        trigger = replace(draft.controller.trigger, omega=omega, gamma=gamma)
+        gamma, omega = self._given.gamma, draft.controller.trigger.omega
+        wanted = self._gamma_for(self._least_floor + slack)
+        if gamma is None:
+            return draft.with_thresholds(gamma=_tidy(wanted, self._gamma_for(self._least_floor)))
+        if omega is None or self._given.omega is not None:
+            return draft
+        omega = min(omega, round_down(omega * wanted / gamma))  # Then ω has to set the floor.
+        trigger = replace(draft.controller.trigger, omega=omega)
         return replace(draft, controller=replace(draft.controller, trigger=trigger))
 
     def shares(self) -> dict[str, float]:
@@ -75,7 +83,7 @@ class Sizing:
         controller, world = scenario.controller, scenario.world
         quiet = replace(loop, floor=none, drift=0.0, stray=none, noise=none, disturbance=0.0)
         pushed = self._least_drift > 2 * noise_span(self.draft) and world.disturbance
-        noise_key = "world.sensor_noise" if world.sensor_noise else "rounding"
+        noise_key = "world.sensor_noise" if world.largest_noise else "rounding"
         floor_key = noise_key if self._given.gamma is None else "controller.trigger.gamma"
         drift_key = "world.disturbance" if pushed else noise_key
         causes = (
@@ -95,26 +103,21 @@ class Sizing:
     def _bound(self, slack: float) -> float:
         if self._task.certifies:
             return self._ellipsoid.bound(self._loop(slack)) if self._ellipsoid else math.inf
-        theorem, mu = self.draft.theorem, self.draft.controller.trigger.mu
-        if theorem is None or mu is None:
-            return 0.0
-        omega, gamma = self._omega_and_gamma(slack)
-        rho = theorem.rho(mu, omega)
-        return theorem.delta(rho, gamma) if rho > 0 else math.inf
+        return delta(self.sized(slack)) if self.draft.law.theorem else 0.0
 
-    def _omega_and_gamma(self, slack: float) -> tuple[float | None, float]:
-        theorem, gamma, omega = self.draft.theorem, self._given.gamma, self._omega
-        assert theorem is not None
-        wanted = (self._least_floor + slack) ** 2 / theorem.unit(omega)
-        if gamma is None:
-            return omega, _tidy(wanted, self._least_floor**2 / theorem.unit(omega))
-        if omega is not None and self._given.omega is None:  # Then ω has to set the floor.
-            return min(omega, round_down(omega * wanted / gamma)), gamma
-        return omega, gamma
+    def _gamma_for(self, size: float) -> float:
+        """The γ whose floor is size². The floor is taken to go as a power of γ."""
+        if self.draft.law.theorem:
+            return size**2 / self.draft.unit
+        one, two = (self._floor(self.draft.with_thresholds(gamma=each)).max() for each in (1, 2))
+        return float((size**2 / one) ** (1 / math.log2(two / one))) if 0 < one < two else size**2
 
-    @property
-    def _omega(self) -> float | None:
-        return self.draft.controller.trigger.omega
+    @staticmethod
+    def _floor(draft: Draft) -> Floats:
+        if draft.law.theorem:
+            return np.full(draft.network.size, draft.unit * (draft.controller.trigger.gamma or 0))
+        shared = shared_settings(draft)
+        return np.array([draft.law.bound(shared, each).floor for each in triggers(draft)], float)
 
     def _drift(self, slack: float) -> float:
         return _tidy(self._least_drift + DRIFT_SHARE * slack, self._least_drift)
@@ -123,17 +126,14 @@ class Sizing:
     def _base(self) -> Loop:
         """The loop at the ω of step (b), whose relative threshold no smaller ω can pass."""
         draft = self.draft.with_thresholds(gamma=1.0).filled(drift=0.0)
-        fleet = with_transient(draft, 0.0, 1.0).fleet
+        fleet = assemble(with_transient(draft, 0.0, 1.0))
         return loop_of(fleet, self._task.weighting.network, self._task.scenario.world)
 
     def _loop(self, slack: float) -> Loop:
-        loop, theorem, controller = self._base, self.draft.theorem, self.draft.controller
-        if watches_drift(controller) and controller.drift is None:
-            loop = replace(loop, drift=self._drift(slack))
-        if theorem is None:
-            return loop
-        omega, gamma = self._omega_and_gamma(slack)
-        return replace(loop, floor=np.full(len(loop.floor), theorem.unit(omega) * gamma))
+        draft = self.sized(slack)
+        drift = (draft.controller.drift or 0.0) if draft.watches_drift else 0.0
+        floor = self._floor(draft) if "gamma" in draft.law.constants else self._base.floor
+        return replace(self._base, drift=drift, floor=floor)
 
 
 def _tidy(value: float, least: float) -> float:

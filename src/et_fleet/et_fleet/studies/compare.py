@@ -7,10 +7,11 @@ from typing import Any
 from et_core.errors import InputError
 from et_design.designer import design
 from et_design.result import Design
-from et_design.theorems import THEOREMS
 from et_fleet.studies.families import (
     NAMES,
+    PERIODIC,
     PERIODIC_RELAY,
+    RELAY,
     Family,
     Inapplicable,
     family,
@@ -90,14 +91,15 @@ class Comparison:
     def duels(self) -> list[Duel]:
         """Each event-triggered law against `periodic`, and then `relay` against its own kind."""
         duels, own = [], name_of(self.design)
-        if periodic := self.entry("periodic"):
-            counts = {e.law: e.messages for e in self.entries if e.law in (*THEOREMS, "relay")}
+        if periodic := self.entry(PERIODIC):
+            baselines = (PERIODIC, PERIODIC_RELAY)
+            counts = {e.law: e.messages for e in self.entries if e.law not in baselines}
             if own in counts:
                 counts = {f"{own} as given": round(self.reference.messages), **counts}
-            duels = [Duel(*count, "periodic", periodic.messages) for count in counts.items()]
-        if (relay := self.entry("relay")) and self.periodic_relay:
+            duels = [Duel(*count, PERIODIC, periodic.messages) for count in counts.items()]
+        if (relay := self.entry(RELAY)) and self.periodic_relay:
             sent = round(relay.best.figures.messages)
-            duels.append(Duel("relay", sent, PERIODIC_RELAY, self.periodic_relay.messages))
+            duels.append(Duel(RELAY, sent, PERIODIC_RELAY, self.periodic_relay.messages))
         return duels
 
     def to_json(self) -> dict[str, Any]:
@@ -147,8 +149,8 @@ def compare(scenario: Scenario, progress: Callable[[str, int], object] | None = 
             law = family(name, given, course.reference.figures.final_error)
             search = Search(law, course)
             entries[name] = _entry(law, search, course.reference)
-            if name == PERIODIC_RELAY and "relay" in entries:
-                periodic_relay = _entry(law, search, entries["relay"].best)
+            if name == PERIODIC_RELAY and RELAY in entries:
+                periodic_relay = _entry(law, search, entries[RELAY].best)
         except Inapplicable as reason:
             left_out[name] = str(reason)
     return Comparison(

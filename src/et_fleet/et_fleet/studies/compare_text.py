@@ -3,7 +3,7 @@
 from tabulate import tabulate
 
 from et_fleet.studies.compare import Comparison, Duel, Entry
-from et_fleet.studies.families import PERIODIC_RELAY, name_of
+from et_fleet.studies.families import PERIODIC, PERIODIC_RELAY, RELAY, name_of
 from et_fleet.studies.runs import NUDGE, Figures
 from et_fleet.studies.search import JUDGING_STARTS, SEARCH_STARTS, TOLERANCE
 
@@ -43,12 +43,12 @@ def notes(comparison: Comparison) -> list[str]:
     if any(e and not e.best.reached for e in (*comparison.entries, comparison.periodic_relay)):
         said.append("A count in brackets is of the setting that came closest to the error.")
     said += [f"{law} does not apply: {reason}." for law, reason in comparison.not_applicable]
-    if shared.feedback == "model" and comparison.entry("relay"):
+    if shared.feedback == "model" and comparison.entry(RELAY):
         said.append(
             "The relays need feedback: sensor and were run with it; the other laws read no "
             "sensor after the handshake, as the scenario asks."
         )
-    if periodic := comparison.entry("periodic"):
+    if periodic := comparison.entry(PERIODIC):
         interval = periodic.best.setting["interval"]
         longest = max(point.setting["interval"] for point in periodic.curve)
         if periodic.best.reached and longest == interval < duration:

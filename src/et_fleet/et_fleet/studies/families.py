@@ -7,24 +7,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from et_core.config import FleetConfig
-from et_design.assembly import heartbeat
-from et_design.draft import Draft
-from et_design.gain import Gain
+from et_core.laws import law_named
+from et_design.assembly import assemble
 from et_design.network import Network
 from et_design.result import Design
-from et_design.sampling import longest_stable_step, spectral_radius
-from et_design.theorems import THEOREMS, initial_errors
+from et_design.sampling import longest_stable_step, spectral_radius, whole_periods
 from et_design.thresholds import (
     least_floor,
-    with_default_drift,
+    with_default_trigger,
     with_relative_threshold,
     with_transient,
 )
-from et_design.weighting import Weighting, weigh
+from et_design.values import Draft, Gain, Weighting, heartbeat, initial_errors
+from et_design.weighting import weigh
 from et_scenario.model import Thresholds
 
-PERIODIC_RELAY = "periodic relay"
-NAMES = (*THEOREMS, "periodic", "relay", PERIODIC_RELAY)
+#: The rows of a comparison. Each is a law, but for the last, which is `RELAY` with an interval.
+PERIODIC, RELAY, PERIODIC_RELAY = "periodic", "relay", "periodic relay"
+NAMES = ("theorem1", "theorem2", PERIODIC, RELAY, PERIODIC_RELAY)
 
 #: A value for each knob of a family, by name.
 Setting = Mapping[str, float]
@@ -51,9 +51,7 @@ class Knob:
 
     def snap(self, value: float) -> float:
         """Return a value near this one that a user can copy into a scenario."""
-        if self.step:
-            return float(f"{max(round(value / self.step), 1) * self.step:.12g}")
-        return float(f"{value:.3g}")
+        return whole_periods(value, self.step) if self.step else float(f"{value:.3g}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +64,12 @@ class Family:
     given: Setting | None = None
 
     def fleet(self, setting: Setting) -> FleetConfig:
-        return self.draft(setting).fleet
+        return assemble(self.draft(setting))
 
 
 def name_of(design: Design) -> str:
     law = design.fleet.shared.law
-    return PERIODIC_RELAY if law == "relay" and design.fleet.leader.interval else law
+    return f"periodic {law}" if law_named(law).relays and design.fleet.leader.interval else law
 
 
 def as_draft(design: Design) -> Draft:
@@ -88,20 +86,20 @@ def family(name: str, design: Design, final_error: float) -> Family:
     """Return the law `name`, with knobs that range well to both sides of that final error."""
     own, draft = name == name_of(design), as_draft(design)
     if not own:
-        draft = _switched(draft, "relay" if name == PERIODIC_RELAY else name)
+        draft = _switched(draft, RELAY if name == PERIODIC_RELAY else name)
     scale = float(np.abs(design.scenario.simulation.initial_states).max()) or 1.0
     size = max(math.sqrt(final_error / draft.weighting.network.size), 1e-12 * scale)
     longest = _longest_hold(draft)
-    if name in THEOREMS:
+    if draft.law.theorem:
         return _threshold_family(draft if own else _with_thresholds(draft, size), own)
     period = design.fleet.shared.period
-    if name == "relay":
-        key, knob = "drift", Knob(size / _SPAN, max(size * _SPAN, scale))
+    if draft.law.periodic:
+        key, knob = "interval", Knob(period, longest, step=period)
     elif name == PERIODIC_RELAY:
         longest = heartbeat(draft.controller) or design.scenario.simulation.duration
         key, knob = "interval", Knob(period, max(longest, period), step=period)
     else:
-        key, knob = "interval", Knob(period, longest, step=period)
+        key, knob = "drift", Knob(size / _SPAN, max(size * _SPAN, scale))
     given = {key: getattr(draft.controller, key)} if own else None
     return Family(name, {key: knob}, lambda setting: _tuned(draft, setting), given)
 
@@ -111,21 +109,21 @@ def _switched(draft: Draft, law: str) -> Draft:
     graph, weighting, R = draft.scenario.graph, draft.weighting, draft.gain.R
     controller = replace(draft.controller, law=law, trigger=Thresholds(), drift=None, interval=None)
     ones = np.ones(weighting.network.size)
-    if law == "theorem2":
-        if not graph.undirected:
-            raise Inapplicable("it needs an undirected graph")
+    if law_named(law).needs_undirected and not graph.undirected:
+        raise Inapplicable("it needs an undirected graph")
+    if law_named(law).theorem == 2:
         R, least = R * weighting.alpha, weighting.coupling * weighting.alpha
         weighting = Weighting(weighting.network, ones, 1.0, least)
         controller = replace(
             controller, theta=None, alpha=None, lambda_estimate=least, lambda_margin=None
         )
-    elif draft.controller.law == "theorem2":
+    elif draft.law.theorem == 2:
         R, alpha = R / weighting.coupling, weighting.coupling
         weighting = Weighting(weighting.network, ones, alpha, 1.0)
         controller = replace(
             controller, theta=ones, alpha=alpha, lambda_estimate=None, lambda_margin=None
         )
-    if law == "relay":
+    if law_named(law).relays:
         controller = replace(controller, feedback="sensor")
     return Draft(draft.scenario, weighting, replace(draft.gain, R=R), replace(controller, R=R))
 
@@ -142,23 +140,22 @@ def _longest_hold(draft: Draft) -> float:
         step *= 1.25
     if spectral_radius(plant, K, modes, step) >= 1:
         step = longest_stable_step(plant, K, modes, step)
-    return float(max(math.floor(step / period), 1) * period)
+    return whole_periods(step, period, down=True)
 
 
 def _with_thresholds(draft: Draft, size: float) -> Draft:
     """Thresholds to start from, for a scenario that has none of this law."""
     draft = with_relative_threshold(draft)
-    assert draft.theorem is not None
     floor = max(size, least_floor(draft))
-    gamma = floor**2 / draft.theorem.unit(draft.controller.trigger.omega)
+    gamma = floor**2 / draft.unit
     start = 0.1 * float(np.abs(initial_errors(draft.scenario)).max())
     fade = 0.9 * draft.scenario.simulation.duration
-    return with_default_drift(with_transient(draft.with_thresholds(gamma=gamma), start, fade))
+    return with_default_trigger(with_transient(draft.with_thresholds(gamma=gamma), start, fade))
 
 
 def _threshold_family(draft: Draft, own: bool) -> Family:
     """μ and ω stay, so the theorem's ρ does too. ν and γ are squares of a threshold."""
-    trigger, drift = draft.controller.trigger, draft.fleet.leader.drift
+    trigger, drift = draft.controller.trigger, assemble(draft).leader.drift
     assert trigger.nu is not None and trigger.sigma is not None and trigger.gamma is not None
     nu, sigma, gamma = float(trigger.nu.max()), float(trigger.sigma.max()), trigger.gamma
     given, start = {"nu": nu, "sigma": sigma, "gamma": gamma}, nu or gamma

@@ -9,7 +9,7 @@ import numpy as np
 from et_core.config import FleetConfig
 from et_core.errors import RunError
 from et_design.result import Design
-from et_design.theorems import initial_errors
+from et_design.values import initial_errors
 from et_scenario.model import Scenario
 from et_sim.simulator import simulate_many
 from et_sim.trace import Trace

@@ -1,4 +1,4 @@
-"""Walk the ladder from long periods to short, and rank what meets the goal."""
+"""Try the candidates from long periods to short, and rank what meets the goal."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,29 +6,18 @@ from functools import partial
 from itertools import groupby
 
 from et_core.errors import InputError
-from et_design.draft import Draft
 from et_design.rounding import round_up
-from et_design.sampling import longest_stable_step
-from et_design.search.ladder import (
-    SHORTEST_USUAL_STEP,
-    STEPS,
-    Rung,
-    gains,
-    given_step,
-    ladder,
-    shorter_steps,
-    timed,
-)
+from et_design.search.candidates import SHORTEST_USUAL_STEP, candidates, shorter_steps, timed
 from et_design.search.refusals import diverging, too_slow, unreachable
 from et_design.search.sizing import Sizing
-from et_design.search.task import Task
-from et_design.search.transient import Transient, transient
-from et_design.search.trial import Trial, trials
-from et_design.stability import check_stable
-from et_design.theorems import THEOREMS
+from et_design.search.transient import transient
+from et_design.search.trial import trials
+from et_design.search.values import Candidate, Task, Transient, Trial
+from et_design.thresholds import with_transient
+from et_scenario.model import Controller
 
 _STEP_RANGE = 5.0  # Steps this many times shorter than the first that works are not tried.
-_MOST_REHEARSALS = 10
+_MOST_TRIALS = 10
 _SMALL_FLEET = 150  # Up to so many coupled states, every gain of a step may be sized.
 _SHORTER_STEPS = 3
 _SAFELY_EARLY = 0.85  # Of the deadline. Event times are chaotic, so a real run will differ.
@@ -37,8 +26,8 @@ _DIVERGING = 1e4  # Times the initial error.
 _THRIFTS = (0.0, 0.5, 1.5)
 
 
-def drafts(task: Task) -> Iterator[tuple[Draft, tuple[str, ...]]]:
-    """Yield complete drafts that should meet the goal, the best first, each with its warnings.
+def controllers(task: Task) -> Iterator[tuple[Controller, tuple[str, ...]]]:
+    """Yield full controllers that should meet the goal, the best first, each with its warnings.
 
     Raises `InputError` if there is none.
     """
@@ -46,46 +35,50 @@ def drafts(task: Task) -> Iterator[tuple[Draft, tuple[str, ...]]]:
         raise InputError(
             "controller.max_input: it leaves no input to counter world.disturbance: raise it"
         )
-    ranked, start = _Search(task).ranked(), float((task.errors**2).sum())
+    search = _Search(task)
+    ranked, start = search.ranked(), float((task.errors**2).sum())
     for trial in ranked:
         late = trial.settling_time > task.deadline
         if trial.settling_time == math.inf and trial.late_error > _DIVERGING * start:
             raise diverging(task)
-        if late and task.goal.settling_time is not None:
-            raise too_slow(task, ranked)
+        if late and task.settling_time is not None:
+            raise too_slow(task, ranked[0])
+        sizing = search.sizing(trial.ideal.candidate)
         for shrink in (1, 2, 8):
-            yield trial.draft(task, trial.sizing.slack / shrink), _lateness(task, trial)
+            draft = with_transient(sizing.sized(sizing.slack / shrink), *trial.shape, task.by_paper)
+            yield draft.controller, _lateness(task, trial)
 
 
 class _Search:
     def __init__(self, task: Task) -> None:
         self._task = task
-        self._rungs = ladder(task) or [_last_resort(task)]
-        self._transients: dict[Rung, Transient] = {}
-        self._sizings: dict[Rung, Sizing] = {}
-        self._trials: dict[Rung, list[Trial]] = {}
+        self._candidates = candidates(task)
+        self._transients: dict[Candidate, Transient] = {}
+        self._sizings: dict[Candidate, Sizing] = {}
+        self._trials: dict[Candidate, list[Trial]] = {}
         steering, states = task.steering, len(task.scenario.plant.A)
         self._small = steering.symmetric or steering.size * states <= _SMALL_FLEET
 
     def ranked(self) -> list[Trial]:
         task = self._task
-        self._climb(saturating=False)
+        self._descend(saturating=False)
         if not self._any_in_time():
-            self._climb(saturating=True)
+            self._descend(saturating=True)
         if not self._any_in_time():
             self._try_the_quickest()
         if not self._trials:
-            raise unreachable(task, self._tightest())
+            tightest = self._tightest()
+            raise unreachable(task, tightest.least_bound, tightest.shares())
 
         def rank(trial: Trial) -> tuple[float, ...]:
             if trial.settling_time > task.deadline:
                 return trial.settling_time, trial.late_error
-            hurried = (trial.sizing.draft.controller.period or 0) < SHORTEST_USUAL_STEP
+            hurried = (trial.draft.controller.period or 0) < SHORTEST_USUAL_STEP
             close = trial.settling_time > _SAFELY_EARLY * task.deadline
-            return 0.0, hurried, trial.saturates, close, trial.cost
+            return 0.0, hurried, trial.ideal.saturates, close, trial.cost
 
         def ties(trial: Trial, best: Trial) -> bool:
-            periods = {each.sizing.draft.controller.period for each in (trial, best)}
+            periods = {each.draft.controller.period for each in (trial, best)}
             alike = rank(trial)[:-1] == rank(best)[:-1] and len(periods) == 1
             return alike and trial.cost <= _TIE * best.cost
 
@@ -97,67 +90,69 @@ class _Search:
         )
         return sorted(ranked, key=lambda trial: trial is not thriftiest)
 
-    def _climb(self, saturating: bool) -> None:
-        """At each step, rehearse the best gains that settle in time."""
+    def _descend(self, saturating: bool) -> None:
+        """At each step, try the best gains that settle in time."""
         first_good = 0.0
-        for step, rungs in groupby(self._rungs, key=lambda rung: rung.step):
-            if step * _STEP_RANGE < 0.99 * first_good or len(self._trials) >= _MOST_REHEARSALS:
+        for step, group in groupby(self._candidates, key=lambda candidate: candidate.step):
+            if step * _STEP_RANGE < 0.99 * first_good or len(self._trials) >= _MOST_TRIALS:
                 return
             in_time = [
                 ideal
-                for ideal in map(self._transient, rungs)
+                for ideal in map(self._transient, group)
                 if ideal.settling_time <= self._task.deadline and ideal.saturates == saturating
             ]
-            for thrift in _THRIFTS if self._task.scenario.controller.law in THEOREMS else [0.0]:
-                self._rehearse_first(sorted(in_time, key=partial(_promise, thrift)))
+            for thrift in _THRIFTS if self._task.law.theorem else [0.0]:
+                self._try_first(sorted(in_time, key=partial(_promise, thrift)))
             if not first_good and self._any_in_time():
                 first_good = step
 
     def _try_the_quickest(self) -> None:
         ideals = sorted(
-            map(self._transient, self._rungs),
+            map(self._transient, self._candidates),
             key=lambda ideal: (ideal.settling_time, ideal.integral_error),
         )
         unsaturated = [ideal for ideal in ideals if not ideal.saturates]
-        self._rehearse_first(unsaturated)
+        self._try_first(unsaturated)
         if len(unsaturated) < len(ideals):
-            self._rehearse_first(ideals)
+            self._try_first(ideals)
 
-    def _rehearse_first(self, ideals: Sequence[Transient]) -> None:
-        """Rehearse the first of these whose bound can meet the goal."""
+    def _try_first(self, ideals: Sequence[Transient]) -> None:
+        """Try the first of these whose bound can meet the goal."""
         for ideal in ideals if self._small else ideals[:2]:
-            sizing = self._sizing(ideal.rung)
+            sizing = self.sizing(ideal.candidate)
             if sizing.feasible:
-                if ideal.rung not in self._trials:
-                    self._trials[ideal.rung] = trials(self._task, sizing, ideal)
+                if ideal.candidate not in self._trials:
+                    self._trials[ideal.candidate] = trials(
+                        self._task, sizing.sized(sizing.slack), ideal
+                    )
                 return
 
-    def _transient(self, rung: Rung) -> Transient:
-        if rung not in self._transients:
-            self._transients[rung] = transient(self._task, rung)
-        return self._transients[rung]
+    def _transient(self, candidate: Candidate) -> Transient:
+        if candidate not in self._transients:
+            self._transients[candidate] = transient(self._task, candidate)
+        return self._transients[candidate]
 
-    def _sizing(self, rung: Rung) -> Sizing:
+    def sizing(self, candidate: Candidate) -> Sizing:
         """A shorter step is tried where there is no bound at all, or no other gain to try."""
         task = self._task
-        if rung not in self._sizings:
-            best = Sizing(task, timed(task, rung.gain, rung.step))
-            for step in shorter_steps(task, rung.step)[:_SHORTER_STEPS]:
-                if best.feasible or (math.isfinite(best.least_bound) and len(self._rungs) > 1):
+        if candidate not in self._sizings:
+            best = Sizing(task, timed(task, candidate.gain, candidate.step))
+            for step in shorter_steps(task, candidate.step)[:_SHORTER_STEPS]:
+                if best.feasible or (math.isfinite(best.least_bound) and len(self._candidates) > 1):
                     break
-                other = Sizing(task, timed(task, rung.gain, step))
+                other = Sizing(task, timed(task, candidate.gain, step))
                 best = other if other.least_bound < best.least_bound else best
-            self._sizings[rung] = best
-        return self._sizings[rung]
+            self._sizings[candidate] = best
+        return self._sizings[candidate]
 
     def _tightest(self) -> Sizing:
         """The least bound, of a gain that settles in time if any such has a bound."""
 
-        def rank(rung: Rung) -> tuple[bool, bool, float]:
-            bound = self._sizings[rung].least_bound
+        def rank(candidate: Candidate) -> tuple[bool, bool, float]:
+            bound = self._sizings[candidate].least_bound
             return (
                 bound == math.inf,
-                self._transient(rung).settling_time > self._task.deadline,
+                self._transient(candidate).settling_time > self._task.deadline,
                 bound,
             )
 
@@ -170,19 +165,7 @@ class _Search:
 
 def _promise(thrift: float, ideal: Transient) -> float:
     """Lower is better. A larger gain has more events, and `thrift` weighs that."""
-    return float(ideal.integral_error * (ideal.rung.gain.K**2).sum() ** (thrift / 2))
-
-
-def _last_resort(task: Task) -> Rung:
-    """No gain bears its step with a margin, so take one that bears it at all."""
-    plant, modes, step = (
-        task.scenario.plant,
-        task.steering.eigenvalues,
-        given_step(task) or STEPS[-1],
-    )
-    gain = max(gains(task), key=lambda gain: longest_stable_step(plant, gain.K, modes, 2 * step))
-    check_stable(timed(task, gain, step))
-    return Rung(gain, step, step)
+    return float(ideal.integral_error * (ideal.candidate.gain.K**2).sum() ** (thrift / 2))
 
 
 def _lateness(task: Task, trial: Trial) -> tuple[str, ...]:
@@ -197,7 +180,7 @@ def _lateness(task: Task, trial: Trial) -> tuple[str, ...]:
             f"simulation.duration is {duration:g} s",
         )
     return (
-        f"in a rehearsal from the initial states the error was still {trial.late_error:.3g}, "
+        f"in a trial from the initial states the error was still {trial.late_error:.3g}, "
         "above the goal: the bound holds only in the long run, and without loss, delay or "
         "saturation",
     )

@@ -23,16 +23,16 @@ _DIVERGED = 1e30
 
 
 @dataclass(frozen=True, eq=False)
-class Rehearsal:
+class LinearRun:
     """(ticks, fleets) each: Σ‖ε_i‖², and the broadcasts so far."""
 
     errors: Floats
     messages: Floats
 
 
-def rehearse(
+def run_linear(
     scenario: Scenario, fleets: Sequence[FleetConfig], errors: Floats, period: float, ticks: int
-) -> Rehearsal:
+) -> LinearRun:
     """Run fleets that differ only in their thresholds, as one group, in the scenario's world."""
     world, count, rng = scenario.world, len(fleets), np.random.default_rng(0)
     shared = replace(fleets[0].shared, period=period, predictor="linear", angles=())
@@ -46,11 +46,11 @@ def rehearse(
     bias = np.tile(bias, (count, 1))
 
     def sensed(states: Floats) -> Floats:
-        noise = world.sensor_noise
+        noise = world.largest_noise
         return states + rng.uniform(-noise, noise, states.shape) if noise else states
 
     origin, step = np.zeros((count, shared.states)), nanoseconds(period)
-    result = Rehearsal(np.full((ticks, count), _DIVERGED), np.zeros((ticks, count)))
+    result = LinearRun(np.full((ticks, count), _DIVERGED), np.zeros((ticks, count)))
     with np.errstate(all="ignore"):
         for tick in range(ticks):
             result.errors[tick] = np.square(x - offsets).reshape(count, -1).sum(axis=1)

@@ -1,7 +1,10 @@
 """The certified bound of a fleet, or why it has none, and what it leaves out."""
 
+import math
+
 from et_core.config import FleetConfig
-from et_design.certificate.loop import MOST_COUPLED_STATES, STATED_LAWS, loop_of, within_reach
+from et_core.laws import law_named
+from et_design.certificate.loop import MOST_COUPLED_STATES, loop_of, within_reach
 from et_design.certificate.solver import certificates
 from et_design.certificate.verifier import Rejected, verify
 from et_design.network import Network
@@ -28,8 +31,10 @@ def certified_bound(scenario: Scenario, fleet: FleetConfig, network: Network) ->
     reason = f"no invariant ellipsoid was found: {cure}"
     if loop.by_product:
         cure = "shorten controller.period, lower controller.trigger.mu, or use law theorem1"
-        reason = f"theorem2's trigger does not limit s where z is small: {cure}"
-    for certificate in certificates(loop):
+        if any((robot.trigger.mu or 0) >= 1 for robot in fleet.followers):
+            cure = "controller.trigger.mu must be at least 0 and less than 1"
+        reason = f"{fleet.shared.law}'s trigger does not limit s where z is small: {cure}"
+    for certificate in (each for each in certificates(loop) if math.isfinite(each.bound)):
         try:
             verify(loop, certificate)
         except Rejected as complaint:
@@ -41,9 +46,9 @@ def certified_bound(scenario: Scenario, fleet: FleetConfig, network: Network) ->
 
 def check_certifiable(scenario: Scenario) -> None:
     world, law = scenario.world, scenario.controller.law
-    if law not in STATED_LAWS:
-        raise Uncertified(f"the certificate does not know what law {law} allows")
-    if scenario.controller.feedback == "model" and (world.sensor_noise or world.disturbance):
+    if not law_named(law).is_bounded():
+        raise Uncertified(f"law {law} declares no bound on s: give its class a `bound`")
+    if scenario.controller.feedback == "model" and (world.largest_noise or world.disturbance):
         raise Uncertified(
             "controller.feedback is model, which reads no sensor after the handshake, so noise "
             "and disturbance are never corrected: set it to sensor"
@@ -52,16 +57,16 @@ def check_certifiable(scenario: Scenario) -> None:
 
 def not_covered(scenario: Scenario) -> tuple[str, ...]:
     """What the certificate assumes away. The first four apply to every fleet."""
-    law, simulation = scenario.controller.law, scenario.simulation
+    law, simulation = law_named(scenario.controller.law), scenario.simulation
     sometimes = {
         "a driven leader": simulation.leader_input is not None,
         "scripted events": bool(scenario.world.events),
-        "followers that update out of step": law == "periodic",
+        "followers that update out of step": law.periodic,
         "a disturbance that changes between updates": (
-            law == "periodic" and scenario.world.disturbance > 0
+            law.periodic and scenario.world.disturbance > 0
         ),
         "a follower that never updates again, as theorem2 allows while its z is zero": (
-            law == "theorem2"
+            law.theorem == 2
         ),
     }
     always = ("loss", "delay", "saturation", "nonlinearity")

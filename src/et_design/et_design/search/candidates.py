@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from et_core.arrays import Floats
 from et_core.errors import InputError
-from et_design.assembly import heartbeat
-from et_design.draft import Draft
-from et_design.gain import Gain, find_gain, solve_riccati
+from et_design.gain import find_gain, solve_riccati
 from et_design.rounding import round_down
-from et_design.sampling import spectral_radius, update_step
-from et_design.search.task import Task
+from et_design.sampling import longest_stable_step, spectral_radius, update_step, whole_periods
+from et_design.search.values import Candidate, Task
+from et_design.stability import check_stable
+from et_design.values import Draft, Gain, heartbeat
 
 #: 1, 0.5, 0.2, 0.1, ... 0.00001 seconds.
 STEPS = tuple(float(f"{m}e{e}") for e in range(0, -6, -1) for m in (5, 2, 1))[2:]
@@ -30,32 +29,30 @@ _MOST_MODES = 24
 _RADIANS_A_PERIOD = 0.3
 
 
-@dataclass(frozen=True, eq=False)
-class Rung:
-    """A gain and its step: the period, or under the periodic law the interval."""
-
-    gain: Gain
-    step: float
-    #: The same, but for Theorem 2, whose certificate needs a shorter step than its loop does.
-    natural_step: float
-
-
-def ladder(task: Task) -> list[Rung]:
-    """Return the rungs by falling step. It is empty if no gain bears the given period."""
-    modes, given, law = _telling_modes(task), given_step(task), task.scenario.controller.law
-    rungs = []
+def candidates(task: Task) -> list[Candidate]:
+    """Return them by falling step."""
+    modes, given, found = _telling_modes(task), given_step(task), []
     for gain in gains(task):
-        natural = step = _longest_step(task, gain.K, modes, 1.6 if law == "periodic" else 2.5)
-        if law == "theorem2":
+        natural = step = _longest_step(task, gain.K, modes, 1.6 if task.law.periodic else 2.5)
+        if task.law.theorem == 2:
             step = _longest_step(task, gain.K, modes, 6 * math.sqrt(task.steering.size))
         if given is not None and step < given and _bears(task, gain.K, modes, given, 1.3):
             step = given
         if step >= (given or STEPS[-1]):
-            rungs.append(Rung(gain, step, max(step, natural)))
-    if not rungs:
-        return []
-    shortest = min(SHORTEST_USUAL_STEP, max(rung.step for rung in rungs) / 5)
-    return sorted((rung for rung in rungs if rung.step >= shortest), key=lambda rung: -rung.step)
+            found.append(Candidate(gain, step, max(step, natural)))
+    if not found:
+        return [_last_resort(task)]
+    shortest = min(SHORTEST_USUAL_STEP, max(candidate.step for candidate in found) / 5)
+    return sorted((each for each in found if each.step >= shortest), key=lambda each: -each.step)
+
+
+def _last_resort(task: Task) -> Candidate:
+    """No gain bears its step with a margin, so take one that bears it at all."""
+    plant, modes = task.scenario.plant, task.steering.eigenvalues
+    step = given_step(task) or STEPS[-1]
+    gain = max(gains(task), key=lambda gain: longest_stable_step(plant, gain.K, modes, 2 * step))
+    check_stable(timed(task, gain, step))
+    return Candidate(gain, step, step)
 
 
 def given_step(task: Task) -> float | None:
@@ -63,13 +60,13 @@ def given_step(task: Task) -> float | None:
     controller = task.scenario.controller
     if controller.period is not None:
         return update_step(controller.law, controller.period, controller.interval)
-    return controller.interval if controller.law == "periodic" else None
+    return controller.interval if task.law.periodic else None
 
 
 def shorter_steps(task: Task, step: float) -> list[float]:
     """The round steps under `step` that the scenario leaves open."""
     controller, given = task.scenario.controller, given_step(task)
-    if given is not None and (controller.law != "periodic" or controller.interval is not None):
+    if given is not None and (not task.law.periodic or controller.interval is not None):
         return []
     return [each for each in STEPS if (given or 0) <= each < step]
 
@@ -78,9 +75,9 @@ def timed(task: Task, gain: Gain, step: float) -> Draft:
     """Return the draft that updates each `step`, unless the scenario has its own timing."""
     controller, longest = task.scenario.controller, _longest_period(task)
     draft = Draft(task.scenario, task.weighting, gain, controller).filled(Q=gain.Q, R=gain.R)
-    if controller.law == "periodic":
+    if task.law.periodic:
         if period := controller.period:
-            step = float(f"{max(math.floor(step / period + 1e-9), 1) * period:.12g}")
+            step = whole_periods(step, period, down=True)
         interval = controller.interval or step
         ticks = math.ceil(interval / longest - 1e-9)
         return draft.filled(interval=interval, period=interval / ticks)
@@ -138,10 +135,10 @@ def _longest_step(
     task: Task, K: Floats, modes: NDArray[np.complexfloating], margin: float
 ) -> float:
     """The longest round step at which the loop would be stable even `margin` times slower."""
-    law, poles = task.scenario.controller.law, np.linalg.eigvals(task.scenario.plant.A)
+    poles = np.linalg.eigvals(task.scenario.plant.A)
     motion = max(np.abs(poles.imag).max(), poles.real.max(), 1e-9)
     longest = min(_longest_period(task), _RADIANS_A_PERIOD / motion)
-    if law == "periodic":
+    if task.law.periodic:
         longest = min(heartbeat(task.scenario.controller) or math.inf, 1 / motion)
     usable = (step for step in STEPS if step <= min(longest, task.deadline / 20))
     return next((step for step in usable if _bears(task, K, modes, step, margin)), 0.0)

@@ -1,0 +1,98 @@
+"""What a search is asked for, and what its steps hand to each other."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.laws import Law, law_named
+from et_design.network import Network
+from et_design.values import Draft, Gain, Weighting, feedforward, initial_errors
+from et_scenario.model import Scenario
+
+#: A fleet has settled once its error stays under this part of the goal.
+SETTLED = 0.7
+
+_SETTLED_BY = 0.6  # Of the scenario's duration, when the goal has no settling time.
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    scenario: Scenario
+    #: The goal's `tracking_error` and `settling_time`.
+    wanted: float
+    settling_time: float | None
+    weighting: Weighting
+    #: Whether the paper's Δ is to meet the goal, rather than our certificate.
+    by_paper: bool
+    #: Whether our certificate is to. Past its size limit, the paper's Δ or a trial stands in.
+    certifies: bool
+
+    @property
+    def law(self) -> type[Law]:
+        return law_named(self.scenario.controller.law)
+
+    @cached_property
+    def steering(self) -> Network:
+        return self.weighting.network.steering(self.scenario.controller.law)
+
+    @property
+    def deadline(self) -> float:
+        """When the error should be under the goal for good."""
+        return self.settling_time or _SETTLED_BY * self.scenario.simulation.duration
+
+    @cached_property
+    def errors(self) -> Floats:
+        """The scenario's initial errors, or if they already meet the goal, some that do not."""
+        errors, goal = initial_errors(self.scenario), self.wanted
+        if (errors**2).sum() > goal:
+            return errors
+        drawn: Floats = np.random.default_rng(0).uniform(-1, 1, errors.shape)
+        return drawn * math.sqrt(3 * goal / (drawn**2).sum())
+
+    @cached_property
+    def spare_input(self) -> Floats | None:
+        """What `max_input` leaves for feedback, once offsets and disturbance have had theirs."""
+        limit, disturbance = self.scenario.controller.max_input, self.scenario.world.disturbance
+        if limit is None:
+            return None
+        spare: Floats = limit - np.abs(feedforward(self.scenario)).max(axis=0) - disturbance
+        return spare
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A gain and its step: the period, or under the periodic law the interval."""
+
+    gain: Gain
+    step: float
+    #: The same, but for Theorem 2, whose certificate needs a shorter step than its loop does.
+    natural_step: float
+
+
+@dataclass(frozen=True, eq=False)
+class Transient:
+    """How a candidate does with no threshold at all."""
+
+    candidate: Candidate
+    #: Infinite if it was not seen to settle.
+    settling_time: float
+    integral_error: float
+    saturates: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """How it does with its thresholds, in the scenario's world."""
+
+    draft: Draft
+    ideal: Transient
+    #: The arguments of `with_transient`.
+    shape: tuple[float, float]
+    #: Infinite if it was not seen to settle.
+    settling_time: float
+    late_error: float
+    messages: float
+    cost: float

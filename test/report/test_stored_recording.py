@@ -97,7 +97,7 @@ def test_a_file_cut_or_damaged_anywhere_gives_its_whole_part_or_a_cause(tmp_path
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(None, "cannot be read"), (b"plant: {}", "not an MCAP"), (b"SQLite format 3", "bag convert")],
+    [(None, "cannot be read"), (b"plant: {}", "not an MCAP"), (b"SQLite format 3", "no scenario")],
 )
 def test_another_kind_of_file_is_refused_and_an_old_report_stays(content, cause, tmp_path, capsys):
     path, page = tmp_path / "run.mcap", tmp_path / "run.html"

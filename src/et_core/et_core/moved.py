@@ -29,6 +29,7 @@ MODULES = {
     "et_report.facts": "et_report.cards",
     "et_report.markers.wiring": "et_scenario.parameter_file",
     "et_report.page": "et_report.run_page",
+    "et_report.recording.bag": "et_scenario.bag",
     "et_report.sheet": "et_report.design_summary",
     "et_report.shell": "et_report.html_page",
     "et_sim.chance": "et_sim.seeded_noise",

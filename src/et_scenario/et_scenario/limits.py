@@ -14,6 +14,9 @@ MAX_ALIASES = 20_000
 MAX_MAGNITUDE = 1e30
 #: Sums of a few such times still fit in 64 bits of nanoseconds.
 MAX_SECONDS = 1e8
+#: A recorded leader. An hour at 1 kHz is 3,600,000 samples.
+TRACE_SAMPLES = 5_000_000
+TRACE_MEGABYTES = 1_000
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """From a file or a mapping to a checked `Scenario`."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from et_core.prediction import PREDICTORS
@@ -22,19 +23,27 @@ def load_scenario(path: PathLike) -> Scenario:
     """Read a scenario file. Raises `InputError` naming the file, the line, the key and the cure."""
     document = read_yaml(path, SCENARIO_FILE)
     with reported(str(path), document.lines):
-        return _scenario(validated(document.value), str(path))
+        return _scenario(validated(document.value), str(path), Path(path).parent)
 
 
 def parse_scenario(mapping: Mapping[str, Any], source: str = "scenario") -> Scenario:
     """Check a mapping with the keys of a scenario file. `source` names it in messages.
 
     NumPy arrays and scalars, and tuples, are welcome. A key set to None counts as left out.
+    A trace's path counts from the working folder.
     """
     with reported(source, {}):
-        return _scenario(validated(mapping), source)
+        return _scenario(validated(_with_plain_path(mapping)), source, Path())
 
 
-def _scenario(sections: dict[str, Any], source: str) -> Scenario:
+def _with_plain_path(mapping: Any) -> Any:
+    section = mapping.get("simulation") if isinstance(mapping, Mapping) else None
+    if isinstance(section, Mapping) and isinstance(path := section.get("leader_trace"), Path):
+        return {**mapping, "simulation": {**section, "leader_trace": str(path)}}
+    return mapping
+
+
+def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
     plant = read_plant(sections["plant"])
     sizes = {"n": plant.B.shape[0], "p": plant.B.shape[1], "m": plant.outputs}
     graph = read_graph(sections["graph"], sizes)
@@ -51,7 +60,9 @@ def _scenario(sections: dict[str, Any], source: str) -> Scenario:
 
     # A goal that holds from the start can be met only by followers that start in their places.
     in_place = bool(goal and goal.max_error and not goal.settling_time)
-    simulation = read_simulation(sections.get("simulation", {}), graph, sizes, in_place)
+    simulation = read_simulation(
+        sections.get("simulation", {}), plant, graph, sizes, folder, in_place
+    )
     _check_model(controller.predictor, plant, "controller", "predictor")
     _check_model(simulation.dynamics, plant, "simulation", "dynamics")
     return Scenario(

@@ -1,5 +1,6 @@
 """The `simulation` section."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ from et_core.arrays import Floats
 from et_scenario.arrays import Sizes, frozen, read_arrays
 from et_scenario.limits import MAX_SECONDS
 from et_scenario.mistake import Mistake
-from et_scenario.model import Graph, Simulation
+from et_scenario.model import Graph, LeaderTrace, Plant, Simulation
+from et_scenario.traces import read_trace
 
 _SPREAD = 0.15
 #: Keeps these draws apart from the faults, which come from the same seed.
@@ -16,17 +18,36 @@ _STREAM = 0x1217
 
 
 def read_simulation(
-    section: dict[str, Any], graph: Graph, sizes: Sizes, in_place: bool = False
+    section: dict[str, Any], plant: Plant, graph: Graph, sizes: Sizes, folder: Path, in_place: bool
 ) -> Simulation:
+    """`folder` is where a trace's path starts. `in_place` starts the followers at their offsets."""
     values = read_arrays(section, ("simulation",), sizes)
-    if "initial_states" not in values and in_place:
-        values["initial_states"] = frozen(np.pad(graph.offsets, ((1, 0), (0, 0))))
+    places = np.pad(graph.offsets, ((1, 0), (0, 0)))
+    if "leader_trace" in values:
+        if "leader_input" in values:
+            problem = "leader_trace already says what the leader does; keep one of the two"
+            raise Mistake(("simulation", "leader_input"), problem)
+        trace = values["leader_trace"] = read_trace(values["leader_trace"], plant, folder)
+        _fit_to_trace(values, trace, places)
+    elif "initial_states" not in values and in_place:
+        values["initial_states"] = frozen(places)
     elif "initial_states" not in values:
         values["initial_states"] = drawn_states(graph, values.get("seed", Simulation.seed))
     simulation = Simulation(**values)
     if simulation.leader_input is not None:
         _check_leader_input(simulation.leader_input, simulation.dynamics, sizes["p"])
     return simulation
+
+
+def _fit_to_trace(values: dict[str, Any], trace: LeaderTrace, places: Floats) -> None:
+    if values.setdefault("duration", trace.duration) > trace.duration * (1 + 1e-6):
+        raise Mistake(
+            ("simulation", "duration"),
+            f"is longer than the leader's trace, which ends at {trace.duration:.7g} s; "
+            "shorten it, or leave it out",
+        )
+    states = values.get("initial_states", places + trace.states[0])
+    values["initial_states"] = frozen(np.vstack([trace.states[0], states[1:]]))
 
 
 def drawn_states(graph: Graph, seed: int) -> Floats:

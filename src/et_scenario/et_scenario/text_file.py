@@ -20,7 +20,7 @@ _BLANK = re.compile("[\x0c\x7f-\xa0\u2000-\u200a\u2028\u2029\u202f\u3000\ufffe\u
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff]")
 
 
-def read_text(path: PathLike, megabytes: int) -> str:
+def read_text(path: PathLike, megabytes: int, wanted: str = "a YAML file") -> str:
     """Return the text with plain spaces and line ends, and without invisible characters."""
     text = _decoded(_read(path, megabytes)).rstrip("\x00\x1a")  # Old tools end a file with these.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -28,9 +28,11 @@ def read_text(path: PathLike, megabytes: int) -> str:
         raise Mistake(
             (),
             f"is not plain text (it holds the control character {control.group()!r}); "
-            "give a YAML file",
+            f"give {wanted}",
             line=text.count("\n", 0, control.start()) + 1,
         )
+    if text.isascii() and "\x0c" not in text and "\x7f" not in text:
+        return text
     return _BLANK.sub(" ", _INVISIBLE.sub("", text))
 
 

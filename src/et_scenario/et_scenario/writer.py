@@ -1,5 +1,6 @@
 """From a `Scenario` back to YAML."""
 
+from copy import deepcopy
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import yaml
 
 from et_core.config import LEADER
 from et_scenario.limits import SCENARIO_FILE
-from et_scenario.model import Event, Graph, LinkSwitch, Push, Scenario
+from et_scenario.model import Event, Graph, LeaderTrace, LinkSwitch, Push, Scenario
 from et_scenario.schema import VERSION
 from et_scenario.simulation import drawn_states
 
@@ -42,6 +43,8 @@ def scenario_mapping(scenario: Scenario) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, Event):
         return _event(value)
+    if isinstance(value, LeaderTrace):
+        return _trace(value)
     if is_dataclass(value):
         return _given(
             {member.name: _plain(getattr(value, member.name)) for member in fields(value)}
@@ -73,6 +76,12 @@ def _event(event: Event) -> dict[str, Any]:
     if isinstance(event, LinkSwitch):
         return {"at": at, "link_up" if event.up else "link_down": list(event.robots)}
     return {"at": at, "restart" if event.running else "stop": event.robot}
+
+
+def _trace(trace: LeaderTrace) -> Any:
+    if "file" in trace.source:
+        return deepcopy(dict(trace.source))
+    return np.asarray(trace.source.get("rows", np.c_[trace.times, trace.states])).tolist()
 
 
 def _simulation(scenario: Scenario) -> dict[str, Any]:

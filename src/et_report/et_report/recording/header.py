@@ -1,8 +1,9 @@
 """What a recording of a run says about itself, in an MCAP metadata record."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
+import numpy as np
 import yaml
 
 from et_core.errors import InputError
@@ -25,7 +26,7 @@ class Header:
             "format": str(FORMAT),
             "source": self.scenario.source.encode(errors="replace").decode(),
             "engine": self.engine,
-            "scenario": dump_scenario(self.scenario),
+            "scenario": dump_scenario(_without_trace(self.scenario)),
             "design": json.dumps(asdict(self.summary)),
         }
 
@@ -39,10 +40,26 @@ class Header:
             )
         try:
             summary = DesignSummary.from_json(json.loads(stored["design"]))
-            scenario = parse_scenario(yaml.safe_load(stored["scenario"]), source=stored["source"])
+            mapping = yaml.safe_load(stored["scenario"])
+            mapping.get("simulation", {}).pop("leader_trace", None)
+            scenario = parse_scenario(mapping, source=stored["source"])
             return cls(scenario, summary, stored["engine"])
         except (KeyError, TypeError, AttributeError, ValueError, yaml.YAMLError) as error:
             raise InputError(
                 f"the scenario and design in the recording cannot be read ({error}); "
                 "give --scenario"
             ) from error
+
+
+def _without_trace(scenario: Scenario) -> Scenario:
+    """The recording holds the leader's motion itself. A bound on its input marks it as driven."""
+    trace, plant = scenario.simulation.leader_trace, scenario.plant
+    if trace is None:
+        return scenario
+    inputs = np.linalg.pinv(plant.B) @ (trace.rates - trace.states @ plant.A.T).T
+    peaks = tuple(np.abs(inputs).max(axis=1).clip(1e-9).tolist())
+    return replace(
+        scenario,
+        simulation=replace(scenario.simulation, leader_trace=None),
+        world=replace(scenario.world, leader_max_input=scenario.world.leader_max_input or peaks),
+    )

@@ -8,10 +8,10 @@ import numpy as np
 
 from et_core.errors import InputError
 from et_report.design_summary import DesignSummary
-from et_report.recording import bag
 from et_report.recording.header import RECORD_NAME, Header
 from et_report.recording.rebuild import rebuild
 from et_report.recording.series import collect
+from et_scenario import bag
 from et_scenario.model import Scenario
 from et_sim.trace import Trace
 

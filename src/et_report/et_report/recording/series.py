@@ -17,7 +17,7 @@ from et_core.interface import Interface, broadcast_topic
 from et_core.sensors import BadSample, make_reader
 from et_core.stamps import SECOND
 from et_report.markers.scene import is_mobile
-from et_report.recording.bag import Topic
+from et_scenario.bag import Topic
 from et_scenario.model import Scenario
 from et_sim.wiring import TRUTH_TOPIC
 

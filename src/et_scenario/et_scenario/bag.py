@@ -1,7 +1,9 @@
-"""Reads MCAP files from front to back, which also works on one that was never finished."""
+"""Reads MCAP, SQLite and ROS 1 bags from front to back, which also works on an unfinished one."""
 
 import re
+import sqlite3
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,8 +14,9 @@ from mcap.stream_reader import StreamReader
 from mcap_ros2.decoder import DecoderFactory
 
 from et_core.errors import InputError
+from et_scenario import ros1_bag
 
-_MAGIC = b"\x89MCAP0\r\n"
+_MCAP, _SQLITE = b"\x89MCAP0\r\n", b"SQLite format 3"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +49,13 @@ def bag_files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     files = sorted(
-        path.glob("*.mcap"), key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(20), file.name)
+        [*path.glob("*.mcap")] or path.glob("*.db3"),
+        key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(20), file.name),
     )
     if not files:
         raise InputError(
-            "the folder holds no .mcap file; record with `ros2 bag record -s mcap` and no "
-            "--compression-mode, or convert the bag with `ros2 bag convert`"
+            "the folder holds no .mcap file and no .db3; record with `ros2 bag record -s mcap` "
+            "and no --compression-mode, or convert the bag with `ros2 bag convert`"
         )
     return files
 
@@ -88,11 +92,40 @@ def _records(file: Path, warnings: list[str], may_be_empty: bool = False) -> Ite
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from error
     with stream:
-        start = stream.peek(len(_MAGIC))
-        if not start.startswith(_MAGIC) and (start or not may_be_empty):
-            cure = "; convert it with `ros2 bag convert`" if start.startswith(b"SQLite") else ""
-            raise InputError(f"not an MCAP file{cure}")
+        start = stream.peek(len(_SQLITE))
+        if not start.startswith((_MCAP, _SQLITE, ros1_bag.MAGIC)) and (start or not may_be_empty):
+            raise InputError("not an MCAP file, nor any other bag")
         try:
-            yield from StreamReader(stream, validate_crcs=True).records
-        except Exception:  # Damage surfaces as errors of struct, zstd, lz4, UTF-8 or mcap.
+            if start.startswith(_SQLITE):
+                yield from _sqlite_records(file)
+            elif start.startswith(ros1_bag.MAGIC):
+                stream.read(len(ros1_bag.MAGIC))
+                yield from ros1_bag.as_mcap_records(stream)
+            else:
+                yield from StreamReader(stream, validate_crcs=True).records
+        except Exception:  # Damage surfaces as errors of struct, zstd, lz4, UTF-8, SQLite or mcap.
             warnings.append(f"{file.name} is cut short or damaged; only its whole part is used")
+
+
+def _sqlite_records(file: Path) -> Iterator[records.McapRecord]:
+    # Only a bag with a log beside it needs SQLite's locks, which a read-only folder cannot hold.
+    mode = "mode=ro" if Path(f"{file}-wal").exists() else "immutable=1"
+    with closing(sqlite3.connect(f"{file.resolve().as_uri()}?{mode}", uri=True)) as database:
+        query, definitions = database.execute, {}
+        if ("message_definitions",) in query("SELECT name FROM sqlite_master").fetchall():
+            columns = "topic_type, encoding, encoded_message_definition"
+            definitions = {
+                t: rest for t, *rest in query(f"SELECT {columns} FROM message_definitions")
+            }
+        for key, name, kind, form in query(
+            "SELECT id, name, type, serialization_format FROM topics"
+        ):
+            encoding, text = definitions.get(kind, ("", ""))
+            yield records.Schema(id=key, name=kind, encoding=encoding, data=text.encode())
+            yield records.Channel(
+                id=key, topic=name, message_encoding=form, metadata={}, schema_id=key
+            )
+        for key, time, data in query("SELECT topic_id, timestamp, data FROM messages ORDER BY id"):
+            yield records.Message(
+                channel_id=key, log_time=time, data=data, publish_time=time, sequence=0
+            )

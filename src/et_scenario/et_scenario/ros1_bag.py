@@ -1,0 +1,52 @@
+"""The messages of a ROS 1 bag, format 2.0, from front to back."""
+
+import bz2
+from collections.abc import Iterator
+from io import BytesIO
+from typing import IO
+
+import lz4.frame
+from mcap import records
+
+MAGIC = b"#ROSBAG V2.0\n"
+_MESSAGE, _CHUNK, _CONNECTION = b"\x02", b"\x05", b"\x07"
+_UNPACK = {b"none": bytes, b"bz2": bz2.decompress, b"lz4": lz4.frame.decompress}
+
+
+def as_mcap_records(stream: IO[bytes]) -> Iterator[records.McapRecord]:
+    """Yield what follows the magic line. Damage raises an error of any kind."""
+    while (header := _piece(stream)) is not None:
+        fields, data = _fields(header), _piece(stream) or b""
+        number = _integer(fields.get(b"conn", b""))
+        if fields[b"op"] == _CHUNK:
+            yield from as_mcap_records(BytesIO(_UNPACK[fields[b"compression"]](data)))
+        elif fields[b"op"] == _CONNECTION:
+            name, topic = _fields(data)[b"type"].decode(), fields[b"topic"].decode()
+            yield records.Schema(id=number, name=name, encoding="ros1msg", data=b"")
+            yield records.Channel(
+                id=number, topic=topic, message_encoding="ros1", metadata={}, schema_id=number
+            )
+        elif fields[b"op"] == _MESSAGE:
+            time = _integer(fields[b"time"][:4]) * 10**9 + _integer(fields[b"time"][4:])
+            yield records.Message(
+                channel_id=number, log_time=time, data=data, publish_time=time, sequence=0
+            )
+
+
+def _integer(data: bytes) -> int:
+    return int.from_bytes(data, "little")
+
+
+def _piece(stream: IO[bytes]) -> bytes | None:
+    """Read a length and so many bytes. Return None at the end."""
+    length = stream.read(4)
+    data = stream.read(_integer(length))
+    if len(data) < _integer(length):
+        raise EOFError
+    return data if length else None
+
+
+def _fields(header: bytes) -> dict[bytes, bytes]:
+    stream = BytesIO(header)
+    pieces = (piece.partition(b"=") for piece in iter(lambda: _piece(stream), None))
+    return {name: value for name, _, value in pieces}

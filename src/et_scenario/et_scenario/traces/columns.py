@@ -1,0 +1,190 @@
+"""Which column is the time, and which stands for each state."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from et_scenario.mistake import Mistake, listed, shown
+from et_scenario.model import Plant
+from et_scenario.traces.table import Table
+from et_scenario.traces.units import split_unit, unit_of, words
+
+#: Words that say nothing of which quantity a column holds.
+_FILLER = {"pose", "twist", "field", "leader", "robot", "vehicle", "odom", "world", "cyc", "cycle"}
+_FILLER |= {"header", "rs", "r", "gps", "in", "true", "gt"}
+_PLACE, _SPEED = "(?:p|t|pos|position|translation)", "(?:v|vel|velocity|speed|linear)"
+_HEADING = "(?:yaw|heading|theta|psi|angle)"
+#: Each meaning, and the headings that have it, as their words run together. `?` is an axis.
+_MEANINGS = {
+    "time": "t|time|timestamp|stamp|datetime|elapsed|elapsedtime|simtime",
+    "{}": f"{_PLACE}?([xyz]){_PLACE}?",
+    "v{}": f"{_SPEED}([xyz])|([xyz])(?:{_SPEED}|dot)|d([xyz])(?:dt)",
+    "q{}": "(?:q|quat|orientation|rotation)([xyzw])",
+    "yaw": _HEADING,
+    "yaw_rate": f"{_HEADING}(?:rate|dot)|omega|wz|angularz",
+    "distance": "p|pos|position|dist|distance",
+    "speed": _SPEED,
+}
+_BY_UNIT = {"time": "time", "speed": "speed", "length": "distance"}
+
+Choice = str | int
+
+
+class Column(NamedTuple):
+    index: int
+    label: str
+    #: As written; "" if there is none.
+    unit: str
+
+
+def meaning(heading: str) -> str:
+    """Return "time", "x", "vx", "qx", "yaw", "speed" and so on, or "" if the heading is unknown."""
+    name, written = split_unit(heading)
+    name = "".join(word for word in words(name) if word not in _FILLER)
+    for template, pattern in _MEANINGS.items():
+        if match := re.fullmatch(pattern, name):
+            return template.format(*filter(None, match.groups()))
+    unit = unit_of(written)
+    return _BY_UNIT.get(unit.kind, "") if unit and not name else ""
+
+
+def time_column(table: Table, given: Choice | None) -> Column:
+    if given is not None:
+        return _find(table, given, "time")
+    named = [at for at, heading in enumerate(table.headings) if meaning(heading) == "time"]
+    filled = np.flatnonzero(~np.isnan(table.head).all(axis=0)).tolist()
+    return _column(table, next(iter([at for at in named if at in filled] + named + filled), 0))
+
+
+def state_columns(
+    table: Table,
+    time: Column,
+    given: Sequence[Choice | None] | None,
+    plant: Plant,
+    notes: list[str],
+) -> list[Column | None]:
+    n = len(plant.A)
+    if given is None:
+        chosen = _default(table, time.index, plant, notes)
+        return [None if at is None else _column(table, at) for at in chosen]
+    if len(given) != n or all(choice is None for choice in given):
+        raise Mistake(
+            ("columns",),
+            f"must have one entry for each of the {n} states: a name, a number from 0, "
+            "or null for a state that follows from the others, but not only null",
+        )
+    columns = [None if choice is None else _find(table, choice, "columns") for choice in given]
+    used = [time.index, *(column.index for column in columns if column)]
+    for at in used:
+        if used.count(at) > 1:
+            raise Mistake(
+                ("columns",),
+                f"{table.label(at)} is used twice, counting the time; columns count from 0",
+            )
+    return columns
+
+
+def _column(table: Table, index: int, unit: str = "") -> Column:
+    name, own = split_unit(table.headings[index])
+    bracketed = name and table.headings[index].endswith(("]", ")"))
+    return Column(index, name if bracketed else table.label(index), unit or own)
+
+
+def _find(table: Table, choice: Choice, key: str) -> Column:
+    """Look for a heading, a number or a meaning. A unit in brackets may follow any of them."""
+    text, headings = str(choice).strip(), table.headings
+    bracketed = re.fullmatch(r"(.+?)\s*\[(.+)\]", text)
+    for name, unit in [(text, ""), *([(bracketed[1], bracketed[2])] if bracketed else [])]:
+        if name.isdecimal() and int(name) < len(headings):
+            return _column(table, int(name), unit)
+        for spelling in (str, str.lower, lambda h: split_unit(h)[0].lower(), meaning):
+            wanted = name if spelling is str else name.lower()
+            found = [at for at, heading in enumerate(headings) if spelling(heading) == wanted]
+            if len(found) > 1:
+                problem = f"{shown(name)} may be column {' or '.join(map(str, found))}"
+                raise Mistake((key,), f"{problem}; give its number")
+            if found:
+                return _column(table, found[0], unit)
+    raise Mistake((key,), f"there is no column {shown(choice)}; {_offered(table)}")
+
+
+def _offered(table: Table) -> str:
+    if not any(table.headings):
+        return f"the columns have no names, and count from 0 to {len(table.headings) - 1}"
+    return f"the columns, from 0, are {listed(map(table.label, range(len(table.headings))), 24)}"
+
+
+def _default(table: Table, time: int, plant: Plant, notes: list[str]) -> Sequence[int | None]:
+    """Go by the headings where they tell, and otherwise take the n columns after the time."""
+    n, meanings = len(plant.A), [meaning(heading) for heading in table.headings]
+    filled = np.flatnonzero(~np.isnan(table.head).all(axis=0) | np.array(meanings, dtype=bool))
+    following = [int(at) for at in filled if at > time and meanings[at] != "time"]
+    in_order = following[:n] if len(following) >= n else None
+    named = _by_name(meanings, plant)
+    if named is None:
+        if in_order is None or any(meanings[at].startswith("q") for at in in_order):
+            raise Mistake((), _undecided(table, following, plant))
+        chosen: Sequence[int | None] = in_order
+    elif in_order and all(
+        at == other or (at is None and not meanings[other] and len(following) == n)
+        for at, other in zip(named, in_order, strict=True)
+    ):
+        chosen = in_order
+    else:
+        chosen = named
+    if chosen != following:
+        labels = ("null" if at is None else _column(table, at).label for at in chosen)
+        notes.append(f"took `columns: [{listed(labels, n)}]`")
+    return chosen
+
+
+def _axes(plant: Plant) -> list[tuple[int, int | None]]:
+    """Return each position, with the state that is its speed if there is one."""
+    speeds = {
+        state: int(np.flatnonzero(row)[0])
+        for state, row in enumerate(plant.A)
+        if np.count_nonzero(row) == 1 and row.sum() == 1 and not row[state]
+        if not plant.B[state].any()
+    }
+    places = dict.fromkeys((*(plant.positions or range(len(plant.A))), *plant.angles))
+    return [(state, speeds.get(state)) for state in places if state not in speeds.values()]
+
+
+def _by_name(meanings: list[str], plant: Plant) -> list[int | None] | None:
+    """Return each state's column, if the headings give a position or a speed on every axis."""
+    axes = _axes(plant)
+    straight = [axis for axis in axes if axis[0] not in plant.angles]
+    turning = [axis for axis in axes if axis[0] in plant.angles]
+    if not axes or len(straight) > 3 or len(turning) > 1:
+        return None
+    names = [(axis, f"v{axis}") for axis in "xyz"[: len(straight)]]
+    if len(straight) == 1 and {"distance", "speed"} & set(meanings):
+        along = "distance" in meanings or "y" in meanings
+        names = [("distance" if along else "x", "speed" if "speed" in meanings else "vx")]
+    chosen: list[int | None] = [None] * len(plant.A)
+    for states, pair in zip(straight + turning, [*names, ("yaw", "yaw_rate")], strict=False):
+        found = [(s, name) for s, name in zip(states, pair, strict=True) if s is not None]
+        found = [(state, name) for state, name in found if name in meanings]
+        if not found:
+            return None
+        for state, name in found:
+            if meanings.count(name) > 1:
+                twins = " or ".join(str(at) for at, each in enumerate(meanings) if each == name)
+                raise Mistake((), f"{name} may be column {twins}; say which in `columns`")
+            chosen[state] = meanings.index(name)
+    return chosen
+
+
+def _undecided(table: Table, following: list[int], plant: Plant) -> str:
+    n, axes = len(plant.A), _axes(plant)
+    problem = f"it is not clear which columns hold the model's {n} states; {_offered(table)}"
+    examples = []
+    for kind, side in (("positions", 0), ("speeds", 1)):
+        places = dict(zip((axis[side] for axis in axes), following, strict=False))
+        if len(places) == len(axes) > 0 and None not in places:
+            entries = ", ".join(str(places.get(state, "null")) for state in range(n))
+            examples.append(f"`columns: [{entries}]` for {kind}")
+    cure = ", or ".join(examples) or "`columns`, with null for a state that follows from others"
+    return f"{problem}. Write leader_trace as a section with `file` and {cure}"

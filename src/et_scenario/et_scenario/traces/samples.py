@@ -1,0 +1,107 @@
+"""From a table's columns to samples in SI units, at times that rise from zero."""
+
+import numpy as np
+
+from et_core.arrays import Bools, Floats
+from et_scenario.limits import MAX_MAGNITUDE, MAX_SECONDS, TRACE_SAMPLES
+from et_scenario.mistake import Mistake, shown
+from et_scenario.model import Plant
+from et_scenario.traces.columns import Column, meaning
+from et_scenario.traces.table import Table
+from et_scenario.traces.units import guess_time_unit, unit_of
+
+#: Units that are SI as they stand, or say that there is none.
+_PLAIN = {"", "-", "1", "si", "a", "v", "n", "nm", "n m", "n·m", "pa", "k", "kg", "w", "j"}
+#: A pause of this many usual steps is worth a note.
+_GAP = 20
+
+
+def read_samples(
+    table: Table, time: Column, columns: list[Column | None], plant: Plant, notes: list[str]
+) -> tuple[Floats, dict[int, Floats]]:
+    """Return the times, and the values of each state that has a column."""
+    given = {state: column for state, column in enumerate(columns) if column}
+    used = [time, *given.values()]
+    rows, places = table.read([column.index for column in used])
+
+    def mistake(row: int, problem: str) -> Mistake:
+        if table.row == "line":
+            return Mistake((), problem, int(places[row]))
+        return Mistake((), f"{table.row} {places[row]}: {problem}")
+
+    def leave_out(unwanted: Bools, why: str) -> None:
+        nonlocal rows, places
+        if unwanted.any():
+            where = f"{table.row} {places[unwanted][0]}"
+            count = int(unwanted.sum())
+            notes.append(
+                f"left out {where}, which has {why}"
+                if count == 1
+                else f"left out {count:,} rows that have {why}, first {where}"
+            )
+            rows, places = rows[~unwanted], places[~unwanted]
+
+    if len(rows) > TRACE_SAMPLES:
+        raise Mistake((), f"has over {TRACE_SAMPLES:,} samples, the limit; cut it or thin it out")
+    for row, at in np.argwhere(np.abs(rows) > MAX_MAGNITUDE)[:1]:
+        raise mistake(row, f"{used[at].label} is {rows[row, at]:g}; correct it or delete the row")
+    for at in np.flatnonzero(np.isnan(rows).all(axis=0))[:1]:
+        raise Mistake((), f"{used[at].label} is empty; choose another in `columns`, or null")
+    leave_out(np.isnan(rows.sum(axis=1)), "a value missing")
+    if len(rows) < 2 or not np.ptp(rows[:, 0]):
+        raise Mistake((), f"needs samples at two times or more; is {time.label} the time?")
+    if (np.diff(rows[:, 0]) <= 0).all() and meaning(table.headings[time.index]) == "time":
+        rows, places = rows[::-1], places[::-1]
+    for row in np.flatnonzero(np.diff(rows[:, 0]) < 0)[:1]:
+        raise mistake(
+            row + 1,
+            f"the time, {time.label}, goes back from {rows[row, 0]:.15g} to "
+            f"{rows[row + 1, 0]:.15g}; sort the rows, keep one run, or name the right `time`",
+        )
+    leave_out(np.r_[False, np.diff(rows[:, 0]) == 0], "a repeated time")
+
+    times = (rows[:, 0] - rows[0, 0]) * _second(time, rows[:, 0], notes)
+    steps = np.diff(times)
+    longest = int(steps.argmax())
+    if times[-1] > MAX_SECONDS or steps[longest] > max(1e5 * np.median(steps), 3600):
+        problem = f"the time leaps by {steps[longest]:.3g} s; check it and its unit"
+        raise mistake(longest + 1, problem)
+    if steps[longest] > _GAP * np.median(steps):
+        where = f"{table.row} {places[longest + 1]}"
+        notes.append(f"bridged gaps of up to {steps[longest]:.3g} s, the longest before {where}")
+    values = {}
+    for at, (state, column) in enumerate(given.items(), 1):
+        values[state] = rows[:, at] * _size(column)
+        if state in plant.angles or meaning(table.headings[column.index]) == "yaw":
+            values[state] = np.unwrap(values[state])
+    return times, values
+
+
+def _second(time: Column, stamps: Floats, notes: list[str]) -> float:
+    """Return the length in seconds of one unit of the time."""
+    written = time.unit or guess_time_unit(stamps)
+    unit = unit_of(written or "")
+    if unit is None or unit.kind != "time":
+        step = float(np.median(np.diff(stamps)))
+        problem = f"is in {shown(written)}" if written else f"rises by {step:g} a row"
+        raise Mistake(
+            (),
+            f"the time, {time.label}, {problem}, which leaves its unit open; "
+            f'give it as in `time: "{time.index} [ms]"`, with s, ms, us or ns',
+        )
+    if not time.unit and written != "s":
+        notes.append(f"took the time to be in {written}")
+    return unit.size
+
+
+def _size(column: Column) -> float:
+    if column.unit.lower() in _PLAIN:
+        return 1.0
+    unit = unit_of(column.unit)
+    if unit is None or unit.kind == "time":
+        raise Mistake(
+            (),
+            f"{column.label} is in {shown(column.unit)}, which is no known unit of a state; "
+            f'give one in `columns`, as in "{column.index} [m/s]", or [SI] to keep it as it is',
+        )
+    return unit.size

@@ -1,0 +1,144 @@
+"""A table from the poses or the odometry in a bag.
+
+These types are laid out alike in every ROS, so they are read straight from their bytes. That is
+quick, and needs no definitions, which the bags of Humble and earlier lack.
+"""
+
+import struct
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_scenario import bag
+from et_scenario.limits import TRACE_SAMPLES
+from et_scenario.mistake import Mistake, listed, shown
+from et_scenario.traces.poses import yaw
+from et_scenario.traces.table import Table
+
+#: The types that say where a robot is, each with its rank as a default.
+_RANKS = {
+    "Odometry": 0,
+    "PoseStamped": 1,
+    "PoseWithCovarianceStamped": 1,
+    "TransformStamped": 1,
+    "TFMessage": 2,
+}
+_POSE = ("time [s]", "x", "y", "z", "yaw")
+_TWIST = ("vx", "vy", "vz", "yaw_rate", "speed")
+
+
+class _Fields:
+    """Reads one message's fields in turn."""
+
+    def __init__(self, data: bytes, encoding: str) -> None:
+        self._aligned = encoding == "cdr"
+        self._order = ">" if self._aligned and not data[1] & 1 else "<"
+        self._data, self._at = data[4:] if self._aligned else data, 0
+
+    def take(self, count: int, code: str) -> tuple[float, ...]:
+        size = 8 if code == "d" else 4
+        start = self._at + (-self._at % size if self._aligned else 0)
+        self._at = start + count * size
+        return struct.unpack_from(f"{self._order}{count}{code}", self._data, start)
+
+    def text(self) -> str:
+        length = int(self.take(1, "I")[0])
+        self._at += length
+        return self._data[self._at - length : self._at].strip(b"\0/").decode(errors="replace")
+
+    def header(self) -> tuple[float, str]:
+        *_, seconds, nanoseconds = self.take(2 if self._aligned else 3, "I")
+        return seconds + nanoseconds * 1e-9, self.text()
+
+
+@dataclass(eq=False)
+class _Track:
+    rank: int
+    #: Row after row: the stamp, the time of logging, the position, the quaternion, any twist.
+    values: "array[float]" = field(default_factory=lambda: array("d"))
+
+    def rows(self) -> Floats:
+        return np.frombuffer(self.values).reshape(-1, 9 if self.rank else 15)
+
+
+def read_topic(path: Path, topic: str | int | None, notes: list[str]) -> Table:
+    wanted = None if topic is None else "/" + str(topic).lstrip("/")
+    tracks, others = _tracks(path.parent if path.suffix == ".yaml" else path, wanted, notes)
+    if not tracks:
+        found = listed(f"{name} ({kind})" for name, kind in sorted(others.items())) or "no message"
+        subject = "holds no" if wanted is None else f"{shown(topic)} is no"
+        raise Mistake(
+            () if wanted is None else ("topic",),
+            f"{subject} topic of a type among {', '.join(_RANKS)}; the bag has {found}",
+        )
+    names = [name for name in tracks if wanted in (None, name, name.partition(" ")[0])]
+    moving = [name for name in names if np.ptp(tracks[name].rows()[:, 2:5], axis=0).any()]
+    names = moving or names
+    best = [name for name in names if tracks[name].rank == min(tracks[n].rank for n in names)]
+    if len(best) != 1:
+        choices = listed((f'"{name}"' for name in sorted(names or tracks)), 20)
+        raise Mistake(("topic",), f"say which is the leader's, with `topic` as one of {choices}")
+    if best[0] != wanted:
+        notes.append(f'took `topic: "{best[0]}"`')
+    return _table(tracks[best[0]].rows(), notes)
+
+
+def _tracks(
+    path: Path, wanted: str | None, notes: list[str]
+) -> tuple[dict[str, _Track], dict[str, str]]:
+    """Return what could be the leader, and the type of every topic."""
+    tracks: dict[str, _Track] = {}
+    types: dict[str, str] = {}
+    only, broken = wanted and wanted.partition(" ")[0], 0
+    for topic, logged, data in bag.messages(bag.bag_files(path), notes):
+        kind = types[topic.name] = topic.type.rpartition("/")[2].replace("tfM", "TFM")
+        if kind not in _RANKS or only not in (None, topic.name):
+            continue
+        if topic.encoding not in ("cdr", "ros1"):
+            raise Mistake((), f"{topic.name} is stored as {topic.encoding}; record it as CDR")
+        try:
+            for frames, stamp, values in _poses(kind, _Fields(data, topic.encoding)):
+                name = topic.name + frames
+                if name not in tracks:
+                    tracks[name] = _Track(_RANKS[kind])
+                tracks[name].values.extend((stamp, logged * 1e-9, *values))
+                if len(tracks[name].values) > 15 * TRACE_SAMPLES:
+                    raise Mistake((), f"{name} has over {TRACE_SAMPLES:,} samples, the limit")
+        except (struct.error, IndexError):
+            broken += 1
+    if broken:
+        notes.append(f"left out {broken:,} messages that are cut short")
+    return tracks, types
+
+
+def _poses(kind: str, fields: _Fields) -> Iterator[tuple[str, float, tuple[float, ...]]]:
+    """Yield which transform it is, if the message has several, the stamp and the numbers."""
+    for _ in range(int(fields.take(1, "I")[0]) if kind == "TFMessage" else 1):
+        stamp, parent = fields.header()
+        child = "" if kind.startswith("Pose") else fields.text()
+        values = fields.take(7, "d")
+        if kind == "Odometry":
+            values += fields.take(36 + 6, "d")[36:]
+        yield f" {parent} {child}" if kind == "TFMessage" else "", stamp, values
+
+
+def _table(rows: Floats, notes: list[str]) -> Table:
+    from scipy.spatial.transform import Rotation
+
+    times, quaternions = rows[:, 0], rows[:, 5:9].copy()
+    if not np.ptp(times):
+        times = rows[:, 1]
+        notes.append("the messages are not stamped, so the times of recording are used")
+    quaternions[~(np.abs(quaternions).sum(axis=1) > 1e-9)] = [0, 0, 0, 1]
+    columns, headings = [times, rows[:, 2:5], yaw(quaternions)], _POSE
+    # Some drivers leave the twist at zero. Where there is one, it is in the body's frame.
+    if rows[:, 9:].any():
+        turned = Rotation.from_quat(quaternions)
+        linear, angular = (turned.apply(rows[:, at : at + 3].copy()) for at in (9, 12))
+        twist = [linear, angular[:, 2], rows[:, 9]]
+        return Table.of((*headings, *_TWIST), np.column_stack(columns + twist), "message")
+    return Table.of(headings, np.column_stack(columns), "message")

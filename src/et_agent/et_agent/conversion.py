@@ -31,6 +31,7 @@ def to_ros(message: Message) -> Broadcast:
         x=message.x,
         u=message.u,
         leader_x=message.leader_x,
+        leader_u=message.leader_u,
     )
 
 
@@ -47,4 +48,5 @@ def from_ros(broadcast: Broadcast) -> Message:
         x=broadcast.x,
         u=broadcast.u,
         leader_x=broadcast.leader_x,
+        leader_u=broadcast.leader_u,
     )

@@ -12,7 +12,6 @@ from et_core.broadcasts import Reason, Spoken
 from et_core.config import Robot, Shared
 from et_core.followers import Followers
 from et_core.inbox import Inbox
-from et_core.laws import law_named
 from et_core.leaders import Leaders
 from et_core.message import HUGE, Message
 from et_core.prediction import make_predictor
@@ -20,6 +19,7 @@ from et_core.stamps import NEVER, nanoseconds
 from et_core.supervisor import Mode
 
 _HUGE_SQUARED = HUGE**2
+_STIFFEST = 10.0
 
 
 class Tick(NamedTuple):
@@ -34,7 +34,7 @@ class Agent(ABC):
 
     def __init__(self, shared: Shared, robot: Robot, boot_id: int) -> None:
         self.shared, self.robot = shared, robot
-        self._shape = (shared.states,)
+        self._shape = (shared.outputs,)
         self._period = nanoseconds(shared.period)
         self._longest_gap = nanoseconds(shared.sensor_timeout)
         self._boot_id, self._sequence = boot_id, 0
@@ -62,7 +62,7 @@ class Agent(ABC):
         return stamp < self.now - self._longest_gap
 
     def sample(self, stamp: int, x: Floats) -> Tick | None:
-        """Tick on the state `x` (n,) measured at `stamp`. None means that it was skipped."""
+        """Tick on the values `x` (m,) measured at `stamp`. None means that it was skipped."""
         if stamp < 0 or x.shape != self._shape or not x.dot(x) < _HUGE_SQUARED:
             self.skip("a sample has the wrong size, a negative stamp or a value that is not finite")
             return None
@@ -151,7 +151,9 @@ class FollowerAgent(Agent):
         self.inboxes = {name: Inbox(shared, horizon) for name in robot.neighbours}
         self._links = [(np.array([k]), inbox) for k, inbox in enumerate(self.inboxes.values())]
         self._group = Followers(shared, [robot])
-        self._relays = law_named(shared.law).relays
+        # Passing news on between ticks runs the prediction backwards, which a stiff model forbids.
+        stiff = np.linalg.norm(shared.A, 2) * shared.period > _STIFFEST
+        self._passes_on = shared.relays and shared.driven and not stiff
         self._holding = Tick(shared.safe_input, None)
 
     @property
@@ -195,6 +197,17 @@ class FollowerAgent(Agent):
     def receive(self, neighbour: str, message: Message) -> None:
         self.inboxes[neighbour].offer(message)
 
+    def pass_on(self) -> Message | None:
+        """Return a driven leader's news that `receive` has brought, for sending before the tick.
+
+        Waiting would add up to a period at each hop. The command changes only at the tick.
+        """
+        if not (self._passes_on and self._running):
+            return None
+        self._listen(self.now, early=2 * self._period)
+        spoken = self._group.act(self.now, self._group.x)
+        return self._say(spoken) if self._is_sane(spoken) else None
+
     def _start(self, now: int, x: Floats) -> None:
         self._group = Followers(self.shared, [self.robot])
         self._group.place(x)
@@ -202,20 +215,25 @@ class FollowerAgent(Agent):
             inbox.replay(now)
 
     def _tick(self, now: int, x: Floats) -> Tick:
-        group = self._group
-        for link, inbox in self._links:
-            if inbox.waiting:
-                for message in inbox.release(now):
-                    group.hear(link, message.as_row())
-        spoken = group.tick(now, x)
-        if not _sane(group.z) or (spoken is not None and not _sane(spoken[1].x)):
+        self._listen(now)
+        spoken = self._group.tick(now, x)
+        if not self._is_sane(spoken):
             for inbox in self.inboxes.values():
                 inbox.last = None
                 inbox.ignore("a prediction grew without bound")
             return self.halt()
-        if spoken is not None or self._relays:  # Or else the input is held.
-            self._holding = Tick(group.u[0].copy(), None)
+        if spoken is not None or self.shared.relays:  # Or else the input is held.
+            self._holding = Tick(self._group.u[0].copy(), None)
         return self._holding if spoken is None else Tick(self._holding.u, self._say(spoken))
+
+    def _listen(self, now: int, early: int = 0) -> None:
+        for link, inbox in self._links:
+            if inbox.waiting:
+                for message in inbox.release(now, early):
+                    self._group.hear(link, message.as_row())
+
+    def _is_sane(self, spoken: Spoken | None) -> bool:
+        return _sane(self._group.z) and (spoken is None or _sane(spoken[1].x))
 
     def _running_mode(self) -> Mode:
         return Mode(self._group.supervisor.mode[0])

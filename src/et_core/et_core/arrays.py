@@ -1,7 +1,7 @@
 """Array types, and a few array idioms. The tick relies on some of them for speed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 import numpy as np
@@ -32,3 +32,8 @@ def wrap_angles(differences: Floats, angles: Sequence[int]) -> None:
     """In place, take whole turns off those columns of the last axis that are angles."""
     for angle in angles:
         differences[..., angle] -= math.tau * np.round(differences[..., angle] / math.tau)
+
+
+def stacked(blocks: Iterable[tuple[Floats | None, int]], width: int) -> Floats:
+    """Stack blocks of so many rows each, with zeros for those that are None."""
+    return np.vstack([np.zeros((rows, width)) if b is None else b for b, rows in blocks])

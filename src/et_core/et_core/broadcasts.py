@@ -19,6 +19,7 @@ class Reason(IntEnum):
     HEARTBEAT = 4  #: The sender had been silent for too long.
     RELAY = 5  #: The sender learned of fresher leader data.
     STATUS = 6  #: The sender was cut off from the leader, lost its sensor or is stopping.
+    COPY = 7  #: The last broadcast again, in case it was lost.
 
 
 #: From a follower, these count as events: updates of its controller after it engaged.
@@ -37,6 +38,7 @@ class Broadcasts:
     x: Floats
     u: Floats
     leader_x: Floats
+    leader_u: Floats
 
     def take(self, rows: Ints) -> "Broadcasts":
         return Broadcasts(
@@ -48,6 +50,7 @@ class Broadcasts:
             self.x.take(rows, 0),
             self.u.take(rows, 0),
             self.leader_x.take(rows, 0),
+            self.leader_u.take(rows, 0),
         )
 
 

@@ -129,6 +129,12 @@ class Shared:
     def measured_angles(self) -> tuple[int, ...]:
         return measured_angles(self.C, self.angles)
 
+    @cached_property
+    def relays(self) -> bool:
+        from et_core.laws import law_named  # Laws are built from these settings.
+
+        return law_named(self.law).relays
+
     @property
     def driven(self) -> bool:
         """Whether broadcasts carry the leader's input."""
@@ -145,7 +151,7 @@ class Shared:
         """A checksum of all that a listener must share with a sender to read its broadcasts."""
         matrices = [self.A, self.B, self.K] if self.feedback == "model" else [self.A, self.B]
         numbers = np.concatenate([matrix.ravel() for matrix in matrices]) + 0.0  # -0.0 is 0.0
-        words = f"{self.states} {self.predictor} {self.law == 'relay'}" + " driven" * self.driven
+        words = f"{self.states} {self.predictor} {self.relays}" + " driven" * self.driven
         return zlib.crc32(words.encode() + numbers.astype("<f8").tobytes())
 
     def saturate(self, u: Floats) -> Floats:

@@ -48,15 +48,15 @@ class Inbox:
         self.ignored += 1
         self.problem = problem
 
-    def release(self, now: int) -> Iterator[Message]:
-        """Yield the broadcasts to use at this tick, oldest first."""
+    def release(self, now: int, early: int = 0) -> Iterator[Message]:
+        """Yield the broadcasts to use at this tick, oldest first. `early` lets later ones in."""
         arrived = sorted(self.waiting, key=lambda message: (message.stamp, message.sequence))
         self.waiting.clear()
         for message in arrived:
             lead = message.stamp - now
             if not -self._max_age <= lead <= self._max_skew:
                 self._refuse_clock(message, lead)
-            elif lead >= 0:
+            elif lead >= early:
                 self.waiting.append(message)
             elif self.last is None or message.supersedes(self.last):
                 self._accept(message, lead)

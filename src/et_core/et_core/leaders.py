@@ -1,19 +1,19 @@
 """What leaders do at a tick: watch the robot, and speak when listeners would be wrong."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from et_core.arrays import Floats, Ints, row_dots
+from et_core.arrays import Floats, Ints
 from et_core.broadcasts import Broadcasts, Reason, Spoken
 from et_core.config import Robot, Shared
-from et_core.laws import law_named
+from et_core.forecast import Drift, Forecast
 from et_core.laws.periodic import interval_wait
-from et_core.prediction import make_predictor
-from et_core.stamps import FOREVER, NEVER, SECOND, nanoseconds
+from et_core.observer import Observer
+from et_core.schedule import Schedule
+from et_core.stamps import FOREVER, NEVER, nanoseconds
 
-# A relay passes the leader's heartbeat on, which does for its own if it comes a little early.
+# Followers pass the leader's heartbeat on, which does for their own if it comes a little early.
 _RELAYED_HEARTBEAT = 0.95
 
 
@@ -21,67 +21,71 @@ class Leaders:
     """The leaders of one or more fleets with the same shared settings, one a row."""
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
-        self._n, self._p = shared.states, shared.inputs
-        self._relays = law_named(shared.law).relays
-        self._open_loop = shared.feedback == "model"
-        self._predictor = make_predictor(shared.predictor, shared.A, shared.B)
-        early = _RELAYED_HEARTBEAT if self._relays else 1
+        self._shared, count = shared, len(robots)
+        early = _RELAYED_HEARTBEAT if shared.relays or shared.driven else 1
         heartbeat = nanoseconds(shared.heartbeat * early or None)
         intervals = np.array(
             [FOREVER if r.interval is None else interval_wait(shared, r.interval) for r in robots]
         )
-        self._waits = np.minimum(intervals, heartbeat)
-        self._routine = np.where(intervals < heartbeat, Reason.TRIGGER, Reason.HEARTBEAT)
-        drift = np.array([math.inf if robot.drift is None else robot.drift for robot in robots])
-        self._drift_squared = drift**2
-        self._watches_drift = bool(np.isfinite(drift).any()) and not self._open_loop
-
-        # What listeners predict.
-        self._table: Floats = np.zeros((len(robots), self._n + self._p))
-        self._time = NEVER
-        self._running = np.ones(len(robots), bool)
-        self._starting = np.ones(len(robots), bool)
-        self._due = np.full(len(robots), NEVER)
-        self._next_due = NEVER
+        routine = np.where(intervals < heartbeat, Reason.TRIGGER, Reason.HEARTBEAT)
+        self._schedule = Schedule(shared, robots, np.minimum(intervals, heartbeat), routine)
+        self._drift = Drift(shared, robots)
+        self._observer = None
+        if shared.leader_gain is not None:
+            self._observer = Observer(shared, shared.leader_gain, count, None)
+        elif shared.observer_gain is not None:
+            no_input = np.zeros((count, shared.inputs))
+            self._observer = Observer(shared, shared.observer_gain, count, no_input)
+        self._expected = Forecast(shared, count)
+        self._measured_at = np.full(count, NEVER)
+        self._running = np.ones(count, bool)
+        self.set_running(np.arange(count), True)
 
     def set_running(self, leaders: Ints, running: bool) -> None:
         """Switch leaders off, or on again with a new handshake."""
-        self._running[leaders] = self._starting[leaders] = running
-        self._due[leaders] = NEVER if running else FOREVER
-        self._next_due = int(self._due.min())
+        self._running[leaders] = running
+        self._schedule.set(leaders, NEVER if running else FOREVER, Reason.HANDSHAKE)
+        if self._observer:
+            self._observer.restart(leaders)
 
-    def tick(self, now: int, x: Floats) -> Spoken | None:
-        """Act on the states `x` (leaders, n) measured at `now`. Returns what to broadcast."""
-        if now < self._next_due and not self._watches_drift:
+    def tick(self, now: int, y: Floats) -> Spoken | None:
+        """Act on the samples `y` (leaders, m) of `now`. Returns what to broadcast."""
+        schedule, drift = self._schedule, self._drift
+        known = self._observer.update(now, y) if self._observer else y
+        if now < schedule.next and not drift.watched:
             return None
-        if self._time != NEVER and (self._watches_drift or self._open_loop):
-            self._table = self._predictor.flow(self._table, (now - self._time) / SECOND)
-        self._time = now
-        predicted = self._table[:, : self._n]
-        gap = x - predicted
-        drifted = row_dots(gap, gap) > self._drift_squared
-        if now < self._next_due and not np.count_nonzero(drifted):
+        self._expected.advance(now)
+        expected = self._expected.rows[:, : known.shape[1]]
+        drifted = drift.passed(known - expected)
+        if now < schedule.next and not np.count_nonzero(drifted):
             return None
-        drifted &= self._watches_drift
-        who = np.flatnonzero(self._running & (drifted | (self._due <= now)))
+        drifted &= drift.watched
+        who = np.flatnonzero(self._running & (drifted | (schedule.due <= now)))
         if not len(who):
             return None
 
-        reason = np.where(drifted, Reason.DRIFT, self._routine)
-        reason[self._starting] = Reason.HANDSHAKE
-        if self._open_loop:
-            x = np.where(self._starting[:, None], x, predicted)
-        x = predicted[who] = x[who]
-        self._starting[who] = False
-        self._due[who] = now + self._waits[who]
-        self._next_due = int(self._due.min())
-        return who, Broadcasts(
+        reason = schedule.reason.take(who)
+        starting = reason == Reason.HANDSHAKE
+        reason[drifted.take(who) & ~starting] = Reason.DRIFT
+        # A copy tells nothing new, or followers would pass each on as news.
+        news = reason != Reason.COPY
+        self._measured_at[who[news]] = now
+        read = who[starting if self._shared.feedback == "model" else news]
+        expected[read] = known[read]
+        schedule.spoke(who, now, reason)
+        return who, self._broadcasts(now, who, reason)
+
+    def _broadcasts(self, now: int, who: Ints, reason: Ints) -> Broadcasts:
+        shared, rows = self._shared, self._expected.rows.take(who, 0)
+        x, u = rows[:, : shared.states], rows[:, shared.states :]
+        return Broadcasts(
             stamp=now,
-            reason=reason[who],
+            reason=reason,
             cut_off=np.zeros(len(who), bool),
-            leader_stamp=np.full(len(who), now),
-            z=np.zeros_like(x),
+            leader_stamp=self._measured_at.take(who),
+            z=np.zeros(x.shape),
             x=x,
-            u=np.zeros((len(who), self._p)),
-            leader_x=x if self._relays else x[:, :0],
+            u=u,
+            leader_x=x if shared.relays else x[:, :0],
+            leader_u=u if shared.driven else u[:, :0],
         )

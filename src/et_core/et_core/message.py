@@ -7,7 +7,6 @@ import numpy as np
 
 from et_core.broadcasts import Broadcasts, Reason
 from et_core.config import Shared
-from et_core.laws import law_named
 from et_core.stamps import FOREVER, NEVER, nanoseconds
 
 #: No real state is this large, and anything smaller can be squared without overflow.
@@ -29,6 +28,7 @@ class Message:
     x: Sequence[float]
     u: Sequence[float]
     leader_x: Sequence[float] = ()
+    leader_u: Sequence[float] = ()
 
     @classmethod
     def of(cls, said: Broadcasts, boot_id: int, sequence: int, model: int) -> "Message":
@@ -45,7 +45,12 @@ class Message:
             x=said.x[0].tolist(),
             u=said.u[0].tolist(),
             leader_x=said.leader_x[0].tolist(),
+            leader_u=said.leader_u[0].tolist(),
         )
+
+    @property
+    def _vectors(self) -> tuple[Sequence[float], ...]:
+        return self.z, self.x, self.u, self.leader_x, self.leader_u
 
     def as_row(self) -> Broadcasts:
         return Broadcasts(
@@ -53,7 +58,7 @@ class Message:
             np.array([self.reason]),
             np.array([self.cut_off]),
             np.array([self.leader_stamp]),
-            *(np.array([values], float) for values in (self.z, self.x, self.u, self.leader_x)),
+            *(np.array([values], float) for values in self._vectors),
         )
 
     def supersedes(self, other: "Message") -> bool:
@@ -67,8 +72,8 @@ class Message:
         if self.model != shared.fingerprint:
             return "it was designed for another model"
         n, p = shared.states, shared.inputs
-        vectors = (self.z, self.x, self.u, self.leader_x)
-        if tuple(map(len, vectors)) != (n, n, p, n if law_named(shared.law).relays else 0):
+        vectors = self._vectors
+        if tuple(map(len, vectors)) != (n, n, p, n * shared.relays, p * shared.driven):
             return "its vectors have the wrong sizes"
         if not all(abs(value) < HUGE for vector in vectors for value in vector):
             return "its numbers are not finite, or are absurdly large"

@@ -39,7 +39,7 @@ class NodeConfig:
 @cache
 def declarations() -> dict[str, tuple[Declaration, Any]]:
     """Return each parameter's declaration and default, `MISSING` where it is required."""
-    table = {name: (declaration, MISSING) for name, declaration in _HEADER.items()}
+    table: dict[str, tuple[Declaration, Any]] = {name: (_HEADER[name], MISSING) for name in _HEADER}
     table["outputs"] = _OUTPUTS, None
     for group in (Shared, Robot, Interface):
         table.update(_declarations(group, ""))

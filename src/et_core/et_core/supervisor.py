@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from et_core.arrays import Bools, Ints
+from et_core.broadcasts import Broadcasts
 from et_core.config import Shared
 from et_core.links import Links
 from et_core.stamps import FOREVER, NEVER, nanoseconds
@@ -40,6 +41,8 @@ class Supervisor:
     def __init__(self, shared: Shared, links: Links, count: int, relays: bool) -> None:
         self._links = links
         self._relays = relays
+        # Whether it matters which link has the freshest leader data.
+        self._chooses = relays or shared.driven
         self._neighbour_timeout = nanoseconds(shared.neighbour_timeout)
         self._leader_timeout = nanoseconds(shared.leader_timeout)
         # Staying safe for a moment keeps a cut-off cycle from re-engaging on its own echo.
@@ -63,6 +66,12 @@ class Supervisor:
         self.mode[followers] = Mode.WAITING
         self.engaged[followers] = self.cut_off[followers] = False
         self._started_at[followers] = self._held_until[followers] = self.review_at = NEVER
+        self.settled = False
+
+    def hear(self, links: Ints, heard: Broadcasts) -> None:
+        np.maximum.at(self.leader_stamp, self._links.listener[links], heard.leader_stamp)
+        if self._chooses or not self.settled or np.count_nonzero(heard.cut_off):
+            self.review_at = NEVER
 
     def review(self, now: int) -> Changes:
         links = self._links

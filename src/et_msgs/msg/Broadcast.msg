@@ -8,6 +8,7 @@ uint8 DRIFT=3
 uint8 HEARTBEAT=4
 uint8 RELAY=5
 uint8 STATUS=6
+uint8 COPY=7
 
 # When x was measured.
 builtin_interfaces/Time stamp
@@ -27,7 +28,9 @@ bool cut_off
 float64[] z
 # The sender's state at `stamp`.
 float64[] x
-# The input applied from `stamp` on, after saturation. Zero from the leader.
+# The input applied from `stamp` on, after saturation. From the leader, the same as leader_u, or zero.
 float64[] u
 # The sender's estimate of the leader's state at `stamp`. Empty unless the law is relay.
 float64[] leader_x
+# The leader's estimate of its own input at `leader_stamp`. Empty unless the leader is driven.
+float64[] leader_u

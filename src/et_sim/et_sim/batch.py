@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import astuple
+from dataclasses import fields
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from et_core.arrays import Floats, Ints
-from et_core.config import FleetConfig
+from et_core.config import FleetConfig, Shared
 from et_core.errors import InputError
 from et_core.interface import Interface
 from et_core.stamps import SECOND, nanoseconds
@@ -76,11 +76,12 @@ class Batch:
 
 def batch_key(design: Setup) -> Hashable:
     """Return what must be equal for fleets to be stepped together."""
-    shared = astuple(design.fleet.shared)
+    shared = [getattr(design.fleet.shared, member.name) for member in fields(Shared)]
     simulation = design.scenario.simulation
     wiring = design.scenario.interfaces[design.fleet.leader.name]
     return (
         tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in shared),
+        design.scenario.plant.positions,
         (simulation.dynamics, simulation.duration, simulation.actuator_timeout),
         (wiring.sensor.fields, wiring.command.fields),
     )

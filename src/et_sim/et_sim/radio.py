@@ -1,17 +1,20 @@
-"""The links between robots: delay, loss and outages, all outside the control code."""
+"""The links between robots: delay, loss, repair and outages, all outside the control code."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Generic, TypeVar
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from et_core.arrays import Floats, Ints
+from et_core.arrays import Bools, Floats, Ints
 from et_scenario.model import LinkSwitch, Scenario
 from et_sim.batch import Batch
 from et_sim.seeded_noise import PerTick, Purpose, generator
 
 Payload = TypeVar("Payload")
+
+_PACKETS_A_REPAIR = 3  # The sender's offer, the listener's request, and the broadcast.
 
 
 def has_link_faults(scenario: Scenario) -> bool:
@@ -19,8 +22,21 @@ def has_link_faults(scenario: Scenario) -> bool:
     return bool(world.delay or world.loss or any(isinstance(e, LinkSwitch) for e in world.events))
 
 
+class _Parcel(NamedTuple):
+    """Broadcasts of one tick on their way: `which` of the payload's each link carries."""
+
+    links: Ints
+    which: Ints
+    tick: int
+    payload: object
+
+
 class Radio(Generic[Payload]):
-    """Carries broadcasts over a batch's links, numbered as `et_core.links.Links` numbers them."""
+    """Carries broadcasts over a batch's links, numbered as `et_core.links.Links` numbers them.
+
+    A link is good or bad, and loses all while it is bad. A lost broadcast is offered again at
+    each repair period, until that gets it through or the sender has said something newer.
+    """
 
     def __init__(self, batch: Batch) -> None:
         self._batch = batch
@@ -29,15 +45,33 @@ class Radio(Generic[Payload]):
         ]
         self._counts = [len(links) for links in ends]
         self.sender, self.listener = np.concatenate(ends).T.copy()
-        worlds = [design.scenario.world for design in batch.designs]
-        fleet = batch.fleet_of[self.listener]
-        self._loss = np.array([world.loss for world in worlds])[fleet]
-        self._dice = PerTick(self._roll) if self._loss.any() else None
-        # Even with no delay, a broadcast is first used at the tick after its own.
-        self._lag = np.array([max(batch.tick_at(world.delay), 1) for world in worlds])[fleet]
-        self._lags = sorted(set(self._lag.tolist()))
+        self._fleet = batch.fleet_of[self.listener]
+        self._loss, delay = self._each(lambda s: s.world.loss), self._each(lambda s: s.world.delay)
         self._up = np.ones(len(self.sender), bool)
-        self._in_flight: dict[int, list[tuple[Ints, Ints, Payload]]] = defaultdict(list)
+        # Even with no delay, a broadcast is first used at the tick after its own.
+        self._lag = self._ticks(delay).clip(min=1)
+        self._in_flight: dict[int, list[_Parcel]] = defaultdict(list)
+
+        self._dice = PerTick(partial(self._roll, Purpose.LOSS)) if self._loss.any() else None
+        self._bad: Bools = np.zeros(len(self.sender), bool)
+        self._rolled = -1
+        # How much a link remembers of its state falls as e^(−t/memory).
+        memory = self._each(lambda s: s.world.loss_burst) * (1 - self._loss)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            self._sticks, holds = (
+                np.nan_to_num(np.exp(-t / memory)) for t in (batch.period, delay)
+            )
+        self._follows_through = 1 - self._loss * (1 - holds)
+
+        self._retry = self._ticks(self._each(lambda s: s.repair_period))
+        self._repair_lag = self._ticks(_PACKETS_A_REPAIR * delay).clip(min=1)
+        self._repair_dice = (
+            PerTick(partial(self._roll, Purpose.REPAIR)) if self._retry.any() else None
+        )
+        self._owed: dict[int, list[_Parcel]] = defaultdict(list)
+        self._newest_sent, self._newest_heard = np.full((2, len(self.sender)), -1)
+        #: For each fleet, how often a broadcast was sent again to a listener.
+        self.repairs: Ints = np.zeros(batch.fleets, int)
 
     def switch(self, one: int, other: int, up: bool) -> None:
         """Take the link between two robots down or up, in both directions."""
@@ -49,22 +83,71 @@ class Radio(Generic[Payload]):
         position = np.full(self._batch.robots, -1)
         position[senders] = np.arange(len(senders))
         carried = position.take(self.sender)
-        passes = (carried >= 0) & self._up
-        if self._dice is not None:
-            passes &= self._dice.at(tick) >= self._loss
-        for lag in self._lags:
-            links = (passes if len(self._lags) == 1 else passes & (self._lag == lag)).nonzero()[0]
-            if len(links):
-                self._in_flight[tick + lag].append((links, carried.take(links), payload))
+        links = (carried >= 0).nonzero()[0]
+        parcel, passes = _Parcel(links, carried.take(links), tick, payload), self._open(tick, links)
+        self._newest_sent[links] = tick
+        _post(self._in_flight, parcel, passes, tick, self._lag)
+        if self._repair_dice:
+            _post(self._owed, parcel, ~passes & (self._retry.take(links) > 0), tick, self._retry)
 
     def arrivals(self, tick: int) -> Iterator[tuple[Ints, Ints, Payload]]:
-        """Yield (links, which of the payload's broadcasts each carries, payload)."""
-        return iter(self._in_flight.pop(tick, ()))
+        """Yield (links, which of the payload's broadcasts each carries, payload), at each tick."""
+        for parcel in self._owed.pop(tick - 1, ()):
+            self._repair(tick - 1, parcel)
+        for links, which, sent, payload in self._in_flight.pop(tick, ()):
+            if self._repair_dice:  # A repair may have been overtaken.
+                new = self._newest_heard.take(links) <= sent
+                links, which = links[new], which[new]
+                self._newest_heard[links] = sent
+            if len(links):
+                yield links, which, payload  # type: ignore[misc]
 
-    def _roll(self, block: int, ticks: int) -> Floats:
+    def _repair(self, tick: int, parcel: _Parcel) -> None:
+        assert self._repair_dice is not None
+        links = parcel.links
+        owed = self._newest_sent.take(links) == parcel.tick
+        dice, chance = self._repair_dice.at(tick).take(links), self._follows_through.take(links)
+        resent = owed & self._open(tick, links) & (dice < chance)
+        arrives = resent & (dice < chance * chance)
+        np.add.at(self.repairs, self._fleet[links[resent]], 1)
+        _post(self._in_flight, parcel, arrives, tick, self._repair_lag)
+        _post(self._owed, parcel, owed & ~arrives, tick, self._retry)
+
+    def _open(self, tick: int, links: Ints) -> Bools:
+        """Return which of these links carry a packet at this tick."""
+        if self._dice is None:
+            return self._up.take(links)
+        first = self._rolled + 1 if self._sticks.any() else max(tick, self._rolled + 1)
+        for self._rolled in range(first, tick + 1):
+            pull = self._sticks * (self._bad - self._loss) if self._rolled else 0
+            self._bad = self._dice.at(self._rolled) < self._loss + pull
+        return self._up.take(links) & ~self._bad.take(links)
+
+    def _each(self, value: Callable[[Scenario], float]) -> Floats:
+        """Return a value of each link's scenario."""
+        return np.array([value(design.scenario) for design in self._batch.designs]).take(
+            self._fleet
+        )
+
+    def _ticks(self, seconds: Floats) -> Ints:
+        values, places = np.unique(seconds, return_inverse=True)
+        return np.array([self._batch.tick_at(value) for value in values]).take(places)
+
+    def _roll(self, purpose: Purpose, block: int, ticks: int) -> Floats:
         return np.hstack(
             [
-                generator(design, Purpose.LOSS, block).random((ticks, count))
+                generator(design, purpose, block).random((ticks, count))
                 for design, count in zip(self._batch.designs, self._counts, strict=True)
             ]
         )
+
+
+def _post(
+    queue: dict[int, list[_Parcel]], parcel: _Parcel, chosen: Bools, tick: int, waits: Ints
+) -> None:
+    """File the chosen part of a parcel under the tick at which each link's wait is over."""
+    links, which = parcel.links[chosen], parcel.which[chosen]
+    waits = waits.take(links)
+    for wait in set(waits.tolist()):
+        same = waits == wait
+        queue[tick + wait].append(_Parcel(links[same], which[same], parcel.tick, parcel.payload))

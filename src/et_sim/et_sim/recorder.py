@@ -1,6 +1,7 @@
 """Builds traces while fleets run, without keeping every state of every tick."""
 
 from array import array
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,13 @@ class Recorder:
         self._added = self._flushed = 0
         self._offsets = np.concatenate([d.scenario.graph.offsets for d in batch.designs])
         self._first = np.array([(rows[1] - batch.fleets) * n for rows in batch.rows])
+        self._positions = batch.designs[0].scenario.plant.position_states
+        # Squared distances: the largest of each stride, and the largest from the settling time on.
+        self._peaks = np.zeros((kept, len(self._offsets)))
+        self._worst = np.zeros(len(self._offsets))
+        goals = [design.scenario.goal for design in batch.designs]
+        settled = [batch.tick_at((goal and goal.settling_time) or 0) for goal in goals]
+        self._settled = np.minimum(settled, batch.ticks)[batch.fleet_of[batch.fleets :]]
         self._broadcast_ticks = array("q")
         self._broadcast_rows = array("q")
         self._broadcast_reasons = array("q")
@@ -53,17 +61,19 @@ class Recorder:
         self._broadcast_rows.extend(rows.tolist())
         self._broadcast_reasons.extend(reasons.tolist())
 
-    def traces(self) -> list[Trace]:
+    def traces(self, repairs: Ints) -> list[Trace]:
         self._flush()
         batch = self._batch
         times = np.arange(self._added) * batch.period
         kept = len(times[:: self._stride])
         ticks, senders = np.array(self._broadcast_ticks), np.array(self._broadcast_rows)
         reasons, fleet_of = np.array(self._broadcast_reasons), batch.fleet_of[senders]
-        traces = []
+        order = np.lexsort((senders, ticks, fleet_of))
+        ends = np.searchsorted(fleet_of[order], np.arange(batch.fleets + 1))
+        worst, traces = np.sqrt(self._worst), []
         for fleet, rows in enumerate(batch.rows):
-            own = np.flatnonzero(fleet_of == fleet)
-            own = own[np.lexsort((senders[own], ticks[own]))]
+            own, followers = order[ends[fleet] : ends[fleet + 1]], rows[1:] - batch.fleets
+            names = batch.designs[fleet].fleet.names[1:]
             trace = Trace(
                 duration=float(times[-1]),
                 error_times=times,
@@ -74,6 +84,10 @@ class Recorder:
                 broadcast_times=ticks[own] * batch.period,
                 broadcast_robots=np.searchsorted(rows, senders[own]),
                 broadcast_reasons=reasons[own],
+                distances=np.sqrt(self._peaks[:kept].take(followers, 1)),
+                worst_error_by_robot=dict(zip(names, worst[followers].tolist(), strict=True)),
+                leader_inputs=self._inputs[:kept, fleet].copy(),
+                repairs=int(repairs[fleet]),
             )
             traces.append(trace)
         return traces
@@ -95,4 +109,14 @@ class Recorder:
                 "simulation.duration"
             )
         self._errors[self._flushed : self._added] = sums
+        self._note_distances(sum(errors[:, :, k] for k in self._positions))
         self._flushed = self._added
+
+    def _note_distances(self, squares: Any) -> None:
+        ticks = np.arange(self._flushed, self._added)
+        strides, starts = np.unique(ticks // self._stride, return_index=True)
+        for stride, part in zip(strides.tolist(), np.split(squares, starts[1:]), strict=True):
+            np.maximum(self._peaks[stride], part.max(axis=0), out=self._peaks[stride])
+        if ticks[0] < self._settled.max():
+            squares[ticks[:, None] < self._settled] = 0
+        np.maximum(self._worst, squares.max(axis=0), out=self._worst)

@@ -18,6 +18,8 @@ class Purpose(IntEnum):
     NOISE = 1
     DISTURBANCE = 2
     LOSS = 3
+    REPAIR = 4
+    LEADER = 5
 
 
 def generator(design: Setup, purpose: Purpose, block: int = 0) -> np.random.Generator:

@@ -1,6 +1,7 @@
 """What happened in a run, and the figures that follow from it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -29,11 +30,24 @@ class Trace:
     broadcast_times: Floats
     broadcast_robots: Ints
     broadcast_reasons: Ints
+    #: (samples, N): each follower's furthest from its place, between one of `times` and the next.
+    distances: Floats | None = None
+    #: The same over the whole run, from `goal.settling_time` on.
+    worst_error_by_robot: Mapping[str, float] = field(default_factory=dict)
+    #: (samples, p): what drove the leader. For a mobile one, its twist.
+    leader_inputs: Floats | None = None
+    #: How often the middleware sent a lost broadcast again. None if that is not known.
+    repairs: int | None = None
 
     @property
     def messages(self) -> int:
-        """Every broadcast: the leader's, handshakes and heartbeats too."""
+        """Every broadcast: the leader's, handshakes, heartbeats and copies too."""
         return len(self.broadcast_times)
+
+    @property
+    def worst_error(self) -> float | None:
+        """What `goal.max_error` bounds."""
+        return max(self.worst_error_by_robot.values(), default=None)
 
     @property
     def final_error(self) -> float:
@@ -70,6 +84,9 @@ class Trace:
             "min_gap_by_half": [self._least_gap(is_event, half) for half in (~late, late)],
             "final_error": self.final_error,
             "integral_error": self.integral_error,
+            "worst_error": self.worst_error,
+            "worst_error_by_robot": dict(self.worst_error_by_robot),
+            "repairs": self.repairs,
             "messages_by_reason": {reason.name.lower(): int(counts[reason]) for reason in Reason},
         }
 

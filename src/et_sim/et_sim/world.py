@@ -7,7 +7,9 @@ import numpy as np
 
 from et_core.arrays import Bools, Floats
 from et_scenario.model import Event, LinkSwitch, Push
+from et_sim.actuators import Actuators
 from et_sim.batch import Batch, Setup
+from et_sim.drivers import Drivers
 from et_sim.plants.base import Plant
 from et_sim.radio import Radio
 from et_sim.recorder import SAMPLES, Recorder
@@ -31,18 +33,9 @@ class World:
         #: Whose node is running, as far as the script goes.
         self.running: Bools = np.ones(batch.robots, bool)
         self.recorder = Recorder(batch, width, samples)
-        self._actuation = np.zeros((batch.robots, width))
-        self._commanded_at = np.zeros(batch.robots, int)
-        self._all_commanded_at = 0
-        self._actuator_timeout = batch.tick_at(batch.simulation.actuator_timeout)
-        self._bias = batch.gather(lambda design: _disturbance(design, width))
+        self._actuators, self._drivers = Actuators(batch, width), Drivers(batch, plant)
         noisy = any(design.scenario.world.largest_noise for design in batch.designs)
         self._noise = PerTick(self._draw_noise) if noisy else None
-        self._driven = [
-            (fleet, design.scenario.simulation.leader_input.T)
-            for fleet, design in enumerate(batch.designs)
-            if design.scenario.simulation.leader_input is not None
-        ]
         self._script: dict[int, list[tuple[int, Event]]] = defaultdict(list)
         for fleet, design in enumerate(batch.designs):
             for event in design.scenario.world.events:
@@ -68,50 +61,32 @@ class World:
 
     def sense(self) -> Floats:
         """Return what each robot's sensor reads now."""
-        state = self._plant.state
-        return state.copy() if self._noise is None else state + self._noise.at(self.tick)
+        state, C = self._plant.state, self._batch.shared.C
+        read = state.copy() if C is None else state.dot(C.T)
+        return read if self._noise is None else read + self._noise.at(self.tick)
 
     def actuate(self, actuation: Floats, fresh: Bools | None = None) -> None:
         """Take the followers' commands; with `fresh`, only those flagged are new."""
-        followers = slice(self._batch.fleets, None)
-        held = self._actuation[followers]
-        if fresh is None:
-            held[:] = actuation
-            self._all_commanded_at = self.tick
-            return
-        held[fresh] = actuation[fresh]
-        commanded_at = self._commanded_at[followers]
-        commanded_at[fresh] = self.tick
-        age = self.tick - np.maximum(commanded_at, self._all_commanded_at)
-        held[age >= max(self._actuator_timeout, 1)] = 0
+        self._actuators.command(self.tick, actuation, fresh)
 
     def step(self) -> None:
         """Record this tick and move on to the next."""
-        for fleet, (times, *columns) in self._driven:
-            now = self.tick * self._batch.period
-            wanted = np.array([np.interp(now, times, column) for column in columns])
-            self._actuation[fleet] = self._plant.drive(wanted)
-        self.recorder.add(self._plant.state, self._actuation)
-        self._plant.step(self._actuation + self._bias)
+        self._drivers.drive(self.tick, self._actuators.commands)
+        self.recorder.add(self._plant.state, self._actuators.commands)
+        self._plant.step(self._actuators.step())
         self.tick += 1
+        self._drivers.place(self.tick)
 
     def traces(self) -> list[Trace]:
         """End the run, and return one trace a fleet."""
-        self.recorder.add(self._plant.state, self._actuation)
-        return self.recorder.traces()
+        self.recorder.add(self._plant.state, self._actuators.commands)
+        return self.recorder.traces(self._radio.repairs)
 
     def _draw_noise(self, block: int, ticks: int) -> Floats:
         def draw(design: Setup) -> Floats:
             bound = np.array(design.scenario.world.sensor_noise)
-            shape = (len(design.fleet.names), ticks, design.fleet.shared.states)
-            return generator(design, Purpose.NOISE, block).uniform(-bound, bound, shape)
+            shape = (len(design.fleet.names), ticks, design.fleet.shared.outputs)
+            noise: Floats = generator(design, Purpose.NOISE, block).random(shape) * (2 * bound)
+            return np.subtract(noise, bound, out=noise)
 
         return np.ascontiguousarray(self._batch.gather(draw).swapaxes(0, 1))
-
-
-def _disturbance(design: Setup, width: int) -> Floats:
-    bound = design.scenario.world.disturbance
-    shape = (len(design.fleet.names), width)
-    bias = generator(design, Purpose.DISTURBANCE).uniform(-bound, bound, shape)
-    bias[0] = 0
-    return bias

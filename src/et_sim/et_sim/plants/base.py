@@ -2,14 +2,14 @@
 
 from abc import ABC, abstractmethod
 
-from et_core.arrays import Bools, Floats
+from et_core.arrays import Bools, Floats, Ints
 
 
 class Plant(ABC):
     """The true motion of some robots, one a row.
 
     A robot's actuation is what its command message sets. That is the input u, of shape
-    (robots, p), unless a plant overrides the last two methods.
+    (robots, p), unless a plant overrides the last three methods.
     """
 
     @property
@@ -25,6 +25,11 @@ class Plant(ABC):
     def push(self, robot: int, change: Floats) -> None:
         """Add `change` (n,) to one robot's state."""
 
+    def place(self, robots: Ints, states: Floats) -> None:
+        """Put some robots in these states."""
+        for robot, state in zip(robots.tolist(), states, strict=True):
+            self.push(robot, state - self.state[robot])
+
     def close(self) -> None:  # noqa: B027 (an optional hook)
         """Release whatever the plant holds outside this process."""
 
@@ -35,3 +40,7 @@ class Plant(ABC):
     def drive(self, leader_input: Floats) -> Floats:
         """Return the actuation that a row of `simulation.leader_input` stands for."""
         return leader_input
+
+    def follow(self, robots: Ints, rates: Floats, inputs: Floats) -> Floats:
+        """Return the actuation that changes these robots' states at `rates`, as `inputs` would."""
+        return inputs

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from et_core.arrays import Bools, Floats
+from et_core.arrays import Bools, Floats, Ints
 from et_core.checks import ODOMETRY_FIELDS
 from et_core.drive import Bases, Steering, rotate
 from et_sim.batch import Batch
@@ -48,6 +48,11 @@ class MobilePlant(Plant):
     def drive(self, leader_input: Floats) -> Floats:
         speed, turn_rate = leader_input
         return np.array([speed, 0, turn_rate])
+
+    def follow(self, robots: Ints, rates: Floats, inputs: Floats) -> Floats:
+        change = np.zeros_like(self._motion)
+        change[robots[:, None], self._columns] = rates
+        return self._bases.twist(change[:, :3], self._motion[:, 2])[robots]
 
     def odometry(self, measured: Floats) -> tuple[Floats, Floats]:
         """Return the poses and twists from which nodes would read the states `measured`."""

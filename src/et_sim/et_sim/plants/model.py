@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from et_core.arrays import Floats
+from et_core.arrays import Floats, Ints
 from et_core.prediction import make_predictor
 from et_sim.batch import Batch
 from et_sim.plants.base import Plant
@@ -27,3 +27,6 @@ class ModelPlant(Plant):
 
     def push(self, robot: int, change: Floats) -> None:
         self._rows[robot, : self._n] += change
+
+    def place(self, robots: Ints, states: Floats) -> None:
+        self._rows[robots, : self._n] = states

@@ -1,0 +1,44 @@
+"""When robots must speak even with no event, and why."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from et_core.arrays import Bools, Ints
+from et_core.broadcasts import Reason
+from et_core.config import Robot, Shared
+from et_core.stamps import FOREVER, nanoseconds
+
+_COPY = int(Reason.COPY)
+
+
+class Schedule:
+    """After a broadcast come its copies, a tick apart, and `waits` after it a `routine` one."""
+
+    def __init__(self, shared: Shared, robots: Sequence[Robot], waits: Ints, routine: Ints) -> None:
+        self._waits, self._routine = waits, routine
+        self._next_tick = nanoseconds(shared.period / 2)
+        self._copies = np.array([robot.copies - 1 for robot in robots])
+        self._any_copies = bool(self._copies.any())
+        self._copies_left = np.zeros(len(robots), int)
+        self._routine_at = np.full(len(robots), FOREVER)
+        self.due: Ints = np.full(len(robots), FOREVER)
+        self.reason: Ints = routine.copy()
+        #: The earliest of `due`.
+        self.next = FOREVER
+
+    def set(self, who: Ints | Bools, when: int, reason: Reason) -> None:
+        self.due[who], self.reason[who] = when, reason
+        self.next = int(self.due.min())
+
+    def spoke(self, who: Ints, now: int, reasons: Ints) -> None:
+        due, reason = now + self._waits.take(who), self._routine.take(who)
+        if self._any_copies:
+            copied = reasons == _COPY
+            due = self._routine_at[who] = np.where(copied, self._routine_at.take(who), due)
+            left = np.where(copied, self._copies_left.take(who) - 1, self._copies.take(who))
+            self._copies_left[who] = left
+            again = (left > 0) & (due > now + self._next_tick)
+            due[again], reason[again] = now + self._next_tick, _COPY
+        self.due[who], self.reason[who] = due, reason
+        self.next = int(self.due.min())

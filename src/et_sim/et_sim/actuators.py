@@ -1,0 +1,58 @@
+"""The followers' actuators: late, weak, biased, and dead once commands stop."""
+
+import numpy as np
+
+from et_core.arrays import Bools, Floats
+from et_core.observer import lagged
+from et_sim.batch import Batch, Setup
+from et_sim.seeded_noise import Purpose, generator
+
+
+class Actuators:
+    """One row a robot of a batch. A leader's has no fault, and does what `commands` says."""
+
+    def __init__(self, batch: Batch, width: int) -> None:
+        self._followers = slice(batch.fleets, None)
+        self.commands: Floats = np.zeros((batch.robots, width))
+        self._commanded_at = np.zeros(batch.robots - batch.fleets, int)
+        self._all_commanded_at = 0
+        self._timeout = max(batch.tick_at(batch.simulation.actuator_timeout), 1)
+        self._bias = batch.gather(lambda design: _disturbance(design, width))
+        worlds = [design.scenario.world for design in batch.designs]
+        faults = np.array(
+            [(*lagged(w.actuator_lag, batch.period), w.actuator_strength) for w in worlds]
+        )[batch.fleet_of]
+        faults[: batch.fleets] = 0, 0, 1
+        self._faulty = bool((faults != (0, 0, 1)).any())
+        self._mean, self._left, self._strength = faults.T[:, :, None]
+        self._reached = np.zeros_like(self.commands)
+
+    def command(self, tick: int, commands: Floats, fresh: Bools | None = None) -> None:
+        """Take the followers' commands; with `fresh`, only those flagged are new."""
+        held = self.commands[self._followers]
+        if fresh is None:
+            held[:] = commands
+            self._all_commanded_at = tick
+            return
+        held[fresh] = commands[fresh]
+        self._commanded_at[fresh] = tick
+        held[tick - np.maximum(self._commanded_at, self._all_commanded_at) >= self._timeout] = 0
+
+    def step(self) -> Floats:
+        """Move on by a period, and return what acted on the robots, on average."""
+        if not self._faulty:
+            return self.commands + self._bias
+        shortfall = self._reached - self.commands
+        self._reached = self.commands + self._left * shortfall
+        acting: Floats = self._strength * (self.commands + self._mean * shortfall) + self._bias
+        return acting
+
+
+def _disturbance(design: Setup, width: int) -> Floats:
+    bound = design.scenario.world.disturbance
+    shape = (len(design.fleet.names), width)
+    if not bound:
+        return np.zeros(shape)
+    bias = generator(design, Purpose.DISTURBANCE).uniform(-bound, bound, shape)
+    bias[0] = 0
+    return bias

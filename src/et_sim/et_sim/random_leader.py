@@ -1,0 +1,65 @@
+"""A seeded leader that uses all of `world.leader_max_input`, for a scenario with no recording."""
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.prediction import make_predictor
+from et_scenario.model import LeaderTrace, Scenario
+from et_sim.seeded_noise import Purpose
+
+# In beats: seconds, or twenty periods if that is longer.
+_PERIODS_A_BEAT = 20
+_RAMP, _HOLD, _REST = (0.6, 1.5), (0.0, 1.5), (0.0, 1.5)
+_AT_THE_LIMIT = 0.5  # The share of pushes. The others are spread evenly below it.
+_UNSTABLE_SHARE = 0.2  # Of the limit, for pushes. The rest is for keeping such a leader upright.
+
+
+def random_leader(scenario: Scenario, period: float, ticks: int) -> LeaderTrace:
+    """Each input pushes, rests, pushes back as hard and rests, so that speeds stay bounded."""
+    plant, simulation = scenario.plant, scenario.simulation
+    limits, times = np.array(scenario.world.leader_max_input), np.arange(ticks + 2) * period
+    beats = times / max(1.0, _PERIODS_A_BEAT * period)
+    wanted = limits * np.column_stack(
+        [
+            _pushes(np.random.default_rng([simulation.seed, Purpose.LEADER, k]), beats)
+            for k in range(len(limits))
+        ]
+    )
+    dynamics = "linear" if simulation.dynamics == "mobile" else simulation.dynamics
+    model, n = make_predictor(dynamics, plant.A, plant.B), len(plant.A)
+    steadying = _steadying_gain(plant.A, plant.B)
+    rows = np.hstack([np.tile(simulation.initial_states[0], (len(times), 1)), wanted])
+    for tick in range(len(times) - 1):
+        row = rows[tick : tick + 1]
+        if steadying is not None:
+            row[:, n:] = (_UNSTABLE_SHARE * row[:, n:] - row[:, :n] @ steadying).clip(
+                -limits, limits
+            )
+        rows[tick + 1, :n] = model.flow(row, period)[0, :n]
+    states = rows[:, :n]
+    rates = states @ plant.A.T + rows[:, n:] @ plant.B.T
+    return LeaderTrace(source={}, times=times, states=states, rates=rates)
+
+
+def _pushes(random: np.random.Generator, beats: Floats) -> Floats:
+    times, levels = [0.0], [0.0]
+    while times[-1] < beats[-1]:
+        level = random.choice([-1, 1]) * min(random.random() / (1 - _AT_THE_LIMIT), 1)
+        ramp, hold = random.uniform(*_RAMP), random.uniform(*_HOLD)
+        for sign in (1, -1):
+            times += (times[-1] + np.cumsum([random.uniform(*_REST), ramp, hold, ramp])).tolist()
+            levels += [0, sign * level, sign * level, 0]
+    pushes: Floats = np.interp(beats, times, levels)
+    return pushes
+
+
+def _steadying_gain(A: Floats, B: Floats) -> Floats | None:
+    """Whoever drives an unstable leader also keeps it from falling, with the least effort."""
+    scale = np.linalg.norm(A, 2)
+    if np.linalg.eigvals(A).real.max() <= 1e-3 * scale:
+        return None
+    from scipy.linalg import solve_continuous_are
+
+    weight = 1e-4 * (scale / np.linalg.norm(B, 2)) ** 2
+    gain: Floats = solve_continuous_are(A, B, weight * np.eye(len(A)), np.eye(B.shape[1])) @ B
+    return gain

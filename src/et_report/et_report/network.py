@@ -13,7 +13,7 @@ from et_core.arrays import Floats, Ints
 from et_core.broadcasts import Reason
 from et_report.drawing import WIDTH, legend_above, panels, plain
 from et_report.markers import layout
-from et_report.markers.palette import FLASH, FOLLOWER, GOOD, INK, LEADER, MUTED, PLUM, SKY
+from et_report.markers.palette import FAINT, FLASH, FOLLOWER, GOOD, INK, LEADER, MUTED, PLUM, SKY
 from et_report.markers.scene import short_name
 from et_scenario.model import Scenario
 from et_sim.trace import Trace
@@ -28,6 +28,7 @@ _COLOURS = {
     Reason.HEARTBEAT: GOOD,
     Reason.RELAY: SKY,
     Reason.STATUS: PLUM,
+    Reason.COPY: FAINT,
 }
 
 

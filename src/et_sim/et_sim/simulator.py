@@ -74,7 +74,13 @@ class Simulator:
 def simulate(
     design: Setup, samples: int = SAMPLES, progress: Callable[[float], None] | None = None
 ) -> Trace:
-    """Run one fleet. The trace keeps about `samples` states; its figures use every tick."""
+    """Run one fleet. The trace keeps about `samples` states; its figures use every tick.
+
+    >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
+    >>> design = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
+    >>> et_fleet.simulate(design).final_error < 0.01
+    True
+    """
     return Simulator(Batch([_checked(design)]), samples).run(progress)[0]
 
 
@@ -83,6 +89,12 @@ def simulate_many(designs: Iterable[Setup], samples: int = SAMPLES) -> list[Trac
 
     Fleets with the same model, gain, law, timing and duration are stepped together, which is
     many times faster. Their graphs, thresholds, worlds, seeds and initial states may differ.
+
+    >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
+    >>> design = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
+    >>> traces = et_fleet.simulate_many(et_fleet.vary(design, loss=p) for p in (0, 0.1))
+    >>> [trace.final_error < 0.01 for trace in traces]
+    [True, True]
     """
     groups: dict[Hashable, dict[int, Setup]] = defaultdict(dict)
     for position, design in enumerate(map(_checked, designs)):

@@ -87,6 +87,7 @@ class World:
             bound = np.array(design.scenario.world.sensor_noise)
             shape = (len(design.fleet.names), ticks, design.fleet.shared.outputs)
             noise: Floats = generator(design, Purpose.NOISE, block).random(shape) * (2 * bound)
-            return np.subtract(noise, bound, out=noise)
+            noise -= bound
+            return noise
 
         return np.ascontiguousarray(self._batch.gather(draw).swapaxes(0, 1))

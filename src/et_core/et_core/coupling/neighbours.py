@@ -108,7 +108,9 @@ class ToNeighbours(Coupling):
 
     def _wanted_angles(self, links: Ints, x: Floats, angle: int) -> Floats:
         listeners = self._links.listener[links]
-        wanted: Floats = x[listeners, angle] - self._offset[listeners, angle] + self._link_offset[links, angle]
+        wanted: Floats = (
+            x[listeners, angle] - self._offset[listeners, angle] + self._link_offset[links, angle]
+        )
         return wanted
 
     def _believed(self, links: Ints, heard: Broadcasts, age: float, rows: Floats) -> Floats:

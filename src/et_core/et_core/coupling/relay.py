@@ -6,8 +6,8 @@ import numpy as np
 
 from et_core.arrays import Floats, Ints
 from et_core.broadcasts import Broadcasts
-from et_core.coupling.base import Coupling
 from et_core.config import Robot, Shared
+from et_core.coupling.base import Coupling
 from et_core.links import Links
 from et_core.stamps import NEVER
 from et_core.supervisor import Supervisor

@@ -4,9 +4,12 @@ Each namespace is held by a process and has no name, so it ends with the test ho
 """
 
 import json
+import random
 import shutil
 import subprocess
-from contextlib import ExitStack
+import threading
+import time
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -107,6 +110,37 @@ class Network:
     def lose(self, chance):
         """Drop each IP packet with this chance. ARP is spared, as Wi-Fi's retries would."""
         self._set("loss", f"ether type ip numgen random mod 1000 < {round(1000 * chance)}")
+
+    @contextmanager
+    def losing_in_bursts(self, share, length, seed=0):
+        """Meanwhile the radio has bad spells, of this mean `length` in seconds, that drop all."""
+        shell = subprocess.Popen(
+            self.switch.command("nft", "--interactive"),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            bufsize=0,
+        )
+        over, dice = threading.Event(), random.Random(seed)
+        good = length * (1 - share) / share, b"flush chain bridge air loss\n"
+        bad = length, b"add rule bridge air loss ether type ip counter name lost drop\n"
+
+        def alternate():
+            due = time.monotonic()
+            while not over.is_set():
+                for mean, line in (good, bad):
+                    shell.stdin.write(line)
+                    due += dice.expovariate(1 / mean)
+                    over.wait(due - time.monotonic())
+            shell.stdin.write(good[1])
+
+        thread = threading.Thread(target=alternate)
+        with shell:
+            thread.start()
+            try:
+                yield
+            finally:
+                over.set()
+                thread.join()
 
     def partition(self, *names):
         """Cut these hosts off from the rest of the radio."""

@@ -17,8 +17,8 @@ class Arrival(NamedTuple):
 class Speaker:
     """Broadcasts once on each topic as it starts, before anyone can have found it."""
 
-    def __init__(self, processes, host, qos, topics=1, boot=1):
-        command = _command(host, "speak", qos, topics, boot)
+    def __init__(self, processes, host, qos, topics=1, boot=1, **environment):
+        command = _command(host, "speak", qos, topics, boot, **environment)
         self.process = processes.start(command, stdin=subprocess.PIPE)
 
     def speak(self):
@@ -36,8 +36,8 @@ class Speaker:
 
 
 class Listener:
-    def __init__(self, processes, host, qos, topics=1):
-        self.process = processes.start(_command(host, "listen", qos, topics, 0))
+    def __init__(self, processes, host, qos, topics=1, **environment):
+        self.process = processes.start(_command(host, "listen", qos, topics, 0, **environment))
 
     @property
     def ready(self):
@@ -49,9 +49,11 @@ class Listener:
         return [Arrival(*map(int, row[:3]), float(row[3])) for row in rows]
 
 
-def _command(host, *arguments):
+def _command(host, *arguments, **environment):
     role, qos, topics, boot = arguments
-    return host.command(sys.executable, __file__, role, qos.profile, qos.depth, topics, boot)
+    return host.command(
+        sys.executable, __file__, role, qos.profile, qos.depth, topics, boot, **environment
+    )
 
 
 def _main(role, profile, depth, topics, boot):
@@ -60,6 +62,7 @@ def _main(role, profile, depth, topics, boot):
     from et_agent.process import run_nodes
     from et_agent.qos import listener_qos, speaker_qos
     from et_agent.quiet import QuietNode
+    from et_agent.repair import quicken_repair
     from et_core.interface import Interface, Qos, broadcast_topic
 
     interface = Interface(qos=Qos(profile=profile, depth=int(depth)))
@@ -67,6 +70,8 @@ def _main(role, profile, depth, topics, boot):
 
     def speak():
         node = QuietNode("speaker")
+        for name in names:
+            quicken_repair(node, name)
         publishers = [node.create_publisher(Broadcast, n, speaker_qos(interface)) for n in names]
         message = Broadcast(boot_id=int(boot), z=[0.0, 0.0], x=[0.0, 0.0], u=[0.0])
         while not message.sequence or sys.stdin.readline():

@@ -17,6 +17,7 @@ from et_agent.message_types import message_type
 from et_agent.parameters import read_config
 from et_agent.qos import sensor_qos, speaker_qos
 from et_agent.quiet import QuietNode
+from et_agent.repair import quicken_repair
 from et_agent.status_log import StatusLog
 from et_core.agent import Agent, Tick
 from et_core.config import Robot, Shared
@@ -58,8 +59,10 @@ class RobotNode(QuietNode, Generic[AgentT]):
         interface, name = config.interface, config.robot.name
         if interface.parameter_services:
             self._services_for_parameters = ParameterService(self)
-        self._reader = make_reader(interface, config.shared.states, config.shared.angles)
+        self._reader = make_reader(interface, config.shared.outputs, config.shared.measured_angles)
         self._status = StatusLog(self.get_logger(), self.agent)
+        if not interface.lockstep:
+            quicken_repair(self, broadcast_topic(name))
         self._speaker = self.create_publisher(
             Broadcast, broadcast_topic(name), speaker_qos(interface)
         )

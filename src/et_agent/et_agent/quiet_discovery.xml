@@ -5,15 +5,12 @@
   <participant profile_name="quiet_discovery" is_default_profile="true">
     <rtps>
       <builtin>
+        <!-- One announcement for all peers, and not one for each. -->
+        <avoid_builtin_multicast>false</avoid_builtin_multicast>
         <discovery_config>
-          <!-- Every 15 s and not every 3 s. A peer is forgotten after eight are lost in a row. -->
-          <leaseAnnouncement><sec>15</sec></leaseAnnouncement>
-          <leaseDuration><sec>120</sec></leaseDuration>
-          <!-- A longer first burst, so that a lossy radio does not make a newcomer wait for 15 s. -->
-          <initialAnnouncements>
-            <count>8</count>
-            <period><sec>0</sec><nanosec>400000000</nanosec></period>
-          </initialAnnouncements>
+          <!-- A peer answers a newcomer only once, and often before the newcomer listens. So this
+               period is how long a node that starts late may have to wait. -->
+          <leaseAnnouncement><sec>1</sec><nanosec>700000000</nanosec></leaseAnnouncement>
         </discovery_config>
       </builtin>
     </rtps>

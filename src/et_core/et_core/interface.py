@@ -27,7 +27,7 @@ class Sensor:
         (),
         shape=("*",),
     )
-    offset: Floats | None = declared(float, "Added to each measured state.", None, shape=("n",))
+    offset: Floats | None = declared(float, "Added to each measured value.", None, shape=("m",))
 
     @property
     def kind(self) -> builtins.type[Reader]:

@@ -24,7 +24,7 @@ def read_interfaces(
     if dynamics == "mobile":
         _check_mobile(common)
     with blamed_on("robot"):
-        check_interface(common, sizes["n"], sizes["p"])
+        check_interface(common, sizes["m"], sizes["p"])
     interfaces = dict.fromkeys((LEADER, *graph.followers), common)
     roster = Roster(graph.followers)
     origins = roster.vectors(section.get("origins", {}), ("robot", "origins"), sizes)

@@ -18,9 +18,10 @@ from et_agent.process import run_nodes
 from et_agent.qos import NEWEST
 from et_core.errors import InputError
 from et_core.interface import broadcast_topic
-from et_core.sensors import BadSample, make_reader
+from et_core.sensors import BadSample
 from et_report.markers import messages
 from et_report.markers.scene import scene_for
+from et_report.measured_states import state_reader
 from et_scenario.parameter_file import load_wired
 
 #: A robot whose sensor has been silent for this many seconds is drawn from its broadcasts.
@@ -63,10 +64,10 @@ class MarkerNode(Node):
 
     def _watch_sensor(self, robot: int, name: str) -> None:
         """Keep the newest sample as bytes: only one a picture is worth decoding."""
-        interface, plant = self._scenario.interfaces[name], self._scenario.plant
+        interface = self._scenario.interfaces[name]
         kind = message_type(interface.sensor)
-        reader = make_reader(interface, len(plant.A), plant.angles)
-        self._readers[robot] = lambda data: reader.read(deserialize_message(data, kind))
+        read = state_reader(self._scenario, name)
+        self._readers[robot] = lambda data: read(deserialize_message(data, kind))
 
         def on_sample(data: Any) -> None:
             self._samples[robot] = data

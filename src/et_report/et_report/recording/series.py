@@ -17,6 +17,7 @@ from et_core.interface import Interface, broadcast_topic
 from et_core.sensors import BadSample, make_reader
 from et_core.stamps import SECOND
 from et_report.markers.scene import is_mobile
+from et_report.measured_states import state_reader
 from et_scenario.bag import Topic
 from et_scenario.model import Scenario
 from et_sim.wiring import TRUTH_TOPIC
@@ -120,6 +121,8 @@ def collect(
             f"{sum(collector.refused for collector in refusing):,} messages could not be used, "
             f"such as one on {refusing[0].topic}: {refusing[0].cause}"
         )
+    if sensors and (C := scenario.plant.C) is not None and np.linalg.matrix_rank(C) < C.shape[1]:
+        warnings.append("the sensors measure only part of the state; no error is shown in the rest")
     recorded = Recorded()
     for collector in collectors:
         if len((series := collector.series()).rows):
@@ -177,7 +180,7 @@ def _wanted(scenario: Scenario, sensors: bool) -> dict[str, list[_Wanted]]:
             _Wanted("broadcasts", robot, "et_msgs/msg/Broadcast", INPUT + p, lambda: _broadcast)
         )
         if sensors:
-            reader = partial(_sensor_reader, scenario, name)
+            reader = partial(state_reader, scenario, name)
             wanted[interface.sensor_topic(name)].append(
                 _Wanted("sensors", robot, interface.sensor.kind.message, n, reader)
             )
@@ -201,11 +204,6 @@ def _truth_reader(scenario: Scenario) -> Reader:
 
 def _broadcast(message: Any) -> list[float]:
     return [message.boot_id, message.sequence, Reason(message.reason), *message.u]
-
-
-def _sensor_reader(scenario: Scenario, name: str) -> Reader:
-    plant = scenario.plant
-    return make_reader(scenario.interfaces[name], len(plant.A), plant.angles).read
 
 
 def _command_reader(interface: Interface) -> Reader:

@@ -1,0 +1,104 @@
+"""Makes Fast DDS repair a lost message of one topic quickly.
+
+A reliable writer resends only after its next heartbeat, by default 3 s later. ROS has no
+setting for that, but gives a publisher the XML profile that is named after its topic. Adding
+one in memory, beside those of the user, needs no file and no environment variable.
+"""
+
+import ctypes
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from rclpy.node import Node
+from rclpy.utilities import get_rmw_implementation_identifier
+
+from et_core.broadcasts import REPAIR_PERIOD
+from et_core.stamps import SECOND, nanoseconds
+
+# Two functions of its public C++ interface, whose symbols are the same in versions 2 and 3.
+_FACTORY = "_ZN8eprosima7fastdds3dds24DomainParticipantFactory"
+_GET_INSTANCE, _LOAD_STRING = "12get_instanceEv", "24load_XML_profiles_stringEPKcm"
+#: By the library's name, which changed in version 3.
+_HEARTBEAT = {"fastrtps": "heartbeatPeriod", "fastdds": "heartbeat_period"}
+
+_quickened: set[str] = set()
+
+
+def quicken_repair(node: Node, topic: str) -> None:
+    """Call it before the topic's publisher is made. Other middleware is left as it is."""
+    topic = node.resolve_topic_name(topic)
+    if "fastrtps" not in get_rmw_implementation_identifier() or topic in _quickened:
+        return
+    _quickened.add(topic)
+    try:
+        path, library = _loaded_library()
+        if profile := writer_profile(topic, library):
+            _load(path, profile)
+    except (OSError, AttributeError) as error:
+        node.get_logger().warning(
+            f"a lost broadcast on {topic} will take up to 3 s to be repaired ({error}); give "
+            f"that topic's writer a heartbeat period of {REPAIR_PERIOD:g} s in a Fast DDS profile"
+        )
+
+
+def writer_profile(topic: str, library: str) -> bytes | None:
+    """Return the user's default writer profile, if any, with a quick heartbeat for this topic.
+
+    None means that the user has chosen this topic's profile, or every writer's heartbeat.
+    """
+    writer = Element("data_writer")
+    for theirs in _users_writers(library):
+        if theirs.get("profile_name") == topic:
+            return None
+        if theirs.get("is_default_profile") == "true":
+            writer = theirs
+    if (times := writer.find("times")) is None:
+        times = SubElement(writer, "times")
+    if times.find(_HEARTBEAT[library]) is not None:
+        return None
+    writer.attrib = {"profile_name": topic}
+    period = SubElement(times, _HEARTBEAT[library])
+    seconds, rest = divmod(nanoseconds(REPAIR_PERIOD), SECOND)
+    SubElement(period, "sec").text, SubElement(period, "nanosec").text = str(seconds), str(rest)
+    profiles = Element("profiles")
+    profiles.append(writer)
+    return ElementTree.tostring(profiles)
+
+
+def _users_writers(library: str) -> Iterator[Element]:
+    """Yield the writer profiles of the files that Fast DDS has loaded."""
+    name = library.upper()
+    files = [
+        os.environ.get(f"{name}_DEFAULT_PROFILES_FILE")
+        or os.environ.get("FASTRTPS_DEFAULT_PROFILES_FILE")
+    ]
+    if os.environ.get("SKIP_DEFAULT_XML_FILE") != "1":
+        files.append(f"DEFAULT_{name}_PROFILES.xml")
+    for file in filter(None, files):
+        with suppress(OSError, ElementTree.ParseError):  # Fast DDS has said so already.
+            root = ElementTree.parse(file).getroot()
+            for element in root.iter():
+                element.tag = element.tag.rpartition("}")[2]
+            for profiles in root.iter("profiles"):
+                yield from (each for each in profiles if each.tag in ("data_writer", "publisher"))
+
+
+def _loaded_library() -> tuple[str, str]:
+    mapped = Path("/proc/self/maps").read_text(errors="surrogateescape")
+    if not (found := re.search(r" (/.*/lib(fastdds|fastrtps)[-.][^/\n]*)$", mapped, re.M)):
+        raise OSError("the library of Fast DDS was not found")
+    return found[1], found[2]
+
+
+def _load(path: str, profile: bytes) -> None:
+    library = ctypes.CDLL(path)
+    get_instance, load = library[_FACTORY + _GET_INSTANCE], library[_FACTORY + _LOAD_STRING]
+    get_instance.restype = ctypes.c_void_p
+    load.argtypes = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_size_t
+    if load(get_instance(), profile, len(profile)):
+        raise OSError("Fast DDS refused the profile")

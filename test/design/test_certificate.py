@@ -33,13 +33,13 @@ def path(count, every, directed=True):
 def test_the_papers_first_simulation_is_certified_a_thousand_times_tighter():
     result = design(example("paper-1"))
     assert simulate(result).final_error < result.delta_certified <= 2e-5
-    assert result.not_covered == ("loss", "delay", "saturation", "nonlinearity")
+    assert result.certificate_applies and result.not_covered == ()
 
 
 def test_theorem2_is_certified_with_a_proviso_and_only_at_a_short_period():
     result = design(example("paper-2"))
     assert result.delta_certified < result.delta
-    assert "theorem2" in result.not_covered[-1]
+    assert "theorem2" in result.assumes[-1]
     slow = design(example("paper-2", controller={"period": 0.01}))
     assert slow.delta_certified is None
     assert "shorten controller.period" in slow.warnings[-1]

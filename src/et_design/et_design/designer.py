@@ -1,6 +1,6 @@
 """From a scenario to a design."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
@@ -10,18 +10,18 @@ from et_core.errors import InputError
 from et_core.laws import law_named
 from et_core.prediction import make_predictor
 from et_design.assembly import assemble
-from et_design.certificate.bound import Uncertified, certified_bound, check_certifiable, not_covered
-from et_design.certificate.loop import within_reach
+from et_design.certificate.assumptions import with_assumptions
+from et_design.certificate.bound import Uncertified, certified_bound, check_certifiable
 from et_design.design_warnings import design_warnings
 from et_design.gain import find_gain
 from et_design.network import Network
 from et_design.result import Design
-from et_design.search.ranking import controllers
-from et_design.search.values import Task
+from et_design.search.ranking import search
+from et_design.size_limit import check_size
 from et_design.stability import check_stable
 from et_design.theorems import paper_bounds
 from et_design.thresholds import with_default_trigger
-from et_design.values import Draft, Weighting
+from et_design.values import Draft, Proposal
 from et_design.weighting import weigh
 from et_scenario.model import Scenario
 
@@ -34,31 +34,37 @@ def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
 
     With `by_paper`, a goal is met by the paper's Δ, through its steps (a) to (e), rather than
     by our certificate. Raises `InputError` if the scenario allows no design.
+
+    >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
+    >>> result = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
+    >>> bool(result.delta_certified <= 0.01)
+    True
     """
     if not isinstance(scenario, Scenario):
         raise InputError("design takes a Scenario: get one from load_scenario or make_scenario")
     with _blamed_on(scenario.source):
         _check(scenario, by_paper)
-        weighting = weigh(Network(scenario.graph.M), scenario.controller)
-        task = _task(scenario, weighting, by_paper)
-        proposals = controllers(task) if task else [(scenario.controller, ())]
-        for controller, warnings in islice(proposals, _MOST_PROPOSALS):
+        weighting = weigh(Network.of(scenario.graph), scenario.controller)
+        wanted = scenario.goal.tracking_error if scenario.goal else None
+        proposals: Iterable[Proposal] = [Proposal(scenario.controller)]
+        if wanted is not None:
+            proposals = search(scenario, wanted, weighting, by_paper)
+        for controller, warnings, provable in islice(proposals, _MOST_PROPOSALS):
             Q, R = controller.Q, controller.R
             assert Q is not None and R is not None
             gain = find_gain(scenario.plant, weighting, Q, R, controller.solver)
             triggered = with_default_trigger(Draft(scenario, weighting, gain, controller))
             parameters = assemble(triggered)
             bounded = _with_bounds(triggered, parameters, warnings)
-            if task is None:
-                return bounded
-            bound = bounded.delta_certified if task.certifies else bounded.delta
-            if bound is not None and bound <= task.wanted:
-                return bounded
-            if not task.certifies and not by_paper:
-                return replace(bounded, warnings=(*bounded.warnings, _UNPROVED))
-            why = "; ".join(bounded.warnings) if bound is None else f"the bound is {bound:.3g}"
-            refusal = f"goal.tracking_error: {task.wanted:g} cannot be certified: {why}"
-        raise InputError(refusal)
+            bound = bounded.delta if by_paper else bounded.delta_certified
+            if wanted is None or (bound is not None and bound <= wanted):
+                return with_assumptions(bounded)
+            if not provable:
+                met = bounded.delta is not None and bounded.delta <= wanted
+                warnings = bounded.warnings if met else (*bounded.warnings, _UNPROVED)
+                return with_assumptions(replace(bounded, warnings=warnings))
+        why = "; ".join(bounded.warnings) if bound is None else f"the bound is {bound:.3g}"
+        raise InputError(f"goal.tracking_error: {wanted:g} cannot be certified: {why}")
 
 
 @contextmanager
@@ -71,6 +77,7 @@ def _blamed_on(source: str) -> Iterator[None]:
 
 def _check(scenario: Scenario, by_paper: bool) -> None:
     controller, law = scenario.controller, law_named(scenario.controller.law)
+    check_size(scenario)
     with _blamed_on("controller.predictor"):
         make_predictor(controller.predictor, scenario.plant.A, scenario.plant.B)
     if by_paper and not law.theorem:
@@ -89,15 +96,6 @@ def _check(scenario: Scenario, by_paper: bool) -> None:
             f"controller.trigger: give {', '.join(others)}. Of the constants of law "
             f"{controller.law}, a goal chooses only gamma"
         )
-
-
-def _task(scenario: Scenario, weighting: Weighting, by_paper: bool) -> Task | None:
-    """None if there is nothing to search for."""
-    goal, steering = scenario.goal, weighting.network.steering(scenario.controller.law)
-    if goal is None or goal.tracking_error is None:
-        return None
-    certifies = not by_paper and within_reach(steering, len(scenario.plant.A))
-    return Task(scenario, goal.tracking_error, goal.settling_time, weighting, by_paper, certifies)
 
 
 def _with_bounds(draft: Draft, fleet: FleetConfig, warnings: tuple[str, ...]) -> Design:
@@ -121,6 +119,5 @@ def _with_bounds(draft: Draft, fleet: FleetConfig, warnings: tuple[str, ...]) ->
         min_gap_bound=paper.min_gap,
         pi=paper.pi,
         controller=draft.controller,
-        not_covered=not_covered(scenario),
         warnings=warnings,
     )

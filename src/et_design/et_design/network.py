@@ -1,29 +1,56 @@
 """What the design needs to know of a graph, each figure computed once."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import svdvals
-from scipy.sparse import csr_matrix
+from scipy.sparse import csr_matrix, diags
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from et_core.arrays import Floats
+from et_core.arrays import Floats, Ints
 from et_core.laws import law_named
+from et_scenario.model import Graph
 
 
 class Network:
-    """The matrix M = L + G, by which z = (M ⊗ I)ε."""
+    """The matrix M = L + G, by which z = (M ⊗ I)ε. Only its spectra need it dense."""
 
-    def __init__(self, M: Floats) -> None:
-        self.M = M
-        self.size = len(M)
+    def __init__(self, M: Any) -> None:
         self.sparse = csr_matrix(M)
+        self.size: int = self.sparse.shape[0]
         self.symmetric = (self.sparse != self.sparse.T).nnz == 0
         #: How many robots each follower hears, the leader included.
-        self.degrees: Floats = M.diagonal()
+        self.degrees: Floats = self.sparse.diagonal()
+        self._pins: Floats = self.sparse @ np.ones(self.size)
         #: Σ_j |M_ij|, the paper's 2d_i + g_i.
-        self.row_sums: Floats = 2 * self.degrees - M.sum(axis=1)
+        self.row_sums: Floats = 2 * self.degrees - self._pins
+
+    @classmethod
+    def of(cls, graph: Graph) -> "Network":
+        number = {name: index for index, name in enumerate(graph.followers)}
+        ends = np.array([(number[to], number[sender]) for sender, to in graph.edges], int)
+        heard = csr_matrix((np.ones(len(ends)), ends.reshape(-1, 2).T), (len(number),) * 2)
+        return cls(diags([float(len(graph.neighbours[name])) for name in number]) - heard)
+
+    @cached_property
+    def M(self) -> Floats:
+        dense: Floats = self.sparse.toarray()
+        return dense
+
+    @cached_property
+    def components(self) -> Ints:
+        """A label for each follower, shared by those that lie on a cycle together."""
+        labels: Ints = connected_components(self.sparse, connection="strong")[1]
+        return labels
+
+    @cached_property
+    def cycle_links(self) -> Any:
+        """Sparse, with a 1 where a row's follower hears a column's over a link on a cycle."""
+        rows, columns = self.sparse.nonzero()
+        kept = (rows != columns) & (self.components[rows] == self.components[columns])
+        return csr_matrix((np.ones(kept.sum()), (rows[kept], columns[kept])), self.sparse.shape)
 
     @cached_property
     def eigenvalues(self) -> NDArray[np.complexfloating]:
@@ -34,8 +61,7 @@ class Network:
         """
         if self.symmetric:
             return np.linalg.eigvalsh(self.M).astype(complex)
-        count, labels = connected_components(self.sparse, connection="strong")
-        members = (np.flatnonzero(labels == label) for label in range(count))
+        members = (np.flatnonzero(self.components == each) for each in np.unique(self.components))
         blocks = (self.M[np.ix_(rows, rows)] for rows in members)
         return np.concatenate([_eigenvalues(block) for block in blocks]).astype(complex)
 
@@ -56,14 +82,17 @@ class Network:
     @cached_property
     def hops(self) -> Floats:
         """How many links the leader's data crosses to reach each follower."""
-        pinned = np.flatnonzero(self.M.sum(axis=1) > 0)
+        pinned = np.flatnonzero(self._pins > 0)
         hops: Floats = dijkstra(abs(self.sparse.T), indices=pinned, unweighted=True, min_only=True)
         return hops + 1
 
     def steering(self, law: str) -> "Network":
         """The network that feedback runs over. A relay steers to the leader, and so alone."""
-        return Network(np.ones((1, 1))) if law_named(law).relays else self
+        return _ALONE if law_named(law).relays else self
 
 
 def _eigenvalues(block: Floats) -> Floats | NDArray[np.complexfloating]:
     return np.linalg.eigvalsh(block) if (block == block.T).all() else np.linalg.eigvals(block)
+
+
+_ALONE = Network(np.ones((1, 1)))

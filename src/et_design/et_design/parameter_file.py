@@ -17,7 +17,14 @@ from et_scenario.parameter_file import read_parameters as read_parameters  # Its
 
 
 def write_parameters(design: Design, path: PathLike) -> None:
-    """Write the parameter file. On any failure an existing file is left as it was."""
+    """Write the parameter file. On any failure an existing file is left as it was.
+
+    >>> graph = {"followers": ["ada"], "pinned": ["ada"]}
+    >>> result = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
+    >>> et_fleet.write_parameters(result, "params.yaml")
+    >>> "/**/ada:" in Path("params.yaml").read_text()
+    True
+    """
     text = dump_parameters(design)
     with atomic_write(path) as file:
         file.write(text)
@@ -43,6 +50,8 @@ def _header(design: Design) -> list[str]:
         lines.append(f"{label} bound on the summed squared error in the long run: {figure}.")
     if design.not_covered:
         lines.append(f"Not covered: {'; '.join(design.not_covered)}.")
+    if design.assumes:
+        lines.append(f"Assumed: {'; '.join(design.assumes)}.")
     return lines + [f"Warning: {warning}" for warning in design.warnings]
 
 

@@ -1,6 +1,6 @@
 """A finished design."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from et_core.arrays import Floats
@@ -26,9 +26,21 @@ class Design:
     pi: float | None = None
     #: The scenario's controller with all that was designed filled in.
     controller: Controller | None = None
-    #: What `delta_certified` does not cover, one phrase each.
+    #: What the scenario has and the bounds leave out, one phrase each.
     not_covered: tuple[str, ...] = ()
+    #: What they assume of real robots, which no scenario can show.
+    assumes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def certificate_applies(self) -> bool:
+        """Whether there is a certified bound, and the scenario has nothing that it leaves out."""
+        return self.delta_certified is not None and not self.not_covered
+
+    def without_bounds(self) -> "Design":
+        return replace(
+            self, rho=None, delta=None, delta_certified=None, min_gap_bound=None, pi=None
+        )
 
     def to_json(self) -> dict[str, Any]:
         """Return what `et-fleet design --json` prints."""
@@ -56,6 +68,8 @@ class Design:
             "delta_certified": self.delta_certified,
             "min_gap_bound": self.min_gap_bound,
             "pi": self.pi,
+            "certificate_applies": self.certificate_applies,
             "not_covered": list(self.not_covered),
+            "assumes": list(self.assumes),
             "warnings": list(self.warnings),
         }

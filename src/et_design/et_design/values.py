@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh
@@ -122,6 +122,15 @@ class Draft:
         """Set those of the trigger's constants that are still left out."""
         trigger = _filled(self.controller.trigger, constants)
         return replace(self, controller=replace(self.controller, trigger=trigger))
+
+
+class Proposal(NamedTuple):
+    """A controller with nothing left to search for."""
+
+    controller: Controller
+    warnings: tuple[str, ...] = ()
+    #: False if the search had no bound to go by, so that none can be asked to meet the goal.
+    provable: bool = True
 
 
 def heartbeat(controller: Controller) -> float:

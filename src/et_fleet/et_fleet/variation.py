@@ -8,6 +8,7 @@ import numpy as np
 
 from et_core.config import Robot
 from et_core.errors import InputError
+from et_design.certificate.assumptions import not_covered
 from et_design.result import Design
 from et_scenario import parse_scenario, scenario_mapping
 from et_scenario.model import Controller
@@ -19,7 +20,7 @@ _PLACES = {
     **dict.fromkeys(("drift", "interval"), ("controller",)),
     **dict.fromkeys(("mu", "nu", "sigma", "omega", "gamma"), ("controller", "trigger")),
 }
-_BOUNDS_KEPT = {"seed", "initial_states", "duration", "delay", "loss"}
+_BOUNDS_KEPT = {"seed", "initial_states", "duration"}
 
 
 def vary(design: Design, **changes: Any) -> Design:
@@ -29,6 +30,11 @@ def vary(design: Design, **changes: Any) -> Design:
     `disturbance`, `delay`, `loss`, `drift`, `interval`, `mu`, `nu`, `sigma`, `omega`, `gamma`.
     A new `seed` keeps the initial states; `initial_states=None` draws them again from it.
     Bounds that a change would void become None: design the variant's `scenario` to get them.
+
+    >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
+    >>> result = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
+    >>> et_fleet.vary(result, loss=0.2).scenario.world.loss
+    0.2
     """
     controller = design.controller or design.scenario.controller
     mapping = scenario_mapping(replace(design.scenario, controller=controller))
@@ -52,9 +58,10 @@ def vary(design: Design, **changes: Any) -> Design:
         fleet=replace(fleet, leader=robots[0], followers=tuple(robots[1:])),
         min_gap_bound=None,
     )
-    if changes.keys() <= _BOUNDS_KEPT:
-        return varied
-    return replace(varied, rho=None, delta=None, delta_certified=None, pi=None, warnings=())
+    links = changes.keys() & {"delay", "loss"}
+    if changes.keys() - links - _BOUNDS_KEPT or any(getattr(scenario.world, n) for n in links):
+        varied = replace(varied.without_bounds(), warnings=())
+    return replace(varied, not_covered=not_covered(varied))
 
 
 def _in_use(design: Design, name: str) -> bool:

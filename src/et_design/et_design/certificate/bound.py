@@ -1,4 +1,4 @@
-"""The certified bound of a fleet, or why it has none, and what it leaves out."""
+"""The certified bound of a fleet, or why it has none."""
 
 import math
 
@@ -53,21 +53,3 @@ def check_certifiable(scenario: Scenario) -> None:
             "controller.feedback is model, which reads no sensor after the handshake, so noise "
             "and disturbance are never corrected: set it to sensor"
         )
-
-
-def not_covered(scenario: Scenario) -> tuple[str, ...]:
-    """What the certificate assumes away. The first four apply to every fleet."""
-    law, simulation = law_named(scenario.controller.law), scenario.simulation
-    sometimes = {
-        "a driven leader": simulation.leader_input is not None,
-        "scripted events": bool(scenario.world.events),
-        "followers that update out of step": law.periodic,
-        "a disturbance that changes between updates": (
-            law.periodic and scenario.world.disturbance > 0
-        ),
-        "a follower that never updates again, as theorem2 allows while its z is zero": (
-            law.theorem == 2
-        ),
-    }
-    always = ("loss", "delay", "saturation", "nonlinearity")
-    return (*always, *(phrase for phrase, applies in sometimes.items() if applies))

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import groupby
 
 from et_core.errors import InputError
+from et_design.certificate.loop import within_reach
 from et_design.rounding import round_up
 from et_design.search.candidates import SHORTEST_USUAL_STEP, candidates, shorter_steps, timed
 from et_design.search.refusals import diverging, too_slow, unreachable
@@ -14,7 +15,8 @@ from et_design.search.transient import transient
 from et_design.search.trial import trials
 from et_design.search.values import Candidate, Task, Transient, Trial
 from et_design.thresholds import with_transient
-from et_scenario.model import Controller
+from et_design.values import Proposal, Weighting
+from et_scenario.model import Scenario
 
 _STEP_RANGE = 5.0  # Steps this many times shorter than the first that works are not tried.
 _MOST_TRIALS = 10
@@ -26,11 +28,20 @@ _DIVERGING = 1e4  # Times the initial error.
 _THRIFTS = (0.0, 0.5, 1.5)
 
 
-def controllers(task: Task) -> Iterator[tuple[Controller, tuple[str, ...]]]:
-    """Yield full controllers that should meet the goal, the best first, each with its warnings.
+def search(
+    scenario: Scenario, wanted: float, weighting: Weighting, by_paper: bool
+) -> Iterator[Proposal]:
+    """Yield controllers that should meet a `tracking_error`, the best first.
 
     Raises `InputError` if there is none.
     """
+    steering = weighting.network.steering(scenario.controller.law)
+    certifies = not by_paper and within_reach(steering, len(scenario.plant.A))
+    settling_time = scenario.goal.settling_time if scenario.goal else None
+    return _proposals(Task(scenario, wanted, settling_time, weighting, by_paper, certifies))
+
+
+def _proposals(task: Task) -> Iterator[Proposal]:
     if task.spare_input is not None and (task.spare_input <= 0).any():
         raise InputError(
             "controller.max_input: it leaves no input to counter world.disturbance: raise it"
@@ -46,7 +57,8 @@ def controllers(task: Task) -> Iterator[tuple[Controller, tuple[str, ...]]]:
         sizing = search.sizing(trial.ideal.candidate)
         for shrink in (1, 2, 8):
             draft = with_transient(sizing.sized(sizing.slack / shrink), *trial.shape, task.by_paper)
-            yield draft.controller, _lateness(task, trial)
+            provable = task.certifies or task.by_paper
+            yield Proposal(draft.controller, _lateness(task, trial), provable)
 
 
 class _Search:

@@ -1,0 +1,173 @@
+"""All that the certificate assumes, each checked against the scenario that it is given to."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import MISSING, fields, replace
+from typing import Any
+
+import numpy as np
+
+from et_core.config import FleetConfig
+from et_core.laws import law_named
+from et_design.certificate.responses import angle_reach, delay_destabilises
+from et_design.network import Network
+from et_design.result import Design
+from et_design.sampling import discretise, whole_periods
+from et_design.values import feedforward
+from et_scenario.model import Scenario
+
+#: The keys that are inside the certificate's model, or are checked one by one below. Any other
+#: that a scenario sets is outside it, so a key added later is too, until it is listed here.
+_INSIDE = {
+    "plant": "A B angles positions",
+    "graph": "followers edges pinned offsets",
+    "goal": "tracking_error settling_time max_error proof",
+    "controller": "law period Q R theta alpha trigger solver lambda_estimate lambda_margin "
+    "feedback drift heartbeat interval copies estimator_rate safe_command neighbour_timeout "
+    "leader_timeout sensor_timeout max_skew",
+    "world": "sensor_noise disturbance loss_burst repair",
+    "simulation": "duration seed initial_states actuator_timeout",
+}
+_PHRASES = {
+    "world.loss": "loss",
+    "world.delay": "delay",
+    "controller.max_input": "saturation",
+    "controller.predictor": "nonlinearity",
+    "simulation.dynamics": "nonlinearity",
+    "simulation.leader_input": "a driven leader",
+    "simulation.leader_trace": "a driven leader",
+    "world.leader_max_input": "a driven leader",
+    "world.events": "scripted events",
+    "plant.C": "an observer",
+    "controller.look_ahead": "a drift that looks ahead",
+    "world.actuator_lag": "actuator lag",
+    "world.actuator_strength": "an actuator's strength",
+    "world.model_error": "model error",
+}
+_FAR_ANGLES = "starts from which an angle strays a quarter turn from its place"
+_ROUNDING = 1e-12  # Of the leader's state, with a wide margin.
+
+
+def with_assumptions(design: Design) -> Design:
+    """Say what the bounds leave out of this scenario, and withdraw them where they must fail."""
+    scenario, network = design.scenario, Network.of(design.scenario.graph)
+    left_out, warnings = not_covered(design), design.warnings
+    winds = network.degrees.max() > 1 and not law_named(design.fleet.shared.law).relays
+    if _FAR_ANGLES in left_out and winds:
+        warnings += (
+            "the bounds hold from starts that keep every angle within a quarter turn of its "
+            "place. From simulation.initial_states, followers that hear several robots may stay "
+            "wound round the circle: start them nearer, or use law relay",
+        )
+    design = replace(design, not_covered=left_out, assumes=_assumes(scenario), warnings=warnings)
+    reasons = [f"no bound: {reason}" for reason in _failures(scenario, design.fleet, network)]
+    if not reasons:
+        return design
+    return replace(design.without_bounds(), rho=design.rho, warnings=(*warnings, *reasons))
+
+
+def not_covered(design: Design) -> tuple[str, ...]:
+    """What this scenario has and the bounds leave out, one phrase each."""
+    scenario, shared = design.scenario, design.fleet.shared
+    given = set(_outside(scenario))
+    found = [phrase for key, phrase in _PHRASES.items() if key in given]
+    if shared.observer_gain is not None:
+        found.append(_PHRASES["plant.C"])
+    if shared.drift_metric is not None:
+        found.append(_PHRASES["controller.look_ahead"])
+    size = math.sqrt(design.delta_certified or 0)
+    if shared.angles and not angle_reach(scenario, design.fleet) + size < math.pi / 2:
+        found.append(_FAR_ANGLES)
+    if _growth_rate(scenario) and not _ROUNDING * _leaders_reach(scenario) <= size:
+        found.append("a leader that runs away until rounding swamps the errors")
+    return (*dict.fromkeys(found), *sorted(given - _PHRASES.keys()))
+
+
+def _assumes(scenario: Scenario) -> tuple[str, ...]:
+    """What is assumed of real robots, and no scenario can show."""
+    law = law_named(scenario.controller.law)
+    step = "update" if law.periodic else "tick"
+    provisos = {
+        f"robots {step} at the same instants": True,
+        f"the disturbance is constant between {step}s": scenario.world.disturbance > 0,
+        "no follower holds one input for ever, as theorem2 allows while its z is zero": (
+            law.theorem == 2
+        ),
+    }
+    return tuple(phrase for phrase, applies in provisos.items() if applies)
+
+
+def _outside(scenario: Scenario) -> Iterator[str]:
+    for name, inside in _INSIDE.items():
+        section = getattr(scenario, name)
+        for key in fields(section) if section else ():
+            value, default = getattr(section, key.name), key.default
+            if key.name not in inside.split() and not _is_default(value, default):
+                yield f"{name}.{key.name}"
+
+
+def _is_default(value: Any, default: Any) -> bool:
+    if default is MISSING:  # A collection, which starts empty.
+        return not len(value)
+    return not isinstance(value, np.ndarray) and bool(value == default)
+
+
+def _failures(scenario: Scenario, fleet: FleetConfig, network: Network) -> Iterator[str]:
+    """Why the fleet is known not to be the loop that was certified, not even nearly."""
+    shared, world = fleet.shared, scenario.world
+    if shared.feedback == "model" and (rate := _growth_rate(scenario)):
+        yield (
+            "controller.feedback is model, which reads no sensor after the handshake, and the "
+            f"plant has a mode that grows at {rate:.3g} a second, so the least error in a "
+            "prediction grows without limit: set it to sensor"
+        )
+    if shared.predictor != "linear" and scenario.simulation.dynamics == "linear":
+        yield (
+            f"controller.predictor is {shared.predictor}, but the robots move by the linear "
+            "model, so predictions go wrong: use the same for it and simulation.dynamics"
+        )
+    if shared.max_input is not None and world.disturbance:
+        spare = float((shared.max_input - np.abs(feedforward(scenario)).max(axis=0)).min())
+        if spare <= world.disturbance:
+            yield (
+                f"controller.max_input leaves {spare:g} for control, which is at or below "
+                f"world.disturbance, {world.disturbance:g}, so a follower can be pushed away: "
+                "raise the limit"
+            )
+    for key, age in _oldest_news(scenario, fleet, network).items():
+        if (timeout := getattr(shared, key)) is not None and timeout < age * (1 - 1e-9):
+            yield (
+                f"controller.{key} is {timeout:g} s, but news can be {age:.3g} s old before more "
+                "arrives, so healthy robots are given up: lengthen it, or shorten "
+                "controller.heartbeat"
+            )
+    if delay_destabilises(scenario, fleet, network):
+        yield (
+            f"a world.delay of {world.delay:g} s makes the loop unstable: lower the gain by "
+            "raising controller.R, or use law relay or a graph without cycles"
+        )
+
+
+def _oldest_news(scenario: Scenario, fleet: FleetConfig, network: Network) -> dict[str, float]:
+    """The age that each timeout must bear, where nothing is lost."""
+    shared, interval, law = fleet.shared, fleet.leader.interval, law_named(fleet.shared.law)
+    period, hops = shared.period, float(network.hops.max())
+    silence = period * math.ceil(shared.heartbeat / period - 1e-9) or math.inf
+    if interval is not None:
+        silence = min(silence, whole_periods(interval, period))
+    wait, flight = silence - period, max(scenario.world.delay, period)
+    waits = 1 if law.relays and interval is None else hops  # A relay passes news on at once.
+    return {"neighbour_timeout": wait + flight, "leader_timeout": waits * wait + hops * flight}
+
+
+def _growth_rate(scenario: Scenario) -> float:
+    """Of the plant's fastest mode, or 0 if none grows by more than rounding can explain."""
+    rate = float(np.linalg.eigvals(scenario.plant.A).real.max())
+    return rate if rate > 1e-7 * np.linalg.norm(scenario.plant.A, 2) else 0.0
+
+
+def _leaders_reach(scenario: Scenario) -> float:
+    start = scenario.simulation.initial_states[0]
+    with np.errstate(all="ignore"):
+        end = discretise(scenario.plant, scenario.simulation.duration)[0] @ start
+    return float(np.abs(end).max()) if start.any() else 0.0

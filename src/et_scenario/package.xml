@@ -7,7 +7,6 @@
   <license>Apache-2.0</license>
 
   <exec_depend>et_core</exec_depend>
-  <exec_depend>lz4</exec_depend>
   <exec_depend>mcap-ros2-support</exec_depend>
   <exec_depend>python3-jsonschema</exec_depend>
   <exec_depend>python3-networkx</exec_depend>

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from io import BytesIO
 from typing import IO
 
-import lz4.frame
 from mcap import records
+from mcap.stream_reader import get_chunk_data_stream
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _CHUNK, _CONNECTION = b"\x02", b"\x05", b"\x07"
-_UNPACK = {b"none": bytes, b"bz2": bz2.decompress, b"lz4": lz4.frame.decompress}
 
 
 def as_mcap_records(stream: IO[bytes]) -> Iterator[records.McapRecord]:
@@ -19,7 +18,7 @@ def as_mcap_records(stream: IO[bytes]) -> Iterator[records.McapRecord]:
         fields, data = _fields(header), _piece(stream) or b""
         number = _integer(fields.get(b"conn", b""))
         if fields[b"op"] == _CHUNK:
-            yield from as_mcap_records(BytesIO(_UNPACK[fields[b"compression"]](data)))
+            yield from as_mcap_records(BytesIO(_unpacked(fields[b"compression"].decode(), data)))
         elif fields[b"op"] == _CONNECTION:
             name, topic = _fields(data)[b"type"].decode(), fields[b"topic"].decode()
             yield records.Schema(id=number, name=name, encoding="ros1msg", data=b"")
@@ -31,6 +30,15 @@ def as_mcap_records(stream: IO[bytes]) -> Iterator[records.McapRecord]:
             yield records.Message(
                 channel_id=number, log_time=time, data=data, publish_time=time, sequence=0
             )
+
+
+def _unpacked(compression: str, data: bytes) -> bytes:
+    if compression == "bz2":
+        return bz2.decompress(data)
+    unused = {"message_start_time": 0, "message_end_time": 0, "uncompressed_crc": 0}
+    chunk = records.Chunk(compression=compression, data=data, uncompressed_size=0, **unused)
+    stream, length = get_chunk_data_stream(chunk)  # LZ4 is the same in both formats.
+    return stream.read(length)
 
 
 def _integer(data: bytes) -> int:

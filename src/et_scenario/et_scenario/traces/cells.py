@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import datetime, timezone
 
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
@@ -9,6 +10,8 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ’_]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ’_]\d{3})+(,\d*)?"),
 }
+#: As spreadsheets may show one.
+_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _CLOCK = re.compile(
     r"(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[T ]+)?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)"
     r" ?(?:Z|UTC|([-+])(\d\d):?(\d\d)?)?"
@@ -17,7 +20,9 @@ _CLOCK = re.compile(
 
 def number(cell: str, decimal: str) -> float | None:
     """Return the value, NaN if it is left out, or None if it is no number. A date is seconds."""
-    cell = cell.strip().strip("'\"").replace("−", "-")
+    cell = unicodedata.normalize("NFKC", cell).strip().strip("'\"").replace("−", "-")
+    if negative := _NEGATIVE.fullmatch(cell):
+        cell = f"-{negative[1] or negative[2]}"
     if cell.lower() in _MISSING:
         return math.nan
     if _GROUPED[decimal].fullmatch(cell):

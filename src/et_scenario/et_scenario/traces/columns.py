@@ -11,8 +11,8 @@ from et_scenario.model import Plant
 from et_scenario.traces.table import Table
 from et_scenario.traces.units import split_unit, unit_of, words
 
-#: Words that say nothing of which quantity a column holds.
-_FILLER = {"pose", "twist", "field", "leader", "robot", "vehicle", "odom", "world", "cyc", "cycle"}
+#: Words that say nothing of what a column holds. Not "twist", which is in the body's frame.
+_FILLER = {"pose", "field", "leader", "robot", "vehicle", "odom", "world", "cyc", "cycle"}
 _FILLER |= {"header", "rs", "r", "gps", "in", "true", "gt"}
 _PLACE, _SPEED = "(?:p|t|pos|position|translation)", "(?:v|vel|velocity|speed|linear)"
 _HEADING = "(?:yaw|heading|theta|psi|angle)"
@@ -33,7 +33,7 @@ Choice = str | int
 
 
 class Column(NamedTuple):
-    index: int
+    number: int
     label: str
     #: As written; "" if there is none.
     unit: str
@@ -67,7 +67,7 @@ def state_columns(
 ) -> list[Column | None]:
     n = len(plant.A)
     if given is None:
-        chosen = _default(table, time.index, plant, notes)
+        chosen = _default(table, time.number, plant, notes)
         return [None if at is None else _column(table, at) for at in chosen]
     if len(given) != n or all(choice is None for choice in given):
         raise Mistake(
@@ -76,7 +76,7 @@ def state_columns(
             "or null for a state that follows from the others, but not only null",
         )
     columns = [None if choice is None else _find(table, choice, "columns") for choice in given]
-    used = [time.index, *(column.index for column in columns if column)]
+    used = [time.number, *(column.number for column in columns if column)]
     for at in used:
         if used.count(at) > 1:
             raise Mistake(
@@ -122,9 +122,10 @@ def _default(table: Table, time: int, plant: Plant, notes: list[str]) -> Sequenc
     filled = np.flatnonzero(~np.isnan(table.head).all(axis=0) | np.array(meanings, dtype=bool))
     following = [int(at) for at in filled if at > time and meanings[at] != "time"]
     in_order = following[:n] if len(following) >= n else None
-    named = _by_name(meanings, plant)
+    present = ["" if np.isnan(table.head[:, at]).all() else m for at, m in enumerate(meanings)]
+    named = _by_name(present, plant) or _by_name(meanings, plant)
     if named is None:
-        if in_order is None or any(meanings[at].startswith("q") for at in in_order):
+        if in_order is None or _misplaced([meanings[at] for at in in_order], plant):
             raise Mistake((), _undecided(table, following, plant))
         chosen: Sequence[int | None] = in_order
     elif in_order and all(
@@ -138,6 +139,13 @@ def _default(table: Table, time: int, plant: Plant, notes: list[str]) -> Sequenc
         labels = ("null" if at is None else _column(table, at).label for at in chosen)
         notes.append(f"took `columns: [{listed(labels, n)}]`")
     return chosen
+
+
+def _misplaced(meanings: list[str], plant: Plant) -> bool:
+    """Whether the order would make a state of a quaternion, or a place in space of a speed."""
+    places = [meanings[state] for state, _ in _axes(plant) if state in plant.positions]
+    speeds = len(places) > 1 and any(name in ("vx", "vy", "vz") for name in places)
+    return speeds or any(name.startswith("q") for name in meanings)
 
 
 def _axes(plant: Plant) -> list[tuple[int, int | None]]:

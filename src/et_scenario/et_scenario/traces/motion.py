@@ -19,6 +19,8 @@ _CONTRADICTS = 0.5
 _KNOTS = (8, 24)
 #: Cycles at the cutoff for which the motion carries on into a gap, before it is joined straight.
 _REACH = 5
+#: Fewer samples than this are waypoints, which are all to be met.
+_FEW = 10
 #: A recording of more samples than this is thinned to at most a hundred knots a second.
 _LONG = 100_000
 
@@ -199,7 +201,9 @@ def _fit(part: _Part, knots: _Knots, misfits: dict[int, float]) -> tuple[Floats,
     states, rates, off = knots.solve(part, leading)
     if len(leading) < len(given):
         *fused, fused_off = knots.solve(part, given)
-        if all(fused_off[state] <= 1.5 * off[state] for state in leading):
+        if len(samples.times) < _FEW or all(
+            fused_off[state] <= 1.5 * off[state] for state in leading
+        ):
             (states, rates), off = (fused[0], fused[1]), fused_off
         for state in set(given) - set(leading):
             _check_agrees(samples, state, leading, knots.times, states[:, part.states.index(state)])

@@ -14,8 +14,8 @@ from et_scenario.arrays import frozen, numbers
 from et_scenario.mistake import Key, Mistake, nearest, shown
 from et_scenario.model import LeaderTrace, Plant
 from et_scenario.traces.columns import state_columns, time_column
+from et_scenario.traces.formats import recognised
 from et_scenario.traces.motion import follow
-from et_scenario.traces.poses import recognised
 from et_scenario.traces.samples import read_samples
 from et_scenario.traces.table import Table
 from et_scenario.traces.text import read_table
@@ -129,4 +129,5 @@ def _table(source: dict[str, Any], plant: Plant, notes: list[str]) -> Table:
 
 
 def _is_bag(path: Path) -> bool:
-    return path.is_dir() or path.name == "metadata.yaml" or path.suffix in (".mcap", ".db3", ".bag")
+    known = path.name == "metadata.yaml" or path.suffix.lower() in (".mcap", ".db3", ".bag")
+    return known or path.is_dir()

@@ -22,7 +22,7 @@ def read_samples(
     """Return the times, and the values of each state that has a column."""
     given = {state: column for state, column in enumerate(columns) if column}
     used = [time, *given.values()]
-    rows, places = table.read([column.index for column in used])
+    rows, places = table.read([column.number for column in used])
 
     def mistake(row: int, problem: str) -> Mistake:
         if table.row == "line":
@@ -50,7 +50,7 @@ def read_samples(
     leave_out(np.isnan(rows.sum(axis=1)), "a value missing")
     if len(rows) < 2 or not np.ptp(rows[:, 0]):
         raise Mistake((), f"needs samples at two times or more; is {time.label} the time?")
-    if (np.diff(rows[:, 0]) <= 0).all() and meaning(table.headings[time.index]) == "time":
+    if (np.diff(rows[:, 0]) <= 0).all() and meaning(table.headings[time.number]) == "time":
         rows, places = rows[::-1], places[::-1]
     for row in np.flatnonzero(np.diff(rows[:, 0]) < 0)[:1]:
         raise mistake(
@@ -58,7 +58,14 @@ def read_samples(
             f"the time, {time.label}, goes back from {rows[row, 0]:.15g} to "
             f"{rows[row + 1, 0]:.15g}; sort the rows, keep one run, or name the right `time`",
         )
-    leave_out(np.r_[False, np.diff(rows[:, 0]) == 0], "a repeated time")
+    repeated = np.r_[False, np.diff(rows[:, 0]) == 0]
+    if (repeated[1:] & np.diff(rows, axis=0).any(axis=1)).mean() > 0.4 and len(rows) > 10:
+        raise mistake(
+            int(repeated.argmax()),
+            f"the time, {time.label}, stands still on most rows while the values change; "
+            "save it with more digits, name a finer `time`, or keep only the leader's rows",
+        )
+    leave_out(repeated, "a repeated time")
 
     times = (rows[:, 0] - rows[0, 0]) * _second(time, rows[:, 0], notes)
     steps = np.diff(times)
@@ -72,7 +79,7 @@ def read_samples(
     values = {}
     for at, (state, column) in enumerate(given.items(), 1):
         values[state] = rows[:, at] * _size(column)
-        if state in plant.angles or meaning(table.headings[column.index]) == "yaw":
+        if state in plant.angles or meaning(table.headings[column.number]) == "yaw":
             values[state] = np.unwrap(values[state])
     return times, values
 
@@ -87,7 +94,7 @@ def _second(time: Column, stamps: Floats, notes: list[str]) -> float:
         raise Mistake(
             (),
             f"the time, {time.label}, {problem}, which leaves its unit open; "
-            f'give it as in `time: "{time.index} [ms]"`, with s, ms, us or ns',
+            f'give it as in `time: "{time.number} [ms]"`, with s, ms, us or ns',
         )
     if not time.unit and written != "s":
         notes.append(f"took the time to be in {written}")
@@ -102,6 +109,6 @@ def _size(column: Column) -> float:
         raise Mistake(
             (),
             f"{column.label} is in {shown(column.unit)}, which is no known unit of a state; "
-            f'give one in `columns`, as in "{column.index} [m/s]", or [SI] to keep it as it is',
+            f'give one in `columns`, as in "{column.number} [m/s]", or [SI] to keep it as it is',
         )
     return unit.size

@@ -55,7 +55,7 @@ class Smoother:
         count, n, m = len(times), self._states, len(self._A)
         steps = np.diff(times)
         # In these units a usual step's noise has size 1, which keeps the pivots alike.
-        units = np.sqrt(np.abs(np.diag(self._stepped(np.median(steps)[None])[1][0])))
+        units = np.sqrt(np.abs(np.diag(self._stepped(np.array([np.median(steps)]))[1][0])))
         units[units == 0] = 1.0
         reach = 2 * m - 1
         if 8.0 * count * 2 * m * (3 * reach + 1) > _MAX_BYTES:

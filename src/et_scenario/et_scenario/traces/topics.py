@@ -16,7 +16,7 @@ from et_core.arrays import Floats
 from et_scenario import bag
 from et_scenario.limits import TRACE_SAMPLES
 from et_scenario.mistake import Mistake, listed, shown
-from et_scenario.traces.poses import yaw
+from et_scenario.traces.formats import yaw
 from et_scenario.traces.table import Table
 
 #: The types that say where a robot is, each with its rank as a default.
@@ -26,6 +26,7 @@ _RANKS = {
     "PoseWithCovarianceStamped": 1,
     "TransformStamped": 1,
     "TFMessage": 2,
+    "tfMessage": 2,
 }
 _POSE = ("time [s]", "x", "y", "z", "yaw")
 _TWIST = ("vx", "vy", "vz", "yaw_rate", "speed")
@@ -95,7 +96,7 @@ def _tracks(
     types: dict[str, str] = {}
     only, broken = wanted and wanted.partition(" ")[0], 0
     for topic, logged, data in bag.messages(bag.bag_files(path), notes):
-        kind = types[topic.name] = topic.type.rpartition("/")[2].replace("tfM", "TFM")
+        kind = types[topic.name] = topic.type.rpartition("/")[2]
         if kind not in _RANKS or only not in (None, topic.name):
             continue
         if topic.encoding not in ("cdr", "ros1"):
@@ -117,13 +118,14 @@ def _tracks(
 
 def _poses(kind: str, fields: _Fields) -> Iterator[tuple[str, float, tuple[float, ...]]]:
     """Yield which transform it is, if the message has several, the stamp and the numbers."""
-    for _ in range(int(fields.take(1, "I")[0]) if kind == "TFMessage" else 1):
+    several = kind.endswith("Message")
+    for _ in range(int(fields.take(1, "I")[0]) if several else 1):
         stamp, parent = fields.header()
         child = "" if kind.startswith("Pose") else fields.text()
         values = fields.take(7, "d")
         if kind == "Odometry":
             values += fields.take(36 + 6, "d")[36:]
-        yield f" {parent} {child}" if kind == "TFMessage" else "", stamp, values
+        yield f" {parent} {child}" if several else "", stamp, values
 
 
 def _table(rows: Floats, notes: list[str]) -> Table:

@@ -1,6 +1,7 @@
-"""Tables of poses in the formats of TUM, EuRoC and KITTI."""
+"""Tables in the formats of TUM, EuRoC and KITTI, and ROS messages written out as text."""
 
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from et_scenario.mistake import Mistake
 from et_scenario.text_file import read_text
 from et_scenario.traces.columns import meaning
 from et_scenario.traces.table import Rows, Table
+from et_scenario.traces.units import words
 
 _TUM = ("timestamp", "tx", "ty", "tz", "qx", "qy", "qz", "qw")
 _EUROC = ("timestamp", "x", "y", "z", "qw", "qx", "qy", "qz", "vx", "vy", "vz", *[""] * 6)
@@ -18,6 +20,7 @@ _KITTI_RATE = 10.0
 
 def recognised(table: Table, path: Path, notes: list[str]) -> Table:
     """Name the columns of a known format, and add `yaw` where there is a quaternion."""
+    table = _with_whole_stamps(table)
     head, width = table.head, len(table.headings)
     if not {"x", "y"} <= {meaning(heading) for heading in table.headings}:
         if width == 12 and _are_unit(*(head[:, row : row + 3] for row in (0, 4, 8))):
@@ -37,6 +40,24 @@ def recognised(table: Table, path: Path, notes: list[str]) -> Table:
         return values[:, :-4], places
 
     return Table((*table.headings, "yaw"), np.c_[head, yaw(head[:, quaternion])], read)
+
+
+def _with_whole_stamps(table: Table) -> Table:
+    """Join a stamp that stands in two columns, as seconds and nanoseconds."""
+    endings = [" ".join(words(heading)[-1:]).rstrip("s") for heading in table.headings]
+    pairs = list(pairwise(endings))
+    found = [at for at, pair in enumerate(pairs) if pair in (("sec", "nanosec"), ("sec", "nsec"))]
+    if not found:
+        return table
+    seconds = found[0]
+
+    def read(columns: list[int]) -> Rows:
+        values, places = table.read([*columns, seconds + 1])
+        if seconds in columns:
+            values[:, columns.index(seconds)] += values[:, -1] * 1e-9
+        return values[:, :-1], places
+
+    return replace(table, read=read)
 
 
 def yaw(quaternions: Floats) -> Floats:

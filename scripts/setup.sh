@@ -2,10 +2,12 @@
 # Set up the virtual environment $1 for this checkout. It does nothing that is already done.
 #   PYTHON      the interpreter to build it from
 #   ROS_WHEELS  a requirements file to take ROS from, instead of the `ros` extra
+#   EXTRA       the tools to install: dev, or only those for test
 set -eu
 cd "$(dirname "$0")/.."
 venv=$1
 python=${PYTHON:-python3}
+extra=${EXTRA:-dev}
 
 fail() {
     echo "et-fleet: $*" >&2
@@ -46,15 +48,15 @@ install_on_sourced_ros() {
     echo "Installing into $venv, on the sourced ROS 2 $ROS_DISTRO."
     # The system's compiled packages, ROS among them, were built for the system's NumPy.
     numpy=$("$python" -c "import numpy; print(numpy.__version__)")
-    pip_install --editable ".[dev]" "numpy==$numpy"
+    pip_install --editable ".[$extra]" "numpy==$numpy"
 }
 
 install_on_wheels() {
     echo "Installing into $venv, with ROS 2 from community-built wheels. This takes a minute."
     if [ -n "${ROS_WHEELS:-}" ]; then
-        pip_install --editable ".[dev]" --requirement "$ROS_WHEELS"
+        pip_install --editable ".[$extra]" --requirement "$ROS_WHEELS"
     else
-        pip_install --editable ".[dev,ros]"
+        pip_install --editable ".[$extra,ros]"
     fi
 }
 

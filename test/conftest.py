@@ -1,6 +1,7 @@
 """What all tests share: a private DDS domain, seeded properties, and required folders."""
 
 import os
+import signal
 from contextlib import ExitStack
 
 import pytest
@@ -19,17 +20,42 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_ON_WALL_TIME = ("launch", "network")  # Folders whose tests need no marker for it.
 _session = ExitStack()
 _NO_ROS = pytest.StashKey[str]()
 
 
 def pytest_configure(config):
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _let_children_hear_signals()
     try:
         ensure_ros()
     except InputError as error:
         config.stash[_NO_ROS] = str(error)
     _session.enter_context(private_domain())
+
+
+def _let_children_hear_signals():
+    """A background job ignores SIGINT, and `nohup` SIGHUP. Children would inherit that, but they
+    do not inherit a handler.
+    """
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *ignored: None)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Among workers, one takes all tests on wall time, first. The rest go out file by file."""
+
+    def on_wall_time(item):
+        return item.path.parent.name in _ON_WALL_TIME or item.get_closest_marker("wall_time")
+
+    if hasattr(config, "workerinput"):
+        items.sort(key=lambda item: (not on_wall_time(item), not item.get_closest_marker("ros")))
+        for item in items:
+            group = "wall_time" if on_wall_time(item) else item.path.stem
+            item.add_marker(pytest.mark.xdist_group(group))
 
 
 def pytest_unconfigure():

@@ -37,9 +37,7 @@ jobs:
           rosdep update --rosdistro "$ROS_DISTRO"
           rosdep install -y --from-paths src --ignore-src \
             --skip-keys "python3-cvxpy-pip mcap-ros2-support python-control-pip"
-          # pip must leave the NumPy that the system's packages were built for.
-          numpy=$(python3 -c "import numpy; print(numpy.__version__)")
-          python3 -m pip install "numpy==$numpy" cvxpy mcap-ros2-support control rosbags
+          sh src/et-fleet/scripts/pip-beside-apt.sh control
           # Humble's own pytest is older than the tests need.
           python3 -m pip install "pytest>=7,<8; python_version < '3.11'"
       - name: Build

@@ -2,7 +2,7 @@
 <package format="3">
   <name>et_bringup</name>
   <version>0.1.0</version>
-  <description>The et-fleet command, reports, launch files and the Python API.</description>
+  <description>Launch files, and starting and watching a fleet's processes.</description>
   <maintainer email="maintainers@et-fleet.example">The et-fleet maintainers</maintainer>
   <license>Apache-2.0</license>
 
@@ -24,11 +24,6 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
 
-  <test_depend>launch_testing</test_depend>
-  <test_depend>launch_testing_ros</test_depend>
-  <test_depend>python-control-pip</test_depend>
-  <test_depend>python3-hypothesis</test_depend>
-  <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

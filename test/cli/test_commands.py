@@ -1,9 +1,12 @@
 """`design` and `simulate` at the command line, and wrong input to any command."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 
+from et_fleet import __version__
 from et_fleet.cli import main
 from et_scenario.parameter_file import read_parameters
 from support.processes import et_fleet
@@ -62,6 +65,13 @@ def test_a_wrong_argument_exits_2_and_is_named(tmp_path, monkeypatch, capsys, ar
     assert main(arguments) == 2
     assert cause in capsys.readouterr().err
     assert (tmp_path / "scenario.yaml").read_text() == before
+
+
+def test_the_version_is_told_with_no_library_loaded():
+    code = "import sys, et_fleet.cli; et_fleet.cli.make_parser(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"scipy", "cvxpy", "jsonschema", "matplotlib", "networkx", "tqdm"} & set(loaded)
+    assert et_fleet("--version").stdout == f"et-fleet {__version__}\n"
 
 
 def test_a_run_too_long_for_memory_is_refused(tmp_path, capsys):

@@ -1,6 +1,7 @@
 """The packages import one way, and their manifests say what their code needs."""
 
 import ast
+import re
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -8,6 +9,8 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 from packaging.requirements import Requirement
+
+import et_fleet
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -55,8 +58,7 @@ NOT_IMPORTED = {
 }
 
 
-def imports(*folders):
-    """The top-level modules, other than Python's own, that the code in `folders` imports."""
+def modules_imported(*folders):
     files = [file for folder in folders for file in folder.rglob("*.py")]
     names = set()
     for node in (node for file in files for node in ast.walk(ast.parse(file.read_bytes()))):
@@ -64,7 +66,12 @@ def imports(*folders):
             names.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.level == 0:
             names.add(node.module)
-    return {name.partition(".")[0] for name in names} - sys.stdlib_module_names
+    return names
+
+
+def imports(*folders):
+    """The top-level modules, other than Python's own, that the code in `folders` imports."""
+    return {name.partition(".")[0] for name in modules_imported(*folders)} - sys.stdlib_module_names
 
 
 def source(package):
@@ -84,6 +91,18 @@ def test_every_package_has_a_place_in_the_order():
 def test_imports_point_one_way(package):
     ours = {name for name in imports(source(package)) if name.startswith("et_")}
     assert ours - {package} - MAY_IMPORT[package] == set()
+
+
+def test_reports_know_a_design_but_not_the_designer():
+    used = modules_imported(source("et_report"))
+    assert {name for name in used if name.startswith("et_design")} == {"et_design.result"}
+
+
+def test_the_architecture_page_shows_the_same_order():
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    shown = re.findall(r"^\| `(et_\w+)` \|", page, re.M)
+    assert set(shown) == {"et_msgs", *MAY_IMPORT}
+    assert all(MAY_IMPORT.get(name, set()) <= set(shown[:k]) for k, name in enumerate(shown))
 
 
 def test_the_core_needs_only_numpy():
@@ -115,7 +134,7 @@ def test_the_plain_pip_install_has_the_libraries_that_the_code_imports():
 def test_the_version_is_the_same_everywhere():
     version = PROJECT["version"]
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
-    assert citation["version"] == version
+    assert citation["version"] == et_fleet.__version__ == version
     for package in [*COLCON_PACKAGES, "et_msgs"]:
         assert manifest(package).findtext("version") == version
     for package in COLCON_PACKAGES:

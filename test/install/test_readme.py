@@ -5,7 +5,8 @@ import shutil
 
 import pytest
 
-from support.manual import ROOT, blocks, follow
+from et_fleet import __version__
+from support.manual import ROOT, Block, blocks, follow
 
 pytestmark = pytest.mark.install
 
@@ -27,3 +28,6 @@ def test_a_colcon_workspace(tmp_path):
     printed = follow(COLCON, tmp_path, python=shutil.which("python3"))
     assert "/**/north:" in (tmp_path / "params.yaml").read_text()
     assert 'finished: {"messages"' in printed
+    earlier = "source install/local_setup.bash; ros2 pkg executables et_bringup"
+    listed = follow(Block("sh", f"{earlier}; ros2 run et_bringup et-fleet --version"), tmp_path)
+    assert {"marker_node", "robots", __version__} <= set(listed.split())

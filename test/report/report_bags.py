@@ -67,6 +67,7 @@ class Fleet:
 
     def __init__(self, mapping):
         self.mapping, design = mapping, designed(mapping)
+        self.design = design
         self.scenario, self.period = design.scenario, design.fleet.shared.period
         self.trace = simulate(design, samples=10**6)
 

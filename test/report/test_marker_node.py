@@ -13,8 +13,8 @@ import yaml
 from report_fleets import designed, pendulums
 
 from et_bringup.domain import private_domain
+from et_fleet.recordings import read_recording
 from et_report.markers.scene import Pendulums
-from et_report.recording.reader import read_recording
 from et_sim.simulator import simulate
 from support.processes import ET_FLEET, PATIENCE
 from support.scenarios import written

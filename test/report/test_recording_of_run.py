@@ -6,7 +6,7 @@ from mcap.reader import make_reader
 from report_fleets import designed, pendulums, rovers
 
 from et_core.broadcasts import Reason
-from et_report.recording.reader import read_recording
+from et_fleet.recordings import read_recording
 from support.processes import et_fleet_json
 from support.scenarios import written
 

@@ -12,7 +12,8 @@ from report_fleets import any_plant, designed, pendulums, rovers
 
 from et_design.parameter_file import write_parameters
 from et_fleet.cli import main
-from et_report.recording.reader import read_recording
+from et_fleet.recordings import read_recording
+from et_report.run_warnings import run_warnings
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +56,7 @@ def test_each_sensor_type_gives_the_figures_of_the_run(mapping, tmp_path):
     fleet = Fleet(mapping)
     bag, *_ = fleet.write(tmp_path, fleet.messages("/site/a"))
     recorded = read_recording(bag, fleet.scenario)
-    assert recorded.warnings == ()
+    assert recorded.warnings == tuple(run_warnings(fleet.design, fleet.trace))
     assert_figures(recorded.trace.figures(), fleet.trace)
     assert recorded.trace.inputs[-50:] == pytest.approx(fleet.trace.inputs[-50:])
 
@@ -73,7 +74,7 @@ def test_repeats_and_disorder_change_nothing(fleet, report, tmp_path):
     random.Random(0).shuffle(messages)
     found = report(*fleet.write(tmp_path, messages))
     assert_figures(found, fleet.trace)
-    assert found["warnings"] == []
+    assert found["warnings"] == list(run_warnings(fleet.design, fleet.trace))
 
 
 def test_wrong_clocks_are_named_and_shifted(fleet, report, tmp_path):

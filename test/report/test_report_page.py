@@ -69,6 +69,15 @@ def test_the_page_has_the_figures_and_needs_no_other_file(run, tmp_path):
     assert page.frames["messages"][-1] == trace.messages
 
 
+def test_a_bound_of_zero_says_that_the_error_dies_out_only_if_it_does(run):
+    design, trace = replace(run[0], delta_certified=0.0), run[1]
+    dying = replace(trace, errors=np.exp(-30 * trace.error_times / trace.duration))
+    card = cards.cards(design.scenario, DesignSummary.of(design), dying)[3]
+    assert card.note == "the error dies out"
+    card = cards.cards(design.scenario, DesignSummary.of(design), trace)[3]
+    assert card.alarming and "above it" in card.note
+
+
 def test_text_stays_text(tmp_path):
     joints = ["<b>$\\no$/position", "</svg>&$1/velocity"]
     design = designed(pendulums(robot={"sensor": {"fields": joints}}), source="<b>x</b>")

@@ -44,7 +44,10 @@ def test_it_gives_the_figures_of_its_run_without_designing_again(tmp_path, capsy
         assert found[name] == (pytest.approx(value) if name.endswith("_error") else value)
     assert list(tmp_path.iterdir()) == []
     assert main(["report", str(RECORDING)]) == 0
-    assert "format-1.html" in capsys.readouterr().out
+    printed = capsys.readouterr()
+    assert "format-1.html" in printed.out
+    for told in (found["warnings"][0], printed.err, Path("format-1.html").read_text("utf-8")):
+        assert "the final error is above the certified bound" in told
     assert "a recording of ROS 2" in Path("format-1.html").read_text(encoding="utf-8")
 
 

@@ -14,6 +14,7 @@ MODULES = {
     "et_bringup.doubts": "et_report.run_warnings",
     "et_bringup.markers": "et_report.markers",
     "et_bringup.output": "et_fleet.output",
+    "et_bringup.recording.reader": "et_fleet.recordings",
     "et_bringup.recording": "et_report.recording",
     "et_bringup.report": "et_report",
     "et_bringup.studies": "et_fleet.studies",
@@ -26,6 +27,7 @@ MODULES = {
     "et_design.search.ladder": "et_design.search.candidates",
     "et_design.search.rehearsal": "et_design.search.linear_run",
     "et_design.search.task": "et_design.search.values",
+    "et_fleet.outputs": "et_fleet.results",
     "et_report.facts": "et_report.cards",
     "et_report.markers.wiring": "et_scenario.parameter_file",
     "et_report.page": "et_report.run_page",
@@ -33,6 +35,7 @@ MODULES = {
     "et_report.sheet": "et_report.design_summary",
     "et_report.shell": "et_report.html_page",
     "et_sim.chance": "et_sim.seeded_noise",
+    "et_sim.gazebo.classic.warden": "et_sim.gazebo.classic.isolation",
     "et_sim.gazebo.export": "et_bringup.gazebo_files",
 }
 #: For a module as it is now called, the earlier names of what it holds.

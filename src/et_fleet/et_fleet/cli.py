@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from et_core.errors import InputError, RunError
+from et_fleet import __version__
 
 #: Modules of `et_fleet.commands`. Each imports its heavy needs only when it runs.
 COMMANDS = (
@@ -28,6 +29,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="et-fleet", description="Event-triggered leader-following control for ROS 2 fleets."
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in COMMANDS:
         module = importlib.import_module(f"et_fleet.commands.{name}")
@@ -49,6 +51,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, RunError) as error:
         print(f"et-fleet: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except ModuleNotFoundError as error:  # As on a robot, which has only what its node needs.
+        print(f"et-fleet: this command needs the Python module {error.name}", file=sys.stderr)
+        return 2
     except MemoryError:
         print("et-fleet: out of memory; shorten the run or shrink the fleet", file=sys.stderr)
         return 1

@@ -32,6 +32,12 @@ def make_scenario(
 
     `goal` is the bound wanted on Σ‖x_0 + offset_i − x_i‖², or a mapping like a file's `goal`.
     `sections` are a file's `controller`, `world`, `simulation` and `robot`.
+
+    >>> import networkx as nx
+    >>> cart = ([[0, 1], [0, 0]], [[0], [1]])
+    >>> chain = nx.DiGraph([("leader", "ada"), ("ada", "bo")])
+    >>> et_fleet.make_scenario(cart, chain, goal=0.01).graph.neighbours
+    {'ada': ('leader',), 'bo': ('ada',)}
     """
     several = isinstance(pinned, Iterable) and not isinstance(pinned, str)
     listed: Any = pinned if several else [pinned]

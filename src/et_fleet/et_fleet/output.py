@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,9 @@ def warn(warnings: Iterable[str]) -> None:
 def progress_bar(duration: float) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the simulated time. In a log it prints only now and then."""
     every = 0.1 if sys.stderr.isatty() else 10.0
-    with tqdm(total=duration, bar_format=_BAR, leave=False, mininterval=every, delay=every) as bar:
+    # tqdm can wait by itself only from 4.60 on, and Humble has 4.57.
+    delay = {"delay": every} if "delay" in signature(tqdm.__init__).parameters else {}
+    with tqdm(total=duration, bar_format=_BAR, leave=False, mininterval=every, **delay) as bar:
         yield lambda seconds: bar.update(min(seconds, duration) - bar.n)
 
 

@@ -10,20 +10,41 @@ from et_sim.trace import Trace
 
 
 def write_scenario(scenario: Scenario, path: PathLike) -> None:
-    """Write a scenario file, for `et-fleet run` or a launch file."""
+    """Write a scenario file, for `et-fleet run` or a launch file.
+
+    >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
+    >>> scenario = et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01)
+    >>> et_fleet.write_scenario(scenario, "fleet.yaml")
+    >>> et_fleet.load_scenario("fleet.yaml").goal.tracking_error
+    0.01
+    """
     with atomic_write(path) as file:
         file.write(dump_scenario(scenario))
 
 
 def write_report(design: Design, trace: Trace, path: PathLike) -> None:
-    """Write the HTML report of `simulate(design)`."""
+    """Write the HTML report of `simulate(design)`.
+
+    >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
+    >>> design = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
+    >>> et_fleet.write_report(design, et_fleet.simulate(design), "fleet.html")
+    >>> "Tracking error" in Path("fleet.html").read_text("utf-8")
+    True
+    """
     from et_report import run_page
 
     run_page.write_report(design, trace, path, "the simulator, without ROS")
 
 
 def compare(scenario: Scenario) -> dict[str, Any]:
-    """Return what `et-fleet compare --json` prints: each law's messages at equal error."""
+    """Return what `et-fleet compare --json` prints: each law's messages at equal error.
+
+    >>> graph = {"followers": ["ada"], "pinned": ["ada"]}
+    >>> controller = {"law": "relay", "period": 0.1, "Q": 1, "R": 1}
+    >>> scenario = et_fleet.make_scenario(([[0]], [[1]]), graph, controller=controller)
+    >>> "relay" in [entry["law"] for entry in et_fleet.compare(scenario)["laws"]]
+    True
+    """
     from et_fleet.studies import compare as study
 
     return study.compare(scenario).to_json()

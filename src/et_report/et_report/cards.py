@@ -8,6 +8,7 @@ from et_core.arrays import Ints
 from et_core.broadcasts import Reason
 from et_report.design_summary import DesignSummary
 from et_report.html_page import Table, readable, render
+from et_report.run_warnings import ends_above
 from et_scenario.model import Scenario
 from et_sim.trace import Trace
 
@@ -34,22 +35,20 @@ def cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card
         Card("Messages", trace.messages, f"{share} of broadcasting at every tick"),
         Card("Final error", final, "the largest Σ‖εᵢ‖² in the last tenth", not np.isfinite(final)),
         Card("Integral error", trace.integral_error, "∫ Σ‖εᵢ‖² dt over the run"),
-        _bound("Certified bound", summary.delta_certified, final, "none for this design"),
-        _bound("Paper's bound", summary.delta, final, "does not apply to this design"),
+        _bound("Certified bound", summary.delta_certified, trace, "none for this design"),
+        _bound("Paper's bound", summary.delta, trace, "does not apply to this design"),
     ]
     if scenario.goal:
-        found.append(_bound("Goal", scenario.goal.tracking_error, final, ""))
+        found.append(_bound("Goal", scenario.goal.tracking_error, trace, ""))
     return found
 
 
-def _bound(label: str, bound: float | None, final: float, absent: str) -> Card:
+def _bound(label: str, bound: float | None, trace: Trace, absent: str) -> Card:
     if bound is None:
         return Card(label, None, absent)
-    if bound == 0:
-        return Card(label, bound, "the error dies out in the long run")
-    if final <= bound:
-        return Card(label, bound, "the final error is within it")
-    return Card(label, bound, "for the long run; the final error is above it", alarming=True)
+    if ends_above(trace, bound):
+        return Card(label, bound, "for the long run; the final error is above it", alarming=True)
+    return Card(label, bound, "the final error is within it" if bound else "the error dies out")
 
 
 def event_table(trace: Trace) -> Table:

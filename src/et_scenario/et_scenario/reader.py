@@ -20,7 +20,12 @@ from et_scenario.yaml_file import read_yaml
 
 
 def load_scenario(path: PathLike) -> Scenario:
-    """Read a scenario file. Raises `InputError` naming the file, the line, the key and the cure."""
+    """Read a scenario file. Raises `InputError` naming the file, the line, the key and the cure.
+
+    >>> from et_bringup.resources import examples_dir
+    >>> et_fleet.load_scenario(examples_dir() / "minimal.yaml").names
+    ('leader', 'ada', 'bo', 'cy', 'di')
+    """
     document = read_yaml(path, SCENARIO_FILE)
     with reported(str(path), document.lines):
         return _scenario(validated(document.value), str(path), Path(path).parent)

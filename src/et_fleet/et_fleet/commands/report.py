@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from et_fleet import output
-    from et_report.recording.reader import read_recording
+    from et_fleet.recordings import read_recording
     from et_scenario.parameter_file import load_wired
 
     if args.params_file and not args.scenario:
@@ -45,8 +45,8 @@ def run(args: argparse.Namespace) -> None:
     page = _page(args)
     scenario = load_wired(args.scenario, args.params_file) if args.scenario else None
     recorded = read_recording(args.recording, scenario, args.namespace)
-    output.warn(recorded.warnings)
     header, trace = recorded.header, recorded.trace
+    output.warn([*header.summary.warnings, *recorded.warnings])
     if page:
         from et_report.run_page import write_run
 

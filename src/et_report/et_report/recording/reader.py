@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from et_core.errors import InputError
+from et_design.result import Design
 from et_report.design_summary import DesignSummary
 from et_report.recording.header import RECORD_NAME, Header
 from et_report.recording.rebuild import rebuild
 from et_report.recording.series import collect
+from et_report.run_warnings import trace_warnings
 from et_scenario import bag
-from et_scenario.model import Scenario
 from et_sim.trace import Trace
 
 
@@ -20,7 +21,7 @@ from et_sim.trace import Trace
 class RecordedRun:
     header: Header
     trace: Trace
-    #: What was wrong with the recording, and what was done about it.
+    #: What was wrong with the recording, and what was done about it; then the run's own.
     warnings: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
@@ -28,21 +29,21 @@ class RecordedRun:
         return {**self.header.summary.figures(self.trace), "warnings": list(self.warnings)}
 
 
-def read_recording(
-    path: Path, scenario: Scenario | None = None, namespace: str | None = None
-) -> RecordedRun:
-    """Read an MCAP file or a rosbag2 folder. A given scenario replaces the recording's own."""
+def read_run(path: Path, design: Design | None = None, namespace: str | None = None) -> RecordedRun:
+    """Read an MCAP file or a rosbag2 folder. A given design replaces the recording's own."""
     warnings: list[str] = []
     try:
         files = bag.bag_files(path)
         stored = bag.stored_metadata(files[0], RECORD_NAME)
-        header = _stored_header(stored) if scenario is None else _designed_header(scenario)
+        header = _stored_header(stored) if design is None else _designed_header(design)
         messages = bag.messages(files, warnings)
         recorded = collect(messages, header.scenario, namespace, warnings, sensors=stored is None)
         with np.errstate(all="ignore"):
             trace = rebuild(recorded, header.scenario, header.summary.period, warnings)
     except InputError as error:
         raise InputError("; ".join([f"{path}: {error}", *warnings])) from error
+    bound = header.summary.delta_certified
+    warnings += trace_warnings(header.scenario, bound, trace, from_start=stored is not None)
     source = "" if recorded.truth else ", errors from the robots' own sensors"
     return RecordedRun(replace(header, engine=header.engine + source), trace, tuple(warnings))
 
@@ -54,7 +55,5 @@ def _stored_header(stored: dict[str, str] | None) -> Header:
     return replace(header, engine=f"a recording of {header.engine}")
 
 
-def _designed_header(scenario: Scenario) -> Header:
-    from et_design.designer import design
-
-    return Header(scenario, DesignSummary.of(design(scenario)), "a recording")
+def _designed_header(design: Design) -> Header:
+    return Header(design.scenario, DesignSummary.of(design), "a recording")

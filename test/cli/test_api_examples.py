@@ -1,0 +1,28 @@
+"""Each public function of et_fleet has an example in its docstring, and the example is true."""
+
+import ast
+import doctest
+import inspect
+from pathlib import Path
+
+import pytest
+
+import et_fleet
+
+FUNCTIONS = [name for name in et_fleet.__all__ if inspect.isfunction(getattr(et_fleet, name))]
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_the_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, known = inspect.getdoc(getattr(et_fleet, name)), {"et_fleet": et_fleet, "Path": Path}
+    example = doctest.DocTestParser().get_doctest(text, known, name, None, None)
+    assert any(f"{name}(" in step.source for step in example.examples), "it has no example"
+    assert doctest.DocTestRunner().run(example).failed == 0
+
+
+def test_type_checkers_see_the_names_that_programs_do():
+    tree = ast.parse(inspect.getsource(et_fleet))
+    imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    typed = {alias.asname for node in imports for alias in node.names if alias.asname}
+    assert typed == set(et_fleet.__all__) <= set(dir(et_fleet))

@@ -55,6 +55,7 @@ def with_line(number, line):
         (text(rows() * [1e3, 1, 1, 1, 1]), {}, r'rises by 50 a row.*time: "0 \[ms\]"'),
         (text(np.c_[TIMES // 1, rows()[:, 1:]]), {}, "csv:3: the time, t, stands still"),
         (text(rows() * [1, 1, 1, 3.6, 3.6]), {}, "vx cannot be state 2.*units"),
+        (text(rows() / [86400, 1, 1, 1, 1] + [45000, 0, 0, 0, 0]), {}, "ns or days"),
         (text(rows(), "t,x [px],y,vx,vy"), {}, "x is in 'px'"),
         ("t;x;y\n0;1,000;2,000\n1;1,500;2,500\n", {}, "csv:2: the comma in '1,000' may mark"),
         (CLEAN, {"columns": ["x", "z", None, None]}, "no column 'z'.* t, x, y, vx, vy"),
@@ -84,7 +85,7 @@ def test_a_dropout_is_bridged_and_named(tmp_path):
 
 def test_a_schedule_gives_only_a_speed(tmp_path):
     values = np.c_[TIMES, motion(TIMES, 1)[1] / 0.44704, 0 * TIMES]
-    trace = read(saved(tmp_path, text(values, "cycSecs,cycMph,cycGrade")), masses(1))
+    trace = read(saved(tmp_path, text(values, "cycSecs,CYCMPH,cycGrade")), masses(1))
     assert max(errors(trace, 1)) < 1e-3
 
 

@@ -122,8 +122,7 @@ def _default(table: Table, time: int, plant: Plant, notes: list[str]) -> Sequenc
     filled = np.flatnonzero(~np.isnan(table.head).all(axis=0) | np.array(meanings, dtype=bool))
     following = [int(at) for at in filled if at > time and meanings[at] != "time"]
     in_order = following[:n] if len(following) >= n else None
-    present = ["" if np.isnan(table.head[:, at]).all() else m for at, m in enumerate(meanings)]
-    named = _by_name(present, plant) or _by_name(meanings, plant)
+    named = _by_name(meanings, plant)
     if named is None:
         if in_order is None or _misplaced([meanings[at] for at in in_order], plant):
             raise Mistake((), _undecided(table, following, plant))

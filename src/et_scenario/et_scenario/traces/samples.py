@@ -94,7 +94,7 @@ def _second(time: Column, stamps: Floats, notes: list[str]) -> float:
         raise Mistake(
             (),
             f"the time, {time.label}, {problem}, which leaves its unit open; "
-            f'give it as in `time: "{time.number} [ms]"`, with s, ms, us or ns',
+            f'give it as in `time: "{time.number} [ms]"`, with s, ms, us, ns or days',
         )
     if not time.unit and written != "s":
         notes.append(f"took the time to be in {written}")

@@ -29,6 +29,7 @@ _TIMES = _units(
         "ns nsec nsecs nanos nanosec nanosecond nanoseconds": 1e-9,
         "min mins minute minutes": 60,
         "h hr hour hours": 3600,
+        "day days": 86400,
     },
 )
 _LENGTHS = _units(
@@ -72,7 +73,8 @@ def split_unit(heading: str) -> tuple[str, str]:
         lone_letter = not name and len(unit) == 1
         if unit_of(unit) and not lone_letter and unit.lower() != "in":
             return name, unit
-    return heading, ""
+    joined = re.fullmatch(r"(.+)(mps|mph|kph|kmh|secs)", heading, re.IGNORECASE)
+    return (joined[1], joined[2]) if joined else (heading, "")
 
 
 def unit_of(text: str) -> Unit | None:
@@ -95,6 +97,8 @@ def guess_time_unit(stamps: Floats) -> str | None:
         since_1970 = 0.9e9 < start / second < 4e9
         if since_1970 and step <= longest:
             return unit
+    if 3e4 < start < 6e4 and step < 1.2e-4:  # A spreadsheet's dates, or seconds at over 8 kHz.
+        return None
     if step >= 5e5 or start > 0.9e18:
         return "ns"
     # Whole numbers far apart may be milliseconds, unless that would leave next to no recording.

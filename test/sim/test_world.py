@@ -12,7 +12,7 @@ from et_sim.simulator import Simulator, simulate, simulate_many
 from et_sim.trace import Trace
 from support.scenarios import designed, small
 
-WAITING, TRACKING, DEGRADED, SAFE = Mode
+WAITING, TRACKING, DEGRADED, SAFE, _ = Mode
 LAWS = ["theorem1", "periodic", "relay"]
 
 

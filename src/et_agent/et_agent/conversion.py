@@ -32,6 +32,7 @@ def to_ros(message: Message) -> Broadcast:
         u=message.u,
         leader_x=message.leader_x,
         leader_u=message.leader_u,
+        paused=message.paused,
     )
 
 
@@ -49,4 +50,5 @@ def from_ros(broadcast: Broadcast) -> Message:
         u=broadcast.u,
         leader_x=broadcast.leader_x,
         leader_u=broadcast.leader_u,
+        paused=broadcast.paused,
     )

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,14 +13,19 @@ from et_core.broadcasts import Reason, Spoken
 from et_core.config import Robot, Shared
 from et_core.followers import Followers
 from et_core.inbox import Inbox
+from et_core.jumps import JumpCheck
 from et_core.leaders import Leaders
 from et_core.message import HUGE, Message
+from et_core.monitor import Monitor
+from et_core.pace import Pace
 from et_core.prediction import make_predictor
 from et_core.stamps import NEVER, nanoseconds
 from et_core.supervisor import Mode
 
 _HUGE_SQUARED = HUGE**2
 _STIFFEST = 10.0
+_REPEATS = 4  # Of the word that a pause has begun or ended, a tick apart.
+_ONLY = np.zeros(1, int)
 
 
 class Tick(NamedTuple):
@@ -41,6 +47,20 @@ class Agent(ABC):
         self._last_said: Message | None = None
         self._due = self._started_at = NEVER
         self._running = False
+        self._sampled_at = NEVER
+        self._u = shared.safe_input
+        self._said_paused, self._repeats = False, 0
+        follows = bool(robot.neighbours)
+        limit = (
+            shared.max_input
+            if follows or shared.leader_max_input is None
+            else shared.leader_max_input
+        )
+        self._jumps = JumpCheck(shared, limit) if shared.max_jump else None
+        self._pace = Pace(shared, int(follows) if shared.relays else len(robot.neighbours))
+        self._monitor = Monitor(shared)
+        #: Whether this robot itself was told to pause.
+        self.paused = False
         #: The stamp of the last tick.
         self.now = NEVER
         #: Broadcasts sent, by reason.
@@ -53,32 +73,70 @@ class Agent(ABC):
 
     @property
     def mode(self) -> Mode:
+        if self.paused:
+            return Mode.PAUSED
         if self._running:
             return self._running_mode()
         return Mode.WAITING if self.now == NEVER else Mode.SAFE
 
     def rewinds(self, stamp: int) -> bool:
         """Whether this stamp means that time was reset, and not that samples were reordered."""
-        return stamp < self.now - self._longest_gap
+        return stamp < self._sampled_at - self._longest_gap
 
     def sample(self, stamp: int, x: Floats) -> Tick | None:
         """Tick on the values `x` (m,) measured at `stamp`. None means that it was skipped."""
         if stamp < 0 or x.shape != self._shape or not x.dot(x) < _HUGE_SQUARED:
             self.skip("a sample has the wrong size, a negative stamp or a value that is not finite")
             return None
-        gap = stamp - self.now
+        gap = stamp - self._sampled_at
         if -self._longest_gap <= gap <= 0:
             self.skip("the samples' stamps do not advance")
             return None
+        if self._running and 0 < gap and stamp < self._due:  # The sensor is faster than the design.
+            return None
+        if problem := self._doubt(stamp, gap, x):
+            self.skip(problem)
+            return self.halt()
         if not self._running or abs(gap) > self._longest_gap:
             self._restart(stamp, x)
-        elif stamp < self._due:  # The sensor is faster than the design's period.
-            return None
         elif 2 * gap > 3 * self._period:
             self.overruns += 1
         self._due = max(self._due + self._period, stamp + self._period // 2)
-        self.now, self.sensor_problem = stamp, None
-        return self._tick(stamp, x[None])
+        before, self.now, self.sensor_problem = self.now, stamp, None
+        tick = self._tick(stamp, x[None], NEVER if stamp == self._started_at else before)
+        self._u = tick.u
+        if self._repeats and tick.message is None and self._last_said:
+            self._repeats -= 1
+            return Tick(tick.u, self._say_again(self._last_said, Reason.COPY))
+        return tick
+
+    def pause(self, paused: bool) -> None:
+        """Hold a follower at its safe command, or a leader's whole fleet, from the next tick.
+
+        To resume also tells a robot whose pose has jumped that the new one is right.
+        """
+        if not paused and self._jumps and self._jumps.jump is not None:
+            self._jumps.forget()
+        if paused != self.paused:
+            self.paused, self._repeats = paused, _REPEATS
+            self._pass_pause()
+
+    def troubles(self) -> list[str]:
+        """Say what is wrong, and what to do. Too slow for a tick: ask about once a second.
+
+        What comes before a sentence's first colon stays the same while the trouble lasts.
+        """
+        found = [self._pace.trouble()]
+        if self._jumps and self._jumps.jump is not None:
+            found.append(
+                f"its samples have jumped: by {self._jumps.jump:.3g}, more than the robot could "
+                "have moved, and they are not believed. If they are right, run `et-fleet resume "
+                f"{self.robot.name}`; if this is usual, raise controller.max_jump"
+            )
+        if self._running:
+            with np.errstate(all="ignore"):
+                found += self._running_troubles()
+        return list(filter(None, found))
 
     def skip(self, problem: str) -> None:
         """Note a sample that could not be used."""
@@ -88,19 +146,32 @@ class Agent(ABC):
     def halt(self) -> Tick:
         """Go safe until the next good sample, with a farewell that tells listeners at once."""
         last, self._last_said = self._last_said, None
-        self._running = False
-        safe = self.shared.safe_input
-        if last is None:
-            return Tick(safe, None)
+        self._running, self._u = False, self.shared.safe_input
+        farewell = last and self._say_again(replace(last, cut_off=True), Reason.STATUS)
+        return Tick(self._u, farewell)
+
+    def _doubt(self, stamp: int, gap: int, x: Floats) -> str | None:
+        """Say why the robot must not act on this sample, if it must not."""
+        first, self._sampled_at = self._sampled_at == NEVER, stamp
+        if gap < 0 and self._jumps:  # Time was reset, and the world with it.
+            self._jumps.forget()
+        elif gap > 0 and not first:
+            self._pace.note(gap)
+        if self._jumps and not self._jumps.believes(stamp, x, self._u):
+            return "a sample has jumped further than the robot could have moved"
+        return "the samples come too seldom for the design" if self._pace.unsafe else None
+
+    def _say_again(self, message: Message, reason: Reason) -> Message:
         self._sequence += 1
-        self.sent[Reason.STATUS] += 1
-        reason = int(Reason.STATUS)
-        return Tick(safe, replace(last, sequence=self._sequence, reason=reason, cut_off=True))
+        self.sent[reason] += 1
+        return replace(message, sequence=self._sequence, reason=int(reason))
 
     def _restart(self, stamp: int, x: Floats) -> None:
         self._boot_id, self._sequence = (self._boot_id + 1) % 2**32, 0
-        self._due, self._started_at, self._running = NEVER, stamp, True
+        self._monitor = Monitor(self.shared)
         self._start(stamp, x[None])
+        self._due, self._started_at, self._running = NEVER, stamp, True
+        self._pass_pause()
 
     def _say(self, spoken: Spoken | None) -> Message | None:
         if spoken is None:
@@ -109,13 +180,21 @@ class Agent(ABC):
         message = Message.of(spoken[1], self._boot_id, self._sequence, self.shared.fingerprint)
         self.sent[Reason(message.reason)] += 1
         self._last_said = message
+        if message.paused != self._said_paused:
+            self._said_paused, self._repeats = message.paused, _REPEATS
         return message
 
     @abstractmethod
     def _start(self, now: int, x: Floats) -> None: ...
 
     @abstractmethod
-    def _tick(self, now: int, x: Floats) -> Tick: ...
+    def _tick(self, now: int, x: Floats, before: int) -> Tick: ...
+
+    @abstractmethod
+    def _pass_pause(self) -> None: ...
+
+    @abstractmethod
+    def _running_troubles(self) -> Iterator[str]: ...
 
     @abstractmethod
     def _running_mode(self) -> Mode: ...
@@ -132,11 +211,19 @@ class LeaderAgent(Agent):
     def _start(self, now: int, x: Floats) -> None:
         self._group = Leaders(self.shared, [self.robot])
 
-    def _tick(self, now: int, x: Floats) -> Tick:
+    def _tick(self, now: int, x: Floats, before: int) -> Tick:
         spoken = self._group.tick(now, x)
+        if self.shared.C is None:
+            self._monitor.moved(now, x[0], self._no_input)
         if spoken is not None and not _sane(spoken[1].x):
             return self.halt()
         return Tick(self._no_input, self._say(spoken))
+
+    def _pass_pause(self) -> None:
+        self._group.pause(_ONLY, self.paused)
+
+    def _running_troubles(self) -> Iterator[str]:
+        return self._monitor.troubles()
 
     def _running_mode(self) -> Mode:
         return Mode.TRACKING
@@ -170,7 +257,7 @@ class FollowerAgent(Agent):
 
     @property
     def leader_stamp(self) -> int:
-        """The stamp of the freshest leader data heard of, or `NEVER`."""
+        """The stamp of the freshest leader data in use, or `NEVER`."""
         return int(self._group.supervisor.leader_stamp[0])
 
     def uses(self, neighbour: str) -> bool:
@@ -188,14 +275,14 @@ class FollowerAgent(Agent):
         if inbox.last is None:
             waited = self.now - self._started_at > nanoseconds(self.shared.neighbour_timeout)
             return "never heard" if waited else None
-        if inbox.last.cut_off:
+        if inbox.last.cut_off and not inbox.last.paused:
             return "dropped: it has stopped or is cut off from the leader"
         if self.now - inbox.last.stamp > nanoseconds(self.shared.neighbour_timeout):
             return "dropped: its heartbeats have stopped"
         return "clock skew or delay: its stamps are behind ours" if inbox.skewed else None
 
     def receive(self, neighbour: str, message: Message) -> None:
-        self.inboxes[neighbour].offer(message)
+        self.inboxes[neighbour].offer(message, self.now if self._running else NEVER)
 
     def pass_on(self) -> Message | None:
         """Return a driven leader's news that `receive` has brought, for sending before the tick.
@@ -204,36 +291,71 @@ class FollowerAgent(Agent):
         """
         if not (self._passes_on and self._running):
             return None
-        self._listen(self.now, early=2 * self._period)
+        self._listen(self.now, self.now, early=2 * self._period)
         spoken = self._group.act(self.now, self._group.x)
         return self._say(spoken) if self._is_sane(spoken) else None
 
     def _start(self, now: int, x: Floats) -> None:
-        self._group = Followers(self.shared, [self.robot])
-        self._group.place(x)
+        paused_at = self._group.supervisor.paused_at
+        self._group = group = Followers(self.shared, [self.robot])
+        group.place(x)
+        if now > self.now:
+            group.supervisor.paused_at = paused_at
+        if group.brake and self.now != NEVER:
+            group.brake.delay = 0
         for inbox in self.inboxes.values():
-            inbox.replay(now)
+            # Stamps that leap with no silence to match mean that our clock was set.
+            inbox.replay(now, same_clock=now > self.now and not self._running)
 
-    def _tick(self, now: int, x: Floats) -> Tick:
-        self._listen(now)
+    def _tick(self, now: int, x: Floats, before: int) -> Tick:
+        self._listen(now, before)
         spoken = self._group.tick(now, x)
         if not self._is_sane(spoken):
             for inbox in self.inboxes.values():
                 inbox.last = None
                 inbox.ignore("a prediction grew without bound")
             return self.halt()
-        if spoken is not None or self.shared.relays:  # Or else the input is held.
-            self._holding = Tick(self._group.u[0].copy(), None)
+        group, engaged = self._group, self.engaged
+        if spoken is not None or self.shared.relays or not engaged:  # Or else the input is held.
+            self._holding = Tick(group.u[0].copy(), None)
+        self._monitor.moved(
+            now, x[0] if self.shared.C is None else group.x[0].copy(), self._holding.u
+        )
+        self._monitor.erred(now, group.z if engaged else None)
         return self._holding if spoken is None else Tick(self._holding.u, self._say(spoken))
 
-    def _listen(self, now: int, early: int = 0) -> None:
+    def _listen(self, now: int, before: int, early: int = 0) -> None:
         for link, inbox in self._links:
             if inbox.waiting:
-                for message in inbox.release(now, early):
+                for message in inbox.release(now, early, before):
                     self._group.hear(link, message.as_row())
 
     def _is_sane(self, spoken: Spoken | None) -> bool:
         return _sane(self._group.z) and (spoken is None or _sane(spoken[1].x))
+
+    def _pass_pause(self) -> None:
+        self._group.supervisor.hold(_ONLY, self.paused)
+
+    def _running_troubles(self) -> Iterator[str]:
+        shared, supervisor = self.shared, self._group.supervisor
+        if not self.engaged and self.mode != Mode.PAUSED:
+            reasons = (
+                f"{name} {inbox.hindrance(self.now)}" for name, inbox in self.inboxes.items()
+            )
+            yield f"waits for {' or '.join(self.inboxes)}: {', and '.join(reasons)}"
+        yield from self._monitor.troubles(1 if shared.relays else max(supervisor.usable.sum(), 1))
+        if not shared.positions:
+            return
+        rates = shared.A @ self._group.x[0] + shared.B @ self._u
+        speed = np.linalg.norm(rates[list(shared.positions)])
+        for name, inbox in self.inboxes.items():
+            seconds, side = abs(inbox.offset), "ahead" if inbox.offset > 0 else "behind"
+            if self.uses(name) and seconds * speed > shared.tolerance:
+                yield (
+                    f"the clock of {name} may differ from ours: its stamps are {seconds:.3g} s "
+                    f"{side}, which at this speed is {seconds * speed:.3g} out of place. "
+                    "Synchronise the clocks, or if it is delay, design with that world.delay"
+                )
 
     def _running_mode(self) -> Mode:
         return Mode(self._group.supervisor.mode[0])

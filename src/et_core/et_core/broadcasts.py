@@ -18,7 +18,7 @@ class Reason(IntEnum):
     DRIFT = 3  #: The state left what listeners predict for it.
     HEARTBEAT = 4  #: The sender had been silent for too long.
     RELAY = 5  #: The sender learned of fresher leader data.
-    STATUS = 6  #: The sender was cut off from the leader, lost its sensor or is stopping.
+    STATUS = 6  #: The sender lost the leader or its sensor, is stopping, or tells of a pause.
     COPY = 7  #: The last broadcast again, in case it was lost.
 
 
@@ -39,6 +39,7 @@ class Broadcasts:
     u: Floats
     leader_x: Floats
     leader_u: Floats
+    paused: Bools
 
     def take(self, rows: Ints) -> "Broadcasts":
         return Broadcasts(
@@ -51,6 +52,7 @@ class Broadcasts:
             self.u.take(rows, 0),
             self.leader_x.take(rows, 0),
             self.leader_u.take(rows, 0),
+            self.paused.take(rows),
         )
 
 

@@ -112,6 +112,67 @@ class Shared:
         shape=("n + p", "n + p"),
         since=2,
     )
+    brake_gain: Floats | None = declared(
+        float, "With it the safe command brakes: u = -(this)x.", None, shape=("p", "n"), since=2
+    )
+    hold_gain: Floats | None = declared(
+        float, "Keeps a braked robot where it came to rest.", None, shape=("p", "n"), since=2
+    )
+    brake_delay: float = declared(
+        float,
+        "Seconds that a follower which has just started waits for the leader, before it brakes.",
+        0.0,
+        minimum=0,
+        since=2,
+    )
+    max_jump: float = declared(
+        float,
+        "A sample further than this from what the robot could have done is not believed. "
+        "0 turns the check off.",
+        0.0,
+        minimum=0,
+        since=2,
+    )
+    jump_weights: Floats | None = declared(
+        float,
+        "Multiply the measured values in that distance. 1 if left out.",
+        None,
+        shape=("m",),
+        minimum=0,
+        since=2,
+    )
+    leader_max_input: Floats | None = declared(
+        float,
+        "What the leader's inputs could be, for that check. `max_input` if left out.",
+        None,
+        shape=("p",),
+        minimum=0,
+        since=2,
+    )
+    tolerance: float = declared(
+        float,
+        "A follower that stays further than this from its place reports it.",
+        1.0,
+        above=0,
+        since=2,
+    )
+    transient: float = declared(
+        float, "Seconds for which it may be that far without coming closer.", 10.0, above=0, since=2
+    )
+    sensor_noise: float = declared(
+        float,
+        "Bound on the length of a sample's error, which is no fault.",
+        0.0,
+        minimum=0,
+        since=2,
+    )
+    delay: float = declared(
+        float,
+        "Seconds that a broadcast is expected to take, which is no clock skew.",
+        0.0,
+        minimum=0,
+        since=2,
+    )
 
     @property
     def states(self) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
+from et_core.brake import Brake
 from et_core.broadcasts import Broadcasts, Reason, Spoken
 from et_core.config import Robot, Shared
 from et_core.coupling import ToLeader, ToNeighbours
@@ -41,6 +42,7 @@ class Followers:
         )
         gain = shared.observer_gain
         self._observer = None if gain is None else Observer(shared, gain, count, self.u)
+        self.brake = None if shared.brake_gain is None else Brake(shared, count)
         self.x: Floats = np.zeros((count, shared.states))
         self.z: Floats = np.zeros((count, shared.states))
         self._held = np.zeros((count, shared.states))  # z at each one's last event.
@@ -51,8 +53,8 @@ class Followers:
 
     def hear(self, links: Ints, heard: Broadcasts) -> None:
         """Take in one broadcast for each of `links`, each newer than that link's last."""
-        self._coupling.hear(links, heard, self.x)
         self.supervisor.hear(links, heard)
+        self._coupling.hear(links, heard, self.x)
 
     def tick(self, now: int, y: Floats) -> Spoken | None:
         """Act on the samples `y` (followers, m) of `now`. Returns what to broadcast."""
@@ -73,6 +75,8 @@ class Followers:
             self._review(now)
         # 2. Form z from those predictions and the follower's own state.
         self.z = coupling.steer(self.x, observer.rows[:, x.shape[1] :] if observer else None)
+        if self.brake and not self.supervisor.settled:
+            self.brake.apply(now, self.x, self.u, self.supervisor)
         # 3. Update and broadcast at an event,
         events = self._events(now)
         # 4. or else when a copy or a heartbeat is due.
@@ -106,6 +110,8 @@ class Followers:
         schedule.set(changes.cut_off, NEVER, Reason.STATUS)
         schedule.set(changes.engaged, NEVER, Reason.ENGAGE)
         self._release(changes.cut_off)
+        if self.brake:
+            self.brake.reset(changes.started, changes.engaged, now)
         self._law.engaged(np.flatnonzero(changes.engaged), now)
 
     def _release(self, followers: Ints | Bools) -> None:
@@ -146,7 +152,8 @@ class Followers:
 
         schedule.spoke(who, now, reason)
         x, u = self.x.take(who, 0), self.u.take(who, 0)
-        leader_stamp, leader_x = coupling.tell(who, x, self.z)
+        stamps, leader_x = supervisor.vouched(who), coupling.tell(who, x, self.z)
         leader_u = coupling.leader_u.take(who, 0) if self._shared.driven else u[:, :0]
         cut_off, held = supervisor.cut_off.take(who), self._held.take(who, 0)
-        return who, Broadcasts(now, reason, cut_off, leader_stamp, held, x, u, leader_x, leader_u)
+        paused = supervisor.paused.take(who)
+        return who, Broadcasts(now, reason, cut_off, stamps, held, x, u, leader_x, leader_u, paused)

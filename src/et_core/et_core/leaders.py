@@ -39,6 +39,7 @@ class Leaders:
         self._expected = Forecast(shared, count)
         self._measured_at = np.full(count, NEVER)
         self._running = np.ones(count, bool)
+        self._paused = np.zeros(count, bool)
         self.set_running(np.arange(count), True)
 
     def set_running(self, leaders: Ints, running: bool) -> None:
@@ -47,6 +48,11 @@ class Leaders:
         self._schedule.set(leaders, NEVER if running else FOREVER, Reason.HANDSHAKE)
         if self._observer:
             self._observer.restart(leaders)
+
+    def pause(self, leaders: Ints, paused: bool) -> None:
+        """Have these leaders hold their fleets, or let them go on, from the next tick."""
+        self._paused[leaders] = paused
+        self._schedule.set(leaders[self._schedule.due[leaders] != NEVER], NEVER, Reason.STATUS)
 
     def tick(self, now: int, y: Floats) -> Spoken | None:
         """Act on the samples `y` (leaders, m) of `now`. Returns what to broadcast."""
@@ -78,14 +84,16 @@ class Leaders:
     def _broadcasts(self, now: int, who: Ints, reason: Ints) -> Broadcasts:
         shared, rows = self._shared, self._expected.rows.take(who, 0)
         x, u = rows[:, : shared.states], rows[:, shared.states :]
+        paused = self._paused.take(who)
         return Broadcasts(
             stamp=now,
             reason=reason,
-            cut_off=np.zeros(len(who), bool),
+            cut_off=paused,
             leader_stamp=self._measured_at.take(who),
             z=np.zeros(x.shape),
             x=x,
             u=u,
             leader_x=x if shared.relays else x[:, :0],
             leader_u=u if shared.driven else u[:, :0],
+            paused=paused,
         )

@@ -31,15 +31,23 @@ class Links:
         self.leader_stamp[links] = heard.leader_stamp
         self.cut_off[links] = heard.cut_off
 
+    def advance(self, links: Ints, leader_stamps: Ints) -> bool:
+        """Whether none of these is older than what its link has."""
+        return not np.count_nonzero(leader_stamps < self.leader_stamp.take(links))
+
     def any(self, flags: Bools) -> Bools:
         """Return, for each follower, whether any of its links is flagged."""
         found: Bools = np.logical_or.reduceat(flags, self._first)
         return found
 
+    def newest(self, among: Bools) -> Ints:
+        """Return, for each follower, the latest `leader_stamp` on the links given."""
+        stamps: Ints = np.maximum.reduceat(np.where(among, self.leader_stamp, NEVER), self._first)
+        return stamps
+
     def freshest(self, among: Bools) -> Bools:
         """Pick for each follower the one link, of those given, with the freshest leader data."""
-        stamps = np.where(among, self.leader_stamp, NEVER)
-        best = among & (stamps == np.maximum.reduceat(stamps, self._first)[self.listener])
+        best = among & (self.leader_stamp == self.newest(among)[self.listener])
         numbers = np.arange(self.count)
         first = np.minimum.reduceat(np.where(best, numbers, self.count), self._first)
         picked: Bools = numbers == first[self.listener]

@@ -29,6 +29,7 @@ class Message:
     u: Sequence[float]
     leader_x: Sequence[float] = ()
     leader_u: Sequence[float] = ()
+    paused: bool = False
 
     @classmethod
     def of(cls, said: Broadcasts, boot_id: int, sequence: int, model: int) -> "Message":
@@ -46,6 +47,7 @@ class Message:
             u=said.u[0].tolist(),
             leader_x=said.leader_x[0].tolist(),
             leader_u=said.leader_u[0].tolist(),
+            paused=bool(said.paused[0]),
         )
 
     @property
@@ -53,12 +55,18 @@ class Message:
         return self.z, self.x, self.u, self.leader_x, self.leader_u
 
     def as_row(self) -> Broadcasts:
+        z, x, u, leader_x, leader_u = (np.array([values], float) for values in self._vectors)
         return Broadcasts(
             self.stamp,
             np.array([self.reason]),
-            np.array([self.cut_off]),
+            np.array([self.cut_off or self.paused]),
             np.array([self.leader_stamp]),
-            *(np.array([values], float) for values in self._vectors),
+            z,
+            x,
+            u,
+            leader_x,
+            leader_u,
+            np.array([self.paused]),
         )
 
     def supersedes(self, other: "Message") -> bool:

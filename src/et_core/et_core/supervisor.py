@@ -15,10 +15,11 @@ from et_core.stamps import FOREVER, NEVER, nanoseconds
 class Mode(IntEnum):
     """The states of a follower."""
 
-    WAITING = 0  #: In the handshake. It applies the safe command.
+    WAITING = 0  #: It has not heard from the leader yet. It applies the safe command.
     TRACKING = 1  #: It uses all of its neighbours.
     DEGRADED = 2  #: It has dropped a neighbour, but still has a way to the leader.
     SAFE = 3  #: It has lost the leader or its sensor. It applies the safe command.
+    PAUSED = 4  #: It, or the whole fleet, was told to hold. It applies the safe command.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,9 @@ class Changes:
 
 class Supervisor:
     """The state machine of a group of followers.
+
+    A follower is engaged only while a link that it uses carries data from the leader, newer than
+    any pause that it has heard of. Only an engaged follower passes such data on.
 
     A follower that loses the leader says so, which settles a graph without cycles at once.
     In a cycle followers would vouch for each other for ever, so the leader's data must also
@@ -53,7 +57,14 @@ class Supervisor:
         self.mode: Ints = np.full(count, Mode.WAITING)
         self.engaged: Bools = np.zeros(count, bool)
         self.cut_off: Bools = np.zeros(count, bool)
+        #: Of the freshest leader data on a link in use.
         self.leader_stamp: Ints = np.full(count, NEVER)
+        #: Who was told to hold, and who knows that the leader's last word was a pause.
+        self.held: Bools = np.zeros(count, bool)
+        self.paused: Bools = np.zeros(count, bool)
+        #: The leader's stamps of the latest pause heard of, and of its latest other word.
+        self.paused_at: Ints = np.full(count, NEVER)
+        self._ran_at = np.full(count, NEVER)
         self.usable: Bools = np.zeros(links.count, bool)
         #: Whether every follower uses every link, so that only a timeout or a farewell matters.
         self.settled = False
@@ -64,14 +75,24 @@ class Supervisor:
         """Stop followers, or start them afresh at the next review."""
         self.running[followers] = running
         self.mode[followers] = Mode.WAITING
-        self.engaged[followers] = self.cut_off[followers] = False
+        self.engaged[followers] = self.cut_off[followers] = self.paused[followers] = False
         self._started_at[followers] = self._held_until[followers] = self.review_at = NEVER
         self.settled = False
 
+    def hold(self, followers: Ints, held: bool) -> None:
+        """Pause these followers alone, or resume them, at the next review."""
+        self.held[followers], self.review_at = held, NEVER
+
     def hear(self, links: Ints, heard: Broadcasts) -> None:
-        np.maximum.at(self.leader_stamp, self._links.listener[links], heard.leader_stamp)
-        if self._chooses or not self.settled or np.count_nonzero(heard.cut_off):
-            self.review_at = NEVER
+        """Call this before the links note the broadcasts."""
+        stamps = heard.leader_stamp
+        if np.count_nonzero(heard.cut_off):
+            listeners = self._links.listener[links[heard.paused]]
+            np.maximum.at(self.paused_at, listeners, stamps[heard.paused])
+        elif self.settled and not self._chooses and self._links.advance(links, stamps):
+            np.maximum.at(self.leader_stamp, self._links.listener[links], stamps)
+            return
+        self.review_at = NEVER
 
     def review(self, now: int) -> Changes:
         links = self._links
@@ -82,24 +103,38 @@ class Supervisor:
         self.usable = heard & (now <= link_deadline) & ~links.cut_off
         if self._relays:
             self.usable &= links.leader_stamp != NEVER
+        self.leader_stamp = links.newest(self.usable)
+        np.maximum(self._ran_at, self.leader_stamp, out=self._ran_at)
+        paused = self.running & (self.paused_at >= self._ran_at) & (self.paused_at != NEVER)
+        holding = paused | self.held
 
         patience = self._started_at + self._neighbour_timeout
         overdue = self.running & (now > patience)
-        leader_deadline = np.maximum(self.leader_stamp, self._started_at) + self._leader_timeout
+        leader_deadline = self.leader_stamp + self._leader_timeout
         introduced = overdue | ~links.any(~heard) | self._relays | (self.mode != Mode.WAITING)
-        engaged = self.running & introduced & links.any(self.usable)
+        engaged = self.running & introduced & (self.leader_stamp > self.paused_at) & ~self.held
         engaged &= (now <= leader_deadline) & (now > self._held_until)
 
-        lost = self.engaged & ~engaged
+        lost = self.engaged & ~engaged & ~holding
         self._held_until[lost] = now + self._hold_down
         missing = links.any(~self.usable & (heard | overdue[links.listener]))
-        self.mode[lost] = Mode.SAFE
+        self.mode[lost | (self.mode == Mode.PAUSED)] = Mode.SAFE
+        self.mode[holding] = Mode.PAUSED
         self.mode[engaged] = np.where(missing, Mode.DEGRADED, Mode.TRACKING)[engaged]
-        cut_off = ~engaged & (overdue | (self.mode == Mode.SAFE))
-        changes = Changes(started, engaged & ~self.engaged, cut_off & ~self.cut_off)
-        self.engaged, self.cut_off = engaged, cut_off
+        cut_off = ~engaged & (overdue | (self.mode >= Mode.SAFE))
+        news = cut_off & (~self.cut_off | (paused != self.paused))
+        changes = Changes(started, engaged & ~self.engaged, news)
+        self.engaged, self.cut_off, self.paused = engaged, cut_off, paused
 
         self.settled = bool(engaged.all() and self.usable.all())
         deadlines = np.concatenate([link_deadline, leader_deadline, patience, self._held_until])
         self.review_at = int(deadlines.min(initial=FOREVER, where=deadlines >= now)) + 1
         return changes
+
+    def vouched(self, who: Ints) -> Ints:
+        """Return the `leader_stamp` that these followers broadcast."""
+        stamps = self.leader_stamp.take(who)
+        if self.settled:
+            return stamps
+        pause = np.where(self.paused.take(who), self.paused_at.take(who), NEVER)
+        return np.where(self.engaged.take(who), stamps, pause)

@@ -12,7 +12,7 @@ uint8 COPY=7
 
 # When x was measured.
 builtin_interfaces/Time stamp
-# Stamp of the freshest leader data upstream. A negative `sec` means that there is none.
+# Stamp of the leader's data that the sender acts on. A negative `sec` means that there is none.
 builtin_interfaces/Time leader_stamp
 # Drawn anew each time the sender starts its handshake.
 uint32 boot_id
@@ -34,3 +34,5 @@ float64[] u
 float64[] leader_x
 # The leader's estimate of its own input at `leader_stamp`. Empty unless the leader is driven.
 float64[] leader_u
+# True when the leader's word at `leader_stamp` was to pause the fleet. `cut_off` is then true too.
+bool paused

@@ -85,8 +85,8 @@ class Coupling(ABC):
         """Note that these followers, whose z is given, have just engaged or had an event."""
 
     @abstractmethod
-    def tell(self, who: Ints, x: Floats, z: Floats) -> tuple[Ints, Floats]:
-        """Note that these followers speak, and return their `leader_stamp` and `leader_x`."""
+    def tell(self, who: Ints, x: Floats, z: Floats) -> Floats:
+        """Note that these followers speak, and return their `leader_x`."""
 
     @abstractmethod
     def _told(self, heard: Broadcasts) -> Floats:

@@ -88,9 +88,9 @@ class ToNeighbours(Coupling):
             forward += self.leader_u[who]
         self.u[who] = self._shared.saturate(z.dot(self._gain) + forward)
 
-    def tell(self, who: Ints, x: Floats, z: Floats) -> tuple[Ints, Floats]:
+    def tell(self, who: Ints, x: Floats, z: Floats) -> Floats:
         self.forecast.rows[self._links.count + who] = np.hstack([x, self.u.take(who, 0)])
-        return self._supervisor.leader_stamp.take(who), x[:, :0]
+        return x[:, :0]
 
     def _expected(self) -> Floats:
         return self.forecast.rows[self._links.count :, : self._n]

@@ -9,7 +9,6 @@ from et_core.broadcasts import Broadcasts
 from et_core.config import Robot, Shared
 from et_core.coupling.base import Coupling
 from et_core.links import Links
-from et_core.stamps import NEVER
 from et_core.supervisor import Supervisor
 
 
@@ -51,10 +50,8 @@ class ToLeader(Coupling):
             self.u = np.where(supervisor.engaged[:, None], self.u, shared.safe_input)
         return z
 
-    def tell(self, who: Ints, x: Floats, z: Floats) -> tuple[Ints, Floats]:
-        supervisor = self._supervisor
-        stamps = np.where(supervisor.engaged.take(who), supervisor.leader_stamp.take(who), NEVER)
-        return stamps, z.take(who, 0) + x - self._offset.take(who, 0)
+    def tell(self, who: Ints, x: Floats, z: Floats) -> Floats:
+        return z.take(who, 0) + x - self._offset.take(who, 0)
 
     def _told(self, heard: Broadcasts) -> Floats:
         u = heard.leader_u if self._shared.driven else np.zeros_like(heard.u)

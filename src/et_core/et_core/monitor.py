@@ -1,0 +1,138 @@
+"""Whether a robot is in its place and moves as its model says. A tick only takes notes."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.config import Shared
+from et_core.stamps import NEVER, SECOND, nanoseconds
+
+_SPAN = 2.0  # Seconds of motion that are compared with the model,
+_PARTS = 5  # in so many parts. A push or a localiser's correction spoils only one.
+_FINEST = 0.005  # Seconds between notes, at least.
+_ERRORS = 40  # Notes of the distance in one transient.
+_SHRINKS = 0.8  # From the first half of a transient to the second.
+_RUNAWAY = 100  # Times the tolerance and the least recent distance.
+_SLOWEST = 0.05  # A smaller disagreement between speed and positions, a second, is no fault.
+
+
+class Monitor:
+    """The recent past of one robot, since it last started."""
+
+    def __init__(self, shared: Shared) -> None:
+        self._shared = shared
+        self._positions = list(shared.positions or range(shared.states))
+        self._motion: deque[tuple[int, Floats, Floats]] = deque(
+            maxlen=max(round(_SPAN / max(shared.period, _FINEST)), 2 * _PARTS)
+        )
+        self._errors: deque[tuple[int, Floats]] = deque(maxlen=_ERRORS)
+        self._motion_step = nanoseconds(_FINEST - shared.period / 2)
+        self._error_step = nanoseconds(shared.transient / _ERRORS)
+        self._motion_due = self._error_due = NEVER
+        self._engaged_at = NEVER
+
+    def moved(self, now: int, x: Floats, u: Floats) -> None:
+        """Note the state, and the command that follows it. Neither is changed afterwards."""
+        if now >= self._motion_due:
+            self._motion.append((now, x, u))
+            self._motion_due = now + self._motion_step
+
+    def erred(self, now: int, z: Floats | None) -> None:
+        """Note z (1, n), or None while the follower is not engaged."""
+        if z is None:
+            self._errors.clear()
+        elif now >= self._error_due:
+            if not self._errors:
+                self._engaged_at = now
+            self._errors.append((now, z))
+            self._error_due = now + self._error_step
+
+    def troubles(self, links: int = 1) -> Iterator[str]:
+        """`links` is how many neighbours z is summed over."""
+        distances = np.zeros(0)
+        if self._errors:
+            errors = np.concatenate([z for _, z in self._errors])[:, self._positions]
+            distances = np.linalg.norm(errors, axis=1) / links
+            yield from self._far(distances)
+        if len(self._motion) < 2 * _PARTS or self._motion[-1][0] - self._motion[0][0] < SECOND:
+            return
+        seen, free, forced = self._rates()
+        if self._shared.C is None:
+            yield from self._speed(seen, free)
+        if len(distances) and self._engaged_at <= self._motion[0][0]:
+            yield from self._obedience(seen, free, forced, distances[-1])
+
+    def _far(self, distances: Floats) -> Iterator[str]:
+        allowed = self._shared.tolerance
+        ages = np.array([self._errors[-1][0] - stamp for stamp, _ in self._errors]) / SECOND
+        transient = self._shared.transient
+        late, early = (ages <= transient / 2), (ages > transient / 2) & (ages <= transient)
+        worst, recent = distances[late].max(), distances[late][-max(late.sum() // 2, 1) :].max()
+        stays = (
+            ages[0] >= 0.9 * transient
+            and recent > allowed
+            and min(
+                np.mean(distances[half] > allowed)
+                for half in (late, early if early.any() else late)
+            )
+            >= 0.5
+            and worst > _SHRINKS * distances[early].max(initial=0)
+        )
+        if stays or distances[-1] > _RUNAWAY * max(allowed, distances[0]):
+            yield (
+                f"far from its place: {recent:.3g} away, where {allowed:.3g} is allowed, and not "
+                "coming closer. Look for an obstacle, a limit of the drive, a leader that is too "
+                "quick, or a computer too slow for the period"
+            )
+
+    def _rates(self) -> tuple[Floats, Floats, Floats]:
+        """Return the means (parts, n) of dx/dt as it was seen, of Ax and of Bu."""
+        stamps, states, inputs = (np.array(column) for column in zip(*self._motion, strict=True))
+        steps = np.diff(stamps)[:, None] / SECOND
+        starts = np.arange(_PARTS) * len(steps) // _PARTS
+        changes = (
+            np.diff(states, axis=0),
+            steps * (states[1:] + states[:-1]) @ self._shared.A.T / 2,
+            steps * inputs[:-1] @ self._shared.B.T,
+        )
+        seen, free, forced = np.add.reduceat(changes, starts, 1) / np.add.reduceat(steps, starts)
+        return seen, free, forced
+
+    def _speed(self, seen: Floats, free: Floats) -> Iterator[str]:
+        """No input acts on a position, so its rate must be what the other states say."""
+        rows = ~self._shared.B.any(axis=1)
+        seen, free = seen[:, rows], free[:, rows]
+        wrong = _typical(seen - free)
+        if wrong > 0.3 * max(_size(seen), _size(free)) + _SLOWEST + self._noise:
+            yield (
+                f"the speed disagrees with the positions: by {wrong:.3g} a second. Check the "
+                "sensor's units, signs and stamps. Odometry must give its twist in the base's "
+                "frame, not in the odometry frame"
+            )
+
+    def _obedience(self, seen: Floats, free: Floats, forced: Floats, far: float) -> Iterator[str]:
+        shared, rows = self._shared, self._shared.B.any(axis=1)
+        # A smaller force than the one that half the tolerance calls up does no harm.
+        matters = np.linalg.norm(shared.B @ shared.K[:, self._positions], 2) * shared.tolerance / 2
+        if shared.max_input is not None:
+            matters = min(matters, 0.7 * np.linalg.norm(shared.B * shared.max_input, axis=0).min())
+        wrong = _typical((seen - free - forced)[:, rows])
+        if wrong > max(0.6 * _size(forced) + 0.3 * _size(free[:, rows]), matters) + self._noise:
+            yield (
+                f"it does not move as it commands: it is {far:.3g} from its place. Check that the "
+                "drive is on and free, and the command's sign and scale"
+            )
+
+    @property
+    def _noise(self) -> float:
+        return 2 * self._shared.sensor_noise * _PARTS / _SPAN
+
+
+def _typical(rates: Floats) -> float:
+    return float(np.linalg.norm(np.sort(rates, axis=0)[_PARTS // 2]))
+
+
+def _size(rates: Floats) -> float:
+    return float(np.sort(np.linalg.norm(rates, axis=1))[_PARTS // 2])

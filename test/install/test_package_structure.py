@@ -31,7 +31,7 @@ MAY_IMPORT = {
     "et_sim": ROBOT_SIDE | {"et_scenario"},
     "et_design": {"et_core", "et_scenario", "et_sim"},
     "et_report": TOOLS,
-    "et_bringup": TOOLS | {"et_follower", "et_leader"},
+    "et_bringup": TOOLS | {"et_follower", "et_leader", "et_report"},
     "et_fleet": TOOLS | {"et_report", "et_bringup"},
 }
 COLCON_PACKAGES = sorted(MAY_IMPORT)

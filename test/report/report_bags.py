@@ -26,6 +26,16 @@ def store():
     return types
 
 
+def blank_broadcast():
+    """Its numbers as 0, its texts and arrays as empty, and its times as the epoch."""
+    _, fields = store().fielddefs["et_msgs/msg/Broadcast"]
+    blanks = {"NAME": make("builtin_interfaces/Time", 0, 0), "SEQUENCE": np.zeros(0)}
+    return {
+        name: blanks.get(kind.name, "" if "string" in str(details) else 0)
+        for name, (kind, details) in fields
+    }
+
+
 def make(kind, *values, **fields):
     return store().types[kind.replace("/", "/msg/")](*values, **fields)
 
@@ -120,9 +130,9 @@ class Fleet:
             x = trace.states[tick, robot]
             u = trace.inputs[tick, robot - 1, : self.scenario.plant.B.shape[1]] * bool(robot)
             fields = {"boot_id": 7, "sequence": sequence, "model": 0, "reason": int(reason)}
-            arrays = {"z": 0 * x, "x": x, "u": u, "leader_x": x[:0]}
+            arrays = {"z": 0 * x, "x": x, "u": u}
             stamps = {"stamp": stamp, "leader_stamp": stamp}
-            message = make("et_msgs/Broadcast", cut_off=False, **stamps, **fields, **arrays)
+            message = make("et_msgs/Broadcast", **blank_broadcast() | stamps | fields | arrays)
             yield time, f"{name}/z", message
 
 

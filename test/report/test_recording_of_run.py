@@ -82,10 +82,11 @@ def test_the_file_has_what_rosbag2_reads(run):
 def test_its_report_gives_the_figures_of_the_live_run(run):
     recording, live, _ = run
     again = et_fleet_json("report", recording)
-    assert again.pop("warnings") == []
+    assert all("above the certified bound" in warning for warning in again.pop("warnings"))
     assert again.keys() == live.keys() - {"real_time_factor"}
+    assert again.pop("repairs") is None  # A recording does not show the middleware's resends.
     for name, value in again.items():
-        exact = not name.endswith("_error")
+        exact = "_error" not in name
         assert value == (live[name] if exact else pytest.approx(live[name], rel=1e-12))
 
 

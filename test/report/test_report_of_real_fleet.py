@@ -36,6 +36,8 @@ def assert_figures(found, trace):
     assert found["messages_by_reason"] == expected["messages_by_reason"]
     for name in ("final_error", "integral_error"):
         assert found[name] == pytest.approx(expected[name], rel=0.02)
+    # One sample decides it, and that may be interpolated across a step in speed.
+    assert found["worst_error"] == pytest.approx(expected["worst_error"], rel=0.05)
 
 
 def without(messages, *parts):

@@ -41,7 +41,10 @@ def test_it_gives_the_figures_of_its_run_without_designing_again(tmp_path, capsy
     assert main(["report", str(RECORDING), "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     for name, value in LIVE.items():
-        assert found[name] == (pytest.approx(value) if name.endswith("_error") else value)
+        if isinstance(value, dict):  # Later releases know more reasons.
+            assert found[name] == dict.fromkeys(found[name], 0) | value
+        else:
+            assert found[name] == (pytest.approx(value) if name.endswith("_error") else value)
     assert list(tmp_path.iterdir()) == []
     assert main(["report", str(RECORDING)]) == 0
     printed = capsys.readouterr()

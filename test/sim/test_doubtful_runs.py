@@ -48,6 +48,12 @@ def test_a_leader_that_falls_away_is_told_of_unless_it_starts_at_rest():
     assert doubted(changed(UPRIGHT, simulation={"initial_states": [[0, 0], *[[0.1, 0]] * 3]})) == []
 
 
+def test_an_error_that_grows_is_not_put_down_to_a_short_run():
+    start = [[0, 0], *[[0.1, 0]] * 3]
+    weak = changed(UPRIGHT, controller={"max_input": 0.01}, simulation={"initial_states": start})
+    assert "a longer run will not help" in doubted(weak)[-1]
+
+
 def test_a_bound_of_zero_is_passed_only_by_a_real_error():
     periodic = small(controller={"law": "periodic"}, simulation={"duration": 30})
     assert doubted(periodic) == []

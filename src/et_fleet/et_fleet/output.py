@@ -10,9 +10,15 @@ from typing import Any
 
 from tqdm import tqdm
 
+from et_core.errors import RunError
 from et_design.result import Design
 from et_report.design_summary import DesignSummary
+from et_report.goal import misses
+from et_report.run_table import bound_rows as bound_rows
+from et_report.run_table import print_rows as print_rows
+from et_report.run_table import run_figures, run_rows
 from et_report.run_warnings import run_warnings
+from et_scenario.model import Scenario
 from et_sim.trace import Trace
 
 _BAR = "{percentage:3.0f}%|{bar}| {n:.1f} of {total:.1f} s simulated [{elapsed}<{remaining}]"
@@ -20,11 +26,6 @@ _BAR = "{percentage:3.0f}%|{bar}| {n:.1f} of {total:.1f} s simulated [{elapsed}<
 
 def print_json(result: Mapping[str, Any]) -> None:
     print(json.dumps(result, allow_nan=False))
-
-
-def print_rows(rows: Iterable[tuple[str, str]]) -> None:
-    for label, value in rows:
-        print(f"{label:<18}{value}")
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -42,14 +43,6 @@ def progress_bar(duration: float) -> Iterator[Callable[[float], None]]:
         yield lambda seconds: bar.update(min(seconds, duration) - bar.n)
 
 
-def bound_rows(design: Design) -> list[tuple[str, str]]:
-    bounds = {"paper's bound": design.delta, "certified bound": design.delta_certified}
-    rows = [(label, "none" if bound is None else f"{bound:.3g}") for label, bound in bounds.items()]
-    if design.delta_certified is not None:
-        rows.append(("not covered", "; ".join(design.not_covered)))
-    return rows
-
-
 def conclude(
     design: Design,
     trace: Trace,
@@ -59,7 +52,8 @@ def conclude(
     real_time_factor: float | None = None,
 ) -> None:
     """Write the report of a run, if one is wanted, and print its figures."""
-    figures, rows = DesignSummary.of(design).figures(trace), run_rows(design, trace)
+    figures = run_figures(design.scenario, DesignSummary.of(design), trace)
+    rows = run_rows(design, trace)
     if real_time_factor is not None:
         figures["real_time_factor"] = real_time_factor
         rows.append(("real-time factor", f"{real_time_factor:.2g}"))
@@ -75,20 +69,6 @@ def conclude(
         print_rows(rows)
 
 
-def run_rows(design: Design, trace: Trace) -> list[tuple[str, str]]:
-    figures, shared = trace.figures(), design.fleet.shared
-    every_tick = len(design.fleet.names) * round(trace.duration / shared.period)
-    fleet = f"{len(design.fleet.followers)} followers, {shared.law}, {trace.duration:g} s"
-    first, second = figures["events_by_half"]
-    return [
-        ("fleet", fleet),
-        ("messages", f"{trace.messages:,} (at every tick it would be {every_tick:,})"),
-        (
-            "events",
-            f"{figures['events']:,} ({first:,} in the first half, {second:,} in the second)",
-        ),
-        ("heartbeats", f"{figures['messages_by_reason']['heartbeat']:,}"),
-        ("final error", f"{trace.final_error:.3g}"),
-        ("integral error", f"{trace.integral_error:.3g}"),
-        *bound_rows(design),
-    ]
+def check_goal(scenario: Scenario, trace: Trace) -> None:
+    if missed := misses(scenario, trace):
+        raise RunError(f"the run missed its goal: {'; '.join(missed)}")

@@ -38,6 +38,7 @@ class DesignSummary:
             "followers": trace.states.shape[1] - 1,
             "duration": trace.duration,
             **{name: getattr(self, name) for name in kept},
+            "certificate_applies": self.delta_certified is not None and not self.not_covered,
         }
 
     @classmethod

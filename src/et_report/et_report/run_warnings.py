@@ -7,6 +7,7 @@ import numpy as np
 from et_core.arrays import Ints
 from et_core.broadcasts import Reason
 from et_design.result import Design
+from et_report.design_summary import DesignSummary
 from et_scenario.model import Scenario
 from et_sim.trace import Trace
 
@@ -17,6 +18,7 @@ SWAMPED = (
 )
 
 _AS_GOOD_AS_ZERO = 1e-6  # Of the largest error. A bound of 0 is approached and never reached.
+_GROWING = 100  # Times the largest error of the first half.
 
 
 def ends_above(trace: Trace, bound: float) -> bool:
@@ -25,11 +27,11 @@ def ends_above(trace: Trace, bound: float) -> bool:
 
 
 def run_warnings(design: Design, trace: Trace) -> Iterator[str]:
-    return trace_warnings(design.scenario, design.delta_certified, trace)
+    return trace_warnings(design.scenario, DesignSummary.of(design), trace)
 
 
 def trace_warnings(
-    scenario: Scenario, bound: float | None, trace: Trace, from_start: bool = True
+    scenario: Scenario, summary: DesignSummary, trace: Trace, from_start: bool = True
 ) -> Iterator[str]:
     """Unless the trace is `from_start`, a follower may have engaged before it began."""
 
@@ -46,10 +48,27 @@ def trace_warnings(
             f"followers lost the leader and engaged again {(engagements - 1).clip(0).sum()} times: "
             "shorten controller.heartbeat, or lengthen the timeouts"
         )
+    bound = summary.delta_certified
     if trace.swamped:
         yield SWAMPED
+    elif _grows(scenario, trace, bound):
+        yield f"the error is growing, to {trace.final_error:.3g} so far: a longer run will not help"
     elif bound is not None and ends_above(trace, bound):
-        yield (
-            "the final error is above the certified bound. That bound is for the long run: "
-            "the run is too short for it, or has something that it does not cover"
+        why = (
+            f", which does not cover {'; '.join(summary.not_covered)}"
+            if summary.not_covered
+            else ". That bound is for the long run, and this one may be too short"
         )
+        yield f"the final error is above the certified bound{why}"
+
+
+def _grows(scenario: Scenario, trace: Trace, bound: float | None) -> bool:
+    """Whether the error grows by itself. Where a late push or turn may be the cause, it must
+    have grown by far more.
+    """
+    early = trace.errors[: len(trace.errors) // 2 + 1].max()
+    usual = _GROWING * max(early, bound or 0.0, trace.resolution, 1e-12)
+    steered = scenario.driven or scenario.simulation.leader_input is not None
+    if steered or scenario.world.events:
+        usual = _GROWING**3 * max(usual, 1.0)
+    return bool(trace.final_error > usual)

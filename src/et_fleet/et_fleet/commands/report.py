@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from et_core.errors import InputError
-from et_fleet.commands.shared import add_json, check_outputs
+from et_fleet.commands.shared import add_check, add_json, check_outputs
 
 HELP = "make the report from an MCAP recording of a run or of a real fleet"
 
@@ -32,12 +32,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where to write the report (default: the recording's name with .html, in this "
         "folder; with --json, nowhere)",
     )
+    add_check(parser)
     add_json(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from et_fleet import output
     from et_fleet.recordings import read_recording
+    from et_report.goal import goal_of
+    from et_report.run_table import error_rows
     from et_scenario.parameter_file import load_wired
 
     if args.params_file and not args.scenario:
@@ -46,6 +49,8 @@ def run(args: argparse.Namespace) -> None:
     scenario = load_wired(args.scenario, args.params_file) if args.scenario else None
     recorded = read_recording(args.recording, scenario, args.namespace)
     header, trace = recorded.header, recorded.trace
+    if args.check:
+        goal_of(header.scenario)
     output.warn([*header.summary.warnings, *recorded.warnings])
     if page:
         from et_report.run_page import write_run
@@ -53,15 +58,12 @@ def run(args: argparse.Namespace) -> None:
         write_run(header.scenario, header.summary, trace, page, header.engine, recorded.warnings)
     if args.json:
         output.print_json(recorded.to_json())
-        return
-    output.print_rows(
-        [
-            ("messages", f"{trace.messages:,} in {trace.duration:.4g} s"),
-            ("final error", f"{trace.final_error:.3g}"),
-            ("integral error", f"{trace.integral_error:.3g}"),
-            ("report", str(page)),
-        ]
-    )
+    else:
+        sent = f"{trace.messages:,} in {trace.duration:.4g} s"
+        errors = error_rows(header.scenario, trace)
+        output.print_rows([("messages", sent), *errors, ("report", str(page))])
+    if args.check:
+        output.check_goal(header.scenario, trace)
 
 
 def _page(args: argparse.Namespace) -> Path | None:

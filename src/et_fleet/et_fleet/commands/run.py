@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from et_fleet.commands.shared import (
+    add_check,
     add_json,
     add_report,
     add_scenario,
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--record", type=Path, metavar="FILE.mcap", help="record the run there")
     add_report(parser)
+    add_check(parser)
     add_json(parser)
 
 
@@ -69,3 +71,5 @@ def run(args: argparse.Namespace) -> None:
         progress = stack.enter_context(output.progress_bar(design.scenario.simulation.duration))
         trace, pace = run_fleet(design, options, progress, tap)
     output.conclude(design, trace, engine, args.report, args.json, pace)
+    if args.check:
+        output.check_goal(design.scenario, trace)

@@ -20,6 +20,10 @@ def add_report(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="write the report there")
 
 
+def add_check(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--check", action="store_true", help="exit 1 if the run missed its goal")
+
+
 def check_domain(domain: int | None) -> None:
     if domain is not None and not 0 <= domain <= _HIGHEST_DOMAIN:
         raise InputError(f"--domain must be from 0 to {_HIGHEST_DOMAIN}")

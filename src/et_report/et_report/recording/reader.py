@@ -12,6 +12,7 @@ from et_report.design_summary import DesignSummary
 from et_report.recording.header import RECORD_NAME, Header
 from et_report.recording.rebuild import rebuild
 from et_report.recording.series import collect
+from et_report.run_table import run_figures
 from et_report.run_warnings import trace_warnings
 from et_scenario import bag
 from et_sim.trace import Trace
@@ -26,7 +27,8 @@ class RecordedRun:
 
     def to_json(self) -> dict[str, Any]:
         """Return the figures that `et-fleet run --json` gives, and the warnings."""
-        return {**self.header.summary.figures(self.trace), "warnings": list(self.warnings)}
+        figures = run_figures(self.header.scenario, self.header.summary, self.trace)
+        return {**figures, "warnings": list(self.warnings)}
 
 
 def read_run(path: Path, design: Design | None = None, namespace: str | None = None) -> RecordedRun:
@@ -42,8 +44,9 @@ def read_run(path: Path, design: Design | None = None, namespace: str | None = N
             trace = rebuild(recorded, header.scenario, header.summary.period, warnings)
     except InputError as error:
         raise InputError("; ".join([f"{path}: {error}", *warnings])) from error
-    bound = header.summary.delta_certified
-    warnings += trace_warnings(header.scenario, bound, trace, from_start=stored is not None)
+    warnings += trace_warnings(
+        header.scenario, header.summary, trace, from_start=stored is not None
+    )
     source = "" if recorded.truth else ", errors from the robots' own sensors"
     return RecordedRun(replace(header, engine=header.engine + source), trace, tuple(warnings))
 

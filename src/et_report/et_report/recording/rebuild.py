@@ -26,6 +26,8 @@ _GAP = 0.5
 
 #: Sorted times, and a row for each.
 Timed = tuple[Floats, Floats]
+#: Times, Σ‖εᵢ‖² at each, the thinned states, and each follower's distance from its place.
+Motion = tuple[Floats, Floats, Floats, Floats]
 
 
 def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: list[str]) -> Trace:
@@ -35,7 +37,7 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
     gap = max(_GAP, 10 * period)
     if recorded.truth:
         skews = dict.fromkeys(range(len(scenario.names)), 0.0)
-        times, errors, states = _from_truth(recorded.truth[0], clock, scenario)
+        times, errors, states, distances = _from_truth(recorded.truth[0], clock, scenario)
         if times[-1] < (planned := scenario.simulation.duration) - 1.5 * period:
             warnings.append(f"the recording covers {times[-1]:g} s of the run's {planned:g} s")
     else:
@@ -44,7 +46,7 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
             robot: _sorted(clock.times(series, skews[robot]), series.rows, distinct=True)
             for robot, series in recorded.sensors.items()
         }
-        times, errors, states = _from_sensors(tracks, gap, scenario, warnings)
+        times, errors, states, distances = _from_sensors(tracks, gap, scenario, warnings)
     duration = float(times[-1] - times[0])
     spoken = {
         robot: _sorted(clock.times(series, skews[robot]), series.rows)
@@ -62,7 +64,22 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
         broadcast_times=when,
         broadcast_robots=who,
         broadcast_reasons=why,
+        distances=np.fmax.reduceat(distances, _thinned(len(times))),
+        worst_error_by_robot=_worst(times - times[0], distances, scenario),
     )
+
+
+def _distances(errors: Floats, scenario: Scenario) -> Floats:
+    found: Floats = np.linalg.norm(errors[..., scenario.plant.position_states], axis=-1)
+    return found
+
+
+def _worst(times: Floats, distances: Floats, scenario: Scenario) -> dict[str, float]:
+    """Each follower's furthest from its place after the settling time, if it was seen."""
+    settled = min((scenario.goal and scenario.goal.settling_time) or 0.0, times[-1])
+    worst = np.fmax.reduce(distances[times >= settled - 1e-9])
+    named = zip(scenario.graph.followers, worst.tolist(), strict=True)
+    return {name: distance for name, distance in named if np.isfinite(distance)}
 
 
 def _reference(recorded: Recorded, scenario: Scenario) -> Series:
@@ -96,11 +113,12 @@ def _between_resets(recorded: Recorded, scenario: Scenario, warnings: list[str])
     return replace(recorded, **{kind: cut(group) for kind, group in vars(recorded).items()})
 
 
-def _from_truth(truth: Series, clock: Clock, scenario: Scenario) -> tuple[Floats, Floats, Floats]:
+def _from_truth(truth: Series, clock: Clock, scenario: Scenario) -> Motion:
     times, rows = _sorted(clock.times(truth), truth.rows, distinct=True)
     states = rows.reshape(len(times), len(scenario.names), -1)
     errors = tracking_errors(states, robot_offsets(scenario), scenario.plant.angles)
-    return times, np.einsum("tri,tri->t", errors, errors), states[_thinned(len(times))]
+    total = np.einsum("tri,tri->t", errors, errors)
+    return times, total, states[_thinned(len(times))], _distances(errors[:, 1:], scenario)
 
 
 def _skews(
@@ -119,7 +137,7 @@ def _skews(
 
 def _from_sensors(
     tracks: dict[int, Timed], gap: float, scenario: Scenario, warnings: list[str]
-) -> tuple[Floats, Floats, Floats]:
+) -> Motion:
     """Compare the robots at the times of the leader's samples, while a follower was heard too."""
     times, offsets = tracks[0][0], robot_offsets(scenario)
 
@@ -128,8 +146,11 @@ def _from_sensors(
         return tracking_errors(pair, offsets[[0, robot]], scenario.plant.angles)[:, 1]
 
     total, heard = np.zeros(len(times)), np.zeros(len(times), int)
+    distances = np.full((len(times), len(offsets) - 1), np.nan)
     for robot in tracks.keys() - {0}:
-        squares = (error(robot, times) ** 2).sum(axis=1)
+        errors = error(robot, times)
+        distances[:, robot - 1] = _distances(errors, scenario)
+        squares = (errors**2).sum(axis=1)
         total += np.nan_to_num(squares)
         heard += ~np.isnan(squares)
     times, total = times[heard > 0], total[heard > 0]
@@ -143,7 +164,7 @@ def _from_sensors(
     for robot in tracks:
         states[:, robot] = leader + offsets[robot] - error(robot, samples)
     _warn_of_gaps(tracks, times, gap, scenario, warnings)
-    return times, total, states
+    return times, total, states, distances[heard > 0]
 
 
 def _interpolated(track: Timed, times: Floats, gap: float) -> Floats:

@@ -1,0 +1,60 @@
+"""Whether a run met its scenario's goal. Every verdict on a run comes from here."""
+
+import numpy as np
+
+from et_core.errors import InputError
+from et_scenario.model import Goal, Scenario
+from et_sim.trace import Trace
+
+_RAGGED = 0.5  # Seconds at each end of a recording in which a robot may be missing.
+
+
+def goal_of(scenario: Scenario) -> Goal:
+    if scenario.goal is None:
+        raise InputError(
+            f"{scenario.source} has no goal to check: give goal.max_error or goal.tracking_error"
+        )
+    return scenario.goal
+
+
+def misses(scenario: Scenario, trace: Trace) -> list[str]:
+    """Say how the run missed each part of its goal. The list is empty if it met them all.
+
+    `max_error` holds from `settling_time` on, or else from the start. `tracking_error` holds in the
+    last tenth of the run, and from `settling_time` on. What a run does not show is not met.
+    """
+    goal, found, starts = goal_of(scenario), [], []
+    if goal.tracking_error is not None:
+        last_tenth = min(0.9 * trace.duration, trace.error_times[-1])
+        starts.append(start := min(goal.settling_time or last_tenth, last_tenth))
+        error = trace.errors[trace.error_times >= start].max()
+        if trace.swamped:
+            found.append("rounding swamps the errors, since the leader has run so far away")
+        elif not error <= goal.tracking_error:
+            found.append(
+                f"the error reached {error:.3g} after {start:.3g} s, "
+                f"and goal.tracking_error is {goal.tracking_error:g}"
+            )
+    if goal.max_error is not None:
+        starts.append(goal.settling_time or 0.0)
+        worst = trace.worst_error_by_robot
+        if not worst:
+            found.append("the run does not show how far the robots were from their places")
+        elif beyond := [name for name in worst if not worst[name] <= goal.max_error]:
+            name = max(beyond, key=worst.__getitem__)
+            found.append(
+                f"{name} was {worst[name]:.3g} from its place, "
+                f"and goal.max_error is {goal.max_error:g}"
+            )
+    if unseen := _unseen(scenario, trace, min(starts)):
+        found.append(f"the recording does not always show where {unseen[0]} was")
+    return found
+
+
+def _unseen(scenario: Scenario, trace: Trace, start: float) -> list[str]:
+    missing = np.isnan(trace.states[:, 1:].sum(axis=2))
+    judged = (trace.times >= max(start, _RAGGED)) & (trace.times <= trace.duration - _RAGGED)
+    unseen = missing[judged].any(axis=0) | missing[trace.times >= min(start, trace.times[-1])].all(
+        0
+    )
+    return [scenario.graph.followers[k] for k in np.flatnonzero(unseen)]

@@ -73,7 +73,8 @@ def _value(schema: Schema) -> str:
 def _array(schema: Schema) -> str:
     sizes = [f"({size})" if " " in str(size) else str(size) for size in schema["shape"]]
     text = " × ".join(sizes) if len(sizes) == 2 else f"{sizes[0]} numbers"
-    return text + _bound(schema.get("entries", {})) + (", or one" if schema.get("spread") else "")
+    text += _bound(schema.get("entries", {})) + (", or one" if schema.get("spread") else "")
+    return text + "".join(f", or `{word}`" for word in schema.get("words", ()))
 
 
 def _bound(schema: Schema) -> str:

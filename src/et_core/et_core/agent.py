@@ -344,10 +344,10 @@ class FollowerAgent(Agent):
             )
             yield f"waits for {' or '.join(self.inboxes)}: {', and '.join(reasons)}"
         yield from self._monitor.troubles(1 if shared.relays else max(supervisor.usable.sum(), 1))
-        if not shared.positions:
+        if not (shared.positions or shared.max_jump):  # Or else it does not travel.
             return
         rates = shared.A @ self._group.x[0] + shared.B @ self._u
-        speed = np.linalg.norm(rates[list(shared.positions)])
+        speed = np.linalg.norm(rates[list(shared.positions) or slice(None)])
         for name, inbox in self.inboxes.items():
             seconds, side = abs(inbox.offset), "ahead" if inbox.offset > 0 else "behind"
             if self.uses(name) and seconds * speed > shared.tolerance:

@@ -76,7 +76,7 @@ def shared_settings(draft: Draft) -> Shared:
         predictor=controller.predictor,
         angles=scenario.plant.angles,
         max_input=controller.max_input,
-        safe_command=controller.safe_command,
+        safe_command=None if isinstance(controller.safe_command, str) else controller.safe_command,
         heartbeat=silence,
         neighbour_timeout=controller.neighbour_timeout or neighbour_timeout,
         leader_timeout=controller.leader_timeout or leader_timeout,

@@ -39,7 +39,13 @@ def read_arrays(section: dict[str, Any], key: Key, sizes: Sizes) -> dict[str, An
     """Return a section with its arrays read, and its lists as tuples."""
     read: dict[str, Any] = {}
     for name, value in section.items():
-        if "shape" in schema_at((*key, name)):
+        schema = schema_at((*key, name))
+        if "words" in schema and isinstance(value, str) and value.isalpha():
+            if value.lower() not in schema["words"]:
+                words = " or ".join(schema["words"])
+                raise Mistake((*key, name), f"must be numbers or {words}, not {shown(value)}")
+            read[name] = value.lower()
+        elif "shape" in schema:
             read[name] = read_array(value, (*key, name), sizes)
         else:
             read[name] = tuple(value) if isinstance(value, list) else value

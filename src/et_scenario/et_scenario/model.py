@@ -12,6 +12,9 @@ from et_core.broadcasts import REPAIR_PERIOD
 from et_core.config import LEADER, measured_angles
 from et_core.interface import Interface
 
+#: The safe command that is not a constant.
+BRAKE = "brake"
+
 
 @dataclass(frozen=True, eq=False)
 class Plant:
@@ -119,11 +122,12 @@ class Controller:
     interval: float | None = None
     #: (p,) each.
     max_input: Floats | None = None
-    safe_command: Floats | None = None
+    safe_command: Floats | str | None = None
     neighbour_timeout: float | None = None
     leader_timeout: float | None = None
     sensor_timeout: float | None = None
     max_skew: float | None = None
+    max_jump: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

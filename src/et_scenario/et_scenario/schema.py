@@ -2,7 +2,8 @@
 
 Checks, suggestions for misspelt keys and the reference page all come from `SCHEMA`. Arrays carry
 keywords of our own, which `arrays.py` applies once the sizes are known: `shape`, `entries` (the
-bounds on each number) and `spread` (one number may stand for all entries, or for a multiple of I).
+bounds on each number), `spread` (one number may stand for all entries, or for a multiple of I) and
+`words` (which may stand in the array's place).
 `choices` is our `enum`: it may be a registry, which grows after the schema is made.
 """
 
@@ -15,7 +16,7 @@ from et_core.laws import LAWS
 from et_core.parameters import declarations
 from et_core.prediction import PREDICTORS
 from et_scenario import limits
-from et_scenario.model import Controller, Simulation, World
+from et_scenario.model import BRAKE, Controller, Simulation, World
 
 VERSION = 1
 
@@ -200,13 +201,20 @@ _CONTROLLER = _section(
     heartbeat=_declared(_NODE["heartbeat"], **_SECONDS),
     interval=_declared(_NODE["interval"], **_SECONDS),
     max_input=_declared(_NODE["max_input"], spread=True),
-    safe_command=_declared(_NODE["safe_command"], spread=True),
+    safe_command=_array(
+        ("p",),
+        "The input while waiting, paused or safe. `brake` comes to rest and stays there. If left "
+        "out: `brake` under `goal.max_error`, and otherwise zero.",
+        spread=True,
+        words=[BRAKE],
+    ),
     neighbour_timeout=_time("neighbour_timeout", "Seconds of silence that drop a neighbour."),
     leader_timeout=_time(
         "leader_timeout", "Age of the leader's data, in seconds, at which a follower goes safe."
     ),
     sensor_timeout=_declared(_NODE["sensor_timeout"], **_SECONDS),
     max_skew=_declared(_NODE["max_skew"], **_SECONDS),
+    max_jump=_declared(_NODE["max_jump"]),
 )
 
 _EVENT = _section(

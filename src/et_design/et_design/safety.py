@@ -1,0 +1,183 @@
+"""The settings by which robots stop, doubt a sample, and judge their own health."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import LinAlgError, expm, null_space, solve_discrete_are
+
+from et_core.arrays import Floats
+from et_core.config import LEADER, FleetConfig, Shared
+from et_core.errors import InputError
+from et_design.network import Network
+from et_scenario.model import BRAKE, Push, Scenario
+
+_BRAKING_RATE = 3.0  # 1/s. A quicker brake would only pass on more of the sensor's noise.
+_LONGEST_COAST = 1.0
+_CORRECTION = 0.5  # Metres, more than a localiser ordinarily moves a pose by.
+_SPEED_WEIGHT = 0.1  # Seconds: a jump in a speed counts as the distance that it makes in this.
+_FALSE_ALARM = 1e-7  # The chance, at each heartbeat, of dropping a neighbour that is alive.
+_TRANSIENTS = (2.0, 30.0)
+
+
+def with_safety(fleet: FleetConfig, scenario: Scenario) -> FleetConfig:
+    """Add those settings to a fleet that is otherwise finished. The scenario's own are kept."""
+    shared, network = fleet.shared, Network.of(scenario.graph)
+    settings = {
+        **_braking(shared, scenario, network),
+        **_jumps(shared, scenario),
+        **_health(fleet, scenario, network),
+        **_timeouts(fleet, scenario, network),
+    }
+    if scenario.max_error or settings.get("max_jump") or 2 * scenario.world.delay > shared.max_skew:
+        settings["delay"] = scenario.world.delay
+    return replace(fleet, shared=replace(shared, **settings))
+
+
+def _braking(shared: Shared, scenario: Scenario, network: Network) -> dict[str, Any]:
+    given = scenario.controller.safe_command
+    wanted = isinstance(given, str) or (given is None and scenario.max_error is not None)
+    if not wanted or scenario.interfaces[LEADER].command.kind.steers:  # A twist is a stop anyway.
+        return {}
+    damping, holding = _brake_gains(shared, scenario.world.actuator_lag)
+    # A fleet may start at speed, and must not brake while the first word is on its way.
+    crossing = network.hops.max() * _hop(shared, scenario)
+    coast = min(float(crossing) + 4 * scenario.repair_period, _LONGEST_COAST)
+    return {"brake_gain": damping, "hold_gain": holding, "brake_delay": coast}
+
+
+def _brake_gains(shared: Shared, lag: float) -> tuple[Floats, Floats | None]:
+    """Return K_b and K_h of `et_core.brake`.
+
+    A robot can rest anywhere in the null space of A. K_b is an LQR gain for the other states: the
+    gentlest that stops about as quickly as any, on an actuator half as slow again as it should be.
+    """
+    A, B, period = shared.A, shared.B, shared.period
+    lag = 1.5 * lag + period / 2
+    resting = null_space(A)
+    moving = null_space(resting.T) if resting.size else np.eye(len(A))
+    damping = np.zeros(B.T.shape)
+    if moving.size:
+        damping = _gentlest(moving.T @ A @ moving, moving.T @ B, period, lag) @ moving.T
+    if not resting.size:
+        return damping, None
+    # What K_b leaves unchanged says where the robot will end.
+    kept = np.linalg.svd(A - B @ damping)[0][:, -resting.shape[1] :].T
+    holding = np.linalg.pinv(kept @ B, 1e-9) @ kept
+    for rate in min(1.0, 0.15 / lag) / 2.0 ** np.arange(8):
+        if _decay(A, B, damping + rate * holding, period, lag) > -1e-9:
+            return damping, rate * holding
+    return damping, None
+
+
+def _gentlest(A: Floats, B: Floats, period: float, lag: float) -> Floats:
+    n, p = B.shape
+    step = expm(np.block([[A, B], [np.zeros((p, n + p))]]) * period)
+    F, G, gains = step[:n, :n], step[:n, n:], []
+    for price in (np.linalg.norm(B, 2) ** 2 or 1.0) * np.geomspace(1e4, 1e-4, 33):
+        try:
+            P = solve_discrete_are(F, G, np.eye(n), price * np.eye(p))
+        except (LinAlgError, ValueError):
+            continue
+        gains.append(np.linalg.solve(price * np.eye(p) + G.T @ P @ G, G.T @ P @ F))
+    rates = np.array([_decay(A, B, gain, period, lag) for gain in gains])
+    if not rates.max(initial=0) > 0:
+        raise InputError(
+            f"controller.safe_command: no {BRAKE} brings this plant to rest at this period and "
+            "actuator lag. Shorten the period, or give safe_command as numbers"
+        )
+    gain: Floats = gains[int(np.argmax(rates >= min(0.9 * rates.max(), _BRAKING_RATE)))]
+    return gain
+
+
+def _decay(A: Floats, B: Floats, K: Floats, period: float, lag: float) -> float:
+    """Return the slowest rate of decay under a sampled u = −Kx that acts through a lag."""
+    n, p = B.shape
+    flow = np.zeros((n + 2 * p, n + 2 * p))
+    flow[:n, : n + p] = np.hstack([A, B])
+    flow[n : n + p, n:] = np.hstack([-np.eye(p), np.eye(p)]) / lag
+    step = expm(flow * period)[: n + p]
+    loop = step[:, : n + p] - step[:, n + p :] @ np.pad(K, ((0, 0), (0, p)))
+    return -math.log(abs(np.linalg.eigvals(loop)).max()) / period
+
+
+def _jumps(shared: Shared, scenario: Scenario) -> dict[str, Any]:
+    plant, world, sensor = scenario.plant, scenario.world, scenario.interfaces[LEADER].sensor
+    size = scenario.controller.max_jump
+    if size == 0 or (size is None and not (sensor.kind.locates or scenario.driven)):
+        return {}
+    C = np.eye(shared.states) if plant.C is None else plant.C
+    places = ~np.delete(C, plant.position_states, axis=1).any(axis=1)
+    if sensor.kind.locates:
+        places = np.isin(sensor.fields, ("x", "y", "z", "yaw"))
+    weights = np.where(places | ~places.any(), 1.0, _SPEED_WEIGHT)
+    if size is None:
+        pushes = [C @ event.change for event in world.events if isinstance(event, Push)]
+        usual = [3 * np.array(world.sensor_noise), *pushes]
+        largest = max(float(np.linalg.norm(weights * change)) for change in usual)
+        size = max(_CORRECTION, 2 * (scenario.max_error or 0), 2 * largest)
+    bound = world.leader_max_input
+    return {
+        "max_jump": size,
+        "jump_weights": None if (weights == 1).all() else weights,
+        "leader_max_input": None if bound is None else np.array(bound),
+    }
+
+
+def _health(fleet: FleetConfig, scenario: Scenario, network: Network) -> dict[str, Any]:
+    shared, goal = fleet.shared, scenario.goal
+    noise = float(np.linalg.norm(np.broadcast_to(scenario.world.sensor_noise, shared.outputs)))
+    settings: dict[str, Any] = {"sensor_noise": noise}
+    if goal is None:
+        return settings
+    # A follower knows its distance only from noisy samples, and from what its neighbours say.
+    if goal.max_error is not None:
+        settings["tolerance"] = goal.max_error + noise
+    elif goal.tracking_error is not None:
+        unsaid = max(robot.drift or 0 for robot in fleet.robots)
+        settings["tolerance"] = math.sqrt(2 * goal.tracking_error) + 2 * noise + unsaid
+    pulls = np.unique(network.steering(shared.law).eigenvalues.round(6))
+    loops = shared.A + pulls[:, None, None] * (shared.B @ shared.K)
+    slowest = max(-float(np.linalg.eigvals(loops).real.max()), 1e-9)
+    # Along a coupled chain an error grows before it decays.
+    time_constants = 4 if shared.relays else 4 + network.hops.max()
+    settings["transient"] = float(np.clip(time_constants / slowest, *_TRANSIENTS))
+    return settings
+
+
+def _timeouts(fleet: FleetConfig, scenario: Scenario, network: Network) -> dict[str, Any]:
+    """Under `max_error`, the shortest silence that the links' loss does not explain."""
+    shared, controller, world = fleet.shared, scenario.controller, scenario.world
+    if scenario.max_error is None or not (shared.neighbour_timeout and shared.leader_timeout):
+        return {}
+    beat, hop = max(shared.heartbeat, shared.period), _hop(shared, scenario)
+    missed = next((k for k in (2, 3, 4) if _silence(scenario, beat, k) < _FALSE_ALARM), None)
+    if missed is None:
+        return {}
+    silence = (missed + 0.25) * beat + hop
+    # An untimed relay passes news on at once. Under other laws a hop may wait for a heartbeat.
+    prompt = shared.relays and fleet.leader.interval is None
+    wait = (
+        2 * scenario.repair_period
+        if prompt and (scenario.repair_period or not world.loss)
+        else beat
+    )
+    hops = min(network.size, 2 * int(network.hops.max()))
+    return {
+        "neighbour_timeout": controller.neighbour_timeout or silence,
+        "leader_timeout": controller.leader_timeout or silence + hops * (hop + wait),
+    }
+
+
+def _silence(scenario: Scenario, beat: float, heartbeats: int) -> float:
+    """Estimate the chance that so many heartbeats in a row are lost, and their repairs too."""
+    loss, burst, repair = scenario.world.loss, scenario.world.loss_burst, scenario.repair_period
+    span = (heartbeats - 0.75) * beat
+    one_spell = loss * math.exp(-span / burst) if burst else 0.0
+    repairs = span / max(repair, burst) if repair else 0.0
+    return one_spell + float(loss**heartbeats * (1 - (1 - loss) ** 3) ** repairs)
+
+
+def _hop(shared: Shared, scenario: Scenario) -> float:
+    return scenario.world.delay + shared.period

@@ -2,18 +2,10 @@
 in the long run, which `paper-3.yaml` has not reached: its ν·e^(−σt) is still above γ. The second
 simulates the pendulums of `examples/paper-1.yaml` under its own controller and under one designed
 from a goal alone; with noise, the goal is the one that the design offers when it refuses 0.0462.
-The third times a design from the goal 0.0462, certificate and imports included, each in a new
-process with one thread, for pendulums on a directed path with every fifth one pinned.
 """
 
-import os
 import re
-import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 from tabulate import tabulate
 
@@ -26,11 +18,10 @@ from support.scenarios import example
 
 _GOAL = 0.0462
 _NOISE = {"sensor_noise": 0.001}
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 def measure() -> str:
-    return "\n\n".join([_bounds(), _messages(), _costs()])
+    return "\n\n".join([_bounds(), _messages()])
 
 
 def _bounds() -> str:
@@ -69,27 +60,6 @@ def _messages() -> str:
     ]
     header = ["Controller", "Period, s", "`delta_certified`", "`final_error`", "Messages"]
     return str(tabulate(rows, [*header, "`integral_error`, relative"], "github", floatfmt=".3g"))
-
-
-def _costs() -> str:
-    rows = []
-    for count in (20, 200):
-        with (
-            patch.dict(os.environ, _ONE_THREAD),
-            ProcessPoolExecutor(1, get_context("spawn")) as pool,
-        ):
-            rows.append([count, *pool.submit(_cost, count).result()])
-    header = ["Followers", "`delta_certified`", "CPU time, s", "Peak memory, MB"]
-    return str(tabulate(rows, header, "github", floatfmt=".3g"))
-
-
-def _cost(count: int) -> tuple[float | None, float, int]:
-    pinned = list(range(1, count + 1, 5))
-    graph = {"followers": count, "edges": "path", "directed": True, "pinned": pinned}
-    result = _from_goal(_GOAL, graph=graph, simulation={"duration": 20})
-    status = Path("/proc/self/status").read_text()
-    kilobytes = int(re.findall(r"VmHWM:\s*(\d+)", status)[0])
-    return result.delta_certified, time.process_time(), kilobytes // 1024
 
 
 def _offered_goal() -> float:

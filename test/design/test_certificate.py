@@ -180,11 +180,13 @@ def test_a_long_chain_that_amplifies_errors_is_certified():
     assert short.delta_certified * 100 < long.delta_certified < np.inf
 
 
-def test_large_fleets_are_certified_by_symmetry_or_told_why_not():
+def test_large_fleets_are_certified_or_told_why_not():
     assert design(example("paper-3", **path(700, 5, directed=False))).delta_certified < 1e-3
     directed = design(example("paper-1", **path(700, 5)))
-    assert directed.delta_certified is None and directed.delta is not None
-    assert "1,200 states" in directed.warnings[-1]
+    assert directed.delta_certified < directed.delta / 10
+    wide = {"trigger": {"mu": 100}}
+    unbounded = design(example("paper-1", controller=wide, **path(700, 5)))
+    assert unbounded.delta_certified is None and "1,200 states" in unbounded.warnings[-1]
 
 
 @pytest.mark.parametrize(("name", "unstable"), [("paper-1", 0.08), ("paper-2", 0.036)])

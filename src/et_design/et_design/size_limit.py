@@ -2,13 +2,27 @@
 
 from et_core.errors import InputError
 from et_core.laws import law_named
+from et_design.rounding import round_down
 from et_scenario.model import Scenario
+
+# The spectra of M take a time that grows as N³.
+_MOST_UNDIRECTED, _MOST_DIRECTED = 5000, 3500
+_NEVER_REFUSED = 200
+_SECONDS = 60
 
 
 def check_size(scenario: Scenario) -> None:
     law, count = scenario.controller.law, len(scenario.graph.followers)
-    if not law_named(law).relays and count > (most := 4000):
+    if not law_named(law).relays and count > (most := most_followers(scenario)):
         raise InputError(
-            f"graph.followers: law {law} can be designed for up to {most:,} followers like "
-            f"these, not {count:,}: use law relay, whose design grows only with their number"
+            f"graph.followers: in about a minute, law {law} can be designed for up to {most:,} "
+            f"followers like these, not {count:,}: use law relay, which has no such limit"
         )
+
+
+def most_followers(scenario: Scenario) -> int:
+    """For followers that steer by each other. The seconds that each costs are fitted to timings."""
+    states = len(scenario.plant.A)
+    each = 0.025 + 6e-4 * states**2 if scenario.goal else 4e-7 * states**3
+    spectra = _MOST_UNDIRECTED if scenario.graph.undirected else _MOST_DIRECTED
+    return max(_NEVER_REFUSED, min(spectra, int(round_down(_SECONDS / each, 2))))

@@ -1,6 +1,10 @@
 """What each theorem takes from the graph: Θ and α, or the least eigenvalue of M."""
 
+from typing import Any
+
 import numpy as np
+from scipy.sparse import diags, identity
+from scipy.sparse.linalg import ArpackNoConvergence, eigsh, splu, spsolve
 
 from et_core.arrays import Floats
 from et_core.errors import InputError
@@ -9,6 +13,7 @@ from et_design.network import Network
 from et_design.values import Weighting
 from et_scenario.model import Controller
 
+_MOST_DENSE = 1000  # Followers. Past that, a dense matrix costs more than all else.
 _MOST_SDP_LINKS = 30_000
 _ROUNDING = 1e-13  # Of an eigenvalue, relative to the matrix's norm.
 
@@ -18,6 +23,12 @@ def weigh(network: Network, controller: Controller) -> Weighting:
     if law_named(controller.law).theorem == 2:
         return Weighting(network, np.ones(network.size), 1.0, _least_lambda(network, controller))
     theta, alpha = controller.theta, controller.alpha
+    if law_named(controller.law).relays:  # It steers alone, so Θ and α only scale its gain.
+        searched = controller.Q is None or controller.R is None
+        if searched and theta is None and alpha is None and network.size > _MOST_DENSE:
+            theta, alpha = np.ones(network.size), 1.0
+        if theta is not None and alpha is not None:
+            return Weighting(network, theta, alpha, float(theta.min()))
     if theta is None:
         theta = best_theta(network)
         if alpha is not None:  # Shrinking Θ makes room for any α.
@@ -38,9 +49,33 @@ def weigh(network: Network, controller: Controller) -> Weighting:
 
 def largest_alpha(network: Network, theta: Floats) -> float:
     """Return λmin(H)/2, less what rounding may have added."""
+    if network.size > _MOST_DENSE:
+        weighted = diags(1 / theta) @ network.sparse
+        return _least_eigenvalue((weighted + weighted.T).tocsc()) / 2
     weighted = network.M / theta[:, None]
     values = np.linalg.eigvalsh(weighted + weighted.T)
     return float(values[0] - _ROUNDING * values[-1]) / 2
+
+
+def _least_eigenvalue(H: Any) -> float:
+    """Just under λmin of a sparse symmetric H with no positive entry off its diagonal, or ≤ 0.
+
+    Lanczos is quick on a well-knit graph. On a stringy one it is not, but a factorisation is.
+    """
+    ones, rounding = np.ones(H.shape[0]), _ROUNDING * 2 * float(H.diagonal().max())
+    try:
+        least = float(eigsh(H, 1, which="SA", v0=ones, ncv=40, maxiter=10, tol=1e-10)[0][0])
+        return least - 1e-10 * abs(least) - rounding
+    except ArpackNoConvergence:
+        low, high = rounding, float(H.diagonal().min())
+    while high > low * (1 + 1e-10):
+        middle = (low * high) ** 0.5
+        try:  # Such a matrix is positive definite exactly if it takes some x > 0 to all ones.
+            definite = splu((H - middle * identity(len(ones))).tocsc()).solve(ones).min() > 0
+        except RuntimeError:
+            definite = False
+        low, high = (middle, high) if definite else (low, middle)
+    return low - rounding
 
 
 def best_theta(network: Network) -> Floats:
@@ -49,7 +84,9 @@ def best_theta(network: Network) -> Floats:
     if network.symmetric:  # The least eigenvector of M shows that no Θ does better.
         return ones
     # This choice makes H positive definite on every graph, and stands in if the SDP fails.
-    choices = [np.linalg.solve(network.M, ones) / np.linalg.solve(network.M.T, ones)]
+    solve: Any = spsolve if network.size > _MOST_DENSE else np.linalg.solve
+    M = network.sparse if network.size > _MOST_DENSE else network.M
+    choices = [solve(M, ones) / solve(M.T, ones)]
     if network.sparse.nnz <= _MOST_SDP_LINKS:
         weights = _sdp_weights(network)
         if weights is not None and weights.min() > 0:

@@ -4,9 +4,16 @@ import math
 
 from et_core.config import FleetConfig
 from et_core.laws import law_named
-from et_design.certificate.loop import MOST_COUPLED_STATES, loop_of, within_reach
+from et_design.certificate.loop import (
+    MOST_COUPLED_STATES,
+    MOST_SEARCHED_STATES,
+    Loop,
+    loop_of,
+    within_reach,
+)
+from et_design.certificate.small_gain import fit_gains
 from et_design.certificate.solver import certificates
-from et_design.certificate.verifier import Rejected, verify
+from et_design.certificate.verifier import Rejected, verify, verify_gains
 from et_design.network import Network
 from et_scenario.model import Scenario
 
@@ -18,13 +25,33 @@ class Uncertified(Exception):
 def certified_bound(scenario: Scenario, fleet: FleetConfig, network: Network) -> float:
     """Return a bound that the verifier accepts, or raise `Uncertified`."""
     check_certifiable(scenario)
-    if not within_reach(network.steering(fleet.shared.law), fleet.shared.states):
-        raise Uncertified(
-            f"a directed graph is certified up to {MOST_COUPLED_STATES:,} states in all, and this "
-            f"one has {network.size * fleet.shared.states:,}; an undirected graph and law relay "
-            "have no such limit"
-        )
-    loop = loop_of(fleet, network, scenario.world)
+    loop, states = loop_of(fleet, network, scenario.world), fleet.shared.states
+    if within_reach(loop.network, states):
+        try:
+            return _by_ellipsoid(loop, fleet)
+        except Uncertified:
+            if within_reach(loop.network, states, MOST_SEARCHED_STATES):
+                raise
+    return _by_small_gain(loop)
+
+
+def _by_small_gain(loop: Loop) -> float:
+    reason = "errors can grow from follower to follower"
+    if (fitted := fit_gains(loop)) and math.isfinite((proof := fitted.certificate(loop)).bound):
+        try:
+            verify_gains(loop, proof)
+        except Rejected as complaint:
+            reason = f"the verifier rejected the solver's answer ({complaint})"
+        else:
+            return proof.bound
+    raise Uncertified(
+        f"past {MOST_COUPLED_STATES:,} states in all, a directed graph is certified one follower "
+        f"at a time, and {reason}: pin more followers, lower controller.trigger.mu, or use law "
+        "relay or an undirected graph"
+    )
+
+
+def _by_ellipsoid(loop: Loop, fleet: FleetConfig) -> float:
     cure = "pin more followers"
     if loop.relative.any():
         cure = f"lower controller.trigger.mu, or {cure}"

@@ -14,6 +14,8 @@ from et_scenario.model import Plant, World
 
 #: The most states, over all followers, that are certified as one dense block.
 MOST_COUPLED_STATES = 1200
+#: The same for a search, which solves many.
+MOST_SEARCHED_STATES = 500
 
 _GRID_MARGIN = 1.01  # For a maximum over time that falls between two points of the grid.
 
@@ -70,9 +72,26 @@ class Certificate:
     bound: float
 
 
-def within_reach(network: Network, states: int) -> bool:
-    """Whether a certificate can be computed in reasonable time."""
-    return network.symmetric or network.size * states <= MOST_COUPLED_STATES
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Gains:
+    """The proof for a large directed fleet: what each follower makes of its input.
+
+    Followers that hear equally many robots share their entries, in rising order of that number.
+    """
+
+    #: (2, degrees): the gains to Kε and to ‖ε‖ in Y, over a past that fades by `decay` a step.
+    gains: Floats
+    #: (3, degrees, n, n): an ellipsoid that proves each gain, and one that holds ε.
+    X: Floats
+    decay: float
+    #: (N,): sizes of the followers' inputs that shrink on their way through the fleet.
+    weights: Floats
+    bound: float
+
+
+def within_reach(network: Network, states: int, most: int = MOST_COUPLED_STATES) -> bool:
+    """Whether one ellipsoid for the whole fleet can be computed in reasonable time."""
+    return network.symmetric or network.size * states <= most
 
 
 def loop_of(fleet: FleetConfig, network: Network, world: World) -> Loop:

@@ -47,7 +47,7 @@ def delay_destabilises(scenario: Scenario, fleet: FleetConfig, network: Network)
     A_lag, B_lag = discretise(scenario.plant, lag * step)
     x = np.random.default_rng(0).uniform(-1, 1, (network.size, shared.states))
     on_air, degrees, sizes = deque([x] * lag), network.degrees[:, None], [1.0]
-    while len(sizes) < _MOST_STEPS and 1e-5 < max(sizes[-3:]) < 1e12:
+    while len(sizes) < _MOST_STEPS and 1e-4 < max(sizes[-3:]) < 1e12:
         u = (degrees * x - links @ on_air.popleft()) @ shared.K.T
         on_air.append(x @ A_lag.T + u @ B_lag.T)
         x = x @ A_d.T + u @ B_d.T

@@ -11,7 +11,7 @@ from numpy.linalg import eigvalsh, norm
 
 from et_core.arrays import Floats
 from et_core.prediction import Linear
-from et_design.certificate.loop import Certificate, Loop
+from et_design.certificate.loop import Certificate, Gains, Loop
 
 
 class Rejected(Exception):
@@ -42,6 +42,40 @@ def verify(loop: Loop, certificate: Certificate) -> None:
     at_updates = largest(np.eye(X.shape[-1])[None])
     between = at_updates + loop.state_bend * at_updates + loop.input_bend * norm(S, 2) * r
     _require(between**2 <= certificate.bound, "the error can pass the bound")
+
+
+def verify_gains(loop: Loop, proof: Gains) -> None:
+    """The same for a proof that goes follower by follower."""
+    (n, p), M, X, weights = loop.plant.B.shape, loop.network.sparse, proof.X, proof.weights
+    degrees, kinds = np.unique(M.diagonal(), return_inverse=True)
+    shapes = ((3, len(degrees), n, n), (2, len(degrees)), loop.floor.shape)
+    _require((X.shape, proof.gains.shape, weights.shape) == shapes, "it has the wrong size")
+    numbers = (X, proof.gains, weights, proof.bound)
+    _require(all(np.isfinite(each).all() for each in numbers), "a number is not finite")
+    _require(np.array_equal(X, X.swapaxes(2, 3)), "X is not symmetric")
+    _require(0 < proof.decay < 1, "the decay is not between 0 and 1")
+    _require(min(weights.min(), proof.gains.min()) > 0, "a weight or a gain is not positive")
+    _require(not loop.by_product, "the trigger does not limit s")
+
+    A_d, B_d = _held(loop)
+    Phi, pushes = A_d + degrees[:, None, None] * (B_d @ loop.K), np.array([B_d] * len(degrees))
+    square_K = np.linalg.qr(np.vstack([loop.K, np.zeros((n, n))]), mode="r")
+    outputs = (square_K, np.linalg.cholesky(loop.Y).T)
+    for ellipsoids, C, gains in zip(X[:2], outputs, proof.gains, strict=True):
+        _check_decrease(ellipsoids, proof.decay, Phi, pushes, C / gains[:, None, None])
+    _check_decrease(X[2], proof.decay, Phi, pushes, np.zeros_like(Phi))
+
+    K, root_Y = norm(loop.K, 2), math.sqrt(eigvalsh(loop.Y)[-1])
+    slopes, (to_K, to_Y) = K * np.sqrt(loop.relative), proof.gains[:, kinds] * weights
+    own = K * np.sqrt(loop.floor) + (K + slopes * root_Y) * _v(loop)
+    own += math.sqrt(p) * loop.disturbance
+    left = weights - (M.diagonal() * to_K - M @ to_K) - slopes * (abs(M) @ to_Y)
+    _require((left > 1e-12 * weights).all(), "errors can grow from follower to follower")
+    inputs = weights * (own / left).max()
+    errors = np.sqrt(eigvalsh(X[2])[kinds, -1] / (1 - proof.decay)) * inputs
+    r = own + slopes * root_Y * (abs(M) @ errors)
+    between = (1 + loop.state_bend) * norm(errors) + loop.input_bend * norm(r)
+    _require(between**2 <= proof.bound, "the error can pass the bound")
 
 
 def _check_form(loop: Loop, certificate: Certificate) -> None:
@@ -76,9 +110,7 @@ def _input_bounds(loop: Loop, certificate: Certificate) -> tuple[Floats, Floats]
 
 def _matrices(loop: Loop, certificate: Certificate) -> tuple[Floats, Floats, Floats]:
     """Return the stacks Φ, I ⊗ B_d S and M ⊗ I, for the whole fleet or by eigenvalue."""
-    n, p = loop.plant.B.shape
-    flow = Linear(loop.plant.A, loop.plant.B).flow(np.eye(n + p), loop.step).T
-    A_d, B_d, M = flow[:n, :n], flow[:n, n:], loop.network.M
+    (A_d, B_d), M, n = _held(loop), loop.network.M, len(loop.plant.A)
     blocks = eigvalsh(M).reshape(-1, 1, 1) if certificate.X.shape[-1] == n else [M]
     each = np.eye(len(blocks[0]))
     return (
@@ -86,6 +118,12 @@ def _matrices(loop: Loop, certificate: Certificate) -> tuple[Floats, Floats, Flo
         np.array([np.kron(each, B_d @ certificate.shape)] * len(blocks)),
         np.array([np.kron(block, np.eye(n)) for block in blocks]),
     )
+
+
+def _held(loop: Loop) -> tuple[Floats, Floats]:
+    n, p = loop.plant.B.shape
+    flow = Linear(loop.plant.A, loop.plant.B).flow(np.eye(n + p), loop.step).T
+    return flow[:n, :n], flow[:n, n:]
 
 
 def _check_decrease(X: Floats, decay: float, Phi: Floats, pushes: Floats, C: Floats) -> None:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
 from et_core.errors import InputError
-from et_design.certificate.loop import within_reach
+from et_design.certificate.loop import MOST_SEARCHED_STATES, within_reach
 from et_design.rounding import round_up
 from et_design.search.candidates import SHORTEST_USUAL_STEP, candidates, shorter_steps, timed
 from et_design.search.refusals import diverging, too_slow, unreachable
@@ -20,7 +21,7 @@ from et_scenario.model import Scenario
 
 _STEP_RANGE = 5.0  # Steps this many times shorter than the first that works are not tried.
 _MOST_TRIALS = 10
-_SMALL_FLEET = 150  # Up to so many coupled states, every gain of a step may be sized.
+_SMALL_FLEET = 150  # Up to so many coupled states, an ellipsoid is sized for every gain.
 _SHORTER_STEPS = 3
 _SAFELY_EARLY = 0.85  # Of the deadline. Event times are chaotic, so a real run will differ.
 _TIE = 1.03  # For the same reason, costs within this factor cannot be told apart.
@@ -36,9 +37,15 @@ def search(
     Raises `InputError` if there is none.
     """
     steering = weighting.network.steering(scenario.controller.law)
-    certifies = not by_paper and within_reach(steering, len(scenario.plant.A))
+    large = not within_reach(steering, len(scenario.plant.A), MOST_SEARCHED_STATES)
     settling_time = scenario.goal.settling_time if scenario.goal else None
-    return _proposals(Task(scenario, wanted, settling_time, weighting, by_paper, certifies))
+    task = Task(scenario, wanted, settling_time, weighting, by_paper, not by_paper, large)
+    try:
+        yield from _proposals(task)
+    except InputError:
+        if by_paper or not large:
+            raise
+        yield from _proposals(replace(task, certifies=False))
 
 
 def _proposals(task: Task) -> Iterator[Proposal]:
@@ -69,7 +76,7 @@ class _Search:
         self._sizings: dict[Candidate, Sizing] = {}
         self._trials: dict[Candidate, list[Trial]] = {}
         steering, states = task.steering, len(task.scenario.plant.A)
-        self._small = steering.symmetric or steering.size * states <= _SMALL_FLEET
+        self._quick = within_reach(steering, states, _SMALL_FLEET) or task.large
 
     def ranked(self) -> list[Trial]:
         task = self._task
@@ -130,7 +137,7 @@ class _Search:
 
     def _try_first(self, ideals: Sequence[Transient]) -> None:
         """Try the first of these whose bound can meet the goal."""
-        for ideal in ideals if self._small else ideals[:2]:
+        for ideal in ideals if self._quick else ideals[:2]:
             sizing = self.sizing(ideal.candidate)
             if sizing.feasible:
                 if ideal.candidate not in self._trials:

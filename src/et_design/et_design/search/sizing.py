@@ -9,6 +9,7 @@ import numpy as np
 from et_core.arrays import Floats
 from et_design.assembly import assemble, shared_settings, triggers
 from et_design.certificate.loop import Loop, loop_of
+from et_design.certificate.small_gain import fit_gains
 from et_design.certificate.solver import fit
 from et_design.rounding import round_down, round_up
 from et_design.search.values import Task
@@ -36,7 +37,8 @@ class Sizing:
         self.draft = with_relative_threshold(draft)
         self._least_floor = round_up(least_floor(draft))
         self._least_drift = round_up(least_drift(draft))
-        self._ellipsoid = fit(self._loop(_LEAST_SLACK)) if task.certifies else None
+        solver = fit_gains if task.large else fit
+        self._proof = solver(self._loop(_LEAST_SLACK)) if task.certifies else None
         #: The bound with thresholds that only just clear the noise.
         self.least_bound = self._bound(_LEAST_SLACK)
 
@@ -77,7 +79,7 @@ class Sizing:
 
     def shares(self) -> dict[str, float]:
         """The least bound that each cause would give alone, by its key in the scenario."""
-        if self._ellipsoid is None:
+        if self._proof is None:
             return {}
         scenario, loop, none = self._task.scenario, self._loop(_LEAST_SLACK), self._base.floor * 0
         controller, world = scenario.controller, scenario.world
@@ -97,12 +99,12 @@ class Sizing:
         )
         sizes: dict[str, float] = {}
         for key, alone in causes:
-            sizes[key] = sizes.get(key, 0.0) + math.sqrt(self._ellipsoid.bound(alone))
+            sizes[key] = sizes.get(key, 0.0) + math.sqrt(self._proof.bound(alone))
         return {key: size**2 for key, size in sizes.items()}
 
     def _bound(self, slack: float) -> float:
         if self._task.certifies:
-            return self._ellipsoid.bound(self._loop(slack)) if self._ellipsoid else math.inf
+            return self._proof.bound(self._loop(slack)) if self._proof else math.inf
         return delta(self.sized(slack)) if self.draft.law.theorem else 0.0
 
     def _gamma_for(self, size: float) -> float:

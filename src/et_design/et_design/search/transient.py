@@ -16,11 +16,11 @@ _DEADLINES = 30
 
 def transient(task: Task, candidate: Candidate) -> Transient:
     """Step the linear loop from the task's errors, in strides that double as time passes."""
-    network, K, (count, n) = task.weighting.network, candidate.gain.K, task.errors.shape
-    M = network.sparse if task.steering is network else sparse.identity(count, format="csr")
+    M, K, (count, n) = task.steering.sparse, candidate.gain.K, task.errors.shape
     A_d, B_d = discretise(task.scenario.plant, candidate.step)
-    Phi = (sparse.kron(sparse.identity(count), A_d) + sparse.kron(M, B_d @ K)).tocsr()
-    dense = count * n <= _MOST_DENSE_STATES
+    coupled = task.steering.size
+    Phi = (sparse.kron(sparse.identity(coupled), A_d) + sparse.kron(M, B_d @ K)).tocsr()
+    to_inputs, dense = sparse.kron(M, K).tocsr(), coupled * n <= _MOST_DENSE_STATES
     horizon = _DEADLINES * task.deadline
     if dense:
         Phi = Phi.toarray()
@@ -28,22 +28,24 @@ def transient(task: Task, candidate: Candidate) -> Transient:
         horizon = min(horizon, _MOST_SPARSE_STEPS * candidate.step)
 
     goal, step, stride = SETTLED * task.wanted, candidate.step, 1
-    steps, states = [0], [task.errors.ravel()]
+    # Followers that steer alone are a column each.
+    state, steps = task.errors.reshape(count // coupled, -1).T, [0]
+    sizes, inputs = [float(np.vdot(state, state))], np.abs(to_inputs @ state)
     with np.errstate(all="ignore"):
-        while steps[-1] * step < horizon and 1e-4 * goal < states[-1] @ states[-1] < 1e100:
+        while steps[-1] * step < horizon and 1e-4 * goal < sizes[-1] < 1e100:
             for _ in range(_SAMPLES_AN_OCTAVE):
-                state = states[-1]
                 for _ in range(1 if dense else stride):
                     state = Phi @ state
                 steps.append(steps[-1] + stride)
-                states.append(state)
+                sizes.append(float(np.vdot(state, state)))
+                if task.spare_input is not None:
+                    inputs = np.maximum(inputs, np.abs(to_inputs @ state))
             stride *= 2
             if dense:
                 Phi = Phi @ Phi
                 Phi[np.abs(Phi) < 1e-100] = 0  # Subnormal numbers are very slow.
-        times, errors = np.array(steps) * step, np.square(states).sum(axis=1)
-        z = (M @ np.array(states).T.reshape(count, -1)).reshape(count, n, -1)
-        peaks = np.abs(K @ z).max(axis=(0, 2))
+        times, errors = np.array(steps) * step, np.array(sizes)
+        peaks = inputs.T.reshape(count, -1).max(axis=0)
         integral = float(np.diff(times) @ (errors[1:] + errors[:-1]) / 2)
     last = int(np.flatnonzero(~(errors <= goal))[-1])
     return Transient(

@@ -27,8 +27,10 @@ class Task:
     weighting: Weighting
     #: Whether the paper's Δ is to meet the goal, rather than our certificate.
     by_paper: bool
-    #: Whether our certificate is to. Past its size limit, the paper's Δ or a trial stands in.
+    #: Whether our certificate is to. Where a large fleet has none, Δ or a trial stands in.
     certifies: bool
+    #: Whether the fleet is too large to search for one ellipsoid that holds all of it.
+    large: bool
 
     @property
     def law(self) -> type[Law]:

@@ -56,6 +56,8 @@ CHANGES = [
     {"controller": {"law": "relay", "interval": 0.7}},
     {"controller": {"max_input": 0.001}},
     {"controller": {"safe_command": 2}},
+    {"controller": {"safe_command": "brake"}},
+    {"controller": {"max_jump": 1e-6}},
     {"controller": {"neighbour_timeout": 0.3}},
     {"controller": {"heartbeat": 0.2, "leader_timeout": 0.21}},
     {"controller": {"heartbeat": 0.2, "neighbour_timeout": 0.21, "leader_timeout": 1.5}},

@@ -1,44 +1,44 @@
 """A whole simulated fleet: design, the robots' nodes and the plant. It ends with the run."""
 
 from launch import Action, LaunchDescription
-from launch.actions import LogInfo
 
 from et_bringup import plan
-from et_bringup.launching import action, describe, flag, given_path, scratch_folder
+from et_bringup.launching import (
+    action,
+    describe,
+    flag,
+    given_path,
+    scratch_folder,
+    start_handed_over,
+)
 from et_bringup.resources import examples_dir
-from et_design.parameter_file import write_parameters
+from et_core.errors import InputError
 
 ARGUMENTS = {
     "scenario": (str(examples_dir() / "demo.yaml"), "The scenario file."),
-    "simulator": ("builtin", "builtin, or gazebo for Gazebo Classic."),
+    "params_file": ("", "A file that `et-fleet design` wrote, to run instead of a new design."),
+    "simulator": ("builtin", "builtin, gazebo or gazebo-classic."),
     "processes": ("false", "Give each robot a process of its own."),
-    "realtime": ("false", "Go no faster than the wall clock."),
+    "realtime": ("true", "Go no faster than the wall clock."),
     "lockstep": ("true", "Wait for slow nodes. With false the plant runs on wall time."),
     "result": ("", "A JSON file for the figures of the run."),
+    "shutdown": ("true", "End the whole launch with the run."),
 }
 
 
 def start(values: dict[str, str]) -> list[Action]:
-    scenario = given_path(values, "scenario")
-    design = plan.design_for(values["simulator"], scenario, flag(values, "lockstep"))
+    if flag(values, "respawn") and (flag(values, "lockstep") or not flag(values, "processes")):
+        raise InputError("respawn needs processes:=true and lockstep:=false")
+    files = ["scenario", *(name for name in ("params_file", "result") if values[name])]
+    options = [f"--{name}={given_path(values, name)}" for name in files]
+    options += [f"--{name}" for name in ("processes", "realtime", "lockstep") if flag(values, name)]
     folder, remove_folder = scratch_folder()
-    write_parameters(design, params_file := folder / "params.yaml")
-    plant = {
-        "scenario": str(scenario),
-        "params_file": str(params_file),
-        "simulator": values["simulator"],
-        "realtime": flag(values, "realtime"),
-        "result": values["result"],
-    }
-    robots = plan.robots(design, params_file, flag(values, "processes"))
-    programs = plan.with_plant(robots, plant, folder)
-    # In lock step the run cannot go on without any one of them.
-    essential = programs if flag(values, "lockstep") else programs[-1:]
-    return [
-        remove_folder,
-        *(LogInfo(msg=f"warning: {warning}") for warning in design.warnings),
-        *(action(program, values, ends_launch=program in essential) for program in programs),
-    ]
+    fleet = plan.simulated_fleet([*options, f"--simulator={values['simulator']}"], folder)
+    once = {**values, "respawn": "false"}
+    plant = action(fleet, once, ends_launch=flag(values, "shutdown"))
+    # In lock step the run cannot go on without any one robot.
+    robots = start_handed_over(plant, folder, values, essential=flag(values, "lockstep"))
+    return [remove_folder, robots, plant]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -2,8 +2,7 @@
 
 from launch import Action, LaunchDescription
 
-from et_bringup import plan
-from et_bringup.launching import action, describe, given_path
+from et_bringup.launching import describe, robot_action
 from et_core.config import LEADER
 from et_core.errors import InputError
 
@@ -16,7 +15,7 @@ ARGUMENTS = {
 def start(values: dict[str, str]) -> list[Action]:
     if values["name"] == LEADER:
         raise InputError("this robot is the leader: start leader.launch.py for it")
-    return [action(plan.robot(values["name"], given_path(values, "params_file")), values)]
+    return [robot_action(values["name"], values)]
 
 
 def generate_launch_description() -> LaunchDescription:

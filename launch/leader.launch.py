@@ -2,15 +2,14 @@
 
 from launch import Action, LaunchDescription
 
-from et_bringup import plan
-from et_bringup.launching import action, describe, given_path
+from et_bringup.launching import describe, robot_action
 from et_core.config import LEADER
 
 ARGUMENTS = {"params_file": ("", "The file that `et-fleet design` wrote.")}
 
 
 def start(values: dict[str, str]) -> list[Action]:
-    return [action(plan.robot(LEADER, given_path(values, "params_file")), values)]
+    return [robot_action(LEADER, values)]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -13,11 +13,13 @@
   <exec_depend>et_design</exec_depend>
   <exec_depend>et_follower</exec_depend>
   <exec_depend>et_leader</exec_depend>
+  <exec_depend>et_msgs</exec_depend>
   <exec_depend>et_report</exec_depend>
   <exec_depend>et_scenario</exec_depend>
   <exec_depend>et_sim</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>launch_testing</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-tabulate</exec_depend>
   <exec_depend>python3-yaml</exec_depend>

@@ -22,10 +22,11 @@ setup(
     extras_require={"test": ["pytest"]},
     entry_points={
         "console_scripts": [
+            "launched_fleet = et_bringup.launched_fleet:main",
+            "robots = et_bringup.host:main",
             # These two are other packages', which `ros2 run et_bringup` has always started too.
             "et-fleet = et_fleet.cli:main",
             "marker_node = et_report.markers.node:main",
-            "robots = et_bringup.host:main",
         ]
     },
 )

@@ -27,7 +27,13 @@ def test_a_colcon_workspace(tmp_path):
     shutil.copytree(ROOT, tmp_path / "src/et-fleet", symlinks=True, ignore=hidden)
     printed = follow(COLCON, tmp_path, python=shutil.which("python3"))
     assert "/**/north:" in (tmp_path / "params.yaml").read_text()
-    assert 'finished: {"messages"' in printed
+    assert "at every tick it would be" in printed
     earlier = "source install/local_setup.bash; ros2 pkg executables et_bringup"
     listed = follow(Block("sh", f"{earlier}; ros2 run et_bringup et-fleet --version"), tmp_path)
     assert {"marker_node", "robots", __version__} <= set(listed.split())
+
+    assert not (tmp_path / "install/my_fleet").exists()
+    shutil.copytree(ROOT / "examples/my_fleet", tmp_path / "src/my_fleet")
+    follow(blocks("docs/testing.md")[1], tmp_path, python=shutil.which("python3"))
+    results = (tmp_path / "build/my_fleet/pytest.xml").read_text()
+    assert 'tests="1"' in results and 'skipped="0"' in results

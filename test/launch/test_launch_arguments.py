@@ -22,7 +22,9 @@ PARAMETERS = str(ROOT / "test/scenario/stored/parameters-1.yaml")
         ("leader", {"params_file": PARAMETERS, "namespace": "a b"}, "not a ROS namespace"),
         ("leader", {"params_file": __file__}, "is not a parameter file"),
         ("fleet", {"result": "absent/result.json"}, "has failed, with exit code 2"),
-        ("fleet", {"scenario": "absent.yaml"}, "absent.yaml"),
+        ("fleet", {"scenario": "absent.yaml"}, "has failed, with exit code 2"),
+        ("fleet", {"params_file": PARAMETERS}, "has failed, with exit code 2"),
+        ("fleet", {"respawn": "true"}, "respawn needs processes:=true"),
         ("fleet", {"lockstep": "perhaps"}, "lockstep must be true or false"),
     ],
 )

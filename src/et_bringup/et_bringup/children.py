@@ -1,16 +1,16 @@
 """Child processes that end with their parent, however it ends."""
 
-import ctypes
-import signal
+import os
 import subprocess
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 
+from et_bringup.tied import tie_to
 from et_core.errors import RunError
 
-_PR_SET_PDEATHSIG = 1
 _SECONDS_TO_STOP = 15.0
 
 
@@ -20,13 +20,12 @@ class Children:
 
     def start(self, label: str, command: Sequence[str]) -> None:
         """Start a child in its own session, so that Ctrl-C reaches only the parent."""
-        prctl = ctypes.CDLL(None).prctl
         self._processes[label] = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
             stdout=sys.__stderr__,
             start_new_session=True,
-            preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
+            preexec_fn=partial(tie_to, os.getpid()),
         )
 
     def check(self) -> None:

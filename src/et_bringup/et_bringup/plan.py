@@ -2,10 +2,12 @@
 
 import json
 import sys
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import yaml
 
 from et_core.checks import is_ros_name
 from et_core.config import LEADER
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from et_design.result import Design
 
 PLANT = "plant"
+_HANDED_OVER = "programs.json"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +54,34 @@ def robot(name: str, params_file: Path) -> Program:
             f"{params_file} is not a parameter file. If it is a scenario, "
             "`et-fleet design -o` makes one from it"
         )
+    if name not in (names := _names_in(params_file)) and names:
+        raise InputError(f"{params_file} has no robot {name!r}, only {', '.join(names)}")
     return _robot(name, params_file)
+
+
+def _names_in(params_file: Path) -> list[str]:
+    """The robots of a parameter file. All else that may be wrong with it is the node's to say."""
+
+    def walk(value: Any) -> Iterator[str]:
+        for key, inner in value.items() if isinstance(value, dict) else ():
+            yield from [inner] if key == "name" and isinstance(inner, str) else walk(inner)
+
+    try:
+        loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+        return list(walk(yaml.load(params_file.read_bytes(), loader)))
+    except (yaml.YAMLError, RecursionError):
+        return []
+
+
+def drivers_under(namespace: str, name: str, params_file: Path) -> list[str]:
+    """Remap a robot's sensor and command from under its name to under its drivers' namespace."""
+    from et_scenario.parameter_file import read_parameters
+
+    interface = read_parameters(params_file)[name].interface
+    topics = (interface.sensor_topic(name), interface.command_topic(name))
+    relative = [topic for topic in topics if not topic.startswith("/")]
+    rules = [f"{topic}:={namespace}{topic.removeprefix(name)}" for topic in relative]
+    return [word for rule in rules for word in ("-r", rule)]
 
 
 def robots(design: "Design", params_file: Path, processes: bool) -> list[Program]:
@@ -63,27 +93,30 @@ def robots(design: "Design", params_file: Path, processes: bool) -> list[Program
     return [_host(design.fleet.names, ["--params-file", str(params_file), *rules])]
 
 
-def with_plant(
-    programs: list[Program], parameters: Mapping[str, Any], folder: Path
-) -> list[Program]:
-    """Add the plant node, last. The fleet's run is over when that last program exits.
-
-    Robots that share a process share it with the plant too, which halves the CPU time. The
-    plant's parameters go in a file in `folder`.
-    """
-    section = {f"/**/{PLANT}": {"ros__parameters": dict(parameters)}}
-    (file := folder / "plant.yaml").write_text(json.dumps(section, ensure_ascii=False), "utf-8")
-    settings = ["--params-file", str(file)]
-    if len(programs) == 1:
-        return [_host([*programs[0].nodes, PLANT], [*programs[0].ros_arguments, *settings])]
-    plant = Program(
-        package="et_sim",
-        executable="plant_node",
-        module="et_sim.plant_node",
-        nodes=[PLANT],
-        ros_arguments=settings,
+def simulated_fleet(arguments: Sequence[str], folder: Path) -> Program:
+    """The process that designs a fleet and plays its plant. It keeps its files in `folder`."""
+    return Program(
+        package="et_bringup",
+        executable="launched_fleet",
+        module="et_bringup.launched_fleet",
+        nodes=(),
+        arguments=[*arguments, f"--folder={folder}"],
     )
-    return [*programs, plant]
+
+
+def hand_over(programs: Sequence[Program], folder: Path) -> None:
+    """Leave programs for the launch to start. They appear all at once."""
+    (draft := folder / "draft.json").write_text(json.dumps([asdict(each) for each in programs]))
+    draft.replace(folder / _HANDED_OVER)
+
+
+def take_over(folder: Path) -> list[Program]:
+    """Return what was handed over and has not been taken yet."""
+    if not (file := folder / _HANDED_OVER).exists():
+        return []
+    programs = [Program(**each) for each in json.loads(file.read_text())]
+    file.unlink()
+    return programs
 
 
 def design_for(simulator: str, scenario_file: Path, lockstep: bool = True) -> "Design":

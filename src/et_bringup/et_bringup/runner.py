@@ -1,7 +1,7 @@
 """Runs a designed fleet as ROS 2 nodes, with the plant node in this process."""
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import chain
@@ -49,7 +49,6 @@ def run_fleet(
     namespace = absolute_namespace(options.namespace)
     with ExitStack() as stack:
         stops = stack.enter_context(stop_requests())
-        stack.enter_context(np.errstate(over="ignore", invalid="ignore"))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="et-fleet-")))
         stack.enter_context(private_domain(options.domain))
         if participants > USUAL_PARTICIPANTS:
@@ -60,7 +59,29 @@ def run_fleet(
         # Robots that share a process share this one, with the plant: it halves the CPU time.
         here = None if options.processes else programs.pop()
         children = stack.enter_context(running({p.label: p.command(*usual) for p in programs}))
-        stack.enter_context(ros(["--ros-args", *usual, *(here.ros_arguments if here else ())]))
+
+        def watch(seconds: float) -> None:
+            children.check()
+            progress(seconds)
+
+        return play(design, options, ["--ros-args", *usual], here, stops, watch, tap)
+
+
+def play(
+    design: Design,
+    options: RunOptions,
+    ros_arguments: Sequence[str],
+    here: plan.Program | None,
+    stops: Sequence[int],
+    watch: Callable[[float], None],
+    tap: Tap | None = None,
+) -> tuple[Trace, float]:
+    """Spin the plant, and the robots that are `here`, to the end of the run or until it `stops`."""
+    with ExitStack() as stack:
+        stack.enter_context(np.errstate(over="ignore", invalid="ignore"))
+        stack.enter_context(
+            ros([*ros_arguments, "--ros-args", *(here.ros_arguments if here else ())])
+        )
         plant = PlantNode()
         nodes = own(chain([plant], make_nodes(here.nodes) if here else ()), stack, stops)
         if stops:
@@ -70,8 +91,7 @@ def run_fleet(
         while not plant.finished():
             if stops:
                 raise KeyboardInterrupt
-            children.check()
             spin_briefly()
-            progress(plant.seconds)
+            watch(plant.seconds)
         assert plant.trace is not None
         return plant.trace, plant.real_time_factor

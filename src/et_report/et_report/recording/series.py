@@ -180,7 +180,7 @@ def _wanted(scenario: Scenario, sensors: bool) -> dict[str, list[_Wanted]]:
             _Wanted("broadcasts", robot, "et_msgs/msg/Broadcast", INPUT + p, lambda: _broadcast)
         )
         if sensors:
-            reader = partial(state_reader, scenario, name)
+            reader: Callable[[], Reader] = partial(state_reader, scenario, name)
             wanted[interface.sensor_topic(name)].append(
                 _Wanted("sensors", robot, interface.sensor.kind.message, n, reader)
             )

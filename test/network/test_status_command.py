@@ -1,11 +1,14 @@
 """`et-fleet status` on fleets of real processes."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 
+from et_design.parameter_file import write_parameters
 from support.processes import PATIENCE, et_fleet, wait_until
-from support.scenarios import small
+from support.scenarios import designed, small
 from support.sniffer import DATA, Sniffer
 from support.wall_fleet import QUIET, WallFleet
 
@@ -43,6 +46,16 @@ def test_it_shows_a_healthy_fleet_and_then_names_a_robot_that_has_gone(
         return "follower_1: its node is missing; needed by follower_2" in problems
 
     wait_until(named, "the missing robot to be named")
+
+
+def test_it_needs_no_library_that_a_robot_lacks(tmp_path):
+    write_parameters(designed(pair("fleet")), params := tmp_path / "params.yaml")
+    lacking = ["tabulate", "scipy", "jsonschema", "networkx", "cvxpy", "matplotlib", "tqdm", "mcap"]
+    script = f"import sys; sys.modules.update(dict.fromkeys({lacking}))\n"
+    script += "from et_fleet.cli import main; sys.exit(main())"
+    command = [sys.executable, "-c", script, "status", "--params", params, "--timeout", "0.1"]
+    done = subprocess.run([*command, "--namespace", "nowhere"], capture_output=True, text=True)
+    assert done.returncode == 1 and "follower_2  missing" in done.stdout, done.stderr
 
 
 def test_a_leader_alone_is_not_a_healthy_fleet():

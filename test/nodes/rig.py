@@ -23,7 +23,7 @@ class Rig:
         graph = {"pinned": [1, 2] if pinned else [1]}
         self.design = designed(small(graph=graph, controller=controller))
         self.shared, self.bench, probe = self.design.fleet.shared, bench, bench.probe
-        self._sensor = probe.create_publisher(JointState, "follower_2/joint_states", sensor_qos)
+        self.sensor = probe.create_publisher(JointState, "follower_2/joint_states", sensor_qos)
         self._speakers = {
             name: probe.create_publisher(Broadcast, f"{name}/z", speaker_qos(Interface()))
             for name in self.design.fleet.followers[1].neighbours
@@ -40,7 +40,7 @@ class Rig:
             self.design, "follower_2", qos__profile="reliable", **parameters
         )
         self.agent = self.node.agent
-        ends = [self._sensor, *self._speakers.values()]
+        ends = [self.sensor, *self._speakers.values()]
         self.bench.spin_until(
             lambda: all(end.get_subscription_count() for end in ends), "discovery"
         )
@@ -82,7 +82,7 @@ class Rig:
         message = JointState(**fields)
         message.header.stamp = to_time(nanoseconds(seconds))
         commands, bad = len(self._commands), self.agent.bad_samples
-        self._sensor.publish(message)
+        self.sensor.publish(message)
         self.bench.spin_until(
             lambda: len(self._commands) > commands or self.agent.bad_samples > bad, "a tick"
         )

@@ -100,11 +100,12 @@ def test_followers_hear_only_their_neighbours_and_an_outsider_counts_the_same(
 
     # Once the last node has spoken, every subscription has been made.
     bench.spin_until(lambda: all(counted), "every robot's first broadcast")
-    bench.spin_until(lambda: len(subscriptions("follower_4")) >= 3, "the graph")
+    bench.spin_until(lambda: len(subscriptions("follower_4")) >= 4, "the graph")
     for k, neighbours in heard.items():
-        wanted = {f"follower_{k}/joint_states", *(f"{name}/z" for name in neighbours)}
+        wanted = {f"follower_{k}/joint_states", f"follower_{k}/pause"}
+        wanted |= {f"{name}/z" for name in neighbours}
         assert subscriptions(f"follower_{k}") == wanted
-    assert subscriptions("leader") == {"leader/joint_states"}
+    assert subscriptions("leader") == {"leader/joint_states", "leader/pause"}
 
     bench.spin_until(lambda: run.poll() is not None, "the end of the run")
     figures = json.loads(run.output)

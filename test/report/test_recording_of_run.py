@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import yaml
 from mcap.reader import make_reader
 from report_fleets import designed, pendulums, rovers
 
@@ -77,6 +78,10 @@ def test_the_file_has_what_rosbag2_reads(run):
     for channel in summary.channels.values():
         assert channel.message_encoding == "cdr"
         assert channel.metadata.keys() == {"offered_qos_profiles", "topic_type_hash"}
+        (qos,) = yaml.safe_load(channel.metadata["offered_qos_profiles"])
+        # Humble reads only numbers, and needs every key. 1 is reliable, and transient-local.
+        assert len(qos) == 9 and qos["reliability"] == 1
+        assert qos["durability"] == 1 or not channel.topic.endswith("/z")
 
 
 def test_its_report_gives_the_figures_of_the_live_run(run):

@@ -28,7 +28,7 @@ def test_each_robot_gets_just_its_own_edges(tmp_path, namespace, ns):
     path = tmp_path / "policy.xml"
     write_policy(designed(diagnostics={"mode": "off"}), path, namespace)
     for name, heard in {"leader": [], "ada": ["leader"], "bo": ["ada"], "cy": ["bo"]}.items():
-        said = ["z"] if name == "leader" else ["z", "command"]
+        said = ["z", "mode"] if name == "leader" else ["z", "mode", "command"]
         assert allowed(path, f"{ns}/{name}", "publish") == {
             *(f"{ns}/{name}/{topic}" for topic in said),
             "/rosout",
@@ -37,9 +37,12 @@ def test_each_robot_gets_just_its_own_edges(tmp_path, namespace, ns):
         assert allowed(path, f"{ns}/{name}", "subscribe") == {
             *(f"{ns}/{other}/z" for other in heard),
             f"{ns}/{name}/state",
+            f"{ns}/{name}/pause",
             "/clock",
         }
         assert allowed(path, f"{ns}/{name}", "reply") == set()
+        assert f"{ns}/{name}/pause" in allowed(path, f"{ns}/et_fleet_operator", "publish")
+    assert len(allowed(path, f"{ns}/et_fleet_operator", "publish")) == 4
 
 
 @pytest.mark.parametrize(("mode", "granted"), [("fleet", True), ("local", False), ("off", False)])

@@ -51,6 +51,10 @@ class Process(subprocess.Popen):
     def log(self):
         return self._err.read_text()
 
+    def logged_at(self, words):
+        """The wall times of a node's log lines that have these words."""
+        return [float(line.split("] [")[1]) for line in self.log.splitlines() if words in line]
+
     def descendants(self):
         return psutil.Process(self.pid).children(recursive=True)
 

@@ -45,8 +45,11 @@ class WallFleet:
 
     def status(self, *options, on=None):
         """Run `et-fleet status` to its end, on a robot's host if there is a network."""
-        process = self._start(on, [*ET_FLEET, "status", "--namespace", self.namespace, *options])
-        wait_until(lambda: process.poll() is not None, "et-fleet status to end")
+        return self.run([*ET_FLEET, "status", "--namespace", self.namespace, *options], on)
+
+    def run(self, command, on=None):
+        process = self._start(on, command)
+        wait_until(lambda: process.poll() is not None, "the command to end")
         return process
 
     def start(self, name):

@@ -7,7 +7,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from et_agent.health import Health, Neighbour, to_status
+from et_agent.health import APART, Health, Neighbour, Troubles, to_status
 from et_agent.outlets import FleetOutlet, LocalOutlet
 from et_core.agent import Agent, FollowerAgent
 from et_core.broadcasts import EVENTS
@@ -18,12 +18,12 @@ _RATE_WINDOW = 10.0  # Seconds.
 
 
 class Reporter:
-    """`silence` returns the seconds since the node's last good sample."""
+    """`troubles` is asked only for a report that someone is waiting for."""
 
     def __init__(
-        self, node: Node, agent: Agent, interface: Interface, silence: Callable[[], float]
+        self, node: Node, agent: Agent, interface: Interface, troubles: Callable[[], Troubles]
     ) -> None:
-        self._node, self._agent, self._interface, self._silence = node, agent, interface, silence
+        self._node, self._agent, self._troubles = node, agent, troubles
         self._period = period = interface.diagnostics.period
         self._counts: deque[tuple[int, int]] = deque(maxlen=2 + int(_RATE_WINDOW / period))
         local = interface.diagnostics.mode == "local"
@@ -47,7 +47,7 @@ class Reporter:
         return report
 
     def _health(self) -> Health:
-        agent = self._agent
+        agent, troubles = self._agent, self._troubles()
         (then, earlier), (now, events) = self._counts[0], self._counts[-1]
         follower = agent if isinstance(agent, FollowerAgent) else None
         return Health(
@@ -60,28 +60,14 @@ class Reporter:
             leader_age=_age(agent, follower.leader_stamp) if follower else None,
             overruns=agent.overruns,
             bad_samples=agent.bad_samples,
-            sensor_trouble=self._sensor_trouble(),
-            actuator_trouble=self._actuator_trouble() if follower else "",
-            neighbours=_neighbours(follower) if follower else {},
+            sensor_trouble=APART.join(troubles.sensor),
+            actuator_trouble=APART.join(troubles.actuator),
+            other_trouble=APART.join(troubles.other),
+            neighbours=_neighbours(follower, troubles.neighbours) if follower else {},
         )
 
-    def _sensor_trouble(self) -> str:
-        agent, node = self._agent, self._node
-        if agent.now != NEVER and self._silence() <= agent.shared.sensor_timeout:
-            return ""
-        topic = node.resolve_topic_name(self._interface.sensor_topic(agent.robot.name))
-        if not node.count_publishers(topic):
-            return f"no one publishes {topic}"
-        if self._interface.lockstep and not agent.sensor_problem:
-            return ""  # A simulator may take its time.
-        return ": ".join(filter(None, [f"no good sample on {topic}", agent.sensor_problem]))
 
-    def _actuator_trouble(self) -> str:
-        topic = self._node.resolve_topic_name(self._interface.command_topic(self._agent.robot.name))
-        return "" if self._node.count_subscribers(topic) else f"no one subscribes to {topic}"
-
-
-def _neighbours(agent: FollowerAgent) -> dict[str, Neighbour]:
+def _neighbours(agent: FollowerAgent, troubles: dict[str, str]) -> dict[str, Neighbour]:
     return {
         name: Neighbour(
             used=agent.uses(name),
@@ -89,7 +75,7 @@ def _neighbours(agent: FollowerAgent) -> dict[str, Neighbour]:
             missed=inbox.missed,
             ignored=inbox.ignored,
             skew=inbox.skew,
-            trouble=agent.trouble_with(name) or "",
+            trouble=troubles.get(name, ""),
         )
         for name, inbox in agent.inboxes.items()
     }

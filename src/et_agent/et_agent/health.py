@@ -1,12 +1,24 @@
 """A robot's health, and its form as a `diagnostic_msgs/DiagnosticStatus`."""
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
+#: Between several troubles of one kind.
+APART = " | "
+
 _PREFIX = "et_fleet: "
 _LEVELS = {"tracking": DiagnosticStatus.OK, "safe": DiagnosticStatus.ERROR}
+
+
+class Troubles(NamedTuple):
+    """What a node finds wrong, each as a cause and, where it knows one, the cure."""
+
+    sensor: list[str]
+    actuator: list[str]
+    other: list[str]
+    neighbours: dict[str, str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,12 +54,15 @@ class Health:
     bad_samples: int = 0
     sensor_trouble: str = ""
     actuator_trouble: str = ""
+    #: Such as being out of place, or not moving as commanded.
+    other_trouble: str = ""
     neighbours: dict[str, Neighbour] = field(default_factory=dict)
 
     @property
     def troubles(self) -> list[str]:
         links = [f"neighbour {k}: {v.trouble}" for k, v in self.neighbours.items() if v.trouble]
-        return [*filter(None, (self.sensor_trouble, self.actuator_trouble)), *links]
+        own = self.sensor_trouble, self.actuator_trouble, self.other_trouble
+        return [*(each for text in own for each in text.split(APART) if each), *links]
 
     @property
     def summary(self) -> str:

@@ -2,7 +2,7 @@
 
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar
 
 from et_msgs.msg import Broadcast
@@ -12,24 +12,32 @@ from rclpy.parameter_service import ParameterService
 
 from et_agent.conversion import to_ros
 from et_agent.diagnostics import Reporter
+from et_agent.health import Troubles
 from et_agent.lockstep import Lockstep
 from et_agent.message_types import message_type
 from et_agent.parameters import read_config
+from et_agent.pausing import PauseSwitch
 from et_agent.qos import sensor_qos, speaker_qos
 from et_agent.quiet import QuietNode
 from et_agent.repair import quicken_repair
+from et_agent.sample_timing import SampleTiming
 from et_agent.status_log import StatusLog
+from et_agent.watchdog import Watchdog
+from et_agent.wiring import pause_troubles, sensor_troubles
 from et_core.agent import Agent, Tick
-from et_core.config import Robot, Shared
+from et_core.config import LEADER, Robot, Shared
 from et_core.errors import InputError
 from et_core.interface import broadcast_topic
-from et_core.sensors import BadSample, make_reader
+from et_core.sensors import READERS, BadSample, make_reader
+from et_core.stamps import NEVER
 
 AgentT = TypeVar("AgentT", bound=Agent)
 
 _CHECKS_A_TIMEOUT = 2
 _SECONDS_A_LOG = 0.2
-_SECONDS_TO_LINGER = 1.0
+_SECONDS_AN_INSPECTION = 1.0
+_SECONDS_TO_LINGER = 2.0
+_SECONDS_A_LAST_WORD = 0.1
 
 
 class RobotNode(QuietNode, Generic[AgentT]):
@@ -56,33 +64,34 @@ class RobotNode(QuietNode, Generic[AgentT]):
             name = self.get_name()
             self.destroy_node()
             raise InputError(f"{name}: {error}") from error
-        interface, name = config.interface, config.robot.name
+        shared, interface, name = config.shared, config.interface, config.robot.name
         if interface.parameter_services:
             self._services_for_parameters = ParameterService(self)
-        self._reader = make_reader(interface, config.shared.outputs, config.shared.measured_angles)
+        self._reader = make_reader(interface, shared.outputs, shared.measured_angles)
         self._status = StatusLog(self.get_logger(), self.agent)
         if not interface.lockstep:
             quicken_repair(self, broadcast_topic(name))
         self._speaker = self.create_publisher(
             Broadcast, broadcast_topic(name), speaker_qos(interface)
         )
-        self._sampled_at = self._logged_at = time.monotonic()
         self._lockstep = (lockstep or Lockstep()) if interface.lockstep else None
         if self._lockstep:
             self._lockstep.join(self)
-        every = (
-            1.0 if self._lockstep else min(config.shared.sensor_timeout / _CHECKS_A_TIMEOUT, 1.0)
-        )
-        self.create_timer(
-            every, lambda: self._watch(), clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )
         self._sensor = self.create_subscription(
             sensor, interface.sensor_topic(name), self._on_sample, sensor_qos(interface)
         )
+        self._watchdog = Watchdog(self, self._sensor.topic_name, shared.sensor_timeout)
+        self._timing = SampleTiming(shared, self._sensor.topic_name)
+        held = interface.start_paused and name == LEADER and not self._lockstep
+        self._switch = PauseSwitch(self, self.agent, held, self._note_mode)
+        self._last_stamp = NEVER
+        self._logged_at = self._inspected_at = time.monotonic()
+        every = 1.0 if self._lockstep else min(shared.sensor_timeout / _CHECKS_A_TIMEOUT, 1.0)
+        self.create_timer(
+            every, lambda: self._watch(), clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
         if interface.diagnostics.mode != "off":
-            self._reporter = Reporter(
-                self, self.agent, interface, lambda: time.monotonic() - self._sampled_at
-            )
+            self._reporter = Reporter(self, self.agent, interface, self.troubles)
 
     def destroy_node(self) -> None:
         if self._reporter:
@@ -97,50 +106,113 @@ class RobotNode(QuietNode, Generic[AgentT]):
     def stop(self) -> None:
         """Halt for good, and wait a moment for receipts: DDS resends only while we live."""
         self.halt()
-        if not self._lockstep:
-            for publisher in self._last_words():
-                publisher.wait_for_all_acked(Duration(seconds=_SECONDS_TO_LINGER))
+        if self._lockstep:
+            return
+        self.get_logger().info("state: stopped")
+        deadline = time.monotonic() + _SECONDS_TO_LINGER
+        moment = Duration(seconds=_SECONDS_A_LAST_WORD)
+        while not all(publisher.wait_for_all_acked(moment) for publisher in self._last_words()):
+            if time.monotonic() > deadline:
+                return
+            self._repeat_last_words()
+
+    def troubles(self) -> Troubles:
+        """Look at the robot and its wiring. This asks the ROS graph, so it is not for each tick."""
+        return Troubles(
+            sensor=list(self._sensor_troubles()),
+            actuator=list(self._actuator_troubles()),
+            other=[*self.agent.troubles(), *pause_troubles(self, self._switch.orders)],
+            neighbours=self._neighbour_troubles(),
+        )
 
     def _last_words(self) -> list[Any]:
         return [self._speaker]
 
+    def _repeat_last_words(self) -> None:
+        """Send again whatever DDS does not repair quickly."""
+
     def _check_role(self, robot: Robot) -> None:
         """Raise `InputError` if these parameters are for the other kind of node."""
+
+    def _check_start(self) -> None:
+        """Look at the first good sample, before anything is done about it."""
+
+    def _actuator_troubles(self) -> Iterator[str]:
+        return iter(())
+
+    def _neighbour_troubles(self) -> dict[str, str]:
+        return {}
+
+    def _sensor_troubles(self) -> Iterator[str]:
+        agent, watchdog = self.agent, self._watchdog
+        wiring = list(sensor_troubles(self, self._sensor, READERS, self._reader.alone))
+        yield from wiring
+        no_sample = f"no good sample on {self._sensor.topic_name}"
+        if self._lockstep:  # A simulator may take its time.
+            alarm = no_sample if agent.sensor_problem else None
+        else:
+            alarm = watchdog.alarm() or (no_sample if agent.now == NEVER else None)
+        if alarm and agent.sensor_problem:
+            yield f"{alarm}: {agent.sensor_problem}"
+        elif alarm and not wiring:
+            yield alarm
+        if watchdog.simulated and self.clock_heard_at is None and not self._lockstep:
+            yield "use_sim_time is on, and nothing has come on /clock; bridge it, or turn that off"
+        yield from self._timing.troubles()
 
     def _act(self, tick: Tick) -> None:
         if tick.message is not None:
             self._speaker.publish(to_ros(tick.message))
 
     def _on_sample(self, message: Any) -> None:
-        agent, stamp, tick = self.agent, self._reader.stamp(message), None
+        agent, watchdog, tick = self.agent, self._watchdog, None
+        now, stamp = watchdog.now(), self._reader.stamp(message)
         if stamp is None:  # Its arrival is the time.
-            stamp = self._clock_time()
+            stamp = now
+        if not self._lockstep:
+            if stamp == self._last_stamp and watchdog.simulated:  # The simulator is paused.
+                return
+            self._last_stamp = stamp
+            self._timing.samples.append((stamp, now))
         if agent.rewinds(stamp):
             self.get_logger().warning("time went backwards; starting again")
             self._reader.reset()
         try:
-            tick = agent.sample(stamp, self._reader.read(message))
+            values = self._reader.read(message)
+            if agent.now == NEVER:
+                self._check_start()
+            tick = agent.sample(stamp, values)
         except BadSample as problem:
             agent.skip(str(problem))
         if tick is not None:
-            self._sampled_at = time.monotonic()
+            watchdog.feed(stamp)
             self._act(tick)
-        elif agent.sensor_problem and not self._lockstep:
+            if agent.mode != self._status.mode:
+                self._note_mode()
+        if agent.sensor_problem and not self._lockstep:
             self._status.sensor_problem(agent.sensor_problem)
         if self._lockstep:
             ticked = tick is not None
             self._lockstep.sampled(ticked and self.commands, bool(tick and tick.message))
 
+    def _note_mode(self) -> None:
+        self._log_neighbours()
+        self._status.update()
+        self._switch.tell()
+
+    def _log_neighbours(self) -> None:
+        troubles = self._neighbour_troubles().items()
+        self._status.troubles("neighbours", (f"neighbour {k}: {v}" for k, v in troubles))
+
     def _watch(self) -> None:
         now = time.monotonic()
-        silent = not self._lockstep and now - self._sampled_at > self.config.shared.sensor_timeout
-        if silent:
-            self._status.sensor_silent(self._sensor.topic_name)
+        if alarm := not self._lockstep and self._watchdog.alarm():
+            self._status.sensor_silent(self._sensor.topic_name, alarm)
             self.halt()
-        # However short the silence, the safe state is logged.
-        if silent or now - self._logged_at > _SECONDS_A_LOG:
+        if alarm or now - self._logged_at > _SECONDS_A_LOG:
             self._logged_at = now
-            self._status.update()
-
-    def _clock_time(self) -> int:
-        return int(self.get_clock().now().nanoseconds)
+            self._note_mode()
+        if now - self._inspected_at > _SECONDS_AN_INSPECTION and not self._lockstep:
+            self._inspected_at, troubles = now, self.troubles()
+            found = [*troubles.sensor, *troubles.actuator, *troubles.other]
+            self._status.lasting_troubles([each for each in found if each != alarm])

@@ -17,6 +17,10 @@ NEWEST = QoSProfile(depth=1, reliability=_BEST_EFFORT)
 COMMANDS = QoSProfile(depth=1, reliability=_RELIABLE)
 #: Is heard by an aggregator, which subscribes reliably, and by best-effort tools.
 DIAGNOSTICS = QoSProfile(depth=1, reliability=_RELIABLE)
+#: An order must not be lost, nor be obeyed by a node that starts long after it.
+ORDERS = QoSProfile(depth=1, reliability=_RELIABLE)
+#: Is sent only when it changes, and to whoever asks later.
+MODE = QoSProfile(depth=1, reliability=_RELIABLE, durability=_LATCHED)
 
 # Open-loop prediction needs each broadcast of a burst, not just the last.
 _LISTENER_DEPTH = 10

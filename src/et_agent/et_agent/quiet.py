@@ -1,5 +1,6 @@
 """A node without the topics and services that rclpy gives every node."""
 
+import time
 from typing import Any
 
 from rclpy.node import Node
@@ -13,6 +14,9 @@ class QuietNode(Node):
     console and its file, and /diagnostics says the same to those who ask.
     """
 
+    #: The steady time of the last message on /clock, also of one that repeats the time.
+    clock_heard_at: float | None = None
+
     def __init__(self, name: str, **options: Any) -> None:
         no_type_service = Parameter("start_type_description_service", value=False)
         options["parameter_overrides"] = [no_type_service, *options.get("parameter_overrides", ())]
@@ -23,6 +27,20 @@ class QuietNode(Node):
         if topic == "/parameter_events":  # rclpy has no switch for it.
             return _Mute()
         return super().create_publisher(msg_type, topic, *args, **options)
+
+    def create_subscription(
+        self, msg_type: Any, topic: str, callback: Any, *args: Any, **options: Any
+    ) -> Any:
+        def on_clock(message: Any) -> None:
+            self.clock_heard_at = time.monotonic()
+            callback(message)
+
+        # rclpy's own, under use_sim_time. A second one would double what /clock costs.
+        heard = on_clock if topic == "/clock" and not self.subscribes_to(topic) else callback
+        return super().create_subscription(msg_type, topic, heard, *args, **options)
+
+    def subscribes_to(self, topic: str) -> bool:
+        return any(each.topic == topic for each in self.subscriptions)
 
 
 class _Mute:

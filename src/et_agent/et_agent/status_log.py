@@ -1,45 +1,59 @@
 """Logs each change in a robot's health once, however long it lasts."""
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
-from et_core.agent import Agent, FollowerAgent
+from et_core.agent import Agent
 from et_core.supervisor import Mode
 
 
 class StatusLog:
     def __init__(self, logger: Any, agent: Agent) -> None:
         self._logger, self._agent = logger, agent
-        self._mode = Mode.WAITING
+        #: The state that was logged last.
+        self.mode = Mode.WAITING
         self._sensor_problems: set[str] = set()
         self._silent_since: int | None = None
-        self._troubles: dict[str, str | None] = {}
+        self._logged: dict[str, set[str]] = {}
+        self._seen: set[str] = set()
 
     def sensor_problem(self, problem: str) -> None:
-        if problem not in self._sensor_problems and len(self._sensor_problems) < 100:
-            self._sensor_problems.add(problem)
+        if _gist(problem) not in self._sensor_problems and len(self._sensor_problems) < 100:
+            self._sensor_problems.add(_gist(problem))
             self._logger.warning(f"{problem}; such samples are skipped")
 
-    def sensor_silent(self, topic: str) -> None:
+    def sensor_silent(self, topic: str, alarm: str) -> None:
         if self._silent_since != self._agent.now:
             self._silent_since = self._agent.now
-            timeout = self._agent.shared.sensor_timeout
-            if self._agent.mode == Mode.WAITING and not self._agent.sent:
+            if self._agent.now < 0:
                 self._logger.info(f"waiting for a sample on {topic}")
             else:
-                self._logger.warning(f"no good sample on {topic} for {timeout:g} s")
+                self._logger.warning(alarm)
+
+    def troubles(self, kind: str, troubles: Iterable[str]) -> None:
+        """Log those that are new since the last call of this kind."""
+        present = {_gist(trouble): trouble for trouble in troubles}
+        for gist in present.keys() - self._logged.get(kind, ()):
+            self._logger.warning(present[gist])
+        self._logged[kind] = set(present)
+
+    def lasting_troubles(self, troubles: list[str]) -> None:
+        """Log those that were there at the last call too: discovery takes a moment."""
+        known = self._seen | self._logged.get("lasting", set())
+        self.troubles("lasting", (each for each in troubles if _gist(each) in known))
+        self._seen = set(map(_gist, troubles))
 
     def update(self) -> None:
-        agent = self._agent
-        if isinstance(agent, FollowerAgent):
-            for name in agent.inboxes:
-                trouble = agent.trouble_with(name)
-                if trouble and trouble != self._troubles.get(name):
-                    self._logger.warning(f"neighbour {name}: {trouble}")
-                self._troubles[name] = trouble
-        mode, was, self._mode = agent.mode, self._mode, agent.mode
+        mode, was, self.mode = self._agent.mode, self.mode, self._agent.mode
         if mode == was:
             return
         if mode in (Mode.DEGRADED, Mode.SAFE):
             self._logger.warning(f"state: {mode.name.lower()}")
         else:
             self._logger.info(f"state: {mode.name.lower()}")
+
+
+def _gist(text: str) -> str:
+    """The text without its figures, which change while the trouble stays the same."""
+    return re.sub(r"(?<!\w)[-+]?\d[\d.,]*(e[-+]?\d+)?", "", text)

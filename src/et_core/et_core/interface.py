@@ -8,6 +8,9 @@ from et_core.commands import COMMANDS, CommandType
 from et_core.declared import declared
 from et_core.sensors import READERS, Reader
 
+#: The node that pauses and resumes a fleet, and its enclave in the security policy.
+OPERATOR = "et_fleet_operator"
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sensor:
@@ -117,6 +120,9 @@ class Interface:
     parameter_services: bool = declared(
         bool, "Answer `ros2 param`. Off, since each service adds discovery traffic.", False
     )
+    start_paused: bool = declared(
+        bool, "The fleet waits for a first `et-fleet resume`. Not in lock step.", False, since=2
+    )
     lockstep: bool = declared(
         bool, "Report progress to a simulator that waits for it, and run no watchdog.", False
     )
@@ -130,6 +136,14 @@ class Interface:
 
 def broadcast_topic(robot: str) -> str:
     return f"{robot}/z"
+
+
+def pause_topic(robot: str) -> str:
+    return f"{robot}/pause"
+
+
+def mode_topic(robot: str) -> str:
+    return f"{robot}/mode"
 
 
 def _under(robot: str, topic: str) -> str:

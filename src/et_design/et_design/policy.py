@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from et_core.checks import absolute_namespace
 from et_core.config import LEADER, Robot
-from et_core.interface import Interface, broadcast_topic
+from et_core.interface import OPERATOR, Interface, broadcast_topic, mode_topic, pause_topic
 from et_design.result import Design
 from et_scenario.files import PathLike, atomic_write
 
@@ -24,6 +24,7 @@ _PARAMETER_SERVICES = (
 def write_policy(design: Design, path: PathLike, namespace: str = "") -> None:
     """Write the policy, with the enclave `/<namespace>/<name>` for each robot's node.
 
+    The enclave `/<namespace>/et_fleet_operator` may pause, resume and watch the fleet.
     A robot's drivers are not in it: they need enclaves of their own.
     """
     prefix = absolute_namespace(namespace).rstrip("/")
@@ -34,22 +35,31 @@ def write_policy(design: Design, path: PathLike, namespace: str = "") -> None:
         profiles = SubElement(enclave, "profiles")
         profile = SubElement(profiles, "profile", ns=prefix or "/", node=robot.name)
         _grant(profile, robot, design.scenario.interfaces[robot.name])
+    _grant_operator(enclaves, prefix, design.fleet.names)
     ElementTree.indent(policy)
     with atomic_write(path, binary=True) as file:
         file.write(ElementTree.tostring(policy, encoding="UTF-8", xml_declaration=True) + b"\n")
 
 
 def _grant(profile: Element, robot: Robot, interface: Interface) -> None:
-    published = [broadcast_topic(robot.name)]
+    published = [broadcast_topic(robot.name), mode_topic(robot.name)]
     if robot.name != LEADER:
         published.append(interface.command_topic(robot.name))
     if interface.diagnostics.mode == "fleet":
         published.append("/diagnostics")
     heard = [*map(broadcast_topic, robot.neighbours), interface.sensor_topic(robot.name)]
+    heard.append(pause_topic(robot.name))
     _allow(profile, "topic", "publish", [*published, "/rosout", "/parameter_events"])
     _allow(profile, "topic", "subscribe", [*heard, "/clock"])  # rclpy needs it for use_sim_time.
     if interface.parameter_services:
         _allow(profile, "service", "reply", [f"~/{name}" for name in _PARAMETER_SERVICES])
+
+
+def _grant_operator(enclaves: Element, prefix: str, names: Sequence[str]) -> None:
+    profiles = SubElement(SubElement(enclaves, "enclave", path=f"{prefix}/{OPERATOR}"), "profiles")
+    profile = SubElement(profiles, "profile", ns=prefix or "/", node=OPERATOR)
+    _allow(profile, "topic", "publish", list(map(pause_topic, names)))
+    _allow(profile, "topic", "subscribe", [*map(mode_topic, names), "/diagnostics"])
 
 
 def _allow(profile: Element, kind: str, action: str, names: Sequence[str]) -> None:

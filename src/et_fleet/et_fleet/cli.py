@@ -19,6 +19,8 @@ COMMANDS = (
     "compare",
     "paper",
     "status",
+    "pause",
+    "resume",
     "report",
     "world",
     "gazebo",

@@ -1,28 +1,33 @@
 """The follower node. It hears its neighbours' z topics and commands its own robot."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from et_msgs.msg import Broadcast
 
-from et_agent.conversion import from_ros, to_time
+from et_agent.conversion import from_ros, to_ros, to_time
 from et_agent.lockstep import Lockstep
 from et_agent.message_types import message_type
 from et_agent.node import RobotNode
 from et_agent.process import run_nodes
 from et_agent.qos import command_qos, listener_qos
+from et_agent.sample_timing import ANOTHER_TIME
+from et_agent.wiring import command_troubles
 from et_core.agent import FollowerAgent, Tick
+from et_core.commands import COMMANDS
 from et_core.config import LEADER, Robot
+from et_core.drive import Bases
 from et_core.errors import InputError
 from et_core.interface import broadcast_topic
-from et_core.stamps import NEVER, nanoseconds
+from et_core.stamps import NEVER
 from et_follower.commands import WRITERS
 
-_ANOTHER_TIME = nanoseconds(365 * 24 * 3600)
+_AT_ZERO = 0.02  # Metres and radians.
 
 
 class FollowerNode(RobotNode[FollowerAgent]):
     commands = True
+    _lacks_origin: tuple[str, ...] = ()
 
     def __init__(
         self, name: str = "follower", lockstep: Lockstep | None = None, **options: Any
@@ -49,6 +54,40 @@ class FollowerNode(RobotNode[FollowerAgent]):
     def _last_words(self) -> list[Any]:
         return [self._actuator, *super()._last_words()]
 
+    def _repeat_last_words(self) -> None:
+        self.halt()
+
+    def _check_start(self) -> None:
+        interface, reader, offset = self.config.interface, self._reader, self.config.robot.offset
+        placed = interface.drive.origin is not None or interface.sensor.offset is not None
+        if placed or self._lockstep or not reader.relative or offset is None or not offset.any():
+            return
+        pose, _ = Bases([interface]).odometry(reader.motion)
+        if abs(pose).max() < _AT_ZERO:
+            self._lacks_origin = (
+                "its odometry started at zero, and it has no origin, so it cannot know where it "
+                "is in the fleet; give robot.origins, with zeros if it really started there",
+            )
+            self._status.troubles("lasting", self._lacks_origin)
+
+    def _sensor_troubles(self) -> Iterator[str]:
+        yield from super()._sensor_troubles()
+        yield from self._lacks_origin
+
+    def _actuator_troubles(self) -> Iterator[str]:
+        return command_troubles(self, self._actuator, COMMANDS)
+
+    def _neighbour_troubles(self) -> dict[str, str]:
+        agent, troubles = self.agent, {}
+        for name, inbox in agent.inboxes.items():
+            if trouble := agent.trouble_with(name):
+                # A robot's time is its samples', so late ones make every neighbour seem early.
+                lateness = self._timing.lateness if inbox.skewed else 0
+                if lateness > 0 and abs((inbox.skew or 0) - lateness) < agent.shared.max_skew:
+                    trouble = "ignored: it is newer than this robot's own samples, which are late"
+                troubles[name] = trouble
+        return troubles
+
     def _act(self, tick: Tick) -> None:
         command = self._write(tick.u)
         if self._stamps_commands:
@@ -59,8 +98,8 @@ class FollowerNode(RobotNode[FollowerAgent]):
 
     def _command_time(self) -> int:
         """The present, since a driver drops a command that looks old, however late the sample."""
-        now, agent = self._clock_time(), self.agent
-        if agent.now == NEVER or abs(now - agent.now) < _ANOTHER_TIME:
+        now, agent = self._watchdog.now(), self.agent
+        if agent.now == NEVER or abs(now - agent.now) < ANOTHER_TIME:
             return now
         # The samples are on a simulator's time and the node is not. To ros2_control 0 is "now".
         return agent.now if agent.engaged else 0
@@ -70,6 +109,8 @@ class FollowerNode(RobotNode[FollowerAgent]):
             self.agent.receive(neighbour, from_ros(broadcast))
             if self._lockstep:
                 self._lockstep.heard()
+            elif news := self.agent.pass_on():
+                self._speaker.publish(to_ros(news))
 
         return on_broadcast
 

@@ -3,13 +3,17 @@
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from et_core.checks import check_interface
 from et_core.config import LEADER
-from et_core.interface import Interface
+from et_core.drive import MOTION_FIELDS
+from et_core.errors import InputError
+from et_core.interface import Interface, Sensor
 from et_scenario.arrays import Sizes, read_arrays
 from et_scenario.graph import Roster
 from et_scenario.mistake import Mistake, blamed_on
-from et_scenario.model import Graph
+from et_scenario.model import Graph, Plant
 
 _HINGE = ["hinge/position", "hinge/velocity"]
 
@@ -49,6 +53,27 @@ def _pendulum_sensor(sensor: dict[str, Any]) -> dict[str, Any]:
     if sensor.get("type", "joint_state") != "joint_state":
         return sensor
     return {"type": "joint_state", "fields": _HINGE, **sensor}
+
+
+def state_fields(plant: Plant, sensor: Sensor) -> list[str]:
+    """Return which part of a mobile base's motion each state is.
+
+    A state that the sensor does not measure must be the speed of one that it does.
+    """
+    if plant.C is None:
+        return list(sensor.fields)
+    names = {int(row.argmax()): name for row, name in zip(plant.C, sensor.fields, strict=True)}
+    for state, name in list(names.items()):
+        if name in MOTION_FIELDS[:3] and plant.A[state].max() == 1:
+            speed = MOTION_FIELDS[MOTION_FIELDS.index(name) + 3]
+            names.setdefault(int(plant.A[state].argmax()), speed)
+    picks = (plant.C == np.eye(len(plant.A))[plant.C.argmax(axis=1)]).all()
+    if not picks or len(set(names.values())) < len(plant.A):
+        raise InputError(
+            "for `dynamics: mobile` each row of plant.C must pick one state, and each other "
+            "state must be the speed of one that is picked"
+        )
+    return [names[state] for state in range(len(plant.A))]
 
 
 def _check_mobile(interface: Interface) -> None:

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from tabulate import tabulate
-
 from et_agent.health import Health, Neighbour
 from et_core.config import LEADER
 from et_core.parameters import NodeConfig
@@ -16,6 +14,20 @@ _UNHEARD = {
     "off": "its diagnostics are off",
     "local": "its diagnostics are local: run et-fleet status on that robot",
     None: "its diagnostics are off, or local to another machine",
+}
+#: The cure for each cause that a node reports without one, by some of its words.
+_CURES = {
+    "node is missing": "start it, with the fleet's parameter file, namespace and ROS domain",
+    "does not report": "look at its log and its link, and restart it",
+    "have this name": "stop the extra node, or wait 20 s",
+    "not in the parameter file": "stop it, or give the parameter file that it runs on",
+    "no good sample": "check its driver, and that sensor.fields fit its messages",
+    "never heard": "start that neighbour, and check that the two can reach each other",
+    "heartbeats have stopped": "check that neighbour's node and the radio between the two",
+    "cut off from the leader": "mend the first robot on the way from the leader that is not well",
+    "another model": "copy one parameter file to every robot, and restart their nodes",
+    "clock skew": "run chrony on every robot, against one machine of the fleet",
+    ": paused": "run `et-fleet resume`, with the robot's name if it was paused alone",
 }
 
 
@@ -44,11 +56,17 @@ class FleetStatus:
     robots: dict[str, Sighting]
     problems: list[str]
 
+    @property
+    def cures(self) -> dict[str, str]:
+        """By cause, for those of the problems that do not say their own."""
+        return {k: v for k, v in _CURES.items() if any(k in each for each in self.problems)}
+
     def as_json(self) -> dict[str, Any]:
         return {
             "namespace": self.namespace,
             "healthy": not self.problems,
             "problems": self.problems,
+            "cures": list(self.cures.values()),
             "robots": {
                 name: asdict(robot.health) if robot.health else {"state": robot.state}
                 for name, robot in self.robots.items()
@@ -57,10 +75,14 @@ class FleetStatus:
 
     def as_text(self) -> str:
         rows = [row for name, robot in self.robots.items() for row in _rows(name, robot)]
-        headers = _HEADERS + _LINK_HEADERS
-        table = [tabulate(rows, headers, disable_numparse=True), ""] if rows else []
-        lines = self.problems or [f"All {len(self.robots)} robots are tracking."]
-        return "\n".join([*table, *map(_printable, lines)])
+        lines = [*_table(_HEADERS + _LINK_HEADERS, rows), ""] if rows else []
+        cures = self.cures
+        for problem in self.problems:
+            lines.append(problem)
+            lines += [f"    cure: {cures.pop(cause)}" for cause in list(cures) if cause in problem]
+        if not self.problems:
+            lines.append(f"All {len(self.robots)} robots are tracking.")
+        return "\n".join(map(printable, lines))
 
 
 def judge(
@@ -116,8 +138,15 @@ def _rows(name: str, robot: Sighting) -> Iterator[list[str]]:
         own[2:] = _number(health.event_rate, ".1f"), str(health.overruns), str(health.bad_samples)
         links = [_link(neighbour, link) for neighbour, link in health.neighbours.items()]
     for link in links or [[""] * 4]:
-        yield list(map(_printable, own + link))
+        yield own + link
         own = [""] * len(own)
+
+
+def _table(headers: Sequence[str], rows: list[list[str]]) -> list[str]:
+    """No library lays it out, since a robot has none but NumPy."""
+    widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
+    lines = [headers, ["-" * width for width in widths], *rows]
+    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
 
 
 def _link(name: str, link: Neighbour) -> list[str]:
@@ -129,6 +158,6 @@ def _number(value: float | None, style: str) -> str:
     return "-" if value is None else format(value, style)
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Text from the network must not steer the terminal."""
     return "".join(character if character.isprintable() else "?" for character in text)

@@ -24,14 +24,14 @@ from et_core.parameters import NodeConfig
 
 _BROADCAST = "et_msgs/msg/Broadcast"
 _REPORT = "diagnostic_msgs/msg/DiagnosticArray"
-_CLOCK = "rosgraph_msgs/msg/Clock"
+_OPTIONAL = {"rosgraph_msgs/msg/Clock", "std_msgs/msg/Bool"}  # These need no publisher.
 # Best effort asks the radio for no acknowledgements.
 _LISTENING = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
 _MISSED_REPORTS, _GRACE = 5, 1.0  # A report is forgotten after so many periods and seconds.
 _LOOK_EVERY = 0.2
 # With no parameter file, seconds without a newcomer before the list is trusted. Fast DDS takes
 # 3 s to repeat a discovery message that was lost.
-_ROLL_CALL = 3.5
+ROLL_CALL = 3.5
 _LARGEST_REPORT = 2**20
 
 
@@ -87,7 +87,7 @@ class Watcher(QuietNode):
             if _BROADCAST in types:
                 sender = posixpath.basename(posixpath.dirname(topic))
                 sighting.neighbours.append(sender)
-            elif _CLOCK not in types and not self.count_publishers(topic):
+            elif not _OPTIONAL & {*types} and not self.count_publishers(topic):
                 sighting.unfed.append(topic)
         return sighting
 
@@ -126,6 +126,6 @@ def watch(fleet: str, expected: Mapping[str, NodeConfig] | None, timeout: float)
             status = watcher.status()
             if names != status.robots.keys():
                 names, changed = set(status.robots), now
-            complete = expected is not None or now - changed > _ROLL_CALL
+            complete = expected is not None or now - changed > ROLL_CALL
             if (complete and not status.problems) or now - started > timeout:
                 return status

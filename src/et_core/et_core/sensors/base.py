@@ -40,6 +40,8 @@ class Reader(ABC):
     locates: ClassVar[bool] = False
     #: Whether it counts from wherever the robot was switched on.
     relative: ClassVar[bool] = False
+    #: Whether its topic is for one publisher and one robot alone.
+    alone: ClassVar[bool] = True
 
     def __init__(self, interface: "Interface", states: int, angles: Sequence[int]) -> None:
         self._states = states

@@ -5,14 +5,22 @@ import json
 import math
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from et_core.errors import InputError, RunError
 from et_fleet.commands.shared import add_json, check_domain
 
-HELP = "show a running fleet in a table, and name what is missing"
+if TYPE_CHECKING:
+    from et_core.parameters import NodeConfig
+
+HELP = "show a running fleet in a table, and name what is wrong and its cure"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_fleet_arguments(parser, 5.0, "the fleet to be healthy")
+
+
+def add_fleet_arguments(parser: argparse.ArgumentParser, timeout: float, awaited: str) -> None:
     parser.add_argument(
         "--params", type=Path, metavar="PARAMS.yaml", help="expect the robots of this file"
     )
@@ -23,14 +31,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timeout",
         type=float,
-        default=5.0,
+        default=timeout,
         metavar="S",
-        help="wait at most so long for the fleet to be healthy (default: %(default)g)",
+        help=f"wait at most so long for {awaited} (default: %(default)g)",
     )
     add_json(parser)
 
 
-def run(args: argparse.Namespace) -> None:
+def find_fleet(args: argparse.Namespace) -> "tuple[str, dict[str, NodeConfig] | None]":
+    """Get ROS ready for the fleet's domain, and return its namespace and its robots."""
     from et_bringup.ros_setup import ensure_ros
     from et_core.checks import absolute_namespace
     from et_scenario.parameter_file import read_parameters
@@ -43,6 +52,11 @@ def run(args: argparse.Namespace) -> None:
     ensure_ros()
     if args.domain is not None:
         os.environ["ROS_DOMAIN_ID"] = str(args.domain)
+    return namespace, expected
+
+
+def run(args: argparse.Namespace) -> None:
+    namespace, expected = find_fleet(args)
 
     from et_bringup.status.watcher import watch
 

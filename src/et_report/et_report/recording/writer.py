@@ -5,9 +5,12 @@ from contextlib import ExitStack
 from typing import IO, Any
 
 import numpy as np
+import yaml
 from mcap.writer import Writer
 from rclpy.serialization import serialize_message
 
+from et_agent.qos import COMMANDS, command_qos, speaker_qos
+from et_core.config import LEADER
 from et_core.interface import broadcast_topic
 from et_core.stamps import nanoseconds
 from et_design.result import Design
@@ -86,6 +89,7 @@ class Recording:
 
 class _Bag:
     def __init__(self, file: IO[bytes], header: Header) -> None:
+        self._interface = header.scenario.interfaces[LEADER]
         self._writer = Writer(file)
         self._writer.start(profile="ros2")
         self._writer.add_metadata(RECORD_NAME, header.to_metadata())
@@ -101,6 +105,18 @@ class _Bag:
     def finish(self) -> None:
         self._writer.finish()  # type: ignore[no-untyped-call]
 
+    def _offered(self, topic: str) -> str:
+        """Return the topic's QoS with policies as numbers, which every distribution reads."""
+        qos = speaker_qos(self._interface) if topic.endswith("/z") else command_qos(self._interface)
+        if topic.endswith((f"/{TRUTH_TOPIC}", f"/{messages.TOPIC}")):
+            qos = COMMANDS
+        policies = ("history", "depth", "reliability", "durability")
+        offered: dict[str, Any] = {policy: int(getattr(qos, policy)) for policy in policies}
+        for span in ("deadline", "lifespan", "liveliness_lease_duration"):
+            offered[span] = {"sec": 9223372036, "nsec": 854775807}  # For ever.
+        offered.update(liveliness=1, avoid_ros_namespace_conventions=False)
+        return yaml.safe_dump([offered], sort_keys=False)
+
     def _open(self, topic: str, message_type: type) -> int:
         if message_type not in self._schemas:
             self._schemas[message_type] = self._writer.register_schema(
@@ -108,8 +124,7 @@ class _Bag:
                 "ros2msg",
                 schemas.definition(message_type).encode(),
             )
-        # Distributions spell QoS differently; all of them read an empty one as the default.
-        metadata = {"offered_qos_profiles": "", "topic_type_hash": ""}
+        metadata = {"offered_qos_profiles": self._offered(topic), "topic_type_hash": ""}
         schema = self._schemas[message_type]
         self._channels[topic] = self._writer.register_channel(topic, "cdr", schema, metadata)
         return self._channels[topic]

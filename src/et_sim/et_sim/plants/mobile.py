@@ -3,8 +3,8 @@
 import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
-from et_core.checks import ODOMETRY_FIELDS
-from et_core.drive import Bases, Steering, rotate
+from et_core.drive import MOTION_FIELDS, Bases, Steering, rotate
+from et_scenario.robot import state_fields
 from et_sim.batch import Batch
 from et_sim.plants.base import Plant
 
@@ -21,7 +21,9 @@ class MobilePlant(Plant):
         self._period = batch.period
         self._bases = Bases(interfaces)
         self._steering = Steering(interfaces[batch.fleets :], batch.period)
-        self._columns = [ODOMETRY_FIELDS.index(name) for name in interfaces[0].sensor.fields]
+        sensor, plant = interfaces[0].sensor, batch.designs[0].scenario.plant
+        self._columns = [MOTION_FIELDS.index(name) for name in state_fields(plant, sensor)]
+        self._measured = [MOTION_FIELDS.index(name) for name in sensor.fields]
         self._motion: Floats = np.zeros((batch.robots, 6))
         self._motion[:, 2] = self._bases.origin[:, 2]
         self._motion[:, self._columns] = batch.initial_states
@@ -55,10 +57,10 @@ class MobilePlant(Plant):
         return self._bases.twist(change[:, :3], self._motion[:, 2])[robots]
 
     def odometry(self, measured: Floats) -> tuple[Floats, Floats]:
-        """Return the poses and twists from which nodes would read the states `measured`."""
+        """Return the poses and twists from which nodes would read the values `measured`."""
         return self._bases.odometry(self._as_measured(measured))
 
     def _as_measured(self, measured: Floats) -> Floats:
         motion = self._motion.copy()
-        motion[:, self._columns] = measured
+        motion[:, self._measured] = measured
         return motion

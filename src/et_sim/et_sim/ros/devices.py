@@ -32,7 +32,7 @@ class Sensors:
     def fill(self, stamp: int, measured: Floats, running: Sequence[bool]) -> None:
         """A stopped robot's message keeps its old stamp, like a frozen sensor's."""
         if isinstance(self._plant, MobilePlant):
-            motions = self._bases.motion(*self._plant.odometry(self._plant.state))
+            motions = self._bases.motion(*self._plant.odometry(measured))
             for reader, motion in zip(self._readers, motions, strict=True):
                 reader.motion = motion[None]
         time, rows = to_time(stamp), (measured - self._offsets).tolist()

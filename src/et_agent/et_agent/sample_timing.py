@@ -1,0 +1,44 @@
+"""Whether a sensor's samples come as promptly as the design needs."""
+
+from collections import deque
+from collections.abc import Iterator
+from statistics import median_low
+
+from et_core.config import Shared
+from et_core.stamps import SECOND, nanoseconds
+
+#: Stamps this far from the node's clock are on a time of their own, such as a simulator's.
+ANOTHER_TIME = nanoseconds(365 * 24 * 3600)
+
+_KEPT, _FEWEST = 21, 5  # Samples. Their median is not moved by one stall.
+_LATE = 0.1  # Seconds, or two periods if that is more.
+
+
+class SampleTiming:
+    def __init__(self, shared: Shared, topic: str) -> None:
+        self._shared, self._topic = shared, topic
+        #: Each recent sample's stamp, and the node's time when it came.
+        self.samples: deque[tuple[int, int]] = deque(maxlen=_KEPT)
+
+    @property
+    def lateness(self) -> float:
+        """Seconds by which samples are too late, or 0. Negative if stamped in the future."""
+        if len(self.samples) < _FEWEST:
+            return 0.0
+        age, shared = median_low(came - stamp for stamp, came in self.samples), self._shared
+        longest = min(max(_LATE, 2 * shared.period), shared.max_skew)
+        prompt = -shared.max_skew <= age / SECOND <= longest
+        return 0.0 if prompt or abs(age) > ANOTHER_TIME else age / SECOND
+
+    def troubles(self) -> Iterator[str]:
+        if (lateness := self.lateness) > 0:
+            yield (
+                f"the sensor is late: samples on {self._topic} are {lateness:.2f} s old when "
+                "they come; shorten the queues and filters before that topic, or set the "
+                "driver's time by this computer's"
+            )
+        elif lateness:
+            yield (
+                f"samples on {self._topic} are stamped {-lateness:.2f} s ahead of this "
+                "computer's clock; run chrony here and on the computer that stamps them"
+            )

@@ -1,0 +1,109 @@
+"""What the ROS graph shows to be wrong with a node's own topics, each cause with its cure."""
+
+import posixpath
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy as Durability
+from rclpy.qos import ReliabilityPolicy as Reliability
+
+_NEVER = 10**18  # Nanoseconds. Each middleware has its own large number for it.
+
+
+def sensor_troubles(
+    node: Node, subscription: Any, kinds: Mapping[str, Any], alone: bool
+) -> Iterator[str]:
+    """`kinds` are the sensors that there are. `alone` says that a second publisher is a fault."""
+    topic, ours = subscription.topic_name, _type_name(subscription.msg_type)
+    ends = node.get_publishers_info_by_topic(topic)
+    if not ends:
+        nearest = _nearest(node, topic, ours)
+        yield f"no one publishes {topic}; start the driver, or set sensor.topic{nearest}"
+    for end in _of_another_type(ends, ours):
+        yield (
+            f"{_named(end)} publishes {end.topic_type} on {topic}, and this node reads {ours}; "
+            f"{_cure('sensor', end.topic_type, kinds)}"
+        )
+    fitting = [end for end in ends if end.topic_type == ours]
+    if alone and len(fitting) > 1:
+        yield (
+            f"{topic} has {len(fitting)} publishers ({_all_named(fitting)}); give each robot a "
+            "sensor.topic or a ROS domain of its own. One that was killed is counted for 20 s"
+        )
+
+
+def command_troubles(node: Node, publisher: Any, kinds: Mapping[str, Any]) -> Iterator[str]:
+    topic, ours = publisher.topic_name, _type_name(publisher.msg_type)
+    ends = node.get_subscriptions_info_by_topic(topic)
+    if not ends:
+        nearest = _nearest(node, topic, ours)
+        yield f"no one subscribes to {topic}; start the driver, or set command.topic{nearest}"
+    for end in _of_another_type(ends, ours):
+        yield (
+            f"{_named(end)} takes {end.topic_type} on {topic}, and this node sends {ours}; "
+            f"{_cure('command', end.topic_type, kinds)}"
+        )
+    for end in ends:
+        if clash := _clash(publisher.qos_profile, end.qos_profile):
+            yield f"{_named(end)} cannot hear {topic}: {clash}; make it subscribe with default QoS"
+    own = node.get_fully_qualified_name()
+    if rivals := [end for end in node.get_publishers_info_by_topic(topic) if _named(end) != own]:
+        yield (
+            f"{topic} has a second publisher ({_all_named(rivals)}); stop it, put twist_mux "
+            "between, or give each robot a command.topic or a ROS domain of its own"
+        )
+
+
+def pause_troubles(node: Node, subscription: Any) -> Iterator[str]:
+    topic, ours = subscription.topic_name, _type_name(subscription.msg_type)
+    for end in node.get_publishers_info_by_topic(topic):
+        if end.topic_type != ours or _clash(end.qos_profile, subscription.qos_profile):
+            yield f"{_named(end)} cannot be heard on {topic}; make it publish {ours}, reliably"
+
+
+def _of_another_type(ends: Sequence[Any], ours: str) -> Iterator[Any]:
+    """A driver may offer both types, and then needs no cure."""
+    served = {_named(end) for end in ends if end.topic_type == ours}
+    return (end for end in ends if _named(end) not in served)
+
+
+def _cure(part: str, theirs: str, kinds: Mapping[str, Any]) -> str:
+    for name in kinds:
+        if getattr(kinds.get(name), "message", None) == theirs:
+            return f"set robot.{part}.type to {name}, and design again"
+    return f"convert it, or add a {part} type for it"
+
+
+def _clash(offered: Any, wanted: Any) -> str:
+    """rclpy's own check takes a deadline of "never" in the graph for a real one."""
+    if (offered.reliability, wanted.reliability) == (Reliability.BEST_EFFORT, Reliability.RELIABLE):
+        return "it asks for reliable delivery"
+    if (offered.durability, wanted.durability) == (Durability.VOLATILE, Durability.TRANSIENT_LOCAL):
+        return "it asks for transient local durability"
+    return "it asks for a deadline" if 0 < wanted.deadline.nanoseconds < _NEVER else ""
+
+
+def _nearest(node: Node, topic: str, kind: str) -> str:
+    """Name a topic of the right type that may be the one meant: the robot's own, or a bare one."""
+    robot = node.get_fully_qualified_name() + "/"
+    for other, types in node.get_topic_names_and_types():
+        bare = other == "/" + posixpath.basename(topic)
+        if other != topic and kind in types and (bare or other.startswith(robot)):
+            return f" (there is {other})"
+    return ""
+
+
+def _type_name(kind: Any) -> str:
+    return f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
+
+
+def _named(end: Any) -> str:
+    if end.node_name.startswith("_NODE_NAME_UNKNOWN"):
+        return "a program"
+    return str(posixpath.join(end.node_namespace, end.node_name))
+
+
+def _all_named(ends: Sequence[Any]) -> str:
+    names = sorted(map(_named, ends))
+    return ", ".join(names[:4] + ["…"] * (len(names) > 4))

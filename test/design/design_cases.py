@@ -66,6 +66,7 @@ def errors_under_attack(design, duration, aim=None):
     flow = expm(np.block([[shared.A, shared.B], [np.zeros((p, n + p))]]) * shared.period)
     A_d, B_d = flow[:n, :n], flow[:n, n:]
     leader, followers = Leaders(shared, [fleet.leader]), Followers(shared, fleet.followers)
+    followers.supervisor.start_together(0)
     senders = np.array([sender for sender, _ in fleet.links])
     offsets = design.scenario.graph.offsets
     x, seen = offsets - 1e-9, []

@@ -79,6 +79,11 @@ class Agent(ABC):
             return self._running_mode()
         return Mode.WAITING if self.now == NEVER else Mode.SAFE
 
+    @property
+    def slow_period(self) -> float | None:
+        """Seconds between samples, while they come more slowly than the design's period."""
+        return self._pace.period
+
     def rewinds(self, stamp: int) -> bool:
         """Whether this stamp means that time was reset, and not that samples were reordered."""
         return stamp < self._sampled_at - self._longest_gap
@@ -242,6 +247,8 @@ class FollowerAgent(Agent):
         stiff = np.linalg.norm(shared.A, 2) * shared.period > _STIFFEST
         self._passes_on = shared.relays and shared.driven and not stiff
         self._holding = Tick(shared.safe_input, None)
+        #: Set by a node in lock step, whose simulator begins only once every node is up.
+        self.starts_together = False
 
     @property
     def z(self) -> Floats:
@@ -283,6 +290,10 @@ class FollowerAgent(Agent):
 
     def receive(self, neighbour: str, message: Message) -> None:
         self.inboxes[neighbour].offer(message, self.now if self._running else NEVER)
+        # A pause counts even in a broadcast that a later one has overtaken.
+        past = message.paused and message.leader_stamp <= self.now
+        if past and not message.fault(self.shared):
+            self._group.supervisor.note_pause(_ONLY, np.array([message.leader_stamp]))
 
     def pass_on(self) -> Message | None:
         """Return a driven leader's news that `receive` has brought, for sending before the tick.
@@ -301,9 +312,13 @@ class FollowerAgent(Agent):
         group.place(x)
         if now > self.now:
             group.supervisor.paused_at = paused_at
+        if self.starts_together and self.now == NEVER and not self.shared.starts_apart:
+            group.supervisor.start_together(now)
         if group.brake and self.now != NEVER:
             group.brake.delay = 0
         for inbox in self.inboxes.values():
+            if now < self.now:  # That word is from the time that has ended.
+                inbox.last = None
             # Stamps that leap with no silence to match mean that our clock was set.
             inbox.replay(now, same_clock=now > self.now and not self._running)
 

@@ -112,6 +112,9 @@ class Shared:
         shape=("n + p", "n + p"),
         since=2,
     )
+    starts_apart: bool = declared(
+        bool, "In a simulation, some robot or link is down at the start.", False, since=2
+    )
     brake_gain: Floats | None = declared(
         float, "With it the safe command brakes: u = -(this)x.", None, shape=("p", "n"), since=2
     )

@@ -87,14 +87,21 @@ class Steering:
     def __init__(self, interfaces: Sequence["Interface"], period: float) -> None:
         self._bases = Bases(interfaces)
         meaning = np.eye(6)[[TWIST_FIELDS.index(name) for name in interfaces[0].command.fields]]
-        self._to_velocity, self._to_step = meaning[:, :3], meaning[:, 3:] * period
+        self._to_velocity, self._to_acceleration = meaning[:, :3], meaning[:, 3:]
         self._accelerated = meaning[:, 3:].any(axis=0)
-        self._unwind = min(period / _UNWIND, 1)
+        self._period = period
         self._integrated = np.zeros((len(interfaces), 3))
 
-    def twists(self, u: Floats, motion: Floats, engaged: Bools) -> Floats:
-        """Advance one period. A robot that is not engaged stops: zero acceleration would not."""
+    def twists(
+        self, u: Floats, motion: Floats, engaged: Bools, seconds: float | None = None
+    ) -> Floats:
+        """Advance one period, or the `seconds` that a slow sensor takes.
+
+        A robot that is not engaged stops: zero acceleration would not.
+        """
+        seconds = seconds or self._period
         lag = (motion[:, 3:] - self._integrated) * self._accelerated
-        self._integrated += u.dot(self._to_step) + self._unwind * lag
-        self._integrated[~engaged] = 0
-        return self._bases.twist(u.dot(self._to_velocity) + self._integrated, motion[:, 2])
+        self._integrated += seconds * u.dot(self._to_acceleration) + min(seconds / _UNWIND, 1) * lag
+        velocity = u.dot(self._to_velocity) + self._integrated
+        self._integrated[~engaged] = velocity[~engaged] = 0
+        return self._bases.twist(velocity, motion[:, 2])

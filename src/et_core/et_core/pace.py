@@ -10,7 +10,9 @@ from et_core.prediction.linear import Linear
 from et_core.stamps import SECOND, nanoseconds
 
 _GAPS = 7
-_MARGIN = 1.5  # The loop must be stable at this many times the real period.
+# The loop must be stable at this many times the real period. A robot that travels has a late
+# drive too, and loses little by standing still; another might fall.
+_MARGIN, _TRAVELLING_MARGIN = 1.5, 3.0
 
 
 class Pace:
@@ -44,8 +46,9 @@ class Pace:
         if period > shared.sensor_timeout:
             return False
         n, p = shared.B.shape
+        margin = _TRAVELLING_MARGIN if shared.max_jump else _MARGIN
         with np.errstate(all="ignore"):
-            step = Linear(shared.A, shared.B).flow(np.eye(n + p), _MARGIN * period)[:, :n].T
+            step = Linear(shared.A, shared.B).flow(np.eye(n + p), margin * period)[:, :n].T
             loop = step[:, :n] + self._pull * step[:, n:] @ shared.K
         return bool(np.isfinite(loop).all() and abs(np.linalg.eigvals(loop)).max() <= 1)
 

@@ -65,6 +65,7 @@ class Supervisor:
         #: The leader's stamps of the latest pause heard of, and of its latest other word.
         self.paused_at: Ints = np.full(count, NEVER)
         self._ran_at = np.full(count, NEVER)
+        self._met_at = np.full(count, NEVER)
         self.usable: Bools = np.zeros(links.count, bool)
         #: Whether every follower uses every link, so that only a timeout or a farewell matters.
         self.settled = False
@@ -77,18 +78,32 @@ class Supervisor:
         self.mode[followers] = Mode.WAITING
         self.engaged[followers] = self.cut_off[followers] = self.paused[followers] = False
         self._started_at[followers] = self._held_until[followers] = self.review_at = NEVER
+        self._met_at[followers] = NEVER
         self.settled = False
+
+    def start_together(self, now: int, followers: Ints | slice = slice(None)) -> None:
+        """For a simulator alone, which knows that the leader's node runs and can be heard.
+
+        Its word counts as having crossed the graph by `now`, the first tick. So coupled followers
+        all engage at the next, as in the paper, and not one hop after another.
+        """
+        if not self._relays:
+            self._met_at[followers] = now
 
     def hold(self, followers: Ints, held: bool) -> None:
         """Pause these followers alone, or resume them, at the next review."""
         self.held[followers], self.review_at = held, NEVER
+
+    def note_pause(self, followers: Ints, leader_stamps: Ints) -> None:
+        np.maximum.at(self.paused_at, followers, leader_stamps)
+        self.review_at = NEVER
 
     def hear(self, links: Ints, heard: Broadcasts) -> None:
         """Call this before the links note the broadcasts."""
         stamps = heard.leader_stamp
         if np.count_nonzero(heard.cut_off):
             listeners = self._links.listener[links[heard.paused]]
-            np.maximum.at(self.paused_at, listeners, stamps[heard.paused])
+            self.note_pause(listeners, stamps[heard.paused])
         elif self.settled and not self._chooses and self._links.advance(links, stamps):
             np.maximum.at(self.leader_stamp, self._links.listener[links], stamps)
             return
@@ -137,4 +152,5 @@ class Supervisor:
         if self.settled:
             return stamps
         pause = np.where(self.paused.take(who), self.paused_at.take(who), NEVER)
-        return np.where(self.engaged.take(who), stamps, pause)
+        idle = np.where(self.cut_off.take(who), pause, self._met_at.take(who))
+        return np.where(self.engaged.take(who), stamps, idle)

@@ -30,6 +30,7 @@ def with_safety(fleet: FleetConfig, scenario: Scenario) -> FleetConfig:
         **_health(fleet, scenario, network),
         **_timeouts(fleet, scenario, network),
     }
+    settings["starts_apart"] = scenario.world.starts_apart
     if scenario.max_error or settings.get("max_jump") or 2 * scenario.world.delay > shared.max_skew:
         settings["delay"] = scenario.world.delay
     return replace(fleet, shared=replace(shared, **settings))

@@ -178,6 +178,11 @@ class World:
     events: tuple[Event, ...] = ()
 
     @property
+    def starts_apart(self) -> bool:
+        """Whether the leader's word may not have reached everyone when the run begins."""
+        return self.loss == 1 or any(e.at == 0 and not isinstance(e, Push) for e in self.events)
+
+    @property
     def largest_noise(self) -> float:
         return float(np.max(self.sensor_noise))
 

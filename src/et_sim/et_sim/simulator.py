@@ -30,6 +30,9 @@ class Simulator:
         self._follower_rows = slice(batch.fleets, None)
         self._all_running = True
         self.followers = Followers(batch.shared, [f for fleet in fleets for f in fleet.followers])
+        apart = np.array([design.scenario.world.starts_apart for design in batch.designs])
+        together = np.flatnonzero(~apart[batch.fleet_of[self._follower_rows]])
+        self.followers.supervisor.start_together(0, together)
         self.plant = make_plant(batch)
         self.world = World(batch, self.plant, self._radio, samples)
 

@@ -47,7 +47,8 @@ class Twist(CommandType):
             )
 
     def write(self, message: Any, u: Floats) -> None:
-        twist = self._steering.twists(u[None], self.reader.motion, np.array([self.agent.engaged]))
+        agent, motion = self.agent, self.reader.motion
+        twist = self._steering.twists(u[None], motion, np.array([agent.engaged]), agent.slow_period)
         message.linear.x, message.linear.y, message.angular.z = twist[0].tolist()
 
     @staticmethod

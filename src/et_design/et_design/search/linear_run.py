@@ -38,6 +38,7 @@ def run_linear(
     shared = replace(fleets[0].shared, period=period, predictor="linear", angles=())
     leaders = Leaders(shared, [fleet.leader for fleet in fleets])
     followers = Followers(shared, [robot for fleet in fleets for robot in fleet.followers])
+    followers.supervisor.start_together(0)
     radio = _Radio(fleets, world, period, rng)
     A_d, B_d = discretise(scenario.plant, period)
     offsets = np.tile(scenario.graph.offsets, (count, 1))

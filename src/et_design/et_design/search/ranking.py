@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
 from et_core.errors import InputError
 from et_design.certificate.loop import MOST_SEARCHED_STATES, within_reach
+from et_design.late_bases import bears_a_base
 from et_design.rounding import round_up
 from et_design.search.candidates import SHORTEST_USUAL_STEP, candidates, shorter_steps, timed
 from et_design.search.refusals import diverging, too_slow, unreachable
@@ -53,8 +55,7 @@ def _proposals(task: Task) -> Iterator[Proposal]:
         raise InputError(
             "controller.max_input: it leaves no input to counter world.disturbance: raise it"
         )
-    search = _Search(task)
-    ranked, start = search.ranked(), float((task.errors**2).sum())
+    (search, ranked), start = _searched(task), float((task.errors**2).sum())
     for trial in ranked:
         late = trial.settling_time > task.deadline
         if trial.settling_time == math.inf and trial.late_error > _DIVERGING * start:
@@ -68,10 +69,23 @@ def _proposals(task: Task) -> Iterator[Proposal]:
             yield Proposal(draft.controller, _lateness(task, trial), provable)
 
 
+def _searched(task: Task) -> tuple["_Search", list[Trial]]:
+    """A gain that would shake a wheeled base is taken only if no other meets the goal in time."""
+    every, modes = candidates(task), task.steering.eigenvalues
+    calm = [each for each in every if bears_a_base(task.scenario, each.gain.K, modes, each.step)]
+    if 0 < len(calm) < len(every):
+        with suppress(InputError):
+            search = _Search(task, calm)
+            if (ranked := search.ranked())[0].settling_time <= task.deadline:
+                return search, ranked
+    search = _Search(task, every)
+    return search, search.ranked()
+
+
 class _Search:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, among: list[Candidate]) -> None:
         self._task = task
-        self._candidates = candidates(task)
+        self._candidates = among
         self._transients: dict[Candidate, Transient] = {}
         self._sizings: dict[Candidate, Sizing] = {}
         self._trials: dict[Candidate, list[Trial]] = {}

@@ -8,6 +8,7 @@
 
   <exec_depend>et_core</exec_depend>
   <exec_depend>et_scenario</exec_depend>
+  <exec_depend>et_sim</exec_depend>
   <exec_depend>python3-cvxpy-pip</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

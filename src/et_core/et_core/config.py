@@ -91,6 +91,9 @@ class Shared:
         above=0,
         since=2,
     )
+    copy_heartbeats: bool = declared(
+        bool, "Whether `copies` applies to heartbeats. Off where DDS repairs them.", True, since=2
+    )
     actuator_lag: float = declared(
         float,
         "Time constant, in seconds, with which a follower's real input follows its command.",

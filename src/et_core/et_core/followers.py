@@ -150,9 +150,9 @@ class Followers:
         coupling.update(updating, z)
         self._law.updated(updating, now, supervisor.leader_stamp)
 
-        schedule.spoke(who, now, reason)
         x, u = self.x.take(who, 0), self.u.take(who, 0)
         stamps, leader_x = supervisor.vouched(who), coupling.tell(who, x, self.z)
+        schedule.spoke(who, now, reason, stamps)
         leader_u = coupling.leader_u.take(who, 0) if self._shared.driven else u[:, :0]
         cut_off, held = supervisor.cut_off.take(who), self._held.take(who, 0)
         paused = supervisor.paused.take(who)

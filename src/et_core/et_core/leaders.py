@@ -10,11 +10,8 @@ from et_core.config import Robot, Shared
 from et_core.forecast import Drift, Forecast
 from et_core.laws.periodic import interval_wait
 from et_core.observer import Observer
-from et_core.schedule import Schedule
-from et_core.stamps import FOREVER, NEVER, nanoseconds
-
-# Followers pass the leader's heartbeat on, which does for their own if it comes a little early.
-_RELAYED_HEARTBEAT = 0.95
+from et_core.schedule import Schedule, leaders_heartbeat
+from et_core.stamps import FOREVER, NEVER
 
 
 class Leaders:
@@ -22,8 +19,7 @@ class Leaders:
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         self._shared, count = shared, len(robots)
-        early = _RELAYED_HEARTBEAT if shared.relays or shared.driven else 1
-        heartbeat = nanoseconds(shared.heartbeat * early or None)
+        heartbeat = leaders_heartbeat(shared)
         intervals = np.array(
             [FOREVER if r.interval is None else interval_wait(shared, r.interval) for r in robots]
         )
@@ -78,7 +74,7 @@ class Leaders:
         self._measured_at[who[news]] = now
         read = who[starting if self._shared.feedback == "model" else news]
         expected[read] = known[read]
-        schedule.spoke(who, now, reason)
+        schedule.spoke(who, now, reason, self._measured_at.take(who))
         return who, self._broadcasts(now, who, reason)
 
     def _broadcasts(self, now: int, who: Ints, reason: Ints) -> Broadcasts:

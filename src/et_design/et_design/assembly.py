@@ -11,6 +11,7 @@ _MISSED_HEARTBEATS = 5.5
 _SENSOR_TIMEOUT = 0.25
 _MISSED_SAMPLES = 5
 _MAX_SKEW = 0.25
+_REPAIRS_A_HEARTBEAT = 10  # With so many, a lost heartbeat is mended before it is missed.
 
 
 def assemble(draft: Draft) -> FleetConfig:
@@ -20,6 +21,7 @@ def assemble(draft: Draft) -> FleetConfig:
     offsets[LEADER] = np.zeros(shared.states)
     drift = controller.drift if draft.watches_drift else None
     interval = controller.interval if draft.law.timed else None
+    copies = controller.copies or 1
     followers = tuple(
         Robot(
             name=name,
@@ -29,13 +31,15 @@ def assemble(draft: Draft) -> FleetConfig:
             offset=_unless_zero(offsets[name]),
             neighbour_offsets=_unless_zero(np.array([offsets[j] for j in graph.neighbours[name]])),
             feedforward=_unless_zero(held),
+            copies=copies,
             trigger=trigger,
         )
         for name, held, trigger in zip(
             graph.followers, feedforward(draft.scenario), triggers(draft), strict=True
         )
     )
-    fleet = FleetConfig(shared, Robot(name=LEADER, drift=drift, interval=interval), followers)
+    leader = Robot(name=LEADER, drift=drift, interval=interval, copies=copies)
+    fleet = FleetConfig(shared, leader, followers)
     check_shared(shared)
     for robot in fleet.robots:
         check_robot(shared, robot)
@@ -78,6 +82,7 @@ def shared_settings(draft: Draft) -> Shared:
         max_input=controller.max_input,
         safe_command=None if isinstance(controller.safe_command, str) else controller.safe_command,
         heartbeat=silence,
+        copy_heartbeats=not 0 < scenario.repair_period <= silence / _REPAIRS_A_HEARTBEAT,
         neighbour_timeout=controller.neighbour_timeout or neighbour_timeout,
         leader_timeout=controller.leader_timeout or leader_timeout,
         sensor_timeout=controller.sensor_timeout

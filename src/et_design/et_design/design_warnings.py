@@ -16,11 +16,13 @@ def design_warnings(draft: Draft) -> Iterator[str]:
             f"rho is {draft.rho:.4g}, not positive, so the paper's bounds do not apply: "
             f"lower controller.trigger.{cure} to get them"
         )
-    if draft.scenario.goal is not None and draft.scenario.simulation.leader_input is not None:
+    if draft.scenario.goal is not None and draft.scenario.driven:
+        yield "goal.tracking_error is designed for a leader with no input: give goal.max_error"
+    elif draft.scenario.goal is not None and draft.scenario.simulation.leader_input is not None:
         yield (
             "the goal is designed for a leader with no input. Followers do not know "
-            "simulation.leader_input, so they lag by about that input over the gain: for a "
-            "higher gain, shorten goal.settling_time or give controller.Q and controller.R"
+            "simulation.leader_input, so they lag by about that input over the gain: "
+            "give goal.max_error, and the design is for this leader"
         )
     if draft.controller.feedback == "model":  # The paper's own scheme, so its conditions matter.
         if draft.law.theorem and sigma is not None and 0 < draft.rho <= sigma.max():

@@ -1,6 +1,6 @@
 """From a scenario to a design."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
@@ -13,16 +13,19 @@ from et_design.assembly import assemble
 from et_design.certificate.assumptions import with_assumptions
 from et_design.certificate.bound import Uncertified, certified_bound, check_certifiable
 from et_design.design_warnings import design_warnings
-from et_design.gain import find_gain
-from et_design.network import Network
+from et_design.gain import gain_for
+from et_design.max_error.search import evidence, propose
+from et_design.observers import with_observers
+from et_design.progress import counting
 from et_design.result import Design
+from et_design.safety import with_safety
 from et_design.search.ranking import search
 from et_design.size_limit import check_size
 from et_design.stability import check_stable
 from et_design.theorems import paper_bounds
 from et_design.thresholds import with_default_trigger
-from et_design.values import Draft, Proposal
-from et_design.weighting import weigh
+from et_design.values import Draft, Proposal, Weighting
+from et_design.weighting import weighting_for
 from et_scenario.model import Scenario
 
 _MOST_PROPOSALS = 12
@@ -44,27 +47,53 @@ def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
         raise InputError("design takes a Scenario: get one from load_scenario or make_scenario")
     with _blamed_on(scenario.source):
         _check(scenario, by_paper)
-        weighting = weigh(Network.of(scenario.graph), scenario.controller)
-        wanted = scenario.goal.tracking_error if scenario.goal else None
-        proposals: Iterable[Proposal] = [Proposal(scenario.controller)]
-        if wanted is not None:
-            proposals = search(scenario, wanted, weighting, by_paper)
-        for controller, warnings, provable in islice(proposals, _MOST_PROPOSALS):
-            Q, R = controller.Q, controller.R
-            assert Q is not None and R is not None
-            gain = find_gain(scenario.plant, weighting, Q, R, controller.solver)
-            triggered = with_default_trigger(Draft(scenario, weighting, gain, controller))
-            parameters = assemble(triggered)
-            bounded = _with_bounds(triggered, parameters, warnings)
-            bound = bounded.delta if by_paper else bounded.delta_certified
-            if wanted is None or (bound is not None and bound <= wanted):
-                return with_assumptions(bounded)
-            if not provable:
-                met = bounded.delta is not None and bounded.delta <= wanted
-                warnings = bounded.warnings if met else (*bounded.warnings, _UNPROVED)
-                return with_assumptions(replace(bounded, warnings=warnings))
-        why = "; ".join(bounded.warnings) if bound is None else f"the bound is {bound:.3g}"
+        weighting = weighting_for(scenario)
+        if scenario.max_error:
+            with counting("designing") as progress:
+                return built(scenario, weighting, propose(scenario, progress))
+        if scenario.goal is None or (wanted := scenario.goal.tracking_error) is None:
+            return built(scenario, weighting, Proposal(scenario.controller))
+        for proposal in islice(search(scenario, wanted, weighting, by_paper), _MOST_PROPOSALS):
+            found = _built(scenario, weighting, proposal)
+            bound = found.delta if by_paper else found.delta_certified
+            if bound is not None and bound <= wanted:
+                return with_assumptions(found)
+            if not proposal.provable:
+                met = found.delta is not None and found.delta <= wanted
+                warnings = found.warnings if met else (*found.warnings, _UNPROVED)
+                return with_assumptions(replace(found, warnings=warnings))
+        why = "; ".join(found.warnings) if bound is None else f"the bound is {bound:.3g}"
         raise InputError(f"goal.tracking_error: {wanted:g} cannot be certified: {why}")
+
+
+def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
+    """The design of a controller that has nothing left to search for."""
+    return with_assumptions(_built(scenario, weighting, proposal))
+
+
+def _built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
+    """The pipeline: gain, trigger, parameters, and the bound on just those parameters."""
+    gain = gain_for(scenario, weighting, proposal.controller)
+    draft = with_default_trigger(Draft(scenario, weighting, gain, proposal.controller))
+    fleet = with_safety(with_observers(assemble(draft), draft), scenario)
+    trace = scenario.simulation.leader_trace
+    warnings = (*(trace.notes if trace else ()), *proposal.warnings)
+    return (_tested if scenario.max_error else _with_bounds)(draft, fleet, warnings)
+
+
+def _tested(draft: Draft, fleet: FleetConfig, warnings: tuple[str, ...]) -> Design:
+    """The bounds on Σ‖ε_i‖² are for robots with no observer, and so say nothing here."""
+    return Design(
+        scenario=draft.scenario,
+        fleet=fleet,
+        R=draft.gain.R,
+        rho=None,
+        delta=None,
+        delta_certified=None,
+        controller=draft.controller,
+        evidence=evidence(draft.scenario),
+        warnings=warnings,
+    )
 
 
 @contextmanager
@@ -72,7 +101,8 @@ def _blamed_on(source: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        error.args = (f"{source}: {error}",)
+        raise
 
 
 def _check(scenario: Scenario, by_paper: bool) -> None:
@@ -83,12 +113,15 @@ def _check(scenario: Scenario, by_paper: bool) -> None:
     if by_paper and not law.theorem:
         raise InputError(f"controller.law: the paper has no bound for {controller.law}")
     missing = [n for n, c in vars(controller.trigger).items() if n in law.constants and c is None]
-    if scenario.goal is None or scenario.goal.tracking_error is None:
+    if by_paper and scenario.max_error:
+        raise InputError("goal.max_error: the paper has no bound on it; give tracking_error alone")
+    if scenario.goal is None:
         if missing or any(each is None for each in (controller.period, controller.Q, controller.R)):
             raise InputError("controller: give period, Q, R and the trigger, or give a goal")
         return
     try:
-        check_certifiable(scenario)
+        if not scenario.max_error:
+            check_certifiable(scenario)
     except Uncertified as reason:
         raise InputError(f"goal.tracking_error cannot be certified: {reason}") from None
     if not law.theorem and (others := [name for name in missing if name != "gamma"]):

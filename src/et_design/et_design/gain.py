@@ -1,15 +1,18 @@
-"""The gain, from the Riccati inequality that both theorems share."""
+"""The gain: from the Riccati inequality that both theorems share, or for a lagging relay."""
 
 import warnings
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import solve_continuous_are
+from scipy.linalg import solve_continuous_are, solve_discrete_are
 
 from et_core.arrays import Floats
 from et_core.errors import InputError
+from et_core.laws import law_named
+from et_core.observer import lagged
+from et_design.sampling import discretise
 from et_design.values import Gain, Weighting
-from et_scenario.model import Plant
+from et_scenario.model import Controller, Plant, Scenario
 
 # A solution of the equation misses the inequality by its own error. Solving for a slightly
 # larger Q makes room; the least margin that survives the recheck is used.
@@ -29,6 +32,34 @@ def find_gain(plant: Plant, weighting: Weighting, Q: Floats, R: Floats, solver: 
         f"controller.Q and controller.R: the {solver} solver found no Y that passes a recheck of "
         f"the Riccati inequality: {cure}choose weights and units that bring the numbers nearer 1"
     )
+
+
+def gain_for(scenario: Scenario, weighting: Weighting, controller: Controller) -> Gain:
+    """The gain of a controller that has its weights and its period."""
+    Q, R, period = controller.Q, controller.R, controller.period
+    assert Q is not None and R is not None and period is not None
+    if scenario.max_error and law_named(controller.law).relays:
+        return _sampled_gain(scenario.plant, scenario.world.actuator_lag, period, Q, R)
+    return find_gain(scenario.plant, weighting, Q, R, controller.solver)
+
+
+def _sampled_gain(plant: Plant, lag: float, period: float, Q: Floats, R: Floats) -> Gain:
+    """The regulator of one robot that updates at every tick, with its lagging input as states."""
+    (n, p), (A_d, B_d), (mean, left) = plant.B.shape, discretise(plant, period), lagged(lag, period)
+    A = np.block([[A_d, mean * B_d], [np.zeros((p, n)), left * np.eye(p)]])
+    B = np.vstack([(1 - mean) * B_d, (1 - left) * np.eye(p)])
+    scale = np.abs(R).max()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            P = solve_discrete_are(A, B, np.pad(Q, (0, p)) / scale, R / scale)
+    except (np.linalg.LinAlgError, ValueError):
+        raise InputError(
+            f"controller.period: no gain steadies this plant with a sample every {period:g} s: "
+            "shorten it, or choose units that bring the numbers nearer 1"
+        ) from None
+    gain = np.linalg.solve(R / scale + B.T @ P @ B, B.T @ P @ A)
+    return Gain(Q, R, scale * period * P[:n, :n], -gain[:, :n], gain[:, n:] if lag else None)
 
 
 def satisfies_inequality(A: Floats, B: Floats, Q: Floats, R: Floats, Y: Floats) -> bool:

@@ -30,6 +30,8 @@ class Design:
     not_covered: tuple[str, ...] = ()
     #: What they assume of real robots, which no scenario can show.
     assumes: tuple[str, ...] = ()
+    #: For a goal that no bound meets: the trials that the design rests on.
+    evidence: str | None = None
     warnings: tuple[str, ...] = ()
 
     @property
@@ -63,6 +65,11 @@ class Design:
             "drift": self.fleet.leader.drift,
             "heartbeat": shared.heartbeat,
             "interval": self.fleet.leader.interval,
+            "look_ahead": self.controller and self.controller.look_ahead,
+            "estimator_rate": self.controller and self.controller.estimator_rate,
+            "copies": self.fleet.leader.copies,
+            "max_error": self.scenario.max_error,
+            "evidence": self.evidence,
             "rho": self.rho,
             "delta": self.delta,
             "delta_certified": self.delta_certified,

@@ -56,3 +56,14 @@ def longest_stable_step(
         stable = spectral_radius(plant, K, modes, middle) < 1
         low, high = (middle, high) if stable else (low, middle)
     return low
+
+
+def response(A: Floats, B: Floats, C: Floats, rate: float) -> Floats:
+    """Return how far each input moves Cx in motion of about this rate, in 1/s.
+
+    The motion both swings and grows, so that it is at no undamped or real mode of A.
+    """
+    s = rate * np.exp(1.1j)
+    sizes = np.linalg.norm(C @ np.linalg.solve(s * np.eye(len(A)) - A, B), axis=0)
+    known: Floats = np.where(sizes > 1e-12 * sizes.max(), sizes, sizes.max() or 1.0)
+    return known

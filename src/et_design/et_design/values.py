@@ -46,6 +46,8 @@ class Gain:
     R: Floats
     Y: Floats
     K: Floats
+    #: (p, p): feeds back what a lagging actuator still lacks of the input that is fed forward.
+    actuator: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,18 @@ from et_core.errors import InputError
 from et_core.laws import law_named
 from et_design.network import Network
 from et_design.values import Weighting
-from et_scenario.model import Controller
+from et_scenario.model import Controller, Scenario
 
 _MOST_DENSE = 1000  # Followers. Past that, a dense matrix costs more than all else.
 _MOST_SDP_LINKS = 30_000
 _ROUNDING = 1e-13  # Of an eigenvalue, relative to the matrix's norm.
+
+
+def weighting_for(scenario: Scenario) -> Weighting:
+    network = Network.of(scenario.graph)
+    if scenario.max_error and law_named(scenario.controller.law).relays:  # Its gain needs none.
+        return Weighting(network, np.ones(network.size), 1.0, 1.0)
+    return weigh(network, scenario.controller)
 
 
 def weigh(network: Network, controller: Controller) -> Weighting:

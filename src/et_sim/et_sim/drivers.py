@@ -5,8 +5,8 @@ import numpy as np
 from et_core.arrays import Floats
 from et_scenario.model import LeaderTrace, Scenario
 from et_sim.batch import Batch
+from et_sim.made_leaders import leader_trace
 from et_sim.plants.base import Plant
-from et_sim.random_leader import random_leader
 from et_sim.seeded_noise import PerTick
 
 
@@ -22,8 +22,8 @@ class Drivers:
         traces = {fleet: self._trace(scenario) for fleet, scenario in enumerate(scenarios)}
         self._traces = [trace for trace in traces.values() if trace]
         self._traced = np.flatnonzero([trace is not None for trace in traces.values()])
-        self._courses = PerTick(self._sample) if self._traces else None
         self._to_input = np.linalg.pinv(batch.shared.B).T
+        self._courses = PerTick(self._sample) if self._traces else None
 
     def drive(self, tick: int, actuation: Floats) -> None:
         """Fill in the leaders' rows of `actuation`."""
@@ -50,7 +50,7 @@ class Drivers:
             return simulation.leader_trace
         if scenario.world.leader_max_input is None:
             return None
-        return random_leader(scenario, self._batch.period, self._batch.ticks)
+        return leader_trace(scenario, self._batch.period)
 
     def _sample(self, block: int, ticks: int) -> Floats:
         times = np.arange(block * ticks, (block + 1) * ticks) * self._batch.period

@@ -15,6 +15,7 @@ from et_sim.seeded_noise import PerTick, Purpose, generator
 Payload = TypeVar("Payload")
 
 _PACKETS_A_REPAIR = 3  # The sender's offer, the listener's request, and the broadcast.
+_RESPONSE_DELAYS = 0.01  # Seconds that Fast DDS's reader and writer wait before they answer.
 
 
 def has_link_faults(scenario: Scenario) -> bool:
@@ -64,7 +65,7 @@ class Radio(Generic[Payload]):
         self._follows_through = 1 - self._loss * (1 - holds)
 
         self._retry = self._ticks(self._each(lambda s: s.repair_period))
-        self._repair_lag = self._ticks(_PACKETS_A_REPAIR * delay).clip(min=1)
+        self._repair_lag = self._ticks(_PACKETS_A_REPAIR * delay + _RESPONSE_DELAYS).clip(min=1)
         self._repair_dice = (
             PerTick(partial(self._roll, Purpose.REPAIR)) if self._retry.any() else None
         )

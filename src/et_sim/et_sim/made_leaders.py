@@ -1,4 +1,4 @@
-"""A seeded leader that uses all of `world.leader_max_input`, for a scenario with no recording."""
+"""Leaders that no one recorded: driven by a table, or at random within `leader_max_input`."""
 
 import numpy as np
 
@@ -14,20 +14,22 @@ _AT_THE_LIMIT = 0.5  # The share of pushes. The others are spread evenly below i
 _UNSTABLE_SHARE = 0.2  # Of the limit, for pushes. The rest is for keeping such a leader upright.
 
 
-def random_leader(scenario: Scenario, period: float, ticks: int) -> LeaderTrace:
-    """Each input pushes, rests, pushes back as hard and rests, so that speeds stay bounded."""
+def leader_trace(scenario: Scenario, period: float) -> LeaderTrace:
+    """Return the scenario's trace, or what its `leader_input` or its seed makes a leader do."""
     plant, simulation = scenario.plant, scenario.simulation
-    limits, times = np.array(scenario.world.leader_max_input), np.arange(ticks + 2) * period
-    beats = times / max(1.0, _PERIODS_A_BEAT * period)
-    wanted = limits * np.column_stack(
-        [
-            _pushes(np.random.default_rng([simulation.seed, Purpose.LEADER, k]), beats)
-            for k in range(len(limits))
-        ]
-    )
+    if simulation.leader_trace:
+        return simulation.leader_trace
+    times = np.arange(int(simulation.duration / period) + 3) * period
+    limits, steadying = np.array(scenario.world.leader_max_input), None
+    if (table := simulation.leader_input) is not None:
+        wanted = np.column_stack([np.interp(times, table[:, 0], each) for each in table.T[1:]])
+    else:
+        beats = times / max(1.0, _PERIODS_A_BEAT * period)
+        seeds = ([simulation.seed, Purpose.LEADER, k] for k in range(len(limits)))
+        wanted = limits * np.column_stack([_pushes(np.random.default_rng(s), beats) for s in seeds])
+        steadying = _steadying_gain(plant.A, plant.B)
     dynamics = "linear" if simulation.dynamics == "mobile" else simulation.dynamics
     model, n = make_predictor(dynamics, plant.A, plant.B), len(plant.A)
-    steadying = _steadying_gain(plant.A, plant.B)
     rows = np.hstack([np.tile(simulation.initial_states[0], (len(times), 1)), wanted])
     for tick in range(len(times) - 1):
         row = rows[tick : tick + 1]
@@ -37,11 +39,13 @@ def random_leader(scenario: Scenario, period: float, ticks: int) -> LeaderTrace:
             )
         rows[tick + 1, :n] = model.flow(row, period)[0, :n]
     states = rows[:, :n]
-    rates = states @ plant.A.T + rows[:, n:] @ plant.B.T
+    nudge = 1e-4 * period
+    rates = (model.flow(rows, nudge) - model.flow(rows, -nudge))[:, :n] / (2 * nudge)
     return LeaderTrace(source={}, times=times, states=states, rates=rates)
 
 
 def _pushes(random: np.random.Generator, beats: Floats) -> Floats:
+    """Push, rest, push back as hard and rest, so that speeds stay bounded."""
     times, levels = [0.0], [0.0]
     while times[-1] < beats[-1]:
         level = random.choice([-1, 1]) * min(random.random() / (1 - _AT_THE_LIMIT), 1)

@@ -1,0 +1,138 @@
+"""What candidates are tried on: the leader's run, cut into short stretches.
+
+Stretches run side by side, which is many times quicker than one after the other, and the hard
+ones can be run again and again.
+"""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.config import LEADER
+from et_core.laws import law_named
+from et_design.network import Network
+from et_scenario.model import Goal, Graph, LeaderTrace, Scenario
+from et_sim.made_leaders import leader_trace
+
+#: Trials take their seeds from here on, so that no run of a user's is one that was tuned on.
+TUNING_SEED = 2**62
+
+_WARM_UP, _LEAST_STRETCH, _LONGEST_STRETCH = 5.0, 8.0, 20.0  # In the plant's time scales.
+_USUAL_STRETCHES = 12
+_RANDOM_TICKS = 15_000
+_LONGEST_CHAIN = 12
+
+
+class Course:
+    """`scenario` has a period. Scripted events are left out: they test a design, after the fact."""
+
+    def __init__(self, scenario: Scenario, scale: float) -> None:
+        simulation, goal, period = scenario.simulation, scenario.goal, scenario.controller.period
+        assert goal is not None and period is not None
+        self.random = scenario.driven and not simulation.leader_trace
+        self.random &= simulation.leader_input is None
+        self._duration = simulation.duration
+        self.fleet = _fewest_followers(replace(scenario, world=replace(scenario.world, events=())))
+        # A wheeled base cannot be set going in mid-run, as its heading is no state of the model.
+        self._cut = scenario.driven and simulation.dynamics != "mobile"
+        self._warm_up = max(_WARM_UP * scale, 100 * period, goal.settling_time or 0)
+        self._stretch = max(
+            min(self._duration / _USUAL_STRETCHES, _LONGEST_STRETCH * scale),
+            _LEAST_STRETCH * scale,
+            self._warm_up,
+        )
+        if self.random and self._cut:
+            self._duration = max(_RANDOM_TICKS * period, 8 * self._stretch)
+        self._cut &= self._duration > 2 * (self._warm_up + self._stretch)
+        self.stretches = 8 if self.random else 1
+        if self._cut:
+            self.stretches = math.ceil((self._duration - self._warm_up) / self._stretch)
+        self._made: dict[tuple[int, int], Scenario] = {}
+
+    def stretch(self, number: int, seed: int) -> Scenario:
+        """The first starts as the scenario does. The others count errors after a warm-up."""
+        if (number, seed) not in self._made:
+            self._made[number, seed] = self._make(number, seed)
+        return self._made[number, seed]
+
+    def is_late(self, number: int) -> bool:
+        """Whether a run's last tenth, by which `tracking_error` is judged, may be like this."""
+        return self.random or number + 1 > 0.9 * self.stretches
+
+    @cached_property
+    def _trace(self) -> LeaderTrace:
+        simulation = replace(self.fleet.simulation, seed=TUNING_SEED, duration=self._duration)
+        period = self.fleet.controller.period
+        assert period is not None
+        return leader_trace(replace(self.fleet, simulation=simulation), period)
+
+    def _make(self, number: int, seed: int) -> Scenario:
+        scenario, goal = self.fleet, self.fleet.goal
+        assert goal is not None
+        simulation = replace(scenario.simulation, seed=TUNING_SEED + (seed << 24) + number)
+        if not self._cut:
+            return replace(scenario, simulation=simulation)
+        length, start, states = self._warm_up + self._stretch, 0.0, simulation.initial_states
+        if number:
+            # Each seed meets the stretch at another phase of its heartbeats.
+            early = np.random.default_rng(simulation.seed).random() * self._warm_up / 2
+            start = min(number * self._stretch, self._duration - length) - early
+            states = self._trace.at(np.array([start]))[0] + _places(scenario)
+            goal = Goal(goal.tracking_error, self._warm_up, goal.max_error)
+        simulation = replace(
+            simulation,
+            duration=length,
+            initial_states=states,
+            leader_input=None,
+            leader_trace=_part(self._trace, start, length),
+        )
+        return replace(scenario, simulation=simulation, goal=goal)
+
+
+def _part(trace: LeaderTrace, start: float, length: float) -> LeaderTrace:
+    first, last = np.searchsorted(trace.times, [start, start + length], "right")
+    kept = slice(max(min(first, len(trace.times) - 1) - 1, 0), last + 1)
+    times = trace.times[kept] - start
+    return replace(trace, times=times, states=trace.states[kept], rates=trace.rates[kept])
+
+
+def _places(scenario: Scenario) -> Floats:
+    return np.pad(scenario.graph.offsets, ((1, 0), (0, 0)))
+
+
+def _fewest_followers(scenario: Scenario) -> Scenario:
+    """Relays do not act on each other, so the longest way from the leader stands for the fleet.
+
+    A very long way is shortened to a few links, each with the delay and loss of several.
+    """
+    graph, states, world = scenario.graph, scenario.simulation.initial_states, scenario.world
+    errors = states - states[0] - _places(scenario)
+    placed = np.abs(errors).max() <= 1e-9 * (1 + np.abs(states).max())
+    alike = (
+        placed
+        and scenario.simulation.dynamics == "linear"
+        and not (graph.offsets @ scenario.plant.A.T).any()
+    )
+    alike &= not (scenario.goal and scenario.goal.tracking_error)  # That sums over all.
+    small = len(graph.followers) <= _LONGEST_CHAIN
+    if not law_named(scenario.controller.law).relays or (small and not alike):
+        return scenario
+    hops = dict(zip(scenario.names, [0, *Network.of(graph).hops], strict=True))
+    way = [max(hops, key=hops.__getitem__)]
+    while (nearer := min(graph.neighbours[way[-1]], key=hops.__getitem__)) != LEADER:
+        way.append(nearer)
+    names = tuple(way[:_LONGEST_CHAIN][::-1])
+    if (share := len(way) / len(names)) > 1:
+        period = scenario.controller.period or 0
+        delay = share * period * max(math.ceil(world.delay / period - 1e-6), 1)
+        world = replace(world, delay=delay, loss=1 - (1 - world.loss) ** share)
+    rows = [graph.followers.index(name) for name in names]
+    chain = Graph(names, tuple(pairwise(names)), names[:1], graph.offsets[rows])
+    furthest = np.argsort(np.linalg.norm(errors, axis=1))[-len(names) :]
+    states = np.vstack([states[:1], states[0] + chain.offsets + errors[furthest]])
+    simulation = replace(scenario.simulation, initial_states=states)
+    return replace(scenario, graph=chain, world=world, simulation=simulation)

@@ -1,0 +1,53 @@
+"""From the errors that trials show to the highest threshold that can be trusted."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from et_core.arrays import Floats
+
+#: For what the simulator leaves out, such as ticks that are not in step.
+LEAST_MARGIN = 1.06
+_WORTH_A_STEP = 0.98
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The goal is met if `excess` is at most 1."""
+
+    threshold: float
+    excess: float
+    messages: float
+
+    def beats(self, other: "Finding") -> bool:
+        if max(self.excess, other.excess) > 1:
+            return self.excess <= 1 or self.excess < _WORTH_A_STEP * other.excess
+        return self.messages < _WORTH_A_STEP * other.messages
+
+
+def unlikely(errors: Floats, deviations: float) -> Floats:
+    """From errors (candidates, seeds, stretches), one a candidate that a run will seldom pass."""
+    worst = errors.max(axis=2)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        mean = worst.mean(axis=1)
+        own = np.nan_to_num(worst.std(axis=1, ddof=1) / mean)
+        spread = np.sqrt((own**2 + np.mean(own**2)) / 2)  # A dozen seeds say little of it.
+        bound: Floats = np.fmax(mean * (1 + deviations * spread), LEAST_MARGIN * worst.max(axis=1))
+    return bound
+
+
+def crossing(thresholds: Sequence[float], excess: Floats, messages: Floats) -> Finding:
+    """Where the error first passes the goal as the threshold rises. Past there it may be luck."""
+    first = int(np.argmax(excess <= 1) if (excess <= 1).any() else excess.argmin())
+    over = first + np.flatnonzero(excess[first:] > 1)
+    if not len(over) or over[0] == first or not math.isfinite(excess[over[0]]):
+        at = max(over[0] - 1, first) if len(over) else len(excess) - 1
+        return Finding(thresholds[at], float(excess[at]), float(messages[at]))
+    pair = slice(over[0] - 1, over[0] + 1)
+    threshold, sent = (
+        math.exp(np.interp(1, excess[pair], np.log(values[pair])))
+        for values in (thresholds, messages)
+    )
+    return Finding(threshold, 1.0, sent)

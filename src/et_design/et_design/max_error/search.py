@@ -1,0 +1,240 @@
+"""Turn the knobs one at a time, and then set the threshold as high as many seeds allow."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from et_core.errors import InputError
+from et_core.laws import law_named
+from et_design.max_error.course import Course
+from et_design.max_error.finding import LEAST_MARGIN, Finding, crossing, unlikely
+from et_design.max_error.knobs import (
+    FASTEST_ESTIMATOR,
+    FASTEST_LOOP,
+    Knobs,
+    time_scale,
+    with_gain,
+    with_threshold,
+    with_timing,
+)
+from et_design.max_error.shortfall import Change, OutOfReach, limit, shortfall
+from et_design.max_error.trials import Results, try_drafts, unlucky
+from et_design.values import Draft, Proposal
+from et_design.weighting import weighting_for
+from et_scenario.model import Scenario
+
+_SEEDS, _WEAK_SEEDS = 12, 4
+# How many deviations over those seeds a design keeps from the goal. A largest error is about
+# Gumbel's, which passes its mean by five once in 1,000 runs. Under loss the trials are `unlucky`.
+_DEVIATIONS, _DEVIATIONS_UNDER_LOSS = 5.0, 2.5
+# What stands for that while the knobs are turned, on two seeds.
+_SCREENING_MARGIN, _SCREENING_MARGIN_UNDER_LOSS = 1.25, 1.7
+_RANDOM_MARGIN = 1.1  # A random leader may have a harder stretch than any that was tried.
+_STEPS = {"loop_rate": 1.4, "look_ahead": 1.6, "estimator_rate": 1.6, "damping": 2.5, "floor": 2.0}
+_MOST_STEPS, _MOST_COPIES = 4, 4
+_WORTH_A_ROUND = 0.7  # Of the messages. If turning every knob leaves less, they are turned again.
+_HARD, _TYPICAL, _HARD_FOR_COPIES, _CONFIRMING = 4, 3, 12, 64  # Stretches.
+
+
+def propose(scenario: Scenario, progress: Callable[[], object], by_clock: bool = False) -> Proposal:
+    """With `by_clock`, a law that can go by the clock is tuned to. Raises `OutOfReach`."""
+    search = _Search(scenario, by_clock, progress)
+    search.run()
+    controller, warnings = search.drafts(search.knobs, [search.best.threshold])[0].controller, []
+    if scenario.world.events:
+        warnings.append("goal.max_error is designed without world.events, which may well break it")
+    if (excess := search.best.excess) > 1:
+        if search.fixed is None:
+            cause = limit(search.course.fleet, search.error_with)
+            raise OutOfReach(shortfall(scenario, excess, cause), controller)
+        # Whoever sets the threshold by hand wants to see what it does.
+        key = "interval" if search.by_clock else "drift"
+        warnings.append(shortfall(scenario, excess, f"with the given controller.{key}: lower it"))
+    return Proposal(controller, tuple(warnings), provable=False)
+
+
+def evidence(scenario: Scenario) -> str:
+    """Say what a design for this scenario rests on."""
+    leader = "the leader's run"
+    if scenario.world.leader_max_input and not scenario.simulation.leader_trace:
+        given = scenario.simulation.leader_input is not None
+        leader = leader if given else "random leaders within world.leader_max_input"
+    return f"tested, not proved: on {leader}, from {_SEEDS} seeds, and on weaker robots"
+
+
+class _Search:
+    """Holds the best `knobs` so far. The threshold is the drift, or `by_clock` the interval."""
+
+    def __init__(self, scenario: Scenario, by_clock: bool, progress: Callable[[], object]) -> None:
+        scale, law = time_scale(scenario), law_named(scenario.controller.law)
+        self.course = Course(with_timing(scenario, scale), scale)
+        self._given = given = self.course.fleet.controller
+        self._period, self._lossy = given.period or 0.0, scenario.world.loss > 0
+        self._weighting, self._progress = weighting_for(self.course.fleet), progress
+        self._margin = _SCREENING_MARGIN_UNDER_LOSS if self._lossy else _SCREENING_MARGIN
+        self.by_clock = law.periodic or (law.timed and (by_clock or given.interval is not None))
+        #: The threshold, if the scenario gives it.
+        self.fixed = given.interval if self.by_clock else given.drift
+        self._order = list(range(self.course.stretches))  # The hardest first.
+        first = Knobs(
+            loop_rate=(4.5 if law.relays else 1.5) / scale,
+            estimator_rate=9 / scale,
+            look_ahead=1.2 * scale,
+            damping=1.5,
+            floor=2.0,
+            copies=given.copies or (2 if self._lossy else 1),
+        )
+        self.knobs = self._limited(first)
+        middle = (scale if self.by_clock else scenario.max_error or 0) / 2
+        self.best = Finding(middle, math.inf, math.inf)
+
+    def run(self) -> None:
+        self._survey()
+        for fineness in (1, 0.7):
+            start = self.best
+            for name in self._free_knobs():
+                self._turn(name, _STEPS[name] ** fineness)
+            if start.excess <= 1 and self.best.messages > _WORTH_A_ROUND * start.messages:
+                break
+        near = self.best.threshold / 1.15
+        if self._lossy and not self._given.copies:
+            self._choose_copies(near)
+            if len(self._order) <= _HARD_FOR_COPIES:
+                return
+            near = self.best.threshold
+        self.best = self._confirm(self.knobs, near, _CONFIRMING)
+
+    def drafts(
+        self, knobs: Knobs, thresholds: Sequence[float], change: Change = lambda each: each
+    ) -> list[Draft]:
+        draft = with_gain(change(self.course.fleet), self._weighting, knobs)
+        return [with_threshold(draft, knobs, each, self.by_clock) for each in thresholds]
+
+    def error_with(self, change: Change) -> float:
+        """The least error of the best knobs on the hardest stretches, in a changed scenario."""
+        thresholds = [self.best.threshold / 3, self.best.threshold]
+        results = self._try(self.knobs, thresholds, self._order[:3], range(4), 1, change)
+        errors = np.maximum(results.errors.max(axis=(1, 2)), results.weak_errors.max(axis=(1, 2)))
+        return float(errors.min())
+
+    def _free_knobs(self) -> Iterator[str]:
+        given, scenario = self._given, self.course.fleet
+        has_floor = "gamma" in law_named(given.law).constants and not self.by_clock
+        free = {
+            "loop_rate": given.Q is None or given.R is None,
+            "look_ahead": given.look_ahead is None and not self.by_clock,
+            "estimator_rate": given.estimator_rate is None and scenario.driven,
+            "damping": given.Q is None and scenario.plant.A[scenario.plant.position_states].any(),
+            "floor": has_floor and given.trigger.gamma is None,
+        }
+        return (name for name in _STEPS if free[name])
+
+    def _survey(self) -> None:
+        """Try a wide range of thresholds on the whole course, and learn where it is hard."""
+        thresholds = self._spread(self.best.threshold, 5, 2.5)
+        results = self._try(self.knobs, thresholds, self._order, range(1), 1)
+        worst = np.maximum(results.errors[:, 0], results.weak_errors[:, 0])
+        telling = int(np.abs(np.log(worst.max(axis=1) * self._margin + 1e-9)).argmin())
+        hardness = worst[max(telling - 1, 0) : telling + 1].sum(axis=0)
+        order = self._order = np.argsort(-hardness, kind="stable").tolist()
+        for number in {0, len(order) - 1}:  # The start and the end are always confirmed.
+            if (at := order.index(number)) >= _CONFIRMING:
+                order.insert(_HARD, order.pop(at))
+        self.best = self._screen(self.knobs, thresholds[telling])
+
+    def _turn(self, name: str, step: float) -> None:
+        """Walk one knob up for as long as that pays, or else down."""
+        start = self.knobs
+        for factor in (step, 1 / step):
+            for _ in range(_MOST_STEPS):
+                turned = replace(self.knobs, **{name: getattr(self.knobs, name) * factor})
+                if (knobs := self._limited(turned)) == self.knobs:
+                    break
+                # Looking further ahead makes the same gap count for more.
+                near = self.best.threshold * (factor if name == "look_ahead" else 1)
+                if not self._adopt(knobs, self._screen(knobs, near)):
+                    break
+            if self.knobs is not start:
+                return
+
+    def _choose_copies(self, near: float) -> None:
+        """Each copy costs messages, and allows a higher threshold."""
+        self.best, start = self._confirm(self.knobs, near, _HARD_FOR_COPIES), self.knobs
+        for step, factor in ((1, 1.3), (-1, 0.45)):
+            while 1 <= self.knobs.copies + step <= _MOST_COPIES:
+                knobs = replace(self.knobs, copies=self.knobs.copies + step)
+                found = self._confirm(knobs, factor * self.best.threshold, _HARD_FOR_COPIES, 1)
+                if not self._adopt(knobs, found):
+                    break
+            if self.knobs is not start:
+                return
+
+    def _adopt(self, knobs: Knobs, found: Finding) -> bool:
+        if better := found.beats(self.best):
+            self.knobs, self.best = knobs, found
+        return better
+
+    def _screen(self, knobs: Knobs, near: float) -> Finding:
+        """A quick look: the hard stretches give the error, and typical ones the messages."""
+        hard, easier = self._order[:_HARD], self._order[_HARD:]
+        stride = max(len(easier) // _TYPICAL, 1)
+        typical, thresholds = easier[stride // 2 :: stride][:_TYPICAL], self._spread(near, 6, 1.5)
+        try:
+            results = self._try(knobs, thresholds, hard + typical, range(2), 1)
+        except InputError:  # These weights give no gain, or no filter.
+            return Finding(near, math.inf, math.inf)
+        errors = self._margin * results.errors.max(axis=2).mean(axis=1)
+        excess = np.maximum(errors, _SCREENING_MARGIN * results.weak_errors.max(axis=(1, 2)))
+        weights = [1.0] * len(hard) + [len(easier) / _TYPICAL] * len(typical)
+        return crossing(thresholds, excess, results.messages.mean(axis=1) @ weights)
+
+    def _confirm(self, knobs: Knobs, near: float, stretches: int, attempts: int = 3) -> Finding:
+        """Try thresholds round `near` on fresh seeds, and further out if none is the answer."""
+        deviations = _DEVIATIONS_UNDER_LOSS if self._lossy else _DEVIATIONS
+        seeds, found = range(2, 2 + _SEEDS), None
+        for _ in range(attempts):
+            thresholds, hardest = self._spread(near, 4, 1.4), self._order[:stretches]
+            results = self._try(knobs, thresholds, hardest, seeds, _WEAK_SEEDS, unlucky)
+            weak = LEAST_MARGIN * unlikely(results.weak_errors, deviations - 1)
+            excess = np.maximum(unlikely(results.errors, deviations), weak)
+            excess *= _RANDOM_MARGIN if self.course.random else 1
+            other = crossing(thresholds, excess, results.messages.mean(axis=(1, 2)))
+            if found and not other.beats(found):
+                break
+            found = other
+            if len(thresholds) == 1 or (found.excess <= 1 and found.threshold < thresholds[-1]):
+                break
+            near *= 1.4**3 if found.excess <= 1 else 1.4**-4
+        assert found is not None
+        return found
+
+    def _try(
+        self,
+        knobs: Knobs,
+        thresholds: Sequence[float],
+        stretches: Sequence[int],
+        seeds: range,
+        weak_seeds: int,
+        change: Change = lambda each: each,
+    ) -> Results:
+        self._progress()
+        drafts = self.drafts(knobs, thresholds, change)
+        return try_drafts(drafts, self.course, stretches, seeds, weak_seeds, change)
+
+    def _spread(self, middle: float, count: int, ratio: float) -> list[float]:
+        if self.fixed is not None:
+            return [self.fixed]
+        values = middle * ratio ** (np.arange(count) - (count - 1) / 2)
+        if self.by_clock:
+            longest = self._given.heartbeat or math.inf
+            values = (values.clip(max=longest) / self._period).round().clip(min=1) * self._period
+        return sorted(set(values.tolist()))
+
+    def _limited(self, knobs: Knobs) -> Knobs:
+        return replace(
+            knobs,
+            loop_rate=min(knobs.loop_rate, FASTEST_LOOP / self._period),
+            estimator_rate=min(knobs.estimator_rate, FASTEST_ESTIMATOR / self._period),
+        )

@@ -1,0 +1,114 @@
+"""The robots' filters, and what else a driven leader or a partial sensor adds to a fleet."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import solve_discrete_are
+
+from et_core.arrays import Floats
+from et_core.config import FleetConfig
+from et_core.errors import InputError
+from et_design.sampling import discretise, response
+from et_design.values import Draft
+from et_scenario.model import Plant, Scenario
+
+_OBSERVER_LEAD = 2.0  # Times the closed loop's fastest rate.
+_MEASURED_SHARE = 0.25  # Of a filter's rate: the least at which it heeds any one measured value.
+_REPAIR_ROUNDS = 6  # That a heartbeat may be late by on lossy links, and not count as missed.
+
+
+def needs_observers(scenario: Scenario) -> bool:
+    return bool(scenario.plant.C is not None or scenario.driven or scenario.max_error)
+
+
+def with_observers(fleet: FleetConfig, draft: Draft) -> FleetConfig:
+    scenario, controller, shared = draft.scenario, draft.controller, fleet.shared
+    plant, n = scenario.plant, shared.states
+    shared = replace(shared, positions=plant.positions, drift_metric=_drift_metric(draft))
+    if not needs_observers(scenario):
+        return replace(fleet, shared=shared)
+    if controller.feedback == "model":
+        raise InputError(
+            "controller.feedback: plant.C, a driven leader and goal.max_error each need an "
+            "observer, which reads the sensor at every tick: set it to sensor"
+        )
+    rate = _observer_rate(draft)
+    shared = replace(
+        shared,
+        C=plant.C,
+        observer_gain=_filter_gain(scenario, plant.A, plant.B, shared.period, rate),
+        actuator_lag=scenario.world.actuator_lag,
+        actuator_gain=draft.gain.actuator,
+    )
+    if scenario.driven:
+        # The input is taken for further states, which walk at random.
+        A = np.pad(np.hstack([plant.A, plant.B]), ((0, shared.inputs), (0, 0)))
+        rate = controller.estimator_rate or rate
+        gain = _filter_gain(scenario, A, np.eye(len(A))[:, n:], shared.period, rate)
+        shared = replace(shared, leader_gain=gain, input_timeout=_input_timeout(draft, fleet))
+    return replace(fleet, shared=shared)
+
+
+def _observer_rate(draft: Draft) -> float:
+    plant, K, actuator = draft.scenario.plant, draft.gain.K, draft.gain.actuator
+    assert draft.controller.period is not None
+    if actuator is not None:
+        K = np.linalg.solve(np.eye(len(K)) + actuator, K)
+    fastest = np.abs(np.linalg.eigvals(plant.A + plant.B @ K)).max()
+    return float(min(_OBSERVER_LEAD * fastest, 1 / draft.controller.period))
+
+
+def _filter_gain(scenario: Scenario, A: Floats, G: Floats, period: float, rate: float) -> Floats:
+    """The steady Kalman gain for dx/dt = Ax + Gw, with each w so strong that it settles at `rate`.
+
+    Only the ratios of the sensor's noise bounds matter, so an exact sensor has a filter too.
+    """
+    plant = scenario.plant
+    C = np.eye(len(plant.A)) if plant.C is None else plant.C
+    noise = np.broadcast_to(scenario.world.sensor_noise, len(C))
+    noise = np.maximum(noise, 1e-3 * noise.max()) / noise.max() if noise.any() else np.ones(len(C))
+    C = np.pad(C, ((0, 0), (0, len(A) - len(plant.A)))) / noise[:, None]
+    A_d, G_d = discretise(Plant(A, G), period)
+    pushes = np.hstack(
+        [G_d / response(A, G, C, rate), _MEASURED_SHARE * rate * period * np.linalg.pinv(C)]
+    )
+    process = pushes @ pushes.T
+    process += 1e-12 * np.trace(process) * np.eye(len(A))
+    try:
+        P = solve_discrete_are(A_d.T, C.T, process, np.eye(len(C)))
+    except (np.linalg.LinAlgError, ValueError):
+        P = np.zeros_like(A)
+    gain: Floats = np.linalg.solve(C @ P @ C.T + np.eye(len(C)), C @ P).T
+    if not np.abs(np.linalg.eigvals(A_d - gain @ C @ A_d)).max() < 1 - 1e-9:
+        hidden = "the state" if len(A) == len(plant.A) else "the leader's inputs apart"
+        raise InputError(
+            f"plant.C: samples of this sensor every {period:g} s cannot tell {hidden}: "
+            "measure more states, or remove an input that does what others do"
+        )
+    return gain / noise
+
+
+def _drift_metric(draft: Draft) -> Floats | None:
+    """A gap in [x, u] counts as the distance that it makes in `look_ahead` seconds.
+
+    The gap in u counts half, since the estimate of an input is the noisiest, and seldom lasts.
+    """
+    plant, ahead = draft.scenario.plant, draft.controller.look_ahead
+    if ahead is None:
+        return None
+    A_d, B_d = discretise(plant, ahead)
+    rows = np.hstack([A_d, B_d / 2])[plant.position_states]
+    metric: Floats = rows.T @ rows
+    return metric
+
+
+def _input_timeout(draft: Draft, fleet: FleetConfig) -> float | None:
+    """The leader's next heartbeat should have reached the furthest follower by then."""
+    scenario, shared = draft.scenario, fleet.shared
+    if not shared.heartbeat:
+        return None
+    hop = max(scenario.world.delay, shared.period) + shared.period
+    if not draft.law.relays:
+        hop += fleet.leader.interval or 0
+    late = _REPAIR_ROUNDS * scenario.repair_period if scenario.world.loss else 0
+    return float(shared.heartbeat + draft.network.hops.max() * hop + late)

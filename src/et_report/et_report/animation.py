@@ -7,7 +7,7 @@ import numpy as np
 
 from et_core.arrays import Floats
 from et_report.markers import palette
-from et_report.markers.scene import Floor, Scene, short_name
+from et_report.markers.scene import Floor, Line, Scene, short_name
 from et_report.signals import drawable
 from et_sim.trace import Trace
 
@@ -17,8 +17,11 @@ _MOST_FRAMES = 600
 _MOST_POSES = 18_000
 
 
-def animation_data(scene: Scene, trace: Trace) -> dict[str, Any]:
-    """Return the frames as JSON. Large arrays are little-endian bytes in base 64."""
+def animation_data(scene: Scene, trace: Trace, unit: str | None = None) -> dict[str, Any]:
+    """Return the frames as JSON. Large arrays are little-endian bytes in base 64.
+
+    Given the `unit` of a distance, the readout shows the largest distance, and not Σ‖εᵢ‖².
+    """
     count = min(len(trace.times), _MOST_FRAMES, _MOST_POSES // len(scene.robots))
     samples = np.linspace(0, len(trace.times) - 1, count).round().astype(int)
     times = trace.times[samples]
@@ -36,8 +39,11 @@ def animation_data(scene: Scene, trace: Trace) -> dict[str, Any]:
     spoke = np.zeros((count, trace.states.shape[1]), np.uint8)
     spoke[frames, trace.broadcast_robots] = 1
     errors = np.interp(times, trace.error_times, trace.errors)
+    if unit is not None and trace.distances is not None:
+        errors = np.fmax.reduce(trace.distances[samples], axis=1)
     return {
         "kind": scene.kind,
+        "unit": unit,
         "radius": scene.radius,
         "colours": {name: value for name, value in vars(palette).items() if name.isupper()},
         "names": [short_name(name) for name in scene.names],
@@ -62,7 +68,8 @@ def _camera(scene: Scene, points: Floats) -> tuple[Floats, Floats]:
     if not isinstance(scene, Floor):
         return np.broadcast_to((least + most) / 2, low.shape), whole + 0.8
     if whole.max() > 5 * max(fleet, 1):
-        return (low + high) / 2, np.full(2, 1.5 * fleet + 1)
+        flat = np.array([1.2 * fleet + 1, whole[1] + 0.8])
+        return (low + high) / 2, flat if isinstance(scene, Line) else np.full(2, 1.5 * fleet + 1)
     return np.broadcast_to((least + most) / 2, low.shape), 1.1 * whole + 0.8
 
 

@@ -8,6 +8,7 @@ from et_core.arrays import Ints
 from et_core.broadcasts import Reason
 from et_report.design_summary import DesignSummary
 from et_report.html_page import Table, readable, render
+from et_report.markers.scene import distance_unit
 from et_report.run_warnings import ends_above
 from et_scenario.model import Scenario
 from et_sim.trace import Trace
@@ -30,16 +31,61 @@ def cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card
     """Return the headline figures."""
     every_tick = len(scenario.names) * max(1, round(trace.duration / summary.period))
     share = f"{100 * trace.messages / every_tick:.3g}% of the {every_tick:,}"
+    found = [Card("Messages", trace.messages, f"{share} of broadcasting at every tick")]
+    if by_distance(scenario):
+        found = [*_distance_cards(scenario, trace), *found, _rate(scenario, trace)]
+    if trace.repairs:
+        found.append(Card("Repairs", trace.repairs, "lost broadcasts that were sent again"))
+    if by_squares(scenario):
+        found += _square_cards(scenario, summary, trace)
+    return found
+
+
+def by_distance(scenario: Scenario) -> bool:
+    """Whether the run is judged by how far robots are from their places."""
+    return bool(scenario.max_error or scenario.driven)
+
+
+def by_squares(scenario: Scenario) -> bool:
+    """Whether the run is judged by Σ‖εᵢ‖². It may be judged both ways."""
+    return not by_distance(scenario) or bool(scenario.goal and scenario.goal.tracking_error)
+
+
+def _distance_cards(scenario: Scenario, trace: Trace) -> list[Card]:
+    worst, goal, unit = trace.worst_error, scenario.max_error, distance_unit(scenario)
+    if worst is None:
+        return []
+    name = max(trace.worst_error_by_robot, key=trace.worst_error_by_robot.__getitem__)
+    missed = bool(goal and not worst <= goal)
+    note = f"the furthest from its place: {name}"
+    found = [Card("Worst error", f"{worst:.3g}{unit}", note, missed)]
+    if goal:
+        settling = scenario.goal and scenario.goal.settling_time
+        note = f"{'missed' if missed else 'met'} in this run"
+        note += f", from {settling:g} s on" if settling else ""
+        found.append(Card("Goal", f"{goal:g}{unit}", note, missed))
+    return found
+
+
+def _rate(scenario: Scenario, trace: Trace) -> Card:
+    rate = trace.messages / len(scenario.names) / (trace.duration or 1)
+    return Card("Rate", f"{rate:.3g} Hz", "a robot's broadcasts, on average")
+
+
+def _square_cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card]:
     final = trace.final_error
-    found = [
-        Card("Messages", trace.messages, f"{share} of broadcasting at every tick"),
-        Card("Final error", final, "the largest Σ‖εᵢ‖² in the last tenth", not np.isfinite(final)),
-        Card("Integral error", trace.integral_error, "∫ Σ‖εᵢ‖² dt over the run"),
+    bounds = [
         _bound("Certified bound", summary.delta_certified, trace, "none for this design"),
         _bound("Paper's bound", summary.delta, trace, "does not apply to this design"),
     ]
-    if scenario.goal:
-        found.append(_bound("Goal", scenario.goal.tracking_error, trace, ""))
+    found = [
+        Card("Final error", final, "the largest Σ‖εᵢ‖² in the last tenth", not np.isfinite(final)),
+        Card("Integral error", trace.integral_error, "∫ Σ‖εᵢ‖² dt over the run"),
+        *(card for card in bounds if card.value is not None or not by_distance(scenario)),
+    ]
+    if scenario.goal and scenario.goal.tracking_error:
+        label = "Goal for Σ‖εᵢ‖²" if scenario.max_error else "Goal"
+        found.append(_bound(label, scenario.goal.tracking_error, trace, ""))
     return found
 
 
@@ -87,16 +133,24 @@ def design_parts(scenario: Scenario, summary: DesignSummary) -> list[str]:
         "rho": summary.rho,
         **{name: _span(*values) for name, values in summary.thresholds.items()},
     }
-    faults = ("sensor_noise", "disturbance", "delay", "loss")
+    faults = ("sensor_noise", "disturbance", "delay", "loss", "loss_burst", "actuator_lag")
     settings |= {f"world.{name}": getattr(scenario.world, name) or None for name in faults}
+    settings["world.sensor_noise"] = _span_of(scenario.world.sensor_noise)
+    settings["world.leader_max_input"] = _span_of(scenario.world.leader_max_input)
     settings["world.events"] = len(scenario.world.events) or None
-    matrices = {"A": scenario.plant.A.tolist(), "B": scenario.plant.B.tolist(), **summary.matrices}
+    model = {"A": scenario.plant.A, "B": scenario.plant.B, "C": scenario.plant.C}
+    matrices = {name: one.tolist() for name, one in model.items() if one is not None}
+    matrices |= summary.matrices
     used = {name: value for name, value in settings.items() if value is not None}
     return [
         "The model is dx/dt = Ax + Bu, and K is the feedback gain. Times are in seconds; a range "
         "runs over the followers.",
         render("design.html", settings=used, matrices=matrices, folded=len(scenario.plant.A) > 4),
     ]
+
+
+def _span_of(bounds: float | tuple[float, ...] | None) -> str | None:
+    return _span(float(np.min(bounds)), float(np.max(bounds))) if bounds else None
 
 
 def _span(least: float, most: float) -> str:

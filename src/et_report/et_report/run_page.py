@@ -1,18 +1,18 @@
 """The report of one run."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 import numpy as np
 
 from et_design.result import Design
-from et_report import cards, network, signals
+from et_report import cards, following, network, signals
 from et_report.animation import MOST_ROBOTS, animation_data
 from et_report.design_summary import DesignSummary
 from et_report.drawing import styled
 from et_report.html_page import Section, readable, render, write_page
-from et_report.markers.scene import Scene, scene_for
+from et_report.markers.scene import Scene, distance_unit, scene_for
 from et_report.run_warnings import run_warnings
 from et_scenario.files import PathLike
 from et_scenario.model import Scenario
@@ -47,16 +47,18 @@ def write_run(
     subtitle = f"{followers} · {summary.law} · {readable(float(trace.duration))} s · {engine}"
     with styled(), np.errstate(all="ignore"):
         scene = scene_for(scenario, MOST_ROBOTS)
+        certified = summary.delta_certified is not None and cards.by_squares(scenario)
         headline = render(
             "headline.html",
             cards=cards.cards(scenario, summary, trace),
-            not_covered=summary.not_covered if summary.delta_certified is not None else (),
+            not_covered=summary.not_covered if certified else (),
             warnings=[*warnings, *summary.warnings],
         )
         sections = [
             Section("", [headline]),
             _animation(scenario, scene, trace),
-            _errors(scenario, summary, trace),
+            *_following(scenario, trace),
+            *([_errors(scenario, summary, trace)] if cards.by_squares(scenario) else []),
             _broadcasts(scenario, trace),
             *_signals(scenario, scene, trace),
             _graph(scenario),
@@ -74,7 +76,25 @@ def _animation(scenario: Scenario, scene: Scene, trace: Trace) -> Section:
     note = f"{scene.caption} A link flashes when its sender broadcasts."
     if len(scene.robots) < len(scenario.names):
         note += f" Shown: the leader and {len(scene.robots) - 1} of the followers."
-    return Section("The run", [note, render("animation.html", data=animation_data(scene, trace))])
+    unit = distance_unit(scenario) if cards.by_distance(scenario) else None
+    data = animation_data(scene, trace, unit)
+    return Section("The run", [note, render("animation.html", data=data)])
+
+
+def _following(scenario: Scenario, trace: Trace) -> Iterator[Section]:
+    if trace.distances is not None and (cards.by_distance(scenario) or scenario.plant.positions):
+        note = (
+            "How far each follower is from where the leader and its offset put it. Each point is "
+            "the largest until the next, so no peak is missed; beside each name is its worst."
+        )
+        if (count := len(scenario.graph.followers)) > following.MOST_PANELS:
+            note += f" Shown: the {following.MOST_PANELS} of {count:,} that were furthest."
+        figure = following.distance_figure(scenario, trace, trace.distances)
+        yield Section("Distance from place", [note, figure])
+    if trace.leader_inputs is not None and np.nan_to_num(trace.leader_inputs).any():
+        note = "What drove the leader, with a dot at each of its broadcasts. Copies have none."
+        figure = following.leader_figure(scenario, trace, trace.leader_inputs)
+        yield Section("The leader's input", [note, figure])
 
 
 def _errors(scenario: Scenario, summary: DesignSummary, trace: Trace) -> Section:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from et_sim.trace import Trace
 #: Followers drawn as lines. A band covers the rest.
 MOST_LINES = 24
 MOST_PANELS = 24
+TWIST_TITLES = ["forward speed (m/s)", "leftward speed (m/s)", "turn rate (rad/s)"]
 _DECADES = 14
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -66,7 +68,7 @@ def error_figure(scenario: Scenario, summary: DesignSummary, trace: Trace) -> Fi
 def state_figure(scenario: Scenario, trace: Trace, kind: str) -> Figure:
     usual = ("angle", "angular velocity") if kind == Pendulums.kind else ()
     names = state_fields(scenario) or usual
-    figure, axes = _stack(trace, _titles("x", trace.states.shape[2], names))
+    figure, axes = stack(trace, _titles("x", trace.states.shape[2], names))
     for index, panel in enumerate(axes):
         values = drawable(trace.states[:, :, index])
         _followers(panel, trace.times, values[:, 1:], "followers")
@@ -77,13 +79,10 @@ def state_figure(scenario: Scenario, trace: Trace, kind: str) -> Figure:
 
 def input_figure(scenario: Scenario, trace: Trace) -> Figure:
     """The inputs u and their limits or, for mobile bases, the twists that u was turned into."""
-    titles = _titles(
-        "u", trace.inputs.shape[2], scenario.interfaces[scenario.names[1]].command.fields
-    )
-    limits = scenario.controller.max_input
+    titles, limits = input_titles(scenario), scenario.controller.max_input
     if is_mobile(scenario):
-        titles, limits = ["forward speed (m/s)", "leftward speed (m/s)", "turn rate (rad/s)"], None
-    figure, axes = _stack(trace, titles)
+        titles, limits = TWIST_TITLES, None
+    figure, axes = stack(trace, titles)
     for index, panel in enumerate(axes):
         values = drawable(trace.inputs[:, :, index])
         _followers(panel, trace.times, values, "followers")
@@ -94,6 +93,11 @@ def input_figure(scenario: Scenario, trace: Trace) -> Figure:
     return figure
 
 
+def input_titles(scenario: Scenario) -> list[str]:
+    fields = scenario.interfaces[scenario.names[1]].command.fields
+    return _titles("u", scenario.plant.B.shape[1], fields)
+
+
 def drawable(values: Floats) -> Floats:
     """Turn what a diverging run leaves, and no axis can hold, into gaps."""
     return np.where(np.abs(values) < 1e30, values, np.nan)
@@ -101,14 +105,17 @@ def drawable(values: Floats) -> Floats:
 
 def _titles(symbol: str, count: int, names: Sequence[str]) -> list[str]:
     symbols = [symbol + str(index + 1).translate(_SUBSCRIPTS) for index in range(count)]
-    return [f"{one}: {name}" for one, name in zip(symbols, names, strict=False)] or symbols
+    named = zip_longest(symbols, names[:count])
+    return [f"{symbol}: {name}" if name else symbol for symbol, name in named]
 
 
-def _stack(trace: Trace, titles: Sequence[str]) -> tuple[Figure, list[Any]]:
+def stack(trace: Trace, titles: Sequence[str], height: float = 0) -> tuple[Figure, list[Any]]:
     """Return a figure with a panel for each title."""
     count = min(len(titles), MOST_PANELS)
     columns = 1 if count <= 3 else 2 if count <= 8 else 3
-    figure, axes = panels(math.ceil(count / columns), columns, 2.0 if count <= 2 else 1.6)
+    figure, axes = panels(
+        math.ceil(count / columns), columns, height or (2.0 if count <= 2 else 1.6)
+    )
     for spare in axes[count:]:
         spare.remove()
     for index, panel in enumerate(axes[:count]):

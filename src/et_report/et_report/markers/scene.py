@@ -86,13 +86,26 @@ class Floor(Scene):
 
     def __init__(self, scenario: Scenario, most: int | None = None) -> None:
         super().__init__(scenario, most)
-        fields = state_fields(scenario)
-        self._plane = [fields.index("x"), fields.index("y")]
+        self._plane = _ground_states(scenario)
         self.bends = np.zeros_like(self.bends)
 
     def pose(self, states: Floats) -> Pose:
         bodies = states[..., self._plane]
         return Pose(bodies, bodies, bodies[..., :1, :] + self._offsets[:, self._plane])
+
+
+class Line(Floor):
+    kind = "line"
+    caption = "The fleet along its one axis; each ring is a robot's place in the formation."
+    #: Between robots that share a place, which are drawn side by side.
+    lane = 0.4
+
+    def pose(self, states: Floats) -> Pose:
+        along, offsets = states[..., self._plane[0]], self._offsets[:, self._plane[0]]
+        lanes = -self.lane * np.tril(offsets[:, None] == offsets, -1).sum(axis=1)
+        bodies = np.stack(np.broadcast_arrays(along, lanes), axis=-1)
+        targets = np.stack(np.broadcast_arrays(along[..., :1] + offsets, lanes), axis=-1)
+        return Pose(bodies, bodies, targets)
 
 
 class Dials(Scene):
@@ -110,7 +123,8 @@ class Dials(Scene):
         self._angles = scenario.plant.angles
         initial = scenario.simulation.initial_states[self.robots]
         start = tracking_errors(initial, self._offsets, self._angles)
-        self._full_scale = float(np.linalg.norm(start, axis=-1).max()) or 1.0
+        furthest = float(np.linalg.norm(start, axis=-1).max())
+        self._full_scale = max(furthest, 10 * (scenario.max_error or 0)) or 1.0
 
     def pose(self, states: Floats) -> Pose:
         errors = tracking_errors(states, self._offsets, self._angles)
@@ -122,8 +136,34 @@ class Dials(Scene):
 
 
 def state_fields(scenario: Scenario) -> tuple[str, ...]:
-    """Return what the scenario calls the states, if it names them."""
-    return scenario.interfaces[LEADER].sensor.fields
+    """Return what the scenario calls the states, if it names any: "" for one that it does not."""
+    fields, C = scenario.interfaces[LEADER].sensor.fields, scenario.plant.C
+    if C is None or not fields:
+        return fields
+    alone = [
+        (row, name) for row, name in zip(C, fields, strict=False) if np.count_nonzero(row) == 1
+    ]
+    return tuple(next((name for row, name in alone if row[at] == 1), "") for at in range(len(C.T)))
+
+
+def distance_unit(scenario: Scenario) -> str:
+    """Return " m" or " rad", to follow a number, or "" where the states may be anything."""
+    plant = scenario.plant
+    turning = [state in plant.angles or _swings(scenario) for state in plant.positions]
+    return "" if len(set(turning)) != 1 else " rad" if turning[0] else " m"
+
+
+def _swings(scenario: Scenario) -> bool:
+    return "pendulum" in (scenario.simulation.dynamics, scenario.controller.predictor)
+
+
+def _ground_states(scenario: Scenario) -> list[int]:
+    """Return the states that place a robot on the ground: two, one or none."""
+    fields, plant = state_fields(scenario), scenario.plant
+    if {"x", "y"} <= set(fields):
+        return [fields.index("x"), fields.index("y")]
+    straight = [state for state in plant.positions if state not in plant.angles]
+    return [] if _swings(scenario) or len(straight) > 3 else straight[:2]
 
 
 def is_mobile(scenario: Scenario) -> bool:
@@ -132,11 +172,8 @@ def is_mobile(scenario: Scenario) -> bool:
 
 
 def scene_for(scenario: Scenario, most: int | None = None) -> Scene:
-    if {"x", "y"} <= set(state_fields(scenario)):
-        return Floor(scenario, most)
-    if "pendulum" in (scenario.simulation.dynamics, scenario.controller.predictor):
-        return Pendulums(scenario, most)
-    return Dials(scenario, most)
+    kind = (Pendulums if _swings(scenario) else Dials, Line, Floor)[len(_ground_states(scenario))]
+    return kind(scenario, most)
 
 
 def short_name(name: str) -> str:

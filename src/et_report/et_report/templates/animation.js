@@ -10,6 +10,7 @@
     [data.bodies, data.targets, data.centres, data.errors].map((text) => new Float32Array(bytes(text).buffer));
   const spoke = bytes(data.spoke);
   const pen = stage.getContext("2d");
+  const flat = data.kind === "line";
   const robots = names.length;
   const last = times.length - 1;
   const FLASH_SECONDS = Math.max(0.07, 1.5 * (times[last] - times[0]) / Math.max(last, 1));
@@ -20,7 +21,7 @@
   function resize() {
     width = stage.clientWidth;
     scale = Math.min(width / data.size[0], 480 / data.size[1], places ? 170 : Infinity);
-    height = Math.max(places ? 0 : 360, Math.round(scale * data.size[1]));
+    height = Math.max(places ? 0 : flat ? 130 : 360, Math.round(scale * data.size[1]));
     stage.style.height = `${height}px`;
     stage.width = width * devicePixelRatio;
     stage.height = height * devicePixelRatio;
@@ -71,8 +72,9 @@
     const step = metres * scale;
     const [left, top] = screen([0, 0]).map((pixel) => pixel % step);
     for (let x = left; x < width; x += step) line(colours.FAINT, 1, 0.4, [[x, 0], [x, height]]);
-    for (let y = top; y < height; y += step) line(colours.FAINT, 1, 0.4, [[0, y], [width, y]]);
     label(`grid: ${metres} m`, [8, height - 8], "left");
+    if (flat) return;
+    for (let y = top; y < height; y += step) line(colours.FAINT, 1, 0.4, [[0, y], [width, y]]);
     names.forEach((_, robot) => {
       const trail = Array.from({ length: frame + 1 }, (_, past) => screen(between(bodies, robots, robot, past, 0)));
       line(robot ? colours.FOLLOWER : colours.LEADER, 1.5, robot ? 0.2 : 0.5, trail);
@@ -97,7 +99,7 @@
 
   function drawRobot(robot, anchor, body, target, shine) {
     const colour = robot ? colours.FOLLOWER : colours.LEADER;
-    const radius = Math.min(Math.max(data.radius * scale, 4), 14);
+    const radius = Math.min(Math.max(data.radius * scale, flat && robots <= 20 ? 8 : 4), 14);
     if (shine) stroke(colours.FLASH, 4, shine, () => pen.arc(...anchor, data.kind === "pendulums" ? 4 : radius + 6, 0, 2 * Math.PI));
     if (robot) stroke(colours.LEADER, 1.2, 0.8, () => pen.arc(...target, radius + 3, 0, 2 * Math.PI));
     if (places) line(colours.INK, 1.8, 0.8, [anchor, body]);
@@ -122,8 +124,11 @@
     const glows = drawLinks(anchors, frame);
     anchors.forEach((anchor, robot) => drawRobot(robot, anchor, bodyPoints[robot], targetPoints[robot], glows[robot]));
     slider.value = now;
-    const error = Number.isFinite(errors[frame]) ? errors[frame].toExponential(1) : "–";
-    readout.value = `${now.toFixed(2)} s · ${data.messages[frame].toLocaleString("en")} messages · Σ‖εᵢ‖² = ${error}`;
+    const known = Number.isFinite(errors[frame]);
+    const error = data.unit === null
+      ? `Σ‖εᵢ‖² = ${known ? errors[frame].toExponential(1) : "–"}`
+      : `furthest ${known ? errors[frame].toFixed(3) + data.unit : "–"}`;
+    readout.value = `${now.toFixed(2)} s · ${data.messages[frame].toLocaleString("en")} messages · ${error}`;
   }
 
   function pause() {

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from report_bags import Fleet, with_fields
 from report_fleets import chains, designed
 
+from et_fleet.recordings import read_recording
 from et_report import cards, following
 from et_report.design_summary import DesignSummary
 from et_report.markers.scene import scene_for, state_fields
@@ -79,6 +81,46 @@ def test_the_page_has_the_parts_that_its_goal_calls_for(run, tmp_path):
     assert "s input</h2>" in page
     assert "<h2>Tracking error" not in page
     assert "ertified bound" not in page
+
+
+@pytest.mark.ros
+def test_a_recording_gives_the_figures_of_its_run_without_the_trace_file(tmp_path):
+    from et_msgs.msg import Broadcast, State
+
+    from et_report.recording.writer import Recording
+
+    mapping, file = cars(world={"loss": 0.3}), tmp_path / "leader.csv"
+    np.savetxt(file, mapping["simulation"]["leader_trace"])
+    mapping["simulation"]["leader_trace"] = str(file)
+    design = designed(mapping)
+    live = simulate(design)
+    with Recording(tmp_path / "run.mcap", design) as recording:
+        recording.tap("/leader/z", Broadcast(u=[0.0]), 0)
+        for time, states in zip(live.times, live.states, strict=True):
+            truth, stamp = State(x=states.ravel().tolist()), round(time * 1e9)
+            truth.stamp.sec, truth.stamp.nanosec = divmod(stamp, 10**9)
+            recording.tap("/plant/truth", truth, stamp)
+        recording.conclude(live)
+    file.unlink()
+    recorded = read_recording(tmp_path / "run.mcap")
+    assert recorded.header.scenario.driven
+    assert recorded.trace.repairs == live.repairs > 0
+    assert recorded.trace.worst_error_by_robot == pytest.approx(live.worst_error_by_robot)
+    assert recorded.trace.leader_inputs == pytest.approx(live.leader_inputs, abs=0.03)
+
+
+def test_a_real_fleet_that_measures_only_its_positions_gives_its_worst_errors(tmp_path):
+    fleet = Fleet(cars(plant={"C": [[1, 0]]}))
+    messages = [
+        with_fields(entry, x=entry[2].x[:1]) if entry[2].__msgtype__.endswith("State") else entry
+        for entry in fleet.messages()
+    ]
+    messages = [with_fields(m, u=np.ones(1)) if m[1] == "/leader/z" else m for m in messages]
+    bag, *_ = fleet.write(tmp_path, messages)
+    trace = read_recording(bag, fleet.scenario).trace
+    assert trace.worst_error_by_robot == pytest.approx(fleet.trace.worst_error_by_robot, rel=0.02)
+    assert trace.repairs is None
+    assert (trace.leader_inputs == 1).all()
 
 
 def test_one_position_is_drawn_along_a_line_with_a_lane_for_a_shared_place():

@@ -7,6 +7,7 @@ from leader_samples import TIMES, errors, mapping, masses, read, rows, saved, te
 from scipy.signal import lsim
 
 from et_core.errors import InputError
+from et_fleet import write_scenario
 from et_scenario import dump_scenario, load_scenario, parse_scenario, scenario_mapping
 
 
@@ -98,6 +99,14 @@ def test_rows_are_written_out_with_their_scenario():
     assert np.array_equal(
         read(yaml.safe_load(written)["simulation"]["leader_trace"]).times, TIMES[:30]
     )
+
+
+def test_many_rows_are_written_beside_their_scenario(tmp_path):
+    many = rows(np.arange(6000) / 100)
+    write_scenario(parse_scenario(mapping(many)), tmp_path / "fleet.yaml")
+    assert (tmp_path / "fleet.yaml").stat().st_size < 2000
+    trace = load_scenario(tmp_path / "fleet.yaml").simulation.leader_trace
+    assert np.array_equal(np.c_[trace.times, trace.states], many)
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,14 @@ from et_design.result import Design
 from et_scenario import dump_scenario
 from et_scenario.files import PathLike, atomic_write
 from et_scenario.model import Scenario
+from et_scenario.writer import with_trace_beside
 from et_sim.trace import Trace
 
 
 def write_scenario(scenario: Scenario, path: PathLike) -> None:
     """Write a scenario file, for `et-fleet run` or a launch file.
+
+    A leader's trace of more rows than such a file can hold goes beside it, as NAME.leader.csv.
 
     >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
     >>> scenario = et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01)
@@ -19,7 +22,7 @@ def write_scenario(scenario: Scenario, path: PathLike) -> None:
     0.01
     """
     with atomic_write(path) as file:
-        file.write(dump_scenario(scenario))
+        file.write(dump_scenario(with_trace_beside(scenario, path)))
 
 
 def write_report(design: Design, trace: Trace, path: PathLike) -> None:

@@ -1,5 +1,6 @@
 """The report's numbers and words."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from et_core.arrays import Ints
 from et_core.broadcasts import Reason
 from et_report.design_summary import DesignSummary
+from et_report.goal import misses
 from et_report.html_page import Table, readable, render
 from et_report.markers.scene import distance_unit
 from et_report.run_warnings import ends_above
-from et_scenario.model import Scenario
+from et_scenario.model import Goal, Scenario
 from et_sim.trace import Trace
 
 _MOST_ROWS = 250
@@ -56,12 +58,15 @@ def _distance_cards(scenario: Scenario, trace: Trace) -> list[Card]:
     if worst is None:
         return []
     name = max(trace.worst_error_by_robot, key=trace.worst_error_by_robot.__getitem__)
-    missed = bool(goal and not worst <= goal)
+    beyond = bool(goal and not worst <= goal)
     note = f"the furthest from its place: {name}"
-    found = [Card("Worst error", f"{worst:.3g}{unit}", note, missed)]
+    found = [Card("Worst error", f"{worst:.3g}{unit}", note, beyond)]
     if goal:
-        settling = scenario.goal and scenario.goal.settling_time
-        note = f"{'missed' if missed else 'met'} in this run"
+        settling = scenario.goal.settling_time if scenario.goal else None
+        only_this = replace(scenario, goal=Goal(max_error=goal, settling_time=settling))
+        missed = bool(misses(only_this, trace))
+        note = "missed" if beyond else "not every robot was seen" if missed else "met"
+        note += " in this run"
         note += f", from {settling:g} s on" if settling else ""
         found.append(Card("Goal", f"{goal:g}{unit}", note, missed))
     return found

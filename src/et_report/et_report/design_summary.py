@@ -10,6 +10,7 @@ from et_sim.trace import Trace
 Matrix = list[list[float]]
 
 _CONSTANTS = ("theta", "mu", "nu", "sigma", "gamma", "alpha", "omega")
+_FOLLOWING = ("look_ahead", "estimator_rate", "copies")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +78,7 @@ class DesignSummary:
             name: [getattr(one, name) for one in followers] for name in ("drift", "interval")
         }
         values["leader's drift"] = [design.fleet.leader.drift]
+        values |= {name: [getattr(design.controller, name, None)] for name in _FOLLOWING}
         used = {name: [float(v) for v in each if v is not None] for name, each in values.items()}
         matrices = {"K": shared.K, "Y": shared.Y, "Q": shared.Q, "R": design.R}
         return cls(

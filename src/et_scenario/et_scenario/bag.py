@@ -70,14 +70,21 @@ def stored_metadata(file: Path, name: str) -> dict[str, str] | None:
     return None
 
 
-def messages(files: list[Path], warnings: list[str]) -> Iterator[tuple[Topic, int, bytes]]:
-    """Yield each message's topic, the time at which it was logged, and its bytes."""
+def messages(
+    files: list[Path], warnings: list[str], metadata: dict[str, dict[str, str]] | None = None
+) -> Iterator[tuple[Topic, int, bytes]]:
+    """Yield each message's topic, the time at which it was logged, and its bytes.
+
+    `metadata` collects the metadata records that are passed on the way, by name.
+    """
     for file in files:
         schemas: dict[int, records.Schema] = {}
         topics: dict[int, Topic] = {}
         for record in _records(file, warnings, may_be_empty=len(files) > 1):
             if isinstance(record, records.Message) and record.channel_id in topics:
                 yield topics[record.channel_id], record.log_time, record.data
+            elif isinstance(record, records.Metadata) and metadata is not None:
+                metadata[record.name] = record.metadata
             elif isinstance(record, records.Schema):
                 schemas[record.id] = record
             elif isinstance(record, records.Channel) and record.id not in topics:

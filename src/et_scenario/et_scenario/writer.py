@@ -1,13 +1,15 @@
 """From a `Scenario` back to YAML."""
 
 from copy import deepcopy
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 
 from et_core.config import LEADER
+from et_scenario.files import PathLike, atomic_write
 from et_scenario.limits import SCENARIO_FILE
 from et_scenario.model import Event, Graph, LeaderTrace, LinkSwitch, Push, Scenario
 from et_scenario.schema import VERSION
@@ -38,6 +40,22 @@ def scenario_mapping(scenario: Scenario) -> dict[str, Any]:
         "robot": _robot(scenario),
     }
     return _given(sections)
+
+
+def with_trace_beside(scenario: Scenario, path: PathLike) -> Scenario:
+    """If the trace's rows would crowd the file at `path`, save them beside it and point there."""
+    trace = scenario.simulation.leader_trace
+    if trace is None or "file" in trace.source:
+        return scenario
+    rows = np.array(_trace(trace))
+    if rows.size < SCENARIO_FILE.values // 10:
+        return scenario
+    beside = Path(path).with_suffix(".leader.csv")
+    with atomic_write(beside) as file:
+        np.savetxt(file, rows, "%.17e", ",")
+    source = {"file": beside.name, "time": "0 [s]", "columns": list(range(1, rows.shape[1]))}
+    simulation = replace(scenario.simulation, leader_trace=replace(trace, source=source))
+    return replace(scenario, simulation=simulation)
 
 
 def _plain(value: Any) -> Any:

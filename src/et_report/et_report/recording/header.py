@@ -12,6 +12,8 @@ from et_scenario import dump_scenario, parse_scenario
 from et_scenario.model import Scenario
 
 RECORD_NAME = "et_fleet"
+#: A record after the messages, with what only the end of a run tells.
+OUTCOME_NAME = "et_fleet_outcome"
 FORMAT = 1
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from et_core.errors import InputError
 from et_design.result import Design
 from et_report.design_summary import DesignSummary
-from et_report.recording.header import RECORD_NAME, Header
+from et_report.recording.header import OUTCOME_NAME, RECORD_NAME, Header
 from et_report.recording.rebuild import rebuild
 from et_report.recording.series import collect
 from et_report.run_table import run_figures
@@ -38,12 +38,15 @@ def read_run(path: Path, design: Design | None = None, namespace: str | None = N
         files = bag.bag_files(path)
         stored = bag.stored_metadata(files[0], RECORD_NAME)
         header = _stored_header(stored) if design is None else _designed_header(design)
-        messages = bag.messages(files, warnings)
+        metadata: dict[str, dict[str, str]] = {}
+        messages = bag.messages(files, warnings, metadata)
         recorded = collect(messages, header.scenario, namespace, warnings, sensors=stored is None)
         with np.errstate(all="ignore"):
             trace = rebuild(recorded, header.scenario, header.summary.period, warnings)
     except InputError as error:
         raise InputError("; ".join([f"{path}: {error}", *warnings])) from error
+    if (repairs := metadata.get(OUTCOME_NAME, {}).get("repairs", "")).isdecimal():
+        trace = replace(trace, repairs=int(repairs[:18]))
     warnings += trace_warnings(
         header.scenario, header.summary, trace, from_start=stored is not None
     )

@@ -64,6 +64,7 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
         broadcast_times=when,
         broadcast_robots=who,
         broadcast_reasons=why,
+        leader_inputs=_leader_inputs(recorded, spoken, clock, samples, scenario),
         distances=np.fmax.reduceat(distances, _thinned(len(times))),
         worst_error_by_robot=_worst(times - times[0], distances, scenario),
     )
@@ -250,6 +251,25 @@ def _inputs(
         latest = np.searchsorted(times, samples + 1e-9) - 1
         inputs[latest >= 0, robot - 1] = rows[latest[latest >= 0]]
     return inputs
+
+
+def _leader_inputs(
+    recorded: Recorded, spoken: dict[int, Timed], clock: Clock, samples: Floats, scenario: Scenario
+) -> Floats | None:
+    """Work them out from the true states, or else hold the estimates that the leader broadcast."""
+    plant, simulation = scenario.plant, scenario.simulation
+    steered = scenario.driven or simulation.leader_input is not None
+    if steered and recorded.truth and simulation.dynamics == "linear" and len(samples) > 1:
+        truth = recorded.truth[0]
+        times, states = _sorted(clock.times(truth), truth.rows[:, : len(plant.A)], distinct=True)
+        pushes = np.gradient(states, times, axis=0) - states @ plant.A.T
+        inputs: Floats = pushes[_thinned(len(times))] @ np.linalg.pinv(plant.B).T
+        return inputs
+    if not scenario.driven or 0 not in spoken:
+        return None
+    times, rows = spoken[0]
+    latest = np.searchsorted(times, samples + 1e-9) - 1
+    return np.where(latest[:, None] >= 0, rows[latest, INPUT:], np.nan)
 
 
 def _sorted(times: Floats, rows: Floats, distinct: bool = False) -> Timed:

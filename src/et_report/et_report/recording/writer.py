@@ -18,8 +18,9 @@ from et_report.design_summary import DesignSummary
 from et_report.markers import messages
 from et_report.markers.scene import scene_for
 from et_report.recording import schemas
-from et_report.recording.header import RECORD_NAME, Header
+from et_report.recording.header import OUTCOME_NAME, RECORD_NAME, Header
 from et_scenario.files import PathLike, atomic_write
+from et_sim.trace import Trace
 from et_sim.wiring import TRUTH_TOPIC
 
 #: A topic, its message type, a stamp and the serialised message.
@@ -39,6 +40,7 @@ class Recording:
         self._senders: set[int] = set()
         self._next_picture = 0
         self._batch: list[_Entry] = []
+        self._outcome: dict[str, str] = {}
         self._writing: Future[None] | None = None
 
     def __enter__(self) -> "Recording":
@@ -56,7 +58,7 @@ class Recording:
             return
         with self._stack:
             self._hand_over()
-            self._thread.submit(self._bag.finish).result()
+            self._thread.submit(self._bag.finish, self._outcome).result()
             self._wait()
 
     def tap(self, topic: str, message: Any, stamp_ns: int) -> None:
@@ -68,6 +70,10 @@ class Recording:
             self._paint(topic.removesuffix(TRUTH_TOPIC), message, stamp_ns)
         if len(self._batch) >= _BATCH:
             self._hand_over()
+
+    def conclude(self, trace: Trace) -> None:
+        """Keep what the messages do not show of a run that has ended."""
+        self._outcome = {} if trace.repairs is None else {"repairs": str(trace.repairs)}
 
     def _paint(self, namespace: str, truth: Any, stamp: int) -> None:
         states = np.reshape(truth.x, (len(self._speakers), -1))
@@ -102,7 +108,9 @@ class _Bag:
             exact = schemas.trimmed(message_type, data)
             self._writer.add_message(channel, log_time=stamp, data=exact, publish_time=stamp)
 
-    def finish(self) -> None:
+    def finish(self, outcome: dict[str, str]) -> None:
+        if outcome:
+            self._writer.add_metadata(OUTCOME_NAME, outcome)
         self._writer.finish()  # type: ignore[no-untyped-call]
 
     def _offered(self, topic: str) -> str:

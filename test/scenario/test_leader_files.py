@@ -161,4 +161,7 @@ def test_a_bag_with_several_candidates_lists_them(tmp_path):
         read(path)
     with pytest.raises(InputError, match=r"the bag has /tf \(TFMessage\)"):
         read(path, topic="/odom")
-    assert max(errors(read(next(path.glob("*.db3")), topic="/tf odom base"))) < 1e-3
+    file = next(path.glob("*.db3"))
+    assert max(errors(read(file, topic="/tf odom base"))) < 1e-3
+    with pytest.raises(InputError, match=r"no message; cut\.db3 is cut short or damaged"):
+        read(saved(tmp_path, file.read_bytes()[:5000], "cut.db3"))

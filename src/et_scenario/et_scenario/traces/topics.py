@@ -71,6 +71,7 @@ def read_topic(path: Path, topic: str | int | None, notes: list[str]) -> Table:
     tracks, others = _tracks(path.parent if path.suffix == ".yaml" else path, wanted, notes)
     if not tracks:
         found = listed(f"{name} ({kind})" for name, kind in sorted(others.items())) or "no message"
+        found = "; ".join([found, *notes])
         subject = "holds no" if wanted is None else f"{shown(topic)} is no"
         raise Mistake(
             () if wanted is None else ("topic",),

@@ -92,7 +92,7 @@ def test_a_recording_gives_the_figures_of_its_run_without_the_trace_file(tmp_pat
     mapping, file = cars(world={"loss": 0.3}), tmp_path / "leader.csv"
     np.savetxt(file, mapping["simulation"]["leader_trace"])
     mapping["simulation"]["leader_trace"] = str(file)
-    design = designed(mapping)
+    design = replace(designed(mapping), evidence="tested on 3 seeds")
     live = simulate(design)
     with Recording(tmp_path / "run.mcap", design) as recording:
         recording.tap("/leader/z", Broadcast(u=[0.0]), 0)
@@ -104,6 +104,7 @@ def test_a_recording_gives_the_figures_of_its_run_without_the_trace_file(tmp_pat
     file.unlink()
     recorded = read_recording(tmp_path / "run.mcap")
     assert recorded.header.scenario.driven
+    assert recorded.header.summary.evidence == design.evidence
     assert recorded.trace.repairs == live.repairs > 0
     assert recorded.trace.worst_error_by_robot == pytest.approx(live.worst_error_by_robot)
     assert recorded.trace.leader_inputs == pytest.approx(live.leader_inputs, abs=0.03)

@@ -30,6 +30,7 @@ class DesignSummary:
     matrices: dict[str, Matrix]
     #: The least and the largest value over the followers, of each setting that the law uses.
     thresholds: dict[str, list[float]]
+    evidence: str | None = None
 
     def figures(self, trace: Trace) -> dict[str, Any]:
         """Return what `--json` prints of a run of this design."""
@@ -62,6 +63,7 @@ class DesignSummary:
             delta_certified=optional("delta_certified"),
             not_covered=list(map(str, stored["not_covered"])),
             warnings=list(map(str, stored["warnings"])),
+            evidence=str(stored["evidence"]) if stored.get("evidence") else None,
             matrices={
                 k: [list(map(float, row)) for row in v] for k, v in stored["matrices"].items()
             },
@@ -92,6 +94,7 @@ class DesignSummary:
             delta_certified=design.delta_certified,
             not_covered=list(design.not_covered),
             warnings=list(design.warnings),
+            evidence=design.evidence,
             matrices={name: matrix.tolist() for name, matrix in matrices.items()},
             thresholds={name: [min(each), max(each)] for name, each in used.items() if each},
         )

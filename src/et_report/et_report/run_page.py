@@ -52,6 +52,7 @@ def write_run(
             "headline.html",
             cards=cards.cards(scenario, summary, trace),
             not_covered=summary.not_covered if certified else (),
+            evidence=summary.evidence,
             warnings=[*warnings, *summary.warnings],
         )
         sections = [

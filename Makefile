@@ -44,11 +44,11 @@ test-libraries: ## run the tests that need no ROS on the libraries of Ubuntu 22.
 test-install: setup ## build the wheel and try it in a new environment
 	$(BIN)/python -m pytest -m install test/install
 
-gazebo: setup ## install Gazebo Classic into a cache folder
+gazebo: setup ## install Gazebo into a cache folder: 3.2 GB from conda-forge
 	$(BIN)/et-fleet gazebo install
 
 test-gazebo: gazebo ## run the tests that need Gazebo
-	$(BIN)/python -m pytest -m gazebo
+	$(BIN)/python $(PYTEST) -m gazebo test/gazebo
 
 bench: setup ## measure every figure in docs/benchmarks.md again
 	$(BIN)/python -m benchmarks

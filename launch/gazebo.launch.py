@@ -1,12 +1,13 @@
-"""A fleet of pendulums in modern Gazebo: the world, ros_gz_bridge and the robots' nodes."""
+"""A fleet in modern Gazebo: the world, ros_gz_bridge and the robots' nodes."""
 
+import os
 import shlex
 from dataclasses import replace
 from pathlib import Path
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 from launch import Action, LaunchDescription
-from launch.actions import IncludeLaunchDescription, LogInfo, Shutdown
+from launch.actions import IncludeLaunchDescription, LogInfo, SetEnvironmentVariable, Shutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
@@ -16,11 +17,12 @@ from et_bringup.launching import action, describe, flag, given_path, namespace, 
 from et_bringup.resources import examples_dir
 from et_core.errors import InputError
 from et_scenario.model import World
+from et_sim.gazebo.modern.installation import LOOPBACK
 
 ARGUMENTS = {
-    "scenario": (str(examples_dir() / "demo.yaml"), "A scenario whose plant is a pendulum."),
+    "scenario": (str(examples_dir() / "demo.yaml"), "A scenario of pendulums or wheeled robots."),
     "gui": ("true", "Open Gazebo's window."),
-    "paused": ("false", "Start paused, so that the nodes are up before anything moves."),
+    "paused": ("false", "Wait for the play button. Else the world starts when all are ready."),
     "real_time_factor": ("1.0", "Lower it if the nodes cannot keep up: Gazebo does not wait."),
     "processes": ("false", "Give each robot a process of its own."),
 }
@@ -31,14 +33,14 @@ def share(package: str) -> Path:
         return Path(get_package_share_directory(package))
     except PackageNotFoundError:
         raise InputError(
-            f"modern Gazebo needs the package {package}: run `sudo apt install "
-            "ros-$ROS_DISTRO-ros-gz`. For Gazebo Classic, use fleet.launch.py simulator:=gazebo"
+            f"this launch file needs the package {package}: run `sudo apt install "
+            "ros-$ROS_DISTRO-ros-gz`. Without it, use fleet.launch.py simulator:=gazebo"
         ) from None
 
 
 def gazebo(world: Path, values: dict[str, str]) -> Action:
-    options = [] if flag(values, "paused") else ["-r"]
-    options += [] if flag(values, "gui") else ["-s"]
+    """Without -r it starts paused."""
+    options = [] if flag(values, "gui") else ["-s"]
     arguments = {"gz_args": shlex.join([*options, str(world)]), "on_exit_shutdown": "true"}
     source = PythonLaunchDescriptionSource(str(share("ros_gz_sim") / "launch/gz_sim.launch.py"))
     return IncludeLaunchDescription(source, launch_arguments=arguments.items())
@@ -54,6 +56,18 @@ def bridge(config: Path, values: dict[str, str]) -> Action:
         output="screen",
         on_exit=[Shutdown(reason="the bridge has exited")],
     )
+
+
+def starter(parameters: Path, values: dict[str, str]) -> Action:
+    paused = str(flag(values, "paused")).lower()
+    program = plan.Program(
+        package="et_sim",
+        executable="world_starter",
+        module="et_sim.gazebo.starter",
+        nodes=["world_starter"],
+        ros_arguments=["-p", f"params_file:={parameters}", "-p", f"paused:={paused}"],
+    )
+    return action(program, {**values, "use_sim_time": "false"}, ends_launch=True)
 
 
 def start(values: dict[str, str]) -> list[Action]:
@@ -73,7 +87,9 @@ def start(values: dict[str, str]) -> list[Action]:
     return [
         remove_folder,
         *(LogInfo(msg=f"warning: {warning}") for warning in warnings),
+        *(SetEnvironmentVariable(*each) for each in LOOPBACK.items() if each[0] not in os.environ),
         *(action(program, values) for program in robots),
+        starter(files.parameters, values),
         bridge(files.bridge, values),
         gazebo(files.world, values),
     ]

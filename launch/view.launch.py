@@ -2,6 +2,7 @@
 
 from importlib.resources import files
 
+from ament_index_python.packages import get_packages_with_prefixes
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
 from launch.conditions import IfCondition
@@ -51,5 +52,14 @@ def generate_launch_description() -> LaunchDescription:
         arguments=["-d", LaunchConfiguration("rviz_config")],
         condition=IfCondition(LaunchConfiguration("rviz")),
     )
+    # RViz knows only frames that tf names. This child leaves the fleet's own tree as it is.
+    frame = Node(
+        package="tf2_ros",
+        executable="static_transform_publisher",
+        name="fleet_frame",
+        namespace=LaunchConfiguration("namespace"),
+        arguments=["--frame-id", "map", "--child-frame-id", "et_fleet"],
+    )
+    frames = [frame] if "tf2_ros" in get_packages_with_prefixes() else []  # RViz depends on it.
     # RViz goes first: if it is not installed, the launch fails before anything has started.
-    return LaunchDescription([*declared, rviz, markers])
+    return LaunchDescription([*declared, rviz, *frames, markers])

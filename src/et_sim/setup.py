@@ -10,5 +10,10 @@ setup(
         ("share/et_sim", ["package.xml"]),
     ],
     extras_require={"test": ["pytest"]},
-    entry_points={"console_scripts": ["plant_node = et_sim.plant_node:main"]},
+    entry_points={
+        "console_scripts": [
+            "plant_node = et_sim.plant_node:main",
+            "world_starter = et_sim.gazebo.starter:main",
+        ]
+    },
 )

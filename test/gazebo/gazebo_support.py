@@ -1,5 +1,8 @@
 """What the Gazebo tests share."""
 
+import os
+import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -7,11 +10,18 @@ import psutil
 import pytest
 
 from et_bringup.resources import examples_dir
-from et_core.errors import InputError
 from et_scenario import parse_scenario
-from et_sim.gazebo.classic.plant import check_available
+from et_sim.gazebo.modern.installation import (
+    COMPLETE,
+    LOOPBACK,
+    environment,
+    installations,
+    private_copy,
+    private_folder,
+)
 
 DEMO = examples_dir() / "demo.yaml"
+BRIDGE = Path(__file__).with_name("stand_in_bridge") / "ros_side.py"
 HANGING = {"A": [[0, 1], [-9.8, 0]], "B": [[0], [-1]]}
 INVERTED = {"A": [[0, 1], [4, -0.7]], "B": [[0], [2.5]]}
 TINY = {"A": [[0, 1], [-900, -3]], "B": [[0], [4000]]}
@@ -33,11 +43,12 @@ def pendulums(plant=HANGING, states=((0.1, 0), (-0.2, 0)), followers=None, **sec
     )
 
 
-def require_gazebo():
-    try:
-        check_available()
-    except InputError as error:
-        pytest.skip(str(error))
+def require_gazebo(transport=False):
+    """Return the modern Gazebo that a run would use. Classic never stands in for it."""
+    found = next((one for one in installations() if one.transport or not transport), None)
+    if found is None:
+        pytest.skip("needs modern Gazebo: run `make gazebo`")
+    return found
 
 
 def alive(process):
@@ -48,10 +59,10 @@ def alive(process):
 
 
 def server_under(pid):
-    """The gzserver among a process's descendants, once it has loaded the plugin."""
+    """The Gazebo among a process's descendants, once it has loaded its physics engine."""
     for child in psutil.Process(pid).children(recursive=True):
         try:
-            if "/lockstep-" in Path(f"/proc/{child.pid}/maps").read_text():
+            if "dartsim-plugin" in Path(f"/proc/{child.pid}/maps").read_text():
                 return child
         except OSError:
             continue
@@ -61,3 +72,36 @@ def server_under(pid):
 def gazebo_mounts():
     lines = Path("/proc/self/mountinfo").read_text().splitlines()
     return [line for line in lines if "gazebo" in line]
+
+
+def require_bridged_gazebo(folder):
+    """Return the variables in which `gz sim` and the stand-in for its bridge meet, on loopback.
+
+    The stand-in takes the private copy's bindings if the Gazebo under test has none.
+    """
+    gazebo = require_gazebo()
+    speaker = gazebo if gazebo.transport else None
+    if speaker is None and (private_folder() / COMPLETE).exists():
+        speaker = private_copy()
+    if speaker is None:
+        pytest.skip("needs the Python bindings of gz-transport: run `make gazebo`")
+    own = environment(gazebo.python)
+    _wrap(shutil.which("gz", path=own["PATH"]), own, folder / "bin/gz")
+    _wrap(speaker.python, environment(speaker.python), folder / "bin/gazebo-python")
+    return {
+        **os.environ,
+        **LOOPBACK,
+        "GZ_PARTITION": own["GZ_PARTITION"],
+        "HOME": str(folder),
+        "PATH": os.pathsep.join([str(folder / "bin"), os.environ["PATH"]]),
+    }
+
+
+def _wrap(program, variables, script):
+    """Give a program of Gazebo's its own search paths, which must not be those of ROS."""
+    paths = [
+        f"{name}={variables.get(name, '')}" for name in ("PATH", "LD_LIBRARY_PATH", "PYTHONPATH")
+    ]
+    script.parent.mkdir(exist_ok=True)
+    script.write_text(f'#!/bin/sh\nexec env {shlex.join([*paths, str(program)])} "$@"\n')
+    script.chmod(0o755)

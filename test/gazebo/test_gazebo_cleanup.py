@@ -2,26 +2,16 @@
 
 import os
 import signal
-import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
 
 import psutil
 import pytest
-from gazebo_support import DEMO, alive, gazebo_mounts, pendulums, require_gazebo, server_under
+from gazebo_support import alive, gazebo_mounts, require_gazebo, server_under
 
-from et_sim.gazebo.classic.job import Job, namespace_refusal
-from et_sim.gazebo.classic.plant import make_plant
+from et_sim.gazebo.job import Job, namespace_refusal
 from support.processes import ET_FLEET, wait_until
-
-HOLD_A_PLANT = """
-import sys
-from et_scenario import load_scenario
-from et_sim.gazebo.classic.plant import make_plant
-plant = make_plant(load_scenario(sys.argv[1]), 0.005)
-sys.stdin.read()
-"""
+from support.scenarios import small, written
 
 
 def test_a_job_reports_its_end_and_takes_its_children_with_it():
@@ -34,51 +24,28 @@ def test_a_job_reports_its_end_and_takes_its_children_with_it():
 
 
 @pytest.mark.gazebo
-def test_the_server_has_its_own_namespaces_and_close_ends_it():
-    require_gazebo()
-    if namespace_refusal():
-        pytest.skip("this user may not make namespaces")
-    with closing(make_plant(pendulums(), 0.005)):
-        server = server_under(os.getpid())
-        for kind in ("net", "mnt"):
-            ours, its = (Path(f"/proc/{pid}/ns/{kind}").readlink() for pid in ("self", server.pid))
-            assert ours != its
-    assert not alive(server)
-
-
-@pytest.mark.gazebo
 @pytest.mark.ros
-@pytest.mark.parametrize(
-    ("command", "ending"),
-    [
-        ([sys.executable, "-c", HOLD_A_PLANT, DEMO], signal.SIGKILL),
-        ([*ET_FLEET, "run", DEMO, "--simulator", "gazebo"], signal.SIGINT),
-        ([*ET_FLEET, "run", DEMO, "--simulator", "gazebo"], signal.SIGKILL),
-    ],
-    ids=["plant killed", "run interrupted", "run killed"],
-)
-def test_nothing_is_left_running_or_mounted(command, ending, tmp_path):
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=["interrupted", "killed"])
+def test_it_has_a_network_of_its_own_and_leaves_nothing(ending, processes, tmp_path):
     require_gazebo()
-    mounts = gazebo_mounts()
-    starter = subprocess.Popen(
-        command,
-        stdin=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        env={**os.environ, "TMPDIR": str(tmp_path)},
-        start_new_session=True,
+    mounts, scratch = gazebo_mounts(), tmp_path / "scratch"
+    scratch.mkdir()
+    scenario = written(small(simulation={"duration": 600}), tmp_path)
+    run = processes.start(
+        [*ET_FLEET, "run", scenario, "--simulator", "gazebo"],
+        env={**os.environ, "TMPDIR": str(scratch)},
     )
-    try:
-        wait_until(lambda: starter.poll() is not None or server_under(starter.pid), "gzserver")
-        assert starter.returncode is None, starter.stderr.read()
-        family = psutil.Process(starter.pid).children(recursive=True)
-        assert list(tmp_path.rglob("world.sdf"))
-        # A terminal sends Ctrl-C to the whole group.
-        (os.killpg if ending == signal.SIGINT else os.kill)(starter.pid, ending)
-        _, errors = starter.communicate(timeout=60)
-    finally:
-        starter.kill()
+    server = wait_until(lambda: run.poll() is not None or server_under(run.pid), "Gazebo")
+    assert run.returncode is None, run.log
+    assert server.environ()["GZ_IP"] == "127.0.0.1"
+    ours, its = (Path(f"/proc/{pid}/ns/net").readlink() for pid in ("self", server.pid))
+    assert ours != its or namespace_refusal()
+    family = run.descendants()
+    assert list(scratch.rglob("world.sdf"))
+    # A terminal sends Ctrl-C to the whole group.
+    (os.killpg if ending == signal.SIGINT else os.kill)(run.pid, ending)
+    assert run.wait(60) == (130 if ending == signal.SIGINT else -ending)
     wait_until(lambda: not any(map(alive, family)), "every process to end", 30)
-    assert "Traceback" not in errors
+    assert "Traceback" not in run.log
     assert gazebo_mounts() == mounts
-    assert not list(tmp_path.rglob("et-fleet-gazebo-*"))
+    assert not list(scratch.rglob("et-fleet-gazebo-*"))

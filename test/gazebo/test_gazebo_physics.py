@@ -1,34 +1,40 @@
-"""The pendulums in real Gazebo Classic move as the equations say."""
+"""The pendulums in real Gazebo move as the equations say."""
 
 import os
+import re
 from contextlib import closing
 
 import numpy as np
 import pytest
-from gazebo_support import HANGING, INVERTED, TINY, pendulums, require_gazebo, server_under
+from gazebo_support import INVERTED, TINY, pendulums, require_gazebo, server_under
 from scipy.integrate import solve_ivp
 
 from benchmarks.gazebo import free_period, true_period
 from et_core.errors import RunError
-from et_sim.gazebo.classic.plant import make_plant
+from et_sim.gazebo.modern import server
+from et_sim.gazebo.modern.pendulums import PendulumPlant
+from et_sim.gazebo.world import world_sdf
 
 pytestmark = pytest.mark.gazebo
 PERIOD = 0.005
 
 
-@pytest.fixture(autouse=True)
-def gazebo():
-    require_gazebo()
-
-
 def test_a_free_pendulums_period_matches_theory():
-    amplitudes = np.array([0.05, 1.0, 2.5])
-    scenario = pendulums(states=np.c_[amplitudes, np.zeros(3)])
-    assert free_period(scenario) == pytest.approx(true_period(scenario), rel=1e-3)
+    scenario = pendulums(states=[[0.05, 0], [1.0, 0], [2.5, 0], [0, 3.0]])
+    assert free_period(require_gazebo(), scenario) == pytest.approx(true_period(scenario), rel=1e-3)
     assert true_period(scenario)[0] == pytest.approx(2 * np.pi / 9.8**0.5, rel=2e-4)
 
 
-@pytest.mark.parametrize("model", [HANGING, INVERTED, TINY])
+def test_the_worlds_gravity_sets_the_period_and_the_scenario_does_not(monkeypatch):
+    def heavier(*arguments, **options):
+        return re.sub("<gravity>.*<", "<gravity>0 0 -39.2<", world_sdf(*arguments, **options))
+
+    monkeypatch.setattr(server, "world_sdf", heavier)
+    found = free_period(require_gazebo(), pendulums(), seconds=3)
+    assert found == pytest.approx(true_period(pendulums()) / 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("model", [INVERTED, TINY], ids=["inverted", "tiny"])
 def test_inputs_initial_states_and_pushes_act_as_in_the_model(model):
     (stiffness, friction), gain = model["A"][1], model["B"][1][0]
     rate = abs(stiffness) ** 0.5
@@ -44,7 +50,7 @@ def test_inputs_initial_states_and_pushes_act_as_in_the_model(model):
         span = (0, ticks * PERIOD)
         return solve_ivp(field, span, states.T.ravel(), rtol=1e-9).y[:, -1].reshape(2, -1).T
 
-    with closing(make_plant(pendulums(model, start), PERIOD)) as plant:
+    with closing(PendulumPlant(require_gazebo(), pendulums(model, start), PERIOD)) as plant:
         assert plant.state == pytest.approx(start, abs=1e-12)
         for _ in range(2):
             before = plant.state.copy()
@@ -56,19 +62,13 @@ def test_inputs_initial_states_and_pushes_act_as_in_the_model(model):
             assert plant.state == pytest.approx(pushed, abs=1e-12)
 
 
-def test_two_servers_at_once_give_the_same_bits():
-    with (
-        closing(make_plant(pendulums(), PERIOD)) as one,
-        closing(make_plant(pendulums(), PERIOD)) as other,
-    ):
-        for u in np.random.default_rng(0).normal(size=(100, 2, 1)):
-            one.step(u)
-            other.step(u)
-        assert one.state.tolist() == other.state.tolist()
-
-
-def test_a_bad_torque_and_a_dead_server_are_errors_with_a_cause():
-    with closing(make_plant(pendulums(), PERIOD)) as plant:
+def test_a_placed_leader_a_bad_torque_and_a_dead_gazebo():
+    with closing(PendulumPlant(require_gazebo(), pendulums(), PERIOD)) as plant:
+        for angle in np.linspace(0, 0.5, 5):
+            plant.place(np.array([0]), np.array([[angle, 1.0]]))
+            plant.step(np.zeros((2, 1)))
+            swung = [angle + PERIOD, 1 - 9.8 * np.sin(angle) * PERIOD]
+            assert plant.state[0] == pytest.approx(swung, abs=2e-3)
         with pytest.raises(RunError, match="not finite"):
             plant.step(np.array([[0], [np.nan]]))
         server_under(os.getpid()).kill()

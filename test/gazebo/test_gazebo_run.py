@@ -1,4 +1,8 @@
-"""A whole ROS fleet on real Gazebo Classic."""
+"""A whole ROS fleet on real Gazebo."""
+
+import re
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -17,18 +21,33 @@ pytestmark = [pytest.mark.gazebo, pytest.mark.ros]
 
 
 def test_the_demo_tracks_as_it_does_in_simulate():
-    require_gazebo()
+    gazebo = require_gazebo()
     figures = et_fleet_json("run", DEMO, "--simulator", "gazebo")
     offline = simulate(design(load_scenario(DEMO)))
-    assert figures["final_error"] < 1e-3
-    assert figures["integral_error"] == pytest.approx(offline.integral_error, rel=0.25)
+    assert figures["final_error"] < 1e-4
+    assert figures["integral_error"] == pytest.approx(offline.integral_error, rel=0.05)
+    assert figures["messages"] == pytest.approx(offline.messages, rel=0.2)
+    assert figures["simulator"] == gazebo.name
+    assert re.fullmatch(r"gz-sim \d+\.\d+\.\d+", gazebo.name)
 
 
-def test_the_bridges_topics_carry_the_joints_own_state_and_torque(tmp_path):
+def test_a_run_with_faults_repeats_and_its_recording_obeys_newton(tmp_path):
     require_gazebo()
-    file = written(small(simulation={"duration": 1}), tmp_path)
-    et_fleet_json("run", file, "--simulator", "gazebo", "--record", tmp_path / "run.mcap")
+    push = {"at": 0.5, "push": "follower_1", "change": [0.1, 0.2]}
+    fleet = small(
+        world={"loss": 0.1, "delay": 0.01, "events": [push]},
+        simulation={"duration": 1, "leader_input": [[0, 0], [1, 2]]},
+    )
+    file = written(fleet, tmp_path)
+    outputs = ["--record", tmp_path / "run.mcap", "--report", tmp_path / "run.html"]
+    with ThreadPoolExecutor(2) as pool:
+        run = partial(pool.submit, et_fleet_json, "run", file, "--simulator", "gazebo")
+        one, other = (each.result() for each in [run(*outputs), run()])
+    assert one | {"real_time_factor": 0} == other | {"real_time_factor": 0}
     scenario = load_scenario(file)
+    offline = simulate(design(scenario))
+    assert one["integral_error"] == pytest.approx(offline.integral_error, rel=0.05)
+    assert one["simulator"] in (tmp_path / "run.html").read_text()
     with (tmp_path / "run.mcap").open("rb") as stream:
         recorded = list(
             make_reader(stream, decoder_factories=[DecoderFactory()]).iter_decoded_messages()

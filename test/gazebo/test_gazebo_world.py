@@ -1,8 +1,6 @@
 """The files of `et-fleet world` agree with the scenario and with each other."""
 
 import math
-import shutil
-import subprocess
 from dataclasses import replace
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -15,12 +13,13 @@ from gazebo_support import DEMO, HANGING, INVERTED, TINY, pendulums
 from et_bringup.gazebo_files import left_out
 from et_core.errors import InputError
 from et_core.sensors import make_reader
-from et_scenario import load_scenario
+from et_scenario import load_scenario, parse_scenario
 from et_scenario.model import Plant
 from et_scenario.parameter_file import read_parameters
 from et_sim.gazebo.wiring import for_gazebo
 from et_sim.gazebo.world import world_sdf
 from support.processes import et_fleet
+from support.scenarios import example
 
 # Library and class names, as gz-sim registers them.
 PHYSICS = ("gz-sim-physics-system", "gz::sim::systems::Physics")
@@ -178,16 +177,34 @@ def test_a_refusal_exits_2_and_leaves_the_old_files_whole(tmp_path, trouble):
     assert (tmp_path / "world.sdf").read_text() == "old"
 
 
-@pytest.mark.gazebo
-@pytest.mark.skipif(not shutil.which("ign"), reason="needs ignition-tools and libsdformat-dev")
-def test_sdformat_accepts_the_world_and_not_a_broken_one(demo, tmp_path):
-    def valid(text):
-        (tmp_path / "world.sdf").write_text(text)
-        command = ["ign", "sdf", "-k", tmp_path / "world.sdf"]
-        result = subprocess.run(command, capture_output=True, text=True)
-        return result.returncode == 0 and "Valid." in result.stdout
+def test_the_nodes_of_a_world_run_on_its_clock(demo):
+    sections = yaml.safe_load((demo.folder / "parameters.yaml").read_text())
+    assert sections["/**"]["ros__parameters"] == {"use_sim_time": True}
 
-    text = (demo.folder / "world.sdf").read_text()
-    assert valid(text)
-    assert valid(world_sdf(pendulums(INVERTED, np.zeros((30, 2))), 0.01))
-    assert not valid(text.replace("<child>arm", "<child>leg"))
+
+def test_a_wheeled_robot_stands_where_its_odometry_reads_zero():
+    scenario = parse_scenario(example("formation"))
+    wired, models = for_gazebo(scenario), robots(world_of(scenario, 0.05))
+    for name, state in zip(scenario.names, scenario.simulation.initial_states, strict=True):
+        x, y, _, _, _, yaw = numbers(models[name], "pose")
+        assert wired.interfaces[name].drive.origin == pytest.approx([x, y, yaw])
+        assert yaw == scenario.interfaces[name].drive.origin[2]
+        assert [x + 0.2 * math.cos(yaw), y + 0.2 * math.sin(yaw)] == pytest.approx(state[:2])
+    assert left_out(scenario) == [
+        "simulation.leader_input is left out: drive the leader on leader/cmd_vel"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"robot": {"drive": {"type": "holonomic"}}}, "differential drives, not holonomic"),
+        (
+            {"simulation": {"initial_states": [[0.1 * k**2, 0, 0, 0] for k in range(7)]}},
+            "leader and left_1 would start inside each other",
+        ),
+    ],
+)
+def test_wheeled_robots_that_gazebo_cannot_have_are_refused(change, reason):
+    with pytest.raises(InputError, match=reason):
+        for_gazebo(parse_scenario(example("formation", **change)))

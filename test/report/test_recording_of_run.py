@@ -88,7 +88,7 @@ def test_its_report_gives_the_figures_of_the_live_run(run):
     recording, live, _ = run
     again = et_fleet_json("report", recording)
     assert all("above the certified bound" in warning for warning in again.pop("warnings"))
-    assert again.keys() == live.keys() - {"real_time_factor"}
+    assert again.keys() == live.keys() - {"real_time_factor", "simulator"}
     assert again.pop("repairs") is None  # A recording does not show the middleware's resends.
     for name, value in again.items():
         exact = "_error" not in name

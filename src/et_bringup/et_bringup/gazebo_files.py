@@ -7,13 +7,17 @@ from typing import NamedTuple
 
 import yaml
 
+from et_core.config import LEADER
 from et_core.errors import InputError
 from et_design.parameter_file import dump_parameters
 from et_design.result import Design
 from et_scenario.files import atomic_write, check_writable
 from et_scenario.model import Scenario, World
-from et_sim.gazebo.wiring import bridge_config
+from et_sim.gazebo.rigs import rig_for
+from et_sim.gazebo.wiring import bridge_config, for_gazebo
 from et_sim.gazebo.world import world_sdf
+
+_SIMULATED_TIME = "\n/**:\n  ros__parameters:\n    use_sim_time: true\n"
 
 
 class WorldFiles(NamedTuple):
@@ -36,7 +40,7 @@ def write_world_files(design: Design, folder: Path, real_time_factor: float = 1.
     texts = (
         world_sdf(design.scenario, design.fleet.shared.period, real_time_factor),
         yaml.safe_dump(bridge_config(design.scenario), sort_keys=False),
-        dump_parameters(design),
+        dump_parameters(design) + _SIMULATED_TIME,
     )
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -57,11 +61,11 @@ def left_out(scenario: Scenario) -> list[str]:
     """Return a sentence for each part of the scenario that the files cannot express."""
     simulation, world = scenario.simulation, scenario.world
     faults = [name for name, calm in vars(World()).items() if getattr(world, name) != calm]
-    notes = []
-    if simulation.initial_states[:, 1].any():
-        notes.append("SDF cannot set a joint's velocity: each pendulum starts at rest at its angle")
-    if simulation.leader_input is not None:
-        notes.append("simulation.leader_input is left out: publish torques on leader/command")
+    notes = rig_for(scenario).left_out()
+    topic = for_gazebo(scenario).interfaces[LEADER].command_topic(LEADER)
+    for key in ("leader_input", "leader_trace"):
+        if getattr(simulation, key) is not None:
+            notes.append(f"simulation.{key} is left out: drive the leader on {topic}")
     if faults:
         notes.append(f"the world's faults are left out: {', '.join(faults)}")
     return notes

@@ -33,6 +33,7 @@ class RunOptions:
     realtime: bool = False
     namespace: str = ""
     domain: int | None = None
+    gui: bool = False
 
 
 def run_fleet(
@@ -86,7 +87,7 @@ def play(
         nodes = own(chain([plant], make_nodes(here.nodes) if here else ()), stack, stops)
         if stops:
             raise KeyboardInterrupt
-        plant.start(design, options.simulator, options.realtime, tap)
+        plant.start(design, options.simulator, options.realtime, tap, options.gui)
         spin_briefly = execute(nodes, stack)
         while not plant.finished():
             if stops:

@@ -35,7 +35,9 @@ MODULES = {
     "et_report.sheet": "et_report.design_summary",
     "et_report.shell": "et_report.html_page",
     "et_sim.chance": "et_sim.seeded_noise",
-    "et_sim.gazebo.classic.warden": "et_sim.gazebo.classic.isolation",
+    "et_sim.gazebo.classic.cache": "et_sim.gazebo.cache",
+    "et_sim.gazebo.classic.job": "et_sim.gazebo.job",
+    "et_sim.gazebo.classic.warden": "et_sim.gazebo.isolation",
     "et_sim.gazebo.export": "et_bringup.gazebo_files",
 }
 #: For a module as it is now called, the earlier names of what it holds.

@@ -21,7 +21,8 @@ from et_sim.wiring import check_playable
 PARAMETERS: dict[str, tuple[Any, str]] = {
     "scenario": ("", "The scenario file: the plant, its initial states and the world."),
     "params_file": ("", "The parameter file that the robots' nodes run on."),
-    "simulator": ("builtin", "builtin or gazebo."),
+    "simulator": ("builtin", "builtin, gazebo or gazebo-classic."),
+    "gui": (False, "Open Gazebo's window, and go no faster than the wall clock."),
     "realtime": (False, "In lock step, go no faster than the wall clock."),
     "result": ("", "A JSON file for the figures of the run."),
 }
@@ -45,7 +46,7 @@ class StandalonePlant(PlantNode):
             check_writable(self._result)
         setup = _read_setup(given["scenario"], given["params_file"])
         check_playable(given["simulator"], setup.scenario)
-        self.start(setup, given["simulator"], given["realtime"])
+        self.start(setup, given["simulator"], given["realtime"], gui=given["gui"])
 
     def finished(self) -> bool:
         if not super().finished() or self.trace is None:

@@ -6,7 +6,7 @@ from et_core.errors import InputError
 from et_core.interface import Command, Interface, Sensor
 from et_scenario.model import Scenario
 
-SIMULATORS = ("builtin", "gazebo")
+SIMULATORS = ("builtin", "gazebo", "gazebo-classic")
 #: Where the plant node gives every robot's true state, in one `et_msgs/State`, the leader first.
 TRUTH_TOPIC = "plant/truth"
 
@@ -14,7 +14,7 @@ TRUTH_TOPIC = "plant/truth"
 def wired_for(simulator: str, scenario: Scenario, lockstep: bool) -> Scenario:
     """Return the scenario with the topics and types that `simulator` offers."""
     _check_known(simulator)
-    if simulator == "gazebo":
+    if simulator != "builtin":
         from et_sim.gazebo.wiring import for_gazebo
 
         scenario = for_gazebo(scenario)

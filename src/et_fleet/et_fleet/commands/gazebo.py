@@ -3,29 +3,31 @@
 import argparse
 import sys
 
-HELP = "install Gazebo Classic for `run --simulator gazebo`, or show which one is used"
+HELP = "install Gazebo for `run --simulator gazebo`, or show which one is used"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "action",
         choices=("install", "which"),
-        help="install: unpack Debian's Gazebo into the cache, unless gzserver is on the PATH; "
-        "which: print the gzserver that would run",
+        help="install: unless you have Gazebo, put it in the cache: Jetty from conda-forge "
+        "(3.2 GB) if micromamba, mamba or conda is on the PATH, else Classic from Debian (1 GB); "
+        "which: print the Python or the gzserver that would run it",
     )
+    parser.add_argument("--classic", action="store_true", help="Gazebo Classic, not modern Gazebo")
     parser.add_argument(
         "--mirror",
         metavar="URL",
-        help="a Debian mirror that has bullseye (default: $ET_FLEET_DEBIAN_MIRROR, or apt's own)",
+        help="get Classic from this Debian mirror, which must have bullseye (default: "
+        "$ET_FLEET_DEBIAN_MIRROR, or apt's own)",
     )
 
 
 def run(args: argparse.Namespace) -> None:
-    from et_sim.gazebo.classic.install import install
-    from et_sim.gazebo.classic.server import find_gazebo
+    from et_sim.gazebo.choice import find_gazebo, install
 
     if args.action == "install":
-        gazebo = install(lambda step: print(step, file=sys.stderr), args.mirror)
-        print(f"Gazebo is ready: {gazebo.server}")
+        gazebo = install(lambda step: print(step, file=sys.stderr), args.classic, args.mirror)
+        print(f"Gazebo is ready: {gazebo.program} ({gazebo.name})")
     else:
-        print(find_gazebo().server)
+        print(find_gazebo(classic=args.classic).program)

@@ -15,14 +15,16 @@ from et_fleet.commands.shared import (
 
 HELP = "run the fleet's ROS 2 nodes against a simulated plant"
 
-_ENGINES = {"builtin": "ROS 2 with the built-in plant", "gazebo": "ROS 2 with Gazebo Classic"}
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
     parser.add_argument(
-        "--simulator", choices=_ENGINES, default="builtin", help="what plays the robots"
+        "--simulator",
+        choices=("builtin", "gazebo", "gazebo-classic"),
+        help="what plays the robots; gazebo is modern Gazebo where there is one, else Classic "
+        "(default: builtin, or gazebo with --gui)",
     )
+    parser.add_argument("--gui", action="store_true", help="open Gazebo's window, in real time")
     parser.add_argument("--processes", action="store_true", help="give each robot its own process")
     parser.add_argument("--realtime", action="store_true", help="go no faster than the wall clock")
     parser.add_argument("--namespace", default="", help="put the fleet under this ROS namespace")
@@ -36,32 +38,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from et_bringup import plan
     from et_bringup.ros_setup import ensure_ros
     from et_core.checks import absolute_namespace
-    from et_fleet import output
 
     check_domain(args.domain)
     absolute_namespace(args.namespace)
     check_outputs(args.scenario, args.report, args.record)
-    design = plan.design_for(args.simulator, args.scenario)
-    ensure_ros()
-    if args.simulator == "gazebo":
-        from et_sim.gazebo.classic.plant import check_available
+    ensure_ros()  # Before all that is slow to import or to work out.
 
-        check_available()
+    from et_bringup import plan
+    from et_fleet import output
+    from et_report.goal import goal_of
+    from et_scenario import load_scenario
+    from et_sim.simulators import find_simulator
+
+    choice = args.simulator or ("gazebo" if args.gui else "builtin")
+    scenario = load_scenario(args.scenario)
+    if args.check:
+        goal_of(scenario)
+    simulator = find_simulator(choice, scenario, args.gui)
+    design = plan.design_for(choice, args.scenario)
     output.warn(design.warnings)
 
     from et_bringup.runner import RunOptions, run_fleet
 
     options = RunOptions(
-        simulator=args.simulator,
+        simulator=choice,
         processes=args.processes,
         realtime=args.realtime,
         namespace=args.namespace,
         domain=args.domain,
+        gui=args.gui,
     )
-    engine = _ENGINES[args.simulator]
+    engine = f"ROS 2 with {'the built-in plant' if choice == 'builtin' else simulator.name}"
     with ExitStack() as stack:
         tap = None
         if args.record:

@@ -8,7 +8,9 @@ HELP = "write a Gazebo world, its ros_gz_bridge configuration and the nodes' par
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", type=Path, help="a scenario whose plant is a pendulum")
+    parser.add_argument(
+        "scenario", type=Path, help="a scenario of pendulums or differential drives"
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -30,7 +32,7 @@ def run(args: argparse.Namespace) -> None:
     from et_bringup.gazebo_files import left_out, write_world_files
     from et_design.designer import design
     from et_scenario import load_scenario
-    from et_sim.gazebo.pendulum import match_pendulum
+    from et_sim.gazebo.rigs import rig_for
     from et_sim.gazebo.wiring import for_gazebo
 
     scenario = for_gazebo(load_scenario(args.scenario))
@@ -38,10 +40,5 @@ def run(args: argparse.Namespace) -> None:
     files = write_world_files(designed, args.output, args.real_time_factor)
     for warning in (*designed.warnings, *left_out(scenario)):
         print(f"warning: {warning}", file=sys.stderr)
-    pendulum = match_pendulum(scenario)
-    print(
-        f"{len(scenario.names)} {'inverted' if pendulum.inverted else 'hanging'} pendulums: "
-        f"{pendulum.mass:.3g} kg at {pendulum.length:.3g} m, gravity {pendulum.gravity:.3g} m/s², "
-        f"damping {pendulum.damping:.3g} N·m·s, torque {pendulum.torque_sign:+.0f}·u"
-    )
+    print(rig_for(scenario).summary())
     print("Wrote", ", ".join(map(str, files)))

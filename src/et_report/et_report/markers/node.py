@@ -23,6 +23,8 @@ from et_report.markers import messages
 from et_report.markers.scene import scene_for
 from et_report.measured_states import state_reader
 from et_scenario.parameter_file import load_wired
+from et_sim.ros.announcement import on_announcement
+from et_sim.wiring import wired_for
 
 #: A robot whose sensor has been silent for this many seconds is drawn from its broadcasts.
 _STALE = 1.0
@@ -47,10 +49,14 @@ class MarkerNode(Node):
         self._senders: set[int] = set()
         self._samples: dict[int, bytes] = {}
         self._readers: dict[int, Callable[[bytes], Any]] = {}
-        for robot, name in zip(scene.robots.tolist(), scene.names, strict=True):
+        self._sensors: dict[int, Any] = {}
+        self._shown = dict(zip(scene.robots.tolist(), scene.names, strict=True))
+        for robot, name in self._shown.items():
             self.create_subscription(Broadcast, broadcast_topic(name), self._hear(robot), NEWEST)
             if sensors:
                 self._watch_sensor(robot, name)
+        if sensors and not wiring:
+            on_announcement(self, self._rewire)
         self._publisher = self.create_publisher(MarkerArray, messages.TOPIC, 1)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1 / messages.RATE, lambda: self._draw(), clock=steady)
@@ -72,7 +78,20 @@ class MarkerNode(Node):
         def on_sample(data: Any) -> None:
             self._samples[robot] = data
 
-        self.create_subscription(kind, interface.sensor_topic(name), on_sample, NEWEST, raw=True)
+        topic = interface.sensor_topic(name)
+        self._sensors[robot] = self.create_subscription(kind, topic, on_sample, NEWEST, raw=True)
+
+    def _rewire(self, simulator: str) -> None:
+        """Listen where the simulator that plays the fleet has put its sensors."""
+        try:
+            self._scenario = wired_for(simulator, self._scenario, lockstep=False)
+        except InputError as error:
+            self.get_logger().warning(f"the fleet here is not this scenario's: {error}")
+            return
+        self._samples.clear()
+        for robot, name in self._shown.items():
+            self.destroy_subscription(self._sensors[robot])
+            self._watch_sensor(robot, name)
 
     def _hear(self, robot: int) -> Callable[[Broadcast], None]:
         def on_broadcast(broadcast: Broadcast) -> None:

@@ -1,1 +1,4 @@
-"""Gazebo worlds for a scenario, and how the nodes are wired to them."""
+"""Gazebo as the plant.
+
+`rigs` says what a scenario's robots are in a world; `modern` and `classic` step that world.
+"""

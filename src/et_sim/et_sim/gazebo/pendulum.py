@@ -10,6 +10,7 @@ _EARTH_GRAVITY = 9.8
 _SHORTEST, _LONGEST = 0.05, 20.0
 # Physics engines refuse a point mass, so the bob keeps this share of the inertia about the pivot.
 _BOB_SHARE = 1e-4
+_RADIANS_A_STEP = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,12 @@ class Pendulum:
         return math.sqrt(self.mass * self.gravity * self.length / inertia)
 
 
+def steps_per_period(pendulum: Pendulum, period: float, longest: float = 0.001) -> int:
+    """Return how many physics steps make a period: none over `longest`, and short for a swing."""
+    longest = min(longest, _RADIANS_A_STEP / pendulum.natural_rate)
+    return max(1, math.ceil(period / longest - 1e-9))
+
+
 def match_pendulum(scenario: Scenario) -> Pendulum:
     """Return the pendulum with A = [[0, 1], [∓mgl/I, −c/I]] and B = [[0], [±1/I]].
 
@@ -43,7 +50,8 @@ def match_pendulum(scenario: Scenario) -> Pendulum:
         raise InputError(
             f"{scenario.source}: no Gazebo world matches this scenario: {reason}. Worlds are "
             "pendulums, with A = [[0, 1], [-g/l, -damping]] (+g/l if inverted) and "
-            "B = [[0], [b]]; other plants run with --simulator builtin"
+            "B = [[0], [b]], or differential drives, with `dynamics: mobile`; other plants run "
+            "with --simulator builtin"
         )
     stiffness, friction = (float(value) for value in scenario.plant.A[1])
     gain = float(scenario.plant.B[1, 0])

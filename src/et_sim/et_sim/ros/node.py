@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 from et_msgs.msg import Progress
@@ -12,9 +13,11 @@ from et_agent.lockstep import PROGRESS_TOPIC
 from et_agent.qos import LOCKSTEP_BROADCASTS
 from et_core.errors import RunError
 from et_sim.batch import Batch, Setup
-from et_sim.plants import make_plant
 from et_sim.plants.base import Plant
+from et_sim.ros.announcement import announce
+from et_sim.ros.played import PlayedTrace
 from et_sim.ros.stage import Stage, Tap
+from et_sim.simulators import find_simulator
 from et_sim.trace import Trace
 
 _GRUMBLE_AFTER = 30.0  # Seconds that one tick may take before a warning,
@@ -45,15 +48,14 @@ class PlantNode(Node):
         simulator: str = "builtin",
         realtime: bool = False,
         tap: Tap | None = None,
+        gui: bool = False,
     ) -> None:
         batch = self._batch = Batch([setup])
-        if simulator == "gazebo":
-            from et_sim.gazebo.classic.plant import make_plant as make_gazebo_plant
-
-            self._plant = make_gazebo_plant(setup.scenario, batch.period)
-        else:
-            self._plant = make_plant(batch)
-        self._realtime = realtime
+        self._simulator = find_simulator(simulator, setup.scenario, gui)
+        self._plant = self._simulator.make_plant(batch)
+        if simulator != "builtin":
+            announce(self, simulator)
+        self._realtime = realtime or gui
         if batch.interfaces[0].lockstep:
             self._stage = Stage(self, batch, self._plant, tap, self._try_step)
             self.create_subscription(
@@ -147,6 +149,13 @@ class PlantNode(Node):
         self._stepped_at, self._warned = time.monotonic(), False
         if stage.world.finished:
             stage.tell_truth()
-            (self.trace,) = stage.world.traces()
+            self.trace = self._played(*stage.world.traces())
         else:
             stage.open_tick(publish)
+
+    def _played(self, trace: Trace) -> PlayedTrace:
+        return PlayedTrace(
+            **{each.name: getattr(trace, each.name) for each in fields(trace)},
+            simulator=self._simulator.name,
+            contacts=getattr(self._plant, "contacts", None),
+        )

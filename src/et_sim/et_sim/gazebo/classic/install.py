@@ -13,11 +13,11 @@ from contextlib import closing
 from pathlib import Path
 
 from et_core.errors import InputError, RunError
+from et_sim.gazebo.cache import CACHE_VARIABLE, locked, root_folder
 from et_sim.gazebo.classic.apt import KEYRING, MIRROR_VARIABLE, Apt, configured_mirrors
-from et_sim.gazebo.classic.cache import CACHE_VARIABLE, locked, root_folder
-from et_sim.gazebo.classic.job import Job
 from et_sim.gazebo.classic.plugin import compiled_plugin
 from et_sim.gazebo.classic.server import Gazebo, find_gazebo, require_namespaces
+from et_sim.gazebo.job import Job
 
 _PROGRAMS = ("gazebo", "g++", "libc-bin")
 # What the plugin includes. Their own dependencies would double the download.
@@ -81,7 +81,7 @@ def _make_root(root: Path, mirror: str | None, lock: int, report: Report) -> Non
         apt = Apt(work / "apt", lock)
         apt.choose_mirror([mirror] if mirror else configured_mirrors())
         names = sorted({*apt.with_dependencies(_PROGRAMS), *_HEADERS} - _UNUSED)
-        report(f"Downloading {len(names)} packages of Debian 11")
+        report(f"Downloading {len(names)} packages of Debian 11: about 1 GB on disk")
         packages = apt.download(names)
         report(f"Unpacking them into {root}")
         _unpack(packages, work / "root", lock)

@@ -8,12 +8,12 @@ import numpy as np
 from et_core.arrays import Floats
 from et_core.errors import RunError
 from et_scenario.model import Scenario
-from et_sim.gazebo.classic.job import Job
 from et_sim.gazebo.classic.plugin import compile_command, compiled_plugin
 from et_sim.gazebo.classic.server import find_gazebo
-from et_sim.gazebo.pendulum import match_pendulum
+from et_sim.gazebo.job import Job
+from et_sim.gazebo.pendulum import match_pendulum, steps_per_period
 from et_sim.gazebo.wiring import JOINT
-from et_sim.gazebo.world import steps_per_period, world_sdf
+from et_sim.gazebo.world import world_sdf
 from et_sim.plants.base import Plant
 
 _PATIENCE = 120.0

@@ -9,9 +9,9 @@ from contextlib import closing
 from pathlib import Path
 
 from et_core.errors import InputError, RunError
-from et_sim.gazebo.classic.cache import cache_folder, locked, root_folder
-from et_sim.gazebo.classic.job import Job
+from et_sim.gazebo.cache import cache_folder, locked, root_folder
 from et_sim.gazebo.classic.server import Gazebo
+from et_sim.gazebo.job import Job
 
 _SOURCE = Path(__file__).with_name("lockstep.cc")
 # No libraries: gzserver has loaded all that the plugin calls.
@@ -46,7 +46,7 @@ def compile_command(gazebo: Gazebo) -> list[str]:
         lacking = " and ".join(missing) or "Gazebo's headers (libgazebo-dev)"
         raise InputError(
             f"{gazebo.server} is on the PATH, but compiling a plugin for it needs {lacking}. "
-            "Install that, or take gzserver off the PATH and run `et-fleet gazebo install`"
+            "Install that, or run `et-fleet gazebo install` for modern Gazebo"
         )
     return [gazebo.program("g++"), *flags, *_OPTIONS]
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from et_core.errors import InputError
-from et_sim.gazebo.classic.cache import root_folder
-from et_sim.gazebo.classic.job import HOST, namespace_refusal
+from et_sim.gazebo.cache import root_folder
+from et_sim.gazebo.job import HOST, namespace_refusal
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,14 @@ class Gazebo:
     @property
     def private(self) -> bool:
         return self.root not in (None, HOST)
+
+    @property
+    def version(self) -> str:
+        """As the name of its library has it."""
+        prefix = self.server.resolve().parent.parent
+        patterns = ("lib*/libgazebo.so.*.*.*", "lib/*/libgazebo.so.*.*.*")
+        libraries = [path for pattern in patterns for path in prefix.glob(pattern)]
+        return libraries[0].name.removeprefix("libgazebo.so.") if libraries else "11"
 
     def program(self, name: str) -> str:
         """Return where a Job finds this program."""
@@ -51,7 +59,7 @@ def find_gazebo() -> Gazebo:
     if not root.is_dir():
         raise InputError(
             f"Gazebo Classic is missing: there is no gzserver on the PATH and no copy in "
-            f"{root.parent}. Run `et-fleet gazebo install` (`make gazebo` in a clone)"
+            f"{root.parent}. Run `et-fleet gazebo install --classic`"
         )
     require_namespaces()
     return Gazebo(root / "usr/bin/gzserver", root)

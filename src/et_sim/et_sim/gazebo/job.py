@@ -36,6 +36,7 @@ class Job:
         self.folder = Path(tempfile.mkdtemp(prefix="et-fleet-gazebo-")).resolve()
         try:
             for name, content in (files or {}).items():
+                (self.folder / name).parent.mkdir(exist_ok=True)
                 (self.folder / name).write_bytes(content)
             settings = [str(self.folder), str(root or ""), " ".join(map(str, descriptors))]
             seen_as = str(self.folder) if root in (None, HOST) else "/tmp"

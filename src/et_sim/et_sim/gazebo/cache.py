@@ -1,4 +1,4 @@
-"""Where the private Gazebo and the compiled plugins are kept."""
+"""Where the private copies of Gazebo and the compiled plugins are kept."""
 
 import fcntl
 import os
@@ -18,7 +18,7 @@ def cache_folder() -> Path:
 
 
 def root_folder() -> Path:
-    """The Debian root. It exists only when it is complete; the number is its layout's version."""
+    """Classic's Debian root. It exists only when it is complete; the number versions its layout."""
     return cache_folder() / "bullseye-1"
 
 

@@ -1,0 +1,73 @@
+"""Robots with Gazebo's diff-drive system and a contact sensor.
+
+A command is [speed, turn rate], and a state is [x, y, yaw]. An answer has each robot's
+[x, y, yaw, vx, vy, wz] in the world's frame, and the pairs that have touched since the last.
+"""
+
+import threading
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from .bindings import Bindings
+from .drivers import Driver
+
+_PATIENCE = 60.0
+
+
+class Wheels(Driver):
+    def __init__(self, gz: Bindings, ecm: Any, models: list[Any]) -> None:
+        self._pose, self._models = gz.math.Pose3d, models
+        self._links = [gz.sim.Link(model.canonical_link(ecm)) for model in models]
+        self._twist = gz.message("Twist")()
+        self._node = gz.module("transport").Node()
+        self._publishers = []
+        self._owners: dict[int, int] = {}
+        self._touched: set[tuple[int, int]] = set()
+        self._heard_until = timedelta()
+        self._news = threading.Condition()
+        for robot, (model, link) in enumerate(zip(models, self._links, strict=True)):
+            link.enable_velocity_checks(ecm, True)
+            for part in model.links(ecm):
+                self._owners.update(dict.fromkeys(gz.sim.Link(part).collisions(ecm), robot))
+            topics = f"/model/{model.name(ecm)}"
+            self._publishers.append(self._node.advertise(f"{topics}/cmd_vel", type(self._twist)))
+            on_contacts = partial(self._on_contacts, robot)
+            self._node.subscribe(gz.message("Contacts"), f"{topics}/contacts", on_contacts)
+        self._node.subscribe(gz.message("Clock"), "/clock", self._on_clock)
+
+    def command(self, commands: list[Any]) -> None:
+        """Python's publishers call a subscriber in their own process at once, so none is late."""
+        for publisher, (speed, turn_rate) in zip(self._publishers, commands, strict=True):
+            self._twist.linear.x, self._twist.angular.z = speed, turn_rate
+            publisher.publish(self._twist)
+
+    def place(self, ecm: Any, robot: int, state: list[float]) -> None:
+        x, y, yaw = state
+        self._models[robot].set_world_pose_cmd(ecm, self._pose(x, y, 0, 0, 0, yaw))
+
+    def read(self, info: Any, ecm: Any) -> Any:
+        # Contacts and the clock share a queue, so this step's time comes after all earlier ones.
+        with self._news:
+            if not self._news.wait_for(lambda: self._heard_until >= info.sim_time, _PATIENCE):
+                raise TimeoutError("Gazebo does not publish its clock")
+            touched, self._touched = self._touched, set()
+        return {"motions": [_motion(link, ecm) for link in self._links], "touched": sorted(touched)}
+
+    def _on_contacts(self, robot: int, message: Any) -> None:
+        ends = (end.id for one in message.contact for end in (one.collision1, one.collision2))
+        others = {self._owners.get(end, robot) for end in ends} - {robot}
+        with self._news:
+            self._touched.update((min(robot, other), max(robot, other)) for other in others)
+
+    def _on_clock(self, message: Any) -> None:
+        with self._news:
+            microseconds = -(-message.sim.nsec // 1000)
+            self._heard_until = timedelta(seconds=message.sim.sec, microseconds=microseconds)
+            self._news.notify()
+
+
+def _motion(link: Any, ecm: Any) -> list[float]:
+    pose, velocity = link.world_pose(ecm), link.world_linear_velocity(ecm)
+    turn_rate = link.world_angular_velocity(ecm).z()
+    return [pose.x(), pose.y(), pose.yaw(), velocity.x(), velocity.y(), turn_rate]

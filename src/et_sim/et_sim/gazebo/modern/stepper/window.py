@@ -1,0 +1,35 @@
+"""Opens Gazebo's window on a paused world, and starts the world once the window shows it."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+
+_PATIENCE = 90.0
+_SECONDS_A_LOOK = 0.1
+
+
+def open_window(world: str) -> None:
+    """Whoever started this process ends the window with it. A user may close it sooner."""
+    threading.Thread(target=_open, args=(world,), daemon=True).start()
+
+
+def _open(world: str) -> None:
+    try:
+        window = subprocess.Popen(["gz", "sim", "-g", "--gui-config", "window.config"])
+        # The window publishes its camera's pose from when it first draws.
+        listen = ["gz", "topic", "--echo", "--num", "1", "--topic", "/gui/camera/pose"]
+        drawn = subprocess.Popen(listen, stdout=subprocess.DEVNULL)
+        deadline = time.monotonic() + _PATIENCE
+        while drawn.poll() is None:
+            if window.poll() is not None or time.monotonic() > deadline:
+                raise OSError("it has drawn nothing")
+            time.sleep(_SECONDS_A_LOOK)
+        types = ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
+        request = ["--timeout", "30000", "--req", "pause: false"]
+        start = ["gz", "service", "--service", f"/world/{world}/control", *types, *request]
+        subprocess.run(start, stdout=subprocess.DEVNULL)
+    except OSError as error:
+        print(f"cannot open the window: {error}", file=sys.stderr, flush=True)
+        os._exit(1)

@@ -1,0 +1,39 @@
+"""What can play a fleet's robots for the plant node."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from et_core.errors import InputError
+from et_scenario.model import Scenario
+from et_sim.batch import Batch
+from et_sim.plants import make_plant
+from et_sim.plants.base import Plant
+
+
+@dataclass(frozen=True)
+class Simulator:
+    #: With its version, as `gz-sim 10.1.0`.
+    name: str
+    #: Starts it on one fleet's world. The plant's `close` ends it.
+    make_plant: Callable[[Batch], Plant]
+    #: The Python or the server that runs it, if it has a process of its own.
+    program: Path | None = None
+
+
+def find_simulator(choice: str, scenario: Scenario, gui: bool = False) -> Simulator:
+    """Return what one of `wiring.SIMULATORS` stands for here, or say what to install."""
+    if choice != "builtin":
+        from et_sim.gazebo.choice import find_gazebo
+
+        return find_gazebo(scenario, choice == "gazebo-classic", gui)
+    if gui:
+        raise InputError("the window is Gazebo's: use the simulator gazebo, not builtin")
+    return Simulator(f"builtin {_version()}".strip(), make_plant)
+
+
+def _version() -> str:
+    """colcon installs each package by itself, and pip all as one."""
+    found = (each for name in ("et_sim", "et-fleet") for each in metadata.distributions(name=name))
+    return next((each.version for each in found), "")

@@ -28,7 +28,7 @@ from et_scenario.model import Scenario
 _SEEDS, _WEAK_SEEDS = 12, 4
 # How many deviations over those seeds a design keeps from the goal. A largest error is about
 # Gumbel's, which passes its mean by five once in 1,000 runs. Under loss the trials are `unlucky`.
-_DEVIATIONS, _DEVIATIONS_UNDER_LOSS = 5.0, 2.5
+_DEVIATIONS, _DEVIATIONS_UNDER_LOSS = 5.0, 3.0
 # What stands for that while the knobs are turned, on two seeds.
 _SCREENING_MARGIN, _SCREENING_MARGIN_UNDER_LOSS = 1.25, 1.7
 _RANDOM_MARGIN = 1.1  # A random leader may have a harder stretch than any that was tried.
@@ -162,11 +162,11 @@ class _Search:
     def _choose_copies(self, near: float) -> None:
         """Each copy costs messages, and allows a higher threshold."""
         self.best, start = self._confirm(self.knobs, near, _HARD_FOR_COPIES), self.knobs
-        for step, factor in ((1, 1.3), (-1, 0.45)):
+        for step in (1, -1):
             while 1 <= self.knobs.copies + step <= _MOST_COPIES:
                 knobs = replace(self.knobs, copies=self.knobs.copies + step)
-                found = self._confirm(knobs, factor * self.best.threshold, _HARD_FOR_COPIES, 1)
-                if not self._adopt(knobs, found):
+                guess = 1.3 * max(self.best.threshold, near) if step > 0 else self.best.threshold / 2
+                if not self._adopt(knobs, self._confirm(knobs, guess, _HARD_FOR_COPIES, 1 + (step > 0))):
                     break
             if self.knobs is not start:
                 return

@@ -1,6 +1,7 @@
 """`python -m benchmarks [NAME...]` measures, and writes the results into docs/benchmarks.md.
 
 A benchmark is a module: its docstring is the method, and `measure()` returns Markdown.
+One that follows recorded leaders has `measure(scenarios)`, and gets the folder of --scenarios.
 """
 
 import argparse
@@ -9,7 +10,9 @@ import os
 import platform
 import re
 import sys
+from collections.abc import Callable
 from importlib.metadata import version
+from inspect import signature
 from pathlib import Path
 
 import psutil
@@ -34,12 +37,27 @@ def _machine() -> str:
     )
 
 
+def _measure(measure: Callable[..., str], scenarios: Path | None) -> str:
+    if not signature(measure).parameters:
+        return measure()
+    if scenarios is None:
+        raise InputError("it follows recorded leaders, which are not shipped: give --scenarios")
+    return measure(scenarios)
+
+
 def main() -> None:
     known = re.findall(r"<!-- begin (\w+) -->", _PAGE.read_text("utf-8"))
     known.remove("machine")
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of: {', '.join(known)}")
-    names = parser.parse_args().names or known
+    parser.add_argument(
+        "--scenarios",
+        type=Path,
+        metavar="DIR",
+        help="the folder of turtlebots.yaml, drones.yaml and platoon.yaml, for those that need it",
+    )
+    args = parser.parse_args()
+    names = args.names or known
     if unknown := set(names) - set(known):
         parser.error(f"no benchmark named {', '.join(unknown)}; there are {', '.join(known)}")
     try:
@@ -51,7 +69,7 @@ def main() -> None:
         module = importlib.import_module(f"benchmarks.{name}")
         try:
             with private_domain():
-                result = module.measure()
+                result = _measure(module.measure, args.scenarios)
         except InputError as lacking:
             print(f"Skipped, and its figures are left as they were: {lacking}", file=sys.stderr)
             continue

@@ -3,6 +3,7 @@
 import argparse
 import re
 
+import numpy as np
 import pytest
 from scenario_samples import loaded, refusal
 
@@ -10,6 +11,7 @@ from et_bringup.resources import examples_dir
 from et_design.designer import design
 from et_fleet.commands import new
 from et_scenario import load_scenario
+from et_sim.simulator import simulate
 
 
 @pytest.fixture(autouse=True)
@@ -23,10 +25,13 @@ def run(*arguments):
     new.run(parser.parse_args(arguments))
 
 
-def test_the_starter_designs_to_its_goal():
+def test_the_starter_meets_a_goal_in_metres_behind_a_driven_leader():
     run()
     scenario = load_scenario("scenario.yaml")
-    assert design(scenario).delta_certified <= scenario.goal.tracking_error
+    designed = design(scenario)
+    trace = simulate(designed)
+    assert scenario.driven and scenario.world.actuator_lag and designed.warnings == ()
+    assert trace.worst_error <= scenario.max_error < np.ptp(trace.states[:, 0])
 
 
 def test_the_starter_designs_with_every_option_on(tmp_path, capsys):
@@ -34,7 +39,7 @@ def test_the_starter_designs_with_every_option_on(tmp_path, capsys):
     assert list(tmp_path.iterdir()) == []
     scenario = loaded(tmp_path, re.sub(r"(?m)^  #(?=\w)", "  ", capsys.readouterr().out))
     assert len(scenario.world.events) == 3
-    assert design(scenario).delta_certified <= scenario.goal.tracking_error
+    assert "world.events" in design(scenario).warnings[0]
 
 
 def test_every_listed_example_can_be_copied(tmp_path, capsys):

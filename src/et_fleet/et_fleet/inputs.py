@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from et_core.config import LEADER
 from et_core.errors import InputError
@@ -17,13 +18,15 @@ def make_scenario(
     *,
     pinned: Iterable[Hashable] = (),
     offsets: Mapping[Hashable, Any] | None = None,
+    use_C: bool = False,
     goal: float | Mapping[str, Any] | None = None,
     **sections: Mapping[str, Any],
 ) -> Scenario:
     """Build and check a scenario. Raises `InputError` as a scenario file would.
 
     `plant` is dx/dt = Ax + Bu, with A (n, n) and B (n, p): a pair (A, B), a continuous-time
-    `StateSpace` of python-control or SciPy, or a mapping like a file's `plant`.
+    `StateSpace` of python-control or SciPy, or a mapping like a file's `plant`. The sensor gives
+    the whole state, unless the mapping has a `C`, or `use_C` asks for the `StateSpace`'s.
 
     `graph` is a NetworkX graph, in which an edge (a, b) means that b hears a, or a mapping like
     a file's `graph`. `pinned`, the keys of `offsets` and the robots in `world`'s events are nodes
@@ -41,7 +44,11 @@ def make_scenario(
     """
     several = isinstance(pinned, Iterable) and not isinstance(pinned, str)
     listed: Any = pinned if several else [pinned]
-    mapping = {"plant": _plant(plant), "graph": _graph(graph, list(listed), offsets), **sections}
+    mapping = {
+        "plant": _plant(plant, use_C),
+        "graph": _graph(graph, list(listed), offsets),
+        **sections,
+    }
     world = sections.get("world")
     if isinstance(graph, nx.Graph) and isinstance(world, Mapping):
         events = world.get("events")
@@ -52,13 +59,15 @@ def make_scenario(
     return parse_scenario(mapping)
 
 
-def _plant(plant: Any) -> Mapping[str, Any]:
+def _plant(plant: Any, use_C: bool) -> Mapping[str, Any]:
     if isinstance(plant, Mapping):
         return plant
     if hasattr(plant, "A") and hasattr(plant, "B"):
         if getattr(plant, "dt", None):
             raise InputError("plant: give a continuous-time model; the design samples it itself")
-        return {"A": plant.A, "B": plant.B}
+        if use_C and np.any(plant.D):
+            raise InputError("plant: a sensor gives Cx, with no part of the input, so D must be 0")
+        return {"A": plant.A, "B": plant.B, "C": plant.C if use_C else None}
     if isinstance(plant, tuple | list) and len(plant) == 2:
         return {"A": plant[0], "B": plant[1]}
     raise InputError("plant: give (A, B) or a StateSpace; control.ss converts a transfer function")

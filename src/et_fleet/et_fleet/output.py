@@ -33,13 +33,18 @@ def warn(warnings: Iterable[str]) -> None:
         print(f"et-fleet: warning: {warning}", file=sys.stderr)
 
 
-@contextmanager
-def progress_bar(duration: float) -> Iterator[Callable[[float], None]]:
-    """Yield a function that takes the simulated time. In a log it prints only now and then."""
+def delayed_bar(**options: Any) -> Any:
+    """Return a progress bar that, in a log, prints only now and then."""
     every = 0.1 if sys.stderr.isatty() else 10.0
     # tqdm can wait by itself only from 4.60 on, and Humble has 4.57.
     delay = {"delay": every} if "delay" in signature(tqdm.__init__).parameters else {}
-    with tqdm(total=duration, bar_format=_BAR, leave=False, mininterval=every, **delay) as bar:
+    return tqdm(leave=False, mininterval=every, **delay, **options)
+
+
+@contextmanager
+def progress_bar(duration: float) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the simulated time."""
+    with delayed_bar(total=duration, bar_format=_BAR) as bar:
         yield lambda seconds: bar.update(min(seconds, duration) - bar.n)
 
 

@@ -17,7 +17,8 @@ from et_scenario.model import Controller
 _PLACES = {
     **dict.fromkeys(("seed", "initial_states", "duration"), ("simulation",)),
     **dict.fromkeys(("sensor_noise", "disturbance", "delay", "loss"), ("world",)),
-    **dict.fromkeys(("drift", "interval"), ("controller",)),
+    **dict.fromkeys(("loss_burst", "repair", "actuator_lag", "actuator_strength"), ("world",)),
+    **dict.fromkeys(("drift", "interval", "copies"), ("controller",)),
     **dict.fromkeys(("mu", "nu", "sigma", "omega", "gamma"), ("controller", "trigger")),
 }
 _BOUNDS_KEPT = {"seed", "initial_states", "duration"}
@@ -27,7 +28,8 @@ def vary(design: Design, **changes: Any) -> Design:
     """Return a design with the same gain, and some of its scenario's values changed.
 
     The names are a scenario file's: `seed`, `initial_states`, `duration`, `sensor_noise`,
-    `disturbance`, `delay`, `loss`, `drift`, `interval`, `mu`, `nu`, `sigma`, `omega`, `gamma`.
+    `disturbance`, `delay`, `loss`, `loss_burst`, `repair`, `actuator_lag`, `actuator_strength`,
+    `drift`, `interval`, `copies`, `mu`, `nu`, `sigma`, `omega`, `gamma`.
     A new `seed` keeps the initial states; `initial_states=None` draws them again from it.
     Bounds that a change would void become None: design the variant's `scenario` to get them.
 
@@ -60,7 +62,7 @@ def vary(design: Design, **changes: Any) -> Design:
     )
     links = changes.keys() & {"delay", "loss"}
     if changes.keys() - links - _BOUNDS_KEPT or any(getattr(scenario.world, n) for n in links):
-        varied = replace(varied.without_bounds(), warnings=())
+        varied = replace(varied.without_bounds(), warnings=(), evidence=None)
     return replace(varied, not_covered=not_covered(varied))
 
 

@@ -57,6 +57,8 @@ def error_rows(scenario: Scenario, trace: Trace) -> Iterator[Row]:
 
 
 def bound_rows(design: Design) -> list[Row]:
+    if design.evidence:
+        return [("max_error", f"{design.scenario.max_error:g}, {design.evidence}")]
     bounds = {"paper's bound": design.delta, "certified bound": design.delta_certified}
     rows = [(label, "none" if bound is None else f"{bound:.3g}") for label, bound in bounds.items()]
     if design.delta_certified is not None:

@@ -165,8 +165,12 @@ class _Search:
         for step in (1, -1):
             while 1 <= self.knobs.copies + step <= _MOST_COPIES:
                 knobs = replace(self.knobs, copies=self.knobs.copies + step)
-                guess = 1.3 * max(self.best.threshold, near) if step > 0 else self.best.threshold / 2
-                if not self._adopt(knobs, self._confirm(knobs, guess, _HARD_FOR_COPIES, 1 + (step > 0))):
+                guess = (
+                    1.3 * max(self.best.threshold, near) if step > 0 else self.best.threshold / 2
+                )
+                if not self._adopt(
+                    knobs, self._confirm(knobs, guess, _HARD_FOR_COPIES, 1 + (step > 0))
+                ):
                     break
             if self.knobs is not start:
                 return

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from et_core.arrays import Floats
-from et_core.config import FleetConfig
+from et_core.config import LEADER, FleetConfig
 from et_core.errors import RunError
 from et_design.assembly import assemble
 from et_design.max_error.course import Course
@@ -25,6 +25,7 @@ WEAK_ALLOWANCE = 2.0
 # which has this many times the lag, or at least so many periods, and this part of the strength.
 _WEAK_LAG, _WEAK_PERIODS, _WEAK_STRENGTH = 1.5, 2, 0.85
 
+_WEAK_BASE_LAG = 0.15  # No wheeled base obeys a twist at once, even if the scenario gives no lag.
 _BAD_LUCK = 1.5
 _NUMBERS_A_BATCH = 20_000  # Of states and inputs. More would fall out of the CPU's cache.
 
@@ -48,6 +49,8 @@ class Results:
 def weakened(scenario: Scenario) -> Scenario:
     world, period = scenario.world, scenario.controller.period or 0
     lag = max(_WEAK_LAG * world.actuator_lag, _WEAK_PERIODS * period)
+    if not world.actuator_lag and scenario.interfaces[LEADER].command.kind.steers:
+        lag = max(lag, _WEAK_BASE_LAG)
     strength = _WEAK_STRENGTH * world.actuator_strength
     return replace(scenario, world=replace(world, actuator_lag=lag, actuator_strength=strength))
 

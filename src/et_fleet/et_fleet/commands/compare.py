@@ -1,10 +1,11 @@
 """`et-fleet compare`."""
 
 import argparse
+from typing import Any
 
 from et_fleet.commands.shared import add_json, add_report, add_scenario, check_outputs
 
-HELP = "find each law's fewest messages at the scenario's tracking error"
+HELP = "find each law's fewest messages for the scenario's goal.max_error, or at its error"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +22,9 @@ def run(args: argparse.Namespace) -> None:
 
     check_outputs(args.scenario, args.report)
     scenario = load_scenario(args.scenario)
+    if scenario.max_error:
+        _compare_methods(scenario, args)
+        return
     with terminal.counting_runs() as progress:
         comparison = compare(scenario, progress)
     output.warn(comparison.design.warnings)
@@ -34,4 +38,23 @@ def run(args: argparse.Namespace) -> None:
     print(compare_text.table(comparison))
     terminal.say(compare_text.verdicts(comparison))
     terminal.say([compare_text.METHOD, *compare_text.notes(comparison)])
+    terminal.point_to(args.report, "The plot")
+
+
+def _compare_methods(scenario: Any, args: argparse.Namespace) -> None:
+    from et_fleet import output
+    from et_fleet.studies import methods_text, terminal
+    from et_fleet.studies.methods import compare_methods
+
+    with terminal.counting_runs("rounds of trials") as progress:
+        methods = compare_methods(scenario, progress)
+    output.warn(methods.reference.design.warnings)
+    if args.report:
+        methods_text.write_methods(methods, args.report)
+    if args.json:
+        output.print_json(methods.to_json())
+        return
+    print(methods_text.table(methods))
+    terminal.say(methods_text.verdicts(methods))
+    terminal.say([methods_text.METHOD])
     terminal.point_to(args.report, "The plot")

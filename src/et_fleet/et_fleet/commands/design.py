@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from et_fleet.commands.shared import add_json, add_scenario, check_outputs
 
@@ -47,8 +48,16 @@ def run(args: argparse.Namespace) -> None:
             ("fleet", f"{len(result.fleet.followers)} followers, {shared.law}"),
             ("period", f"{shared.period:g} s"),
             ("K", f"[{gain}]"),
+            *_trigger_rows(result),
             *output.bound_rows(result),
             ("parameters", str(args.output or "not written; give -o PARAMS.yaml")),
             *([("policy", str(args.policy))] if args.policy else []),
         ]
     )
+
+
+def _trigger_rows(design: Any) -> list[tuple[str, str]]:
+    """What a search for `goal.max_error` has chosen, by its key under `controller`."""
+    keys = ("drift", "look_ahead", "interval", "estimator_rate", "copies")
+    chosen = {key: getattr(design.controller, key) for key in keys if design.scenario.max_error}
+    return [(key, f"{value:g}") for key, value in chosen.items() if value is not None]

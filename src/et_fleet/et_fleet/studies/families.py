@@ -10,6 +10,7 @@ from et_core.config import FleetConfig
 from et_core.laws import law_named
 from et_design.assembly import assemble
 from et_design.network import Network
+from et_design.observers import with_observers
 from et_design.result import Design
 from et_design.sampling import longest_stable_step, spectral_radius, whole_periods
 from et_design.thresholds import (
@@ -64,7 +65,8 @@ class Family:
     given: Setting | None = None
 
     def fleet(self, setting: Setting) -> FleetConfig:
-        return assemble(self.draft(setting))
+        draft = self.draft(setting)
+        return with_observers(assemble(draft), draft)
 
 
 def name_of(design: Design) -> str:
@@ -75,7 +77,7 @@ def name_of(design: Design) -> str:
 def as_draft(design: Design) -> Draft:
     shared, controller = design.fleet.shared, design.controller
     assert controller is not None
-    weighting = weigh(Network(design.scenario.graph.M), controller)
+    weighting = weigh(Network.of(design.scenario.graph), controller)
     controller = replace(controller, Q=shared.Q, R=design.R)
     return Draft(
         design.scenario, weighting, Gain(shared.Q, design.R, shared.Y, shared.K), controller

@@ -1,24 +1,20 @@
 """What the studies show on a terminal, besides their tables."""
 
-import sys
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from tqdm import tqdm
+from et_fleet.output import delayed_bar
 
 _WIDTH = 100
 
 
 @contextmanager
-def counting_runs() -> Iterator[Callable[[str, int], None]]:
+def counting_runs(noun: str = "runs") -> Iterator[Callable[[str, int], None]]:
     """Yield a function that takes what is being simulated, and how many more runs are done."""
-    every = 0.1 if sys.stderr.isatty() else 10.0
-    line = "{desc}: {n} runs so far [{elapsed}]"
-    with tqdm(
-        desc="designing", bar_format=line, leave=False, mininterval=every, miniters=0, delay=every
-    ) as bar:
+    line = f"{{desc}}: {{n}} {noun} so far [{{elapsed}}]"
+    with delayed_bar(desc="designing", bar_format=line, miniters=0) as bar:
 
         def count(subject: str, runs: int) -> None:
             bar.set_description_str(subject, refresh=False)

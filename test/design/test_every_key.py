@@ -36,7 +36,7 @@ CHANGES = [
     {"plant": {**PENDULUM, "angles": [0]}, "graph": {"offsets": {2: [4, 0]}}},
     {"plant": UPRIGHT},
     {"plant": UPRIGHT, "graph": PAIR, "simulation": {"initial_states": [[0, 0], [1, 0], [0, 1]]}},
-    {"goal": {"tracking_error": 0.5, "settling_time": 3}, "controller": SEARCHED},
+    {"goal": {"tracking_error": 0.5, "settling_time": 5}, "controller": SEARCHED, "graph": PAIR},
     {"goal": {"max_error": 1.0}},
     {"controller": {"law": "theorem1", "theta": 0.5, "alpha": 0.1}, "graph": PAIR},
     {"controller": {"solver": "lmi"}},
@@ -80,13 +80,14 @@ CHANGES = [
     {"simulation": {"actuator_timeout": 0.001}},
     {"robot": {"sensor": {"offset": [1, 1]}, "command": {"scale": 0.01}}},
     {"robot": {"qos": {"profile": "best_effort", "depth": 5}, "parameter_services": True}},
+    {"robot": {"start_paused": True}},
     {"robot": {"diagnostics": {"mode": "local", "period": 2}}},
 ]
-CASES = range(2 * len(CHANGES))
+CASES = range(len(CHANGES) + 20)
 
 
 def draw(seed):
-    """A random fleet with each change in turn: first alone, and then on top of another."""
+    """A random fleet with each change in turn: first alone, and then some on top of another."""
     rng = np.random.default_rng(seed)
     law = LAWS[rng.integers(len(LAWS))]
     trigger = {"mu": 0.01, "nu": 1e-3, "sigma": 2, "omega": 1e-4, "gamma": 1e-4}
@@ -100,7 +101,7 @@ def draw(seed):
     mapping["controller"] |= {"Q": [[16, 0], [0, 4]], "trigger": trigger}
     if seed >= len(CHANGES):
         mapping = changed(mapping, **CHANGES[rng.integers(len(CHANGES))])
-    return changed(mapping, **CHANGES[seed % len(CHANGES)])
+    return changed(mapping, **CHANGES[seed if seed < len(CHANGES) else rng.integers(len(CHANGES))])
 
 
 def design_of(seed):

@@ -1,10 +1,11 @@
 """What each theorem takes from the graph: Θ and α, or the least eigenvalue of M."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from scipy.sparse import diags, identity
-from scipy.sparse.linalg import ArpackNoConvergence, eigsh, splu, spsolve
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, cg, eigsh, gmres, splu, spsolve
 
 from et_core.arrays import Floats
 from et_core.errors import InputError
@@ -67,17 +68,30 @@ def largest_alpha(network: Network, theta: Floats) -> float:
 def _least_eigenvalue(H: Any) -> float:
     """Just under λmin of a sparse symmetric H with no positive entry off its diagonal, or ≤ 0.
 
-    Lanczos is quick on a well-knit graph. On a stringy one it is not, but a factorisation is.
+    Such a matrix is positive definite exactly if it takes some x > 0 to all ones. Iteration is
+    quick on a well-knit graph. On a stringy one it is not, but a factorisation is.
     """
     ones, rounding = np.ones(H.shape[0]), _ROUNDING * 2 * float(H.diagonal().max())
-    try:
-        least = float(eigsh(H, 1, which="SA", v0=ones, ncv=40, maxiter=10, tol=1e-10)[0][0])
-        return least - 1e-10 * abs(least) - rounding
-    except ArpackNoConvergence:
-        low, high = rounding, float(H.diagonal().min())
+    scaling = diags(1 / H.diagonal())
+
+    def solve(right: Floats) -> Floats:
+        solution = np.zeros(len(right))
+        for _ in range(3):  # Each round gains five digits.
+            step, failed = cg(H, right - H @ solution, M=scaling, maxiter=300, atol=0)
+            if failed:
+                raise np.linalg.LinAlgError
+            solution += step
+        return solution
+
+    with suppress(ArpackNoConvergence, np.linalg.LinAlgError):
+        if solve(ones).min() > 0:
+            inverse = LinearOperator(H.shape, solve, dtype=float)
+            largest = eigsh(inverse, 1, which="LA", v0=ones, maxiter=3, tol=1e-10)[0][0]
+            return (1 - 1e-9) / float(largest) - rounding
+    low, high = rounding, float(H.diagonal().min())
     while high > low * (1 + 1e-10):
         middle = (low * high) ** 0.5
-        try:  # Such a matrix is positive definite exactly if it takes some x > 0 to all ones.
+        try:
             definite = splu((H - middle * identity(len(ones))).tocsc()).solve(ones).min() > 0
         except RuntimeError:
             definite = False
@@ -91,7 +105,7 @@ def best_theta(network: Network) -> Floats:
     if network.symmetric:  # The least eigenvector of M shows that no Θ does better.
         return ones
     # This choice makes H positive definite on every graph, and stands in if the SDP fails.
-    solve: Any = spsolve if network.size > _MOST_DENSE else np.linalg.solve
+    solve: Any = _sparse_solve if network.size > _MOST_DENSE else np.linalg.solve
     M = network.sparse if network.size > _MOST_DENSE else network.M
     choices = [solve(M, ones) / solve(M.T, ones)]
     if network.sparse.nnz <= _MOST_SDP_LINKS:
@@ -101,6 +115,12 @@ def best_theta(network: Network) -> Floats:
     scaled = [theta / theta.min() for theta in choices]
     best: Floats = max(scaled, key=lambda theta: largest_alpha(network, theta))
     return best
+
+
+def _sparse_solve(M: Any, right: Floats) -> Any:
+    """As with eigenvalues, iteration is quick where a factorisation is not, and the reverse."""
+    solution, failed = gmres(M, right, restart=100, maxiter=3, atol=0)
+    return spsolve(M, right) if failed else solution
 
 
 def _sdp_weights(network: Network) -> Floats | None:

@@ -1,6 +1,7 @@
 """The certified bound of a fleet, or why it has none."""
 
 import math
+from contextlib import suppress
 
 from et_core.config import FleetConfig
 from et_core.laws import law_named
@@ -26,6 +27,9 @@ def certified_bound(scenario: Scenario, fleet: FleetConfig, network: Network) ->
     """Return a bound that the verifier accepts, or raise `Uncertified`."""
     check_certifiable(scenario)
     loop, states = loop_of(fleet, network, scenario.world), fleet.shared.states
+    if scenario.goal and not within_reach(loop.network, states, MOST_SEARCHED_STATES):
+        with suppress(Uncertified):  # The search went by this bound, and the other is slow here.
+            return _by_small_gain(loop)
     if within_reach(loop.network, states):
         try:
             return _by_ellipsoid(loop, fleet)

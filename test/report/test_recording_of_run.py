@@ -20,7 +20,7 @@ EVENTS = [
 ]
 FLEETS = {
     "pendulums": pendulums(duration=1.0, world={"sensor_noise": 1e-3, "events": EVENTS}),
-    "rovers": rovers(duration=1.0),
+    "rovers": rovers(duration=1.0, world={"loss": 0.3, "repair": 0.05}),
 }
 
 
@@ -89,7 +89,6 @@ def test_its_report_gives_the_figures_of_the_live_run(run):
     again = et_fleet_json("report", recording)
     assert all("above the certified bound" in warning for warning in again.pop("warnings"))
     assert again.keys() == live.keys() - {"real_time_factor", "simulator"}
-    assert again.pop("repairs") is None  # A recording does not show the middleware's resends.
     for name, value in again.items():
         exact = "_error" not in name
         assert value == (live[name] if exact else pytest.approx(live[name], rel=1e-12))

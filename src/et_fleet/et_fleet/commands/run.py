@@ -72,13 +72,15 @@ def run(args: argparse.Namespace) -> None:
     )
     engine = f"ROS 2 with {'the built-in plant' if choice == 'builtin' else simulator.name}"
     with ExitStack() as stack:
-        tap = None
+        recording = None
         if args.record:
             from et_report.recording.writer import Recording
 
-            tap = stack.enter_context(Recording(args.record, design, engine)).tap
+            recording = stack.enter_context(Recording(args.record, design, engine))
         progress = stack.enter_context(output.progress_bar(design.scenario.simulation.duration))
-        trace, pace = run_fleet(design, options, progress, tap)
+        trace, pace = run_fleet(design, options, progress, recording.tap if recording else None)
+        if recording:
+            recording.conclude(trace)
     output.conclude(design, trace, engine, args.report, args.json, pace)
     if args.check:
         output.check_goal(design.scenario, trace)

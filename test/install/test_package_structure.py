@@ -53,7 +53,7 @@ LIBRARIES = {
 }
 # Needed at run time, though no import statement names them.
 NOT_IMPORTED = {
-    "et_agent": {"geometry_msgs", "nav_msgs", "sensor_msgs", "std_msgs"},
+    "et_agent": {"geometry_msgs", "nav_msgs", "sensor_msgs", "std_msgs", "tf2_msgs"},
     "et_bringup": {"et_report", "ros2launch"},
 }
 

@@ -10,7 +10,7 @@ import pytest
 
 from et_sim.simulator import simulate
 from support.processes import ET_FLEET, et_fleet_json, wait_until
-from support.scenarios import changed, designed, example, small, written
+from support.scenarios import changed, designed, example, localised, small, written
 
 pytestmark = pytest.mark.ros
 
@@ -47,6 +47,7 @@ FLEETS = {
     ),
     "periodic": small(controller={"law": "periodic", "interval": 0.03}, simulation=BRIEF),
     "pose": small(robot={"sensor": {"type": "pose", "fields": ["yaw", "z"]}}, simulation=BRIEF),
+    "tf, played as a pose": localised(),
     "formation": example(
         "formation", simulation=BRIEF, robot={"command": {"type": "twist_stamped"}}
     ),

@@ -49,3 +49,18 @@ def written(mapping, folder, name="scenario.yaml"):
     path = folder / name
     path.write_text(yaml.safe_dump(mapping))
     return path
+
+
+def localised(**robot):
+    """One base that is steered by its speed, 1 m behind the leader, with tf for a sensor."""
+    base = {
+        "plant": {"A": [[0, 0], [0, 0]], "B": [[1, 0], [0, 1]]},
+        "graph": {"followers": ["ada"], "edges": [], "pinned": ["ada"], "offsets": {1: [-1, 0]}},
+        "controller": {"law": "relay", "period": 0.05, "Q": 1, "R": 1, "sensor_timeout": 60},
+        "robot": {
+            "sensor": {"type": "tf", "fields": ["x", "y"]},
+            "command": {"type": "twist", "fields": ["vx", "vy"]},
+        },
+        "simulation": {"dynamics": "mobile", "duration": 2},
+    }
+    return changed(base, robot=robot)

@@ -17,11 +17,12 @@ from et_agent.lockstep import Lockstep
 from et_agent.message_types import message_type
 from et_agent.parameters import read_config
 from et_agent.pausing import PauseSwitch
-from et_agent.qos import sensor_qos, speaker_qos
+from et_agent.qos import LATCHED, sensor_qos, speaker_qos
 from et_agent.quiet import QuietNode
 from et_agent.repair import quicken_repair
 from et_agent.sample_timing import SampleTiming
 from et_agent.status_log import StatusLog
+from et_agent.tf2_frames import use_tf2
 from et_agent.watchdog import Watchdog
 from et_agent.wiring import pause_troubles, sensor_troubles
 from et_core.agent import Agent, Tick
@@ -68,6 +69,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         if interface.parameter_services:
             self._services_for_parameters = ParameterService(self)
         self._reader = make_reader(interface, shared.outputs, shared.measured_angles)
+        use_tf2(self._reader)
         self._status = StatusLog(self.get_logger(), self.agent)
         if not interface.lockstep:
             quicken_repair(self, broadcast_topic(name))
@@ -80,6 +82,8 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self._sensor = self.create_subscription(
             sensor, interface.sensor_topic(name), self._on_sample, sensor_qos(interface)
         )
+        if latched := self._reader.latched_topic(interface.sensor_topic(name)):
+            self.create_subscription(sensor, latched, self._on_latched, LATCHED)
         self._watchdog = Watchdog(self, self._sensor.topic_name, shared.sensor_timeout)
         self._timing = SampleTiming(shared, self._sensor.topic_name)
         held = interface.start_paused and name == LEADER and not self._lockstep
@@ -152,8 +156,8 @@ class RobotNode(QuietNode, Generic[AgentT]):
             alarm = no_sample if agent.sensor_problem else None
         else:
             alarm = watchdog.alarm() or (no_sample if agent.now == NEVER else None)
-        if alarm and agent.sensor_problem:
-            yield f"{alarm}: {agent.sensor_problem}"
+        if alarm and (problem := agent.sensor_problem or (not wiring and self._reader.lack())):
+            yield f"{alarm}: {problem}"
         elif alarm and not wiring:
             yield alarm
         if watchdog.simulated and self.clock_heard_at is None and not self._lockstep:
@@ -164,7 +168,12 @@ class RobotNode(QuietNode, Generic[AgentT]):
         if tick.message is not None:
             self._speaker.publish(to_ros(tick.message))
 
+    def _on_latched(self, message: Any) -> None:
+        self._reader.select(message, latched=True)
+
     def _on_sample(self, message: Any) -> None:
+        if (message := self._reader.select(message)) is None:
+            return
         agent, watchdog, tick = self.agent, self._watchdog, None
         now, stamp = watchdog.now(), self._reader.stamp(message)
         if stamp is None:  # Its arrival is the time.

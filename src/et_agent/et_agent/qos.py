@@ -13,6 +13,10 @@ LOCKSTEP = QoSProfile(depth=1, reliability=_RELIABLE, durability=_LATCHED)
 LOCKSTEP_BROADCASTS = QoSProfile(depth=100, reliability=_RELIABLE, durability=_LATCHED)
 #: Hears a publisher of either reliability, and keeps only the newest message.
 NEWEST = QoSProfile(depth=1, reliability=_BEST_EFFORT)
+#: The same for a topic that carries others' messages too, such as /tf.
+SHARED = QoSProfile(depth=100, reliability=_BEST_EFFORT)
+#: For what is sent only once, such as /tf_static.
+LATCHED = QoSProfile(depth=100, reliability=_RELIABLE, durability=_LATCHED)
 #: Is heard by a subscriber of either reliability.
 COMMANDS = QoSProfile(depth=1, reliability=_RELIABLE)
 #: Is heard by an aggregator, which subscribes reliably, and by best-effort tools.
@@ -27,7 +31,9 @@ _LISTENER_DEPTH = 10
 
 
 def sensor_qos(interface: Interface) -> QoSProfile:
-    return LOCKSTEP if interface.lockstep else NEWEST
+    if interface.lockstep:
+        return LOCKSTEP
+    return NEWEST if interface.sensor.kind.alone else SHARED
 
 
 def command_qos(interface: Interface) -> QoSProfile:

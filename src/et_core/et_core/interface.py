@@ -26,11 +26,13 @@ class Sensor:
         str,
         "What each measured value is. joint_state: JOINT/position, JOINT/velocity or "
         "JOINT/effort. odometry: x, y, yaw, vx, vy or wz, in the fleet's frame. "
-        "pose: x, y, z or yaw.",
+        "pose, pose_with_covariance and tf: x, y, z or yaw.",
         (),
         shape=("*",),
     )
     offset: Floats | None = declared(float, "Added to each measured value.", None, shape=("m",))
+    frame: str = declared(str, "tf: the robot's frame.", "base_link", since=2)
+    fixed_frame: str = declared(str, "tf: the frame that the fleet shares.", "map", since=2)
 
     @property
     def kind(self) -> builtins.type[Reader]:

@@ -48,7 +48,8 @@ def _grant(profile: Element, robot: Robot, interface: Interface) -> None:
     if interface.diagnostics.mode == "fleet":
         published.append("/diagnostics")
     heard = [*map(broadcast_topic, robot.neighbours), interface.sensor_topic(robot.name)]
-    heard.append(pause_topic(robot.name))
+    latched = interface.sensor.kind.latched_topic(interface.sensor_topic(robot.name))
+    heard += filter(None, [latched, pause_topic(robot.name)])
     _allow(profile, "topic", "publish", [*published, "/rosout", "/parameter_events"])
     _allow(profile, "topic", "subscribe", [*heard, "/clock"])  # rclpy needs it for use_sim_time.
     if interface.parameter_services:

@@ -19,6 +19,17 @@ def wiring_warnings(scenario: Scenario) -> Iterator[str]:
                     "where each robot has a ROS domain of its own, with the z topics bridged. "
                     "Without the leading /, each robot has its own topic"
                 )
+    picked = Counter(
+        (each.sensor_topic(name), each.sensor.frame)
+        for name, each in interfaces.items()
+        if not each.sensor.kind.alone
+    )
+    for (topic, frame), robots in picked.most_common(1):
+        if robots > 1:
+            yield (
+                f"robot.sensor.frame: {robots} robots read {frame} from {topic}, which works only "
+                'where each has a ROS domain of its own. Write a frame such as "{name}/base_link"'
+            )
     unplaced = [
         name
         for name, each in interfaces.items()

@@ -1,6 +1,5 @@
 """States to show, from sensors that may measure only part of them."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,15 +10,21 @@ from et_report.markers.scene import robot_offsets
 from et_scenario.model import Scenario
 
 
-def state_reader(scenario: Scenario, name: str) -> Callable[[Any], Floats]:
-    """Return a function from one robot's samples, in order, to its states (n,).
+class StateReader:
+    """Turns one robot's samples, in order, into its states (n,).
 
     What `plant.C` leaves out is taken to be as in the robot's offset, and so shows no error.
     """
-    plant = scenario.plant
-    read = make_reader(scenario.interfaces[name], plant.outputs, plant.measured_angles).read
-    if plant.C is None:
-        return read
-    inverse, offset = np.linalg.pinv(plant.C), robot_offsets(scenario)[scenario.names.index(name)]
-    unseen = offset - inverse @ plant.C @ offset
-    return lambda message: inverse @ read(message) + unseen
+
+    def __init__(self, scenario: Scenario, name: str) -> None:
+        plant = scenario.plant
+        reader = make_reader(scenario.interfaces[name], plant.outputs, plant.measured_angles)
+        self.select, self._read = reader.select, reader.read
+        C = np.eye(len(plant.A)) if plant.C is None else plant.C
+        offset = robot_offsets(scenario)[scenario.names.index(name)]
+        self._inverse = np.linalg.pinv(C)
+        self._unseen = offset - self._inverse @ C @ offset
+
+    def __call__(self, sample: Any) -> Floats:
+        states: Floats = self._inverse @ self._read(sample) + self._unseen
+        return states

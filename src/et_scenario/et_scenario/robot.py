@@ -14,6 +14,7 @@ from et_scenario.arrays import Sizes, read_arrays
 from et_scenario.graph import Roster
 from et_scenario.mistake import Mistake, blamed_on
 from et_scenario.model import Graph, Plant
+from et_scenario.schema import OWN_NAMES
 
 _HINGE = ["hinge/position", "hinge/velocity"]
 
@@ -21,20 +22,39 @@ _HINGE = ["hinge/position", "hinge/velocity"]
 def read_interfaces(
     section: dict[str, Any], graph: Graph, dynamics: str, sizes: Sizes
 ) -> dict[str, Interface]:
-    """Return each robot's interface, the leader's first. They differ only in their origins."""
+    """Return each robot's interface, the leader's first. They differ in origins and names."""
     if dynamics == "pendulum":
         section = {**section, "sensor": _pendulum_sensor(section.get("sensor", {}))}
     common = _group(Interface, section, ("robot",), sizes)
     if dynamics == "mobile":
         _check_mobile(common)
-    with blamed_on("robot"):
-        check_interface(common, sizes["m"], sizes["p"])
     interfaces = dict.fromkeys((LEADER, *graph.followers), common)
     roster = Roster(graph.followers)
     origins = roster.vectors(section.get("origins", {}), ("robot", "origins"), sizes)
     for name, origin in origins.items():
         interfaces[name] = replace(common, drive=replace(common.drive, origin=origin))
+    own = {
+        roster.robot(label, ("robot", "each", label)): parts
+        for label, parts in section.get("each", {}).items()
+    }
+    for name, interface in interfaces.items():
+        interfaces[name] = _named(interface, name, own.get(name, {}))
+        with blamed_on("robot"):
+            check_interface(interfaces[name], sizes["m"], sizes["p"])
     return interfaces
+
+
+def _named(interface: Interface, name: str, own: dict[str, Any]) -> Interface:
+    """Give a robot its own topics and frames, and put its name in place of `{name}`."""
+    for part, keys in OWN_NAMES.items():
+        shared = {key: getattr(getattr(interface, part), key) for key in keys}
+        given = {
+            key: text.replace("{name}", name) for key, text in (shared | own.get(part, {})).items()
+        }
+        if given != shared:
+            changed: dict[str, Any] = {part: replace(getattr(interface, part), **given)}
+            interface = replace(interface, **changed)
+    return interface
 
 
 def _group(group: Any, section: dict[str, Any], key: tuple[str, ...], sizes: Sizes) -> Any:

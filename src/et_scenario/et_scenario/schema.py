@@ -316,6 +316,9 @@ _SIMULATION = _section(
     ),
 )
 
+#: The keys of `robot.sensor` and `robot.command` in which robots may differ.
+OWN_NAMES = {"sensor": ("topic", "frame", "fixed_frame"), "command": ("topic", "frame")}
+
 _ROBOT = _section(
     "How every node is wired to its robot and to the network.",
     **_mirror(Interface),
@@ -323,6 +326,19 @@ _ROBOT = _section(
         "object",
         "For each robot, its own `drive.origin`.",
         additionalProperties=_array((3,), ""),
+        maxProperties=limits.MAX_FOLLOWERS + 1,
+    ),
+    each=_key(
+        "object",
+        "For each robot, its own topics and frames, as `ada: {sensor: {frame: tb3_0/base_link}}`. "
+        "In any topic or frame, `{name}` stands for the robot's name.",
+        additionalProperties=_section(
+            "",
+            **{
+                part: _section("", **{key: _key("string", "") for key in keys})
+                for part, keys in OWN_NAMES.items()
+            },
+        ),
         maxProperties=limits.MAX_FOLLOWERS + 1,
     ),
 )

@@ -9,10 +9,11 @@ import numpy as np
 import yaml
 
 from et_core.config import LEADER
+from et_core.interface import Interface
 from et_scenario.files import PathLike, atomic_write
 from et_scenario.limits import SCENARIO_FILE
 from et_scenario.model import Event, Graph, LeaderTrace, LinkSwitch, Push, Scenario
-from et_scenario.schema import VERSION
+from et_scenario.schema import OWN_NAMES, VERSION
 from et_scenario.simulation import drawn_states
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -118,4 +119,13 @@ def _robot(scenario: Scenario) -> dict[str, Any]:
     del section["lockstep"]
     section["drive"].pop("origin", None)
     origins = {name: _plain(wiring.drive.origin) for name, wiring in scenario.interfaces.items()}
-    return _given({**section, "origins": _given(origins)})
+    each = {name: _own_names(wiring, section) for name, wiring in scenario.interfaces.items()}
+    return _given({**section, "origins": _given(origins), "each": _given(each)})
+
+
+def _own_names(interface: Interface, common: dict[str, Any]) -> dict[str, Any]:
+    def differing(part: str) -> dict[str, str]:
+        own = {key: getattr(getattr(interface, part), key) for key in OWN_NAMES[part]}
+        return {key: text for key, text in own.items() if text != common[part][key]}
+
+    return _given({part: differing(part) for part in OWN_NAMES})

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from et_core.errors import InputError
 from et_core.interface import Command, Interface, Sensor
+from et_core.sensors.pose import PoseReader
 from et_scenario.model import Scenario
 
 SIMULATORS = ("builtin", "gazebo", "gazebo-classic")
@@ -51,6 +52,8 @@ def _check_known(simulator: str) -> None:
 def _playable(interface: Interface, mobile: bool) -> Interface:
     """Keep the scenario's wiring wherever the built-in plant can play it."""
     sensor, command = interface.sensor, interface.command
+    if issubclass(sensor.kind, PoseReader) and not sensor.kind.playable(mobile):
+        sensor = replace(sensor, type="pose", topic="")
     if mobile and not (sensor.kind.playable(True) and command.kind.playable(True)):
         raise InputError(
             f"the plant node cannot play a mobile base with sensor.type {sensor.type} and "

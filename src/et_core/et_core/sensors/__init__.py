@@ -10,7 +10,8 @@ from et_core.registry import Registry
 from et_core.sensors.base import BadSample, Reader
 from et_core.sensors.joint_state import JointStateReader
 from et_core.sensors.odometry import OdometryReader
-from et_core.sensors.pose import PoseReader
+from et_core.sensors.pose import CovariancePoseReader, PoseReader
+from et_core.sensors.tf import TfReader
 from et_core.sensors.vectors import ArrayReader, StateReader
 
 if TYPE_CHECKING:
@@ -24,6 +25,8 @@ READERS: Registry[type[Reader]] = Registry(
         "joint_state": JointStateReader,
         "odometry": OdometryReader,
         "pose": PoseReader,
+        "pose_with_covariance": CovariancePoseReader,
+        "tf": TfReader,
         "float64_multi_array": ArrayReader,
     },
 )

@@ -40,7 +40,7 @@ class Reader(ABC):
     locates: ClassVar[bool] = False
     #: Whether it counts from wherever the robot was switched on.
     relative: ClassVar[bool] = False
-    #: Whether its topic is for one publisher and one robot alone.
+    #: Whether its topic is for one publisher and one robot alone, so only the newest counts.
     alone: ClassVar[bool] = True
 
     def __init__(self, interface: "Interface", states: int, angles: Sequence[int]) -> None:
@@ -65,6 +65,19 @@ class Reader(ABC):
     def playable(cls, mobile: bool) -> bool:
         """Whether the plant node can `fill` its message, for a mobile base or another plant."""
         return cls.fill is not Reader.fill
+
+    @classmethod
+    def latched_topic(cls, topic: str) -> str | None:
+        """Return a second topic of the same type that it needs, which is sent only once."""
+        return None
+
+    def select(self, message: Any, latched: bool = False) -> Any:
+        """Return what in a message is this robot's sample, to stamp and `read`, or None."""
+        return message
+
+    def lack(self) -> str | None:
+        """Say why `select` finds no sample, if it knows."""
+        return None
 
     def stamp(self, message: Any) -> int | None:
         """Return when the sample was measured, in nanoseconds, or None if it does not say."""

@@ -45,3 +45,12 @@ class PoseReader(LocatedReader):
                 self.motion[0, 3:] = step * (SECOND / (now - then))
             self._measured_at = now
         return values
+
+
+class CovariancePoseReader(PoseReader):
+    """As from a filter or a localiser. The covariance is not used."""
+
+    message = "geometry_msgs/msg/PoseWithCovarianceStamped"
+
+    def _pose(self, message: Any) -> tuple[Any, Any]:
+        return super()._pose(message.pose)

@@ -21,7 +21,7 @@ from et_core.interface import broadcast_topic
 from et_core.sensors import BadSample
 from et_report.markers import messages
 from et_report.markers.scene import scene_for
-from et_report.measured_states import state_reader
+from et_report.measured_states import StateReader
 from et_scenario.parameter_file import load_wired
 from et_sim.ros.announcement import on_announcement
 from et_sim.wiring import wired_for
@@ -71,8 +71,10 @@ class MarkerNode(Node):
     def _watch_sensor(self, robot: int, name: str) -> None:
         """Keep the newest sample as bytes: only one a picture is worth decoding."""
         interface = self._scenario.interfaces[name]
+        if not interface.sensor.kind.alone:  # One message a picture would not do.
+            return
         kind = message_type(interface.sensor)
-        read = state_reader(self._scenario, name)
+        read = StateReader(self._scenario, name)
         self._readers[robot] = lambda data: read(deserialize_message(data, kind))
 
         def on_sample(data: Any) -> None:

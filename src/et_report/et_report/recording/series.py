@@ -17,7 +17,7 @@ from et_core.interface import Interface, broadcast_topic
 from et_core.sensors import BadSample, make_reader
 from et_core.stamps import SECOND
 from et_report.markers.scene import is_mobile
-from et_report.measured_states import state_reader
+from et_report.measured_states import StateReader
 from et_scenario.bag import Topic
 from et_scenario.model import Scenario
 from et_sim.wiring import TRUTH_TOPIC
@@ -63,6 +63,8 @@ class _Wanted:
     type: str
     width: int
     new_reader: Callable[[], Reader]
+    #: A sensor's second topic.
+    latched: str | None = None
 
 
 class _Collector:
@@ -77,6 +79,10 @@ class _Collector:
             if topic.type != self.wanted.type:
                 raise BadSample(f"it is {topic.type}, and the scenario has {self.wanted.type}")
             message = topic.decode(data)
+            if isinstance(self._read, StateReader):
+                latched = bool(self.wanted.latched and topic.name.endswith(self.wanted.latched))
+                if (message := self._read.select(message, latched)) is None:
+                    return
             row = self._read(message)
             if len(row) != self.wanted.width:
                 raise BadSample("its size does not fit the scenario's plant and graph")
@@ -180,10 +186,11 @@ def _wanted(scenario: Scenario, sensors: bool) -> dict[str, list[_Wanted]]:
             _Wanted("broadcasts", robot, "et_msgs/msg/Broadcast", INPUT + p, lambda: _broadcast)
         )
         if sensors:
-            reader: Callable[[], Reader] = partial(state_reader, scenario, name)
-            wanted[interface.sensor_topic(name)].append(
-                _Wanted("sensors", robot, interface.sensor.kind.message, n, reader)
-            )
+            reader: Callable[[], Reader] = partial(StateReader, scenario, name)
+            kind, topic = interface.sensor.kind, interface.sensor_topic(name)
+            one = _Wanted("sensors", robot, kind.message, n, reader, kind.latched_topic(topic))
+            for each in filter(None, (topic, one.latched)):
+                wanted[each].append(one)
         command = interface.command.kind
         if robot and command.playable(is_mobile(scenario)):
             reader, width = partial(_command_reader, interface), 3 if is_mobile(scenario) else p

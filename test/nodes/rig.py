@@ -91,12 +91,12 @@ class Rig:
     def tick(self, seconds, x=(0.0, 0.0)):
         return self.sample(seconds, name=["hinge"], position=[float(x[0])], velocity=[float(x[1])])
 
-    def run(self, start, end, beating=(), x=(0.0, 0.0)):
-        """Tick at rest, with heartbeats from the neighbours that are `beating`."""
+    def run(self, start, end, beating=(), x=(0.0, 0.0), own=(0.0, 0.0)):
+        """Tick in the state `own`, with heartbeats from the neighbours that are `beating`."""
         for k in range(round(start * 100), round(end * 100)):
             for neighbour in beating if k % 10 == 0 else ():
                 self.say(neighbour, k / 100, x)
-            self.tick(k / 100)
+            self.tick(k / 100, own)
 
     def swung(self, x, seconds):
         """Where a free linear pendulum is, some time after it was at `x`."""

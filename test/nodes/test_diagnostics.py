@@ -79,3 +79,21 @@ def test_a_status_from_someone_else_or_with_nonsense_in_it_is_not_read():
     assert from_status(DiagnosticStatus(name="battery", hardware_id="/a")) is None
     next(entry for entry in status.values if entry.key == "b/age").value = "nan"
     assert from_status(status) is None
+
+
+def test_a_follower_whose_torques_have_no_effect_is_not_healthy_and_says_how_far_it_is(rig, bench):
+    from et_bringup.status.watcher import Watcher
+
+    r = rig(started=False, heartbeat=1.0)
+    r.start(diagnostics__period=0.05, tolerance=0.01, transient=1.0)
+    watcher = bench.add(Watcher(bench.namespace, **bench.options))
+    r.run(0, 2.5, beating=("follower_1",), x=(0.0, 0.0), own=(0.5, 0.0))
+
+    def problems():
+        return [each for each in watcher.status().problems if each.startswith("follower_2: ")]
+
+    (problem,) = bench.spin_until(
+        lambda: "far from" in "".join(problems()) and problems(), timeout=20
+    )
+    assert "tracking; far from its place: 0.5 away" in problem
+    assert "does not move as it commands" in problem

@@ -34,6 +34,7 @@ class FollowerNode(RobotNode[FollowerAgent]):
     ) -> None:
         super().__init__(name, FollowerAgent, lockstep, **options)
         interface, robot = self.config.interface, self.config.robot
+        self.agent.starts_together = self._lockstep is not None
         self._write = WRITERS[interface.command.type](interface, self.agent, self._reader)
         command = message_type(interface.command)
         self._stamps_commands = hasattr(command, "header")

@@ -1,0 +1,72 @@
+"""One whole run of a design on wall time: a process a robot, each on a host of a lossy radio."""
+
+import json
+import pickle
+import sys
+import time
+from pathlib import Path
+
+_DISCOVERY = 3.5  # Seconds. The plant cannot see whether the robots have found each other.
+
+
+def run_over_radio(design, folder, processes, network, loss):
+    """Return the run's figures, and the nodes' logs. The design must not be in lock step."""
+    from et_bringup import plan
+    from et_design.parameter_file import write_parameters
+    from support.processes import PATIENCE, wait_until
+
+    params, pickled = folder / "params.yaml", folder / "design.pickle"
+    write_parameters(design, params)
+    pickled.write_bytes(pickle.dumps(design))
+    nodes = {
+        name: processes.start(network.add(name).command(*plan.robot(name, params).command()))
+        for name in design.fleet.names
+    }
+    host = network.add("plant", wired=True)
+    plant = processes.start(host.command(sys.executable, __file__, pickled))
+    wait_until(lambda: plant.output or plant.poll() is not None, "the nodes to be found")
+    network.lose(loss)
+    assert plant.wait(design.scenario.simulation.duration + PATIENCE) == 0, plant.log
+    figures = json.loads(plant.output.splitlines()[-1])
+    logs = {name: node.log for name, node in nodes.items()}
+    return {**figures, "lost": network.count("lost")["packets"]}, logs
+
+
+def _play(pickled):
+    """Be the robots' drivers: publish the sensors and take the commands, waiting for no one."""
+    import rclpy
+    from rclpy.executors import SingleThreadedExecutor
+
+    from et_agent.quiet import QuietNode
+    from et_sim.batch import Batch
+    from et_sim.plants import make_plant
+    from et_sim.ros.stage import Stage
+
+    design = pickle.loads(Path(pickled).read_bytes())
+    rclpy.init(args=[], signal_handler_options=rclpy.SignalHandlerOptions.NO)
+    node, executor, batch = QuietNode("plant"), SingleThreadedExecutor(), Batch([design])
+    executor.add_node(node)
+    stage = Stage(node, batch, make_plant(batch), None, lambda: None)
+
+    def spin_until(moment):
+        while (left := moment - time.monotonic()) > 0:
+            executor.spin_once(timeout_sec=left)
+
+    sensors = [each.sensor_topic(name) for name, each in design.scenario.interfaces.items()]
+    while not all(node.count_subscribers(f"/{topic}") for topic in sensors):
+        spin_until(time.monotonic() + 0.1)
+    spin_until(time.monotonic() + _DISCOVERY)
+    print("ready", flush=True)
+    stage.epoch, started = time.time_ns(), time.monotonic()
+    while not stage.world.finished:
+        next_tick = started + (stage.world.tick + 1) * batch.period
+        stage.open_tick(publish=time.monotonic() < next_tick)
+        spin_until(next_tick)
+        stage.close_tick()
+        stage.step()
+    (trace,) = stage.world.traces()
+    print(json.dumps({"worst_error": trace.worst_error, "messages": trace.messages}), flush=True)
+
+
+if __name__ == "__main__":
+    _play(sys.argv[1])

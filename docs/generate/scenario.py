@@ -53,6 +53,8 @@ def _default(value: Any) -> str:
 
 
 def _value(schema: Schema) -> str:
+    if schema.get("additionalProperties") is False:
+        return ", ".join(f"`{name}`" for name in schema["properties"])
     if "shape" in schema:
         return _array(schema)
     if choices := schema.get("choices") or schema.get("examples"):

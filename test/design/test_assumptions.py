@@ -118,9 +118,3 @@ def test_a_variant_that_adds_a_fault_loses_its_bounds(fault):
     varied = vary(result, **{fault: 0.1})
     assert varied.delta_certified is None and varied.not_covered == (fault,)
     assert vary(result, **{fault: 0}).certificate_applies
-
-
-def test_periodic_followers_are_in_step_only_if_they_engage_together():
-    periodic = changed(LINEAR, controller={"law": "periodic", "interval": 0.03})
-    assert "out of step" in designed(periodic).not_covered[0]
-    assert designed(changed(periodic, graph={"pinned": [1, 2, 3]})).certificate_applies

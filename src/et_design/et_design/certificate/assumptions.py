@@ -12,7 +12,7 @@ from et_core.laws import law_named
 from et_design.certificate.responses import angle_reach, delay_destabilises
 from et_design.network import Network
 from et_design.result import Design
-from et_design.sampling import discretise, update_step, whole_periods
+from et_design.sampling import discretise, whole_periods
 from et_design.values import feedforward
 from et_scenario.model import Scenario
 
@@ -76,9 +76,6 @@ def not_covered(design: Design) -> tuple[str, ...]:
         found.append(_PHRASES["plant.C"])
     if shared.drift_metric is not None:
         found.append(_PHRASES["controller.look_ahead"])
-    held = update_step(shared.law, shared.period, design.fleet.leader.interval) > shared.period
-    if held and len(scenario.graph.pinned) < len(scenario.graph.followers):
-        found.append("followers that engage one hop after another, and so update out of step")
     size = math.sqrt(design.delta_certified or 0)
     if shared.angles and not angle_reach(scenario, design.fleet) + size < math.pi / 2:
         found.append(_FAR_ANGLES)

@@ -28,6 +28,8 @@ class AgentFleet:
         #: Returns what the followers' drives make of their commands.
         self.drive = lambda actuation: actuation
         self.troubles = set()
+        #: Ticks at which some follower that had been engaged was not.
+        self.stops, self._engaged = 0, False
 
     def new_agent(self, robot):
         kind = FollowerAgent if robot else LeaderAgent
@@ -84,6 +86,8 @@ class AgentFleet:
             radio.send(world.tick, np.array([*said]), [*said.values()])
         if ticked[1:].any():
             engaged = np.array([agent.engaged for agent in self.agents[1:]])
+            self._engaged |= engaged
+            self.stops += bool((self._engaged & ~engaged).any())
             self.actuation = self.plant.command(slice(1, None), self.u[1:], measured, engaged)
         world.actuate(self.drive(self.actuation), world.running[1:])
         world.step()

@@ -1,0 +1,86 @@
+"""Each scenario with a `max_error` and a trace, in the folder that `ET_FLEET_SCENARIOS` names, is
+designed for 10% loss, and run by the nodes' own agents in the simulator's world. Each of ten seeds
+takes another tenth of the trace, and starts in place at that speed; odd seeds lose packets in bursts
+of 0.1 s. A trouble is any report of any robot, asked for once a second. A stop is any tick at which
+a follower that had engaged was not. For the braking, the design is for no loss, and the leader's node
+is killed with no farewell at its top speed. At rest is under 1% of that speed.
+"""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from docs.generate.blocks import table
+from et_core.errors import InputError
+from et_design.designer import design
+from et_design.result import Design
+from et_scenario import load_scenario
+from et_scenario.model import RobotSwitch, Scenario
+from support.agent_fleet import AgentFleet
+
+_SEEDS, _BEFORE_THE_KILL, _AFTER_IT = 10, 3.0, 20.0
+
+
+def _part(result: Design, start: float, seconds: float, seed: int, **world: object) -> AgentFleet:
+    scenario = result.scenario
+    trace = scenario.simulation.leader_trace
+    assert trace is not None
+    first = int(np.searchsorted(trace.times, start))
+    times, states = trace.times[first:] - trace.times[first], trace.states[first:]
+    simulation = replace(
+        scenario.simulation,
+        leader_trace=replace(trace, times=times, states=states, rates=trace.rates[first:]),
+        initial_states=np.vstack([states[0], states[0] + scenario.graph.offsets]),
+        duration=seconds,
+        seed=seed,
+    )
+    changed = replace(scenario, simulation=simulation, world=replace(scenario.world, **world))
+    return AgentFleet(replace(result, scenario=changed))
+
+
+def _false_alarms(scenario: Scenario) -> list[str]:
+    lossy = design(replace(scenario, world=replace(scenario.world, loss=0.1)))
+    span, samples, refused, troubles, stops = scenario.simulation.duration / _SEEDS, 0, 0, 0, 0
+    for seed in range(_SEEDS):
+        fleet = _part(lossy, seed * span, span, seed, loss_burst=0.1 * (seed % 2))
+        fleet.run(span)
+        samples += fleet.world.tick * len(fleet.agents)
+        refused += sum(agent.bad_samples for agent in fleet.agents)
+        troubles, stops = troubles + len(fleet.troubles), stops + fleet.stops
+    return [f"{count:,}" for count in (samples, refused, troubles, stops)]
+
+
+def _braking(scenario: Scenario) -> list[str]:
+    trace, places = scenario.simulation.leader_trace, scenario.plant.position_states
+    assert trace is not None
+    speeds = np.linalg.norm(trace.rates[:, places], axis=1)
+    start = max(trace.times[speeds.argmax()] - _BEFORE_THE_KILL, 0)
+    kill = RobotSwitch(_BEFORE_THE_KILL, "leader", running=False)
+    fleet = _part(design(scenario), start, kill.at + _AFTER_IT, 0, events=(kill,))
+    fleet.run(kill.at)
+    engaged = moving = 0.0
+    while not fleet.world.finished:
+        fleet.step()
+        speed = np.linalg.norm(fleet.plant.state[1:] @ scenario.plant.A[places].T, axis=1).max()
+        if any(agent.engaged for agent in fleet.agents[1:]):
+            engaged = fleet.time - kill.at
+        if speed > 0.01 * speeds.max():
+            moving = fleet.time - kill.at
+    at_rest = f"{moving:.1f}" if moving < _AFTER_IT - 1 else "never"
+    return [f"{speeds.max():.1f}", f"{engaged:.2f}", at_rest]
+
+
+def measure() -> str:
+    folder = os.environ.get("ET_FLEET_SCENARIOS")
+    loaded = {p.name: load_scenario(p) for p in sorted(Path(folder).glob("*.yaml"))} if folder else {}
+    rows = [
+        [f"`{name}`", *_false_alarms(scenario), *_braking(scenario)]
+        for name, scenario in loaded.items()
+        if scenario.max_error and scenario.simulation.leader_trace
+    ]
+    if not rows:
+        raise InputError("set ET_FLEET_SCENARIOS to a folder of scenarios with recorded leaders")
+    head = ["Scenario", "Samples", "Refused", "Troubles", "Stops"]
+    return table([*head, "Top speed, m/s", "All braking after, s", "At rest after, s"], rows)

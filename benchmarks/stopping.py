@@ -1,9 +1,9 @@
 """Each scenario with a `max_error` and a trace, in the folder that `ET_FLEET_SCENARIOS` names, is
-designed for 10% loss, and run by the nodes' own agents in the simulator's world. Each of ten seeds
-takes another tenth of the trace, and starts in place at that speed; odd seeds lose packets in bursts
-of 0.1 s. A trouble is any report of any robot, asked for once a second. A stop is any tick at which
-a follower that had engaged was not. For the braking, the design is for no loss, and the leader's node
-is killed with no farewell at its top speed. At rest is under 1% of that speed.
+designed for 10% loss, and run at that loss by the nodes' own agents in the simulator's world. Each
+of ten seeds takes another tenth of the trace, and starts in place at that speed; odd seeds lose
+packets in bursts of 0.1 s. A trouble is any report of any robot, asked for once a second. A stop is
+any tick at which a follower that had engaged was not. For the braking, the leader's node is killed
+with no farewell at its top speed. At rest is under 1% of that speed.
 """
 
 import os
@@ -40,9 +40,9 @@ def _part(result: Design, start: float, seconds: float, seed: int, **world: obje
     return AgentFleet(replace(result, scenario=changed))
 
 
-def _false_alarms(scenario: Scenario) -> list[str]:
-    lossy = design(replace(scenario, world=replace(scenario.world, loss=0.1)))
-    span, samples, refused, troubles, stops = scenario.simulation.duration / _SEEDS, 0, 0, 0, 0
+def _false_alarms(lossy: Design) -> list[str]:
+    span = lossy.scenario.simulation.duration / _SEEDS
+    samples = refused = troubles = stops = 0
     for seed in range(_SEEDS):
         fleet = _part(lossy, seed * span, span, seed, loss_burst=0.1 * (seed % 2))
         fleet.run(span)
@@ -52,13 +52,14 @@ def _false_alarms(scenario: Scenario) -> list[str]:
     return [f"{count:,}" for count in (samples, refused, troubles, stops)]
 
 
-def _braking(scenario: Scenario) -> list[str]:
+def _braking(lossy: Design) -> list[str]:
+    scenario = lossy.scenario
     trace, places = scenario.simulation.leader_trace, scenario.plant.position_states
     assert trace is not None
     speeds = np.linalg.norm(trace.rates[:, places], axis=1)
     start = max(trace.times[speeds.argmax()] - _BEFORE_THE_KILL, 0)
     kill = RobotSwitch(_BEFORE_THE_KILL, "leader", running=False)
-    fleet = _part(design(scenario), start, kill.at + _AFTER_IT, 0, events=(kill,))
+    fleet = _part(lossy, start, kill.at + _AFTER_IT, 0, events=(kill,))
     fleet.run(kill.at)
     engaged = moving = 0.0
     while not fleet.world.finished:
@@ -72,11 +73,18 @@ def _braking(scenario: Scenario) -> list[str]:
     return [f"{speeds.max():.1f}", f"{engaged:.2f}", at_rest]
 
 
+def _row(name: str, scenario: Scenario) -> list[str]:
+    lossy = design(replace(scenario, world=replace(scenario.world, loss=0.1)))
+    return [f"`{name}`", *_false_alarms(lossy), *_braking(lossy)]
+
+
 def measure() -> str:
     folder = os.environ.get("ET_FLEET_SCENARIOS")
-    loaded = {p.name: load_scenario(p) for p in sorted(Path(folder).glob("*.yaml"))} if folder else {}
+    loaded = (
+        {p.name: load_scenario(p) for p in sorted(Path(folder).glob("*.yaml"))} if folder else {}
+    )
     rows = [
-        [f"`{name}`", *_false_alarms(scenario), *_braking(scenario)]
+        _row(name, scenario)
         for name, scenario in loaded.items()
         if scenario.max_error and scenario.simulation.leader_trace
     ]

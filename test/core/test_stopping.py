@@ -43,14 +43,9 @@ COLUMN = {
 }
 
 
-def safe(mapping):
-    design = designed(mapping)
-    return replace(design, fleet=with_safety(design.fleet, design.scenario))
-
-
 @pytest.fixture(scope="module")
 def column_design():
-    return safe(COLUMN)
+    return designed(COLUMN)
 
 
 @pytest.fixture
@@ -119,7 +114,7 @@ def test_a_follower_with_a_wrong_clock_stands_still_and_names_it(column_design, 
 
 def test_a_small_skew_is_named_once_it_costs_more_than_the_goal():
     fast = changed(COLUMN, simulation={"leader_input": [[0, 0, 0], [2, 2, 0]]})
-    fleet = AgentFleet(safe(fast))
+    fleet = AgentFleet(designed(fast))
     fleet.clocks[1] += 200_000_000
     fleet.run(4)
     assert "the clock of leader may differ" in says(fleet, 1)
@@ -153,7 +148,7 @@ def late(fleet, ticks, limits=np.inf):
 
 
 def test_pendulums_whose_torques_queue_up_are_not_healthy():
-    fleet = AgentFleet(safe(small(simulation={"dynamics": "linear", "duration": 8})))
+    fleet = AgentFleet(designed(small(simulation={"dynamics": "linear", "duration": 8})))
     late(fleet, 20)
     assert fleet.run(8) > 100 and fleet.modes == ["tracking"] * 4
     assert {(robot, "far from its place") for robot in (1, 2, 3)} <= fleet.troubles
@@ -163,7 +158,7 @@ def test_pendulums_whose_torques_queue_up_are_not_healthy():
 def own_gain():
     start = [[0, 0, 0, 0], [-2, 0.7, 0, 0], [-2.3, -0.5, 0, 0]]
     simulation = {"leader_input": None, "initial_states": start}
-    return safe(
+    return designed(
         changed(COLUMN, controller=dict.fromkeys(["Q", "R", "drift"]), simulation=simulation)
     )
 
@@ -214,7 +209,7 @@ CART_POLE = [[0, 1, 0, 0], [0, 0, -1, 0], [0, 0, 0, 1], [0, 0, 11, 0]]
     ],
 )
 def test_the_brake_brings_any_plant_to_rest_and_holds_it_against_a_bias(plant, start):
-    trace = simulate(safe(braking(plant, start, disturbance=0.3)))
+    trace = simulate(designed(braking(plant, start, disturbance=0.3)))
     states = trace.states[trace.times > 17, 1]
     assert np.ptp(states, axis=0).max() < 1e-3 and abs(trace.inputs).max() <= 4
     if plant is CART:  # 20 m/s at 4 m/s² take 50 m, and it does not go back for the start.
@@ -222,7 +217,7 @@ def test_the_brake_brings_any_plant_to_rest_and_holds_it_against_a_bias(plant, s
 
 
 def test_a_braking_robot_that_loses_its_sensor_commands_zero():
-    fleet = AgentFleet(safe(braking(CART, [0, 20])))
+    fleet = AgentFleet(designed(braking(CART, [0, 20])))
     fleet.run(1)
     assert fleet.u[1] == -4
     at(fleet, 1, lambda _: None)
@@ -242,3 +237,45 @@ def test_a_simulated_fleet_starts_at_one_tick_unless_its_leader_is_down():
     assert trace.broadcast_times[trace.broadcast_reasons == Reason.ENGAGE].tolist() == [0.01] * 3
     alone = small(world={"events": [{"at": 0, "stop": "leader"}]})
     assert not simulate(designed(alone)).inputs.any()
+
+
+def test_a_gain_that_would_shake_a_base_is_warned_of():
+    fierce = changed(COLUMN, goal=None, controller={"R": 0.005})
+    assert "will shake" in " ".join(designed(fierce).warnings)
+
+
+def test_a_platoon_raises_no_false_alarm_and_brakes_when_its_leader_is_killed():
+    """It starts at 30 m/s, behind a generated leader, over links that lose 10% in bursts."""
+    places = {k: [-10 * k, 0] for k in range(1, 9)}
+    tuned = {"Q": [[40, 0], [0, 2]], "R": 0.05, "drift": 0.02, "look_ahead": 0.3, "copies": 2}
+    platoon = {
+        "plant": CART,
+        "graph": {"followers": 8, "edges": "path", "pinned": [1], "offsets": places},
+        "controller": {
+            "law": "relay",
+            "period": 0.02,
+            "max_input": 6,
+            "estimator_rate": 8,
+            **tuned,
+        },
+        "world": {"sensor_noise": 0.02, "actuator_lag": 0.1, "delay": 0.02, "leader_max_input": 2}
+        | {"loss": 0.1, "loss_burst": 0.1},
+        "simulation": {"duration": 4, "initial_states": [[-10 * k, 30] for k in range(9)]},
+    }
+    design = designed(platoon)  # With no goal, which spares the search.
+    killed = parse_scenario(
+        changed(
+            platoon,
+            goal={"max_error": 1.5},
+            world={"events": [{"at": 10, "stop": "leader"}]},
+            simulation={"duration": 25},
+        )
+    )
+    fleet = AgentFleet(replace(design, scenario=killed, fleet=with_safety(design.fleet, killed)))
+    assert fleet.run(10) < 1.5 and not fleet.stops and not fleet.troubles
+    assert not any(agent.bad_samples for agent in fleet.agents)
+    fleet.run(13)
+    assert (fleet.u[1:] == -6).all()
+    fleet.run(23)
+    assert abs(fleet.plant.state[1:, 1]).max() < 0.05
+    assert np.diff(fleet.plant.state[1:, 0]).max() < 0

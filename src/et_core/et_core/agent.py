@@ -110,9 +110,11 @@ class Agent(ABC):
         before, self.now, self.sensor_problem = self.now, stamp, None
         tick = self._tick(stamp, x[None], NEVER if stamp == self._started_at else before)
         self._u = tick.u
-        if self._repeats and tick.message is None and self._last_said:
+        last = self._last_said
+        if self._repeats and tick.message is None and last and last.boot_id == self._boot_id:
             self._repeats -= 1
-            return Tick(tick.u, self._say_again(self._last_said, Reason.COPY))
+            self._last_said = self._say_again(last, Reason.COPY)
+            return Tick(tick.u, self._last_said)
         return tick
 
     def pause(self, paused: bool) -> None:
@@ -131,17 +133,11 @@ class Agent(ABC):
 
         What comes before a sentence's first colon stays the same while the trouble lasts.
         """
-        found = [self._pace.trouble()]
-        if self._jumps and self._jumps.jump is not None:
-            found.append(
-                f"its samples have jumped: by {self._jumps.jump:.3g}, more than the robot could "
-                "have moved, and they are not believed. If they are right, run `et-fleet resume "
-                f"{self.robot.name}`; if this is usual, raise controller.max_jump"
-            )
+        found = [self._pace.trouble(), self._jumps and self._jumps.trouble(self.robot.name)]
         if self._running:
             with np.errstate(all="ignore"):
                 found += self._running_troubles()
-        return list(filter(None, found))
+        return [trouble for trouble in found if isinstance(trouble, str)]
 
     def skip(self, problem: str) -> None:
         """Note a sample that could not be used."""
@@ -167,13 +163,13 @@ class Agent(ABC):
         return "the samples come too seldom for the design" if self._pace.unsafe else None
 
     def _say_again(self, message: Message, reason: Reason) -> Message:
-        self._sequence += 1
+        self._sequence = max(self._sequence, message.sequence) + 1  # It may be of the last boot.
         self.sent[reason] += 1
         return replace(message, sequence=self._sequence, reason=int(reason))
 
     def _restart(self, stamp: int, x: Floats) -> None:
         self._boot_id, self._sequence = (self._boot_id + 1) % 2**32, 0
-        self._monitor = Monitor(self.shared)
+        self._monitor.restart(stamp)
         self._start(stamp, x[None])
         self._due, self._started_at, self._running = NEVER, stamp, True
         self._pass_pause()
@@ -359,18 +355,12 @@ class FollowerAgent(Agent):
             )
             yield f"waits for {' or '.join(self.inboxes)}: {', and '.join(reasons)}"
         yield from self._monitor.troubles(1 if shared.relays else max(supervisor.usable.sum(), 1))
-        if not (shared.positions or shared.max_jump):  # Or else it does not travel.
-            return
-        rates = shared.A @ self._group.x[0] + shared.B @ self._u
-        speed = np.linalg.norm(rates[list(shared.positions) or slice(None)])
-        for name, inbox in self.inboxes.items():
-            seconds, side = abs(inbox.offset), "ahead" if inbox.offset > 0 else "behind"
-            if self.uses(name) and seconds * speed > shared.tolerance:
-                yield (
-                    f"the clock of {name} may differ from ours: its stamps are {seconds:.3g} s "
-                    f"{side}, which at this speed is {seconds * speed:.3g} out of place. "
-                    "Synchronise the clocks, or if it is delay, design with that world.delay"
-                )
+        travels = shared.positions or shared.max_jump
+        if travels and not self.slow_period:
+            rates = shared.A @ self._group.x[0] + shared.B @ self._u
+            speed = float(np.linalg.norm(rates[list(shared.positions) or slice(None)]))
+            for name in filter(self.uses, self.inboxes):
+                yield from self.inboxes[name].clock_troubles(name, speed)
 
     def _running_mode(self) -> Mode:
         return Mode(self._group.supervisor.mode[0])

@@ -9,6 +9,7 @@ from et_core.message import Message
 from et_core.stamps import NEVER, SECOND, nanoseconds
 
 _WAITING_ROOM = 1024  # More than a neighbour whose clock is `max_skew` ahead can have in flight.
+_LEADS = 8
 _LATE_IN_A_ROW = 3  # Fewer may be repairs.
 
 
@@ -32,7 +33,7 @@ class Inbox:
         self._proven: int | None = None  # The boot whose clock is known to agree with ours.
         self._late = 0
         self._counted = NEVER
-        self._leads: deque[float] = deque(maxlen=8)
+        self._leads: deque[float] = deque(maxlen=_LEADS)
         self._spare: Message | None = None  # Made no sense, but may once our own clock jumps too.
         self.waiting: deque[Message] = deque(maxlen=_WAITING_ROOM)
         #: The broadcast in use.
@@ -51,13 +52,19 @@ class Inbox:
         limit = self._shared.max_skew
         return self.skew is not None and not -self._on_time / SECOND <= self.skew <= limit
 
-    @property
-    def offset(self) -> float:
-        """The part of its clock's lead, in seconds, that the expected delay does not explain."""
-        if len(self._leads) < 4:
-            return 0.0
-        lead, shared = max(self._leads), self._shared
-        return max(lead - 2 * shared.period, 0) + min(lead + shared.delay + shared.period, 0)
+    def clock_troubles(self, name: str, speed: float) -> Iterator[str]:
+        """Name an offset that is within `max_skew`, and yet too large at this speed."""
+        if len(self._leads) < _LEADS // 2:
+            return
+        lead, shared = max(self._leads), self._shared  # That of the least delayed broadcast.
+        seconds = max(lead - 2 * shared.period, -lead - shared.delay - shared.period)
+        if seconds * speed > shared.tolerance:
+            yield (
+                f"the clock of {name} may differ from ours: its stamps are {seconds:.3g} s "
+                f"{'ahead' if lead > 0 else 'behind'}, which at this speed is "
+                f"{seconds * speed:.3g} out of place. Synchronise the clocks, or if it is delay, "
+                "design with that world.delay"
+            )
 
     def hindrance(self, now: int) -> str:
         """Say why this neighbour gives a waiting follower nothing to follow."""

@@ -12,6 +12,9 @@ from et_core.stamps import NEVER, SECOND
 _SPEED_SPAN = SECOND // 5  # Speed is taken over this long, so that noise does not count.
 _LONGEST = 600.0  # Seconds. After a longer silence a robot may be anywhere.
 
+#: A stamp, the measured values, and the same weighted.
+_Sample = tuple[int, Floats, list[float]]
+
 
 class JumpCheck:
     """Believes a sample within `max_jump` of how far the robot's speed and inputs could take it.
@@ -56,7 +59,16 @@ class JumpCheck:
         self._good = sample
         return True
 
-    def _is_back(self, sample: "_Sample", u: Floats) -> bool:
+    def trouble(self, name: str) -> str | None:
+        if self.jump is None:
+            return None
+        return (
+            f"its samples have jumped: by {self.jump:.3g}, more than the robot could have moved, "
+            f"and they are not believed. If they are right, run `et-fleet resume {name}`; if "
+            "this is usual, raise controller.max_jump"
+        )
+
+    def _is_back(self, sample: _Sample, u: Floats) -> bool:
         good, limit = self._good, self._shared.max_jump
         if self._distance(good, sample) + self._travel(good, sample) <= limit:
             return True
@@ -64,10 +76,10 @@ class JumpCheck:
         step = (self._refused[0] + round(self._shared.period * SECOND), *sample[1:])
         return not self._reaches(self._refused, step, u) and self._reaches(good, sample, u)
 
-    def _travel(self, start: "_Sample", end: "_Sample") -> float:
+    def _travel(self, start: _Sample, end: _Sample) -> float:
         return (self._speed or 0.0) * (end[0] - start[0]) / SECOND
 
-    def _reaches(self, start: "_Sample", end: "_Sample", u: Floats) -> bool:
+    def _reaches(self, start: _Sample, end: _Sample, u: Floats) -> bool:
         shared, travel = self._shared, self._travel(start, end)
         if math.dist(start[2], end[2]) <= shared.max_jump + travel:  # Nearly every sample.
             return True
@@ -84,11 +96,7 @@ class JumpCheck:
             reach = max(lengths[0], travel) + np.linalg.norm(lengths[1:])
         return not self._distance(start, end) > shared.max_jump + reach
 
-    def _distance(self, start: "_Sample", end: "_Sample") -> float:
+    def _distance(self, start: _Sample, end: _Sample) -> float:
         change = end[1] - start[1]
         wrap_angles(change, self._shared.measured_angles)
         return float(np.linalg.norm(change * self._weights))
-
-
-#: A stamp, the measured values, and the same weighted.
-_Sample = tuple[int, Floats, list[float]]

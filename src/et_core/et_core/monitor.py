@@ -7,19 +7,19 @@ import numpy as np
 
 from et_core.arrays import Floats
 from et_core.config import Shared
-from et_core.stamps import NEVER, SECOND, nanoseconds
+from et_core.stamps import FOREVER, NEVER, SECOND, nanoseconds
 
 _SPAN = 2.0  # Seconds of motion that are compared with the model,
 _PARTS = 5  # in so many parts. A push or a localiser's correction spoils only one.
 _FINEST = 0.005  # Seconds between notes, at least.
 _ERRORS = 40  # Notes of the distance in one transient.
 _SHRINKS = 0.8  # From the first half of a transient to the second.
-_RUNAWAY = 100  # Times the tolerance and the least recent distance.
+_RUNAWAY = 100  # Times the tolerance and the distance a transient ago.
 _SLOWEST = 0.05  # A smaller disagreement between speed and positions, a second, is no fault.
 
 
 class Monitor:
-    """The recent past of one robot, since it last started."""
+    """The recent past of one robot."""
 
     def __init__(self, shared: Shared) -> None:
         self._shared = shared
@@ -31,7 +31,14 @@ class Monitor:
         self._motion_step = nanoseconds(_FINEST - shared.period / 2)
         self._error_step = nanoseconds(shared.transient / _ERRORS)
         self._motion_due = self._error_due = NEVER
-        self._engaged_at = NEVER
+        self._engaged_at = FOREVER
+
+    def restart(self, now: int) -> None:
+        """A robot that keeps stalling is no less far from its place, so the errors are kept."""
+        self._motion.clear()
+        if self._errors and self._errors[-1][0] > now:
+            self._errors.clear()
+        self._motion_due, self._error_due, self._engaged_at = NEVER, NEVER, FOREVER
 
     def moved(self, now: int, x: Floats, u: Floats) -> None:
         """Note the state, and the command that follows it. Neither is changed afterwards."""
@@ -42,17 +49,16 @@ class Monitor:
     def erred(self, now: int, z: Floats | None) -> None:
         """Note z (1, n), or None while the follower is not engaged."""
         if z is None:
-            self._errors.clear()
+            self._error_due, self._engaged_at = NEVER, FOREVER
         elif now >= self._error_due:
-            if not self._errors:
-                self._engaged_at = now
+            self._engaged_at = min(self._engaged_at, now)
             self._errors.append((now, z))
             self._error_due = now + self._error_step
 
     def troubles(self, links: int = 1) -> Iterator[str]:
         """`links` is how many neighbours z is summed over."""
         distances = np.zeros(0)
-        if self._errors:
+        if self._engaged_at != FOREVER:
             errors = np.concatenate([z for _, z in self._errors])[:, self._positions]
             distances = np.linalg.norm(errors, axis=1) / links
             yield from self._far(distances)
@@ -66,21 +72,17 @@ class Monitor:
 
     def _far(self, distances: Floats) -> Iterator[str]:
         allowed = self._shared.tolerance
-        ages = np.array([self._errors[-1][0] - stamp for stamp, _ in self._errors]) / SECOND
-        transient = self._shared.transient
-        late, early = (ages <= transient / 2), (ages > transient / 2) & (ages <= transient)
-        worst, recent = distances[late].max(), distances[late][-max(late.sum() // 2, 1) :].max()
+        stamps = np.array([stamp for stamp, _ in self._errors])
+        quarter = (stamps[-1] - stamps) // nanoseconds(self._shared.transient / 4)
+        late, early = distances[quarter < 2], distances[(quarter >= 2) & (quarter < 4)]
+        recent = distances[quarter == 0].max()
         stays = (
-            ages[0] >= 0.9 * transient
+            3 in quarter
             and recent > allowed
-            and min(
-                np.mean(distances[half] > allowed)
-                for half in (late, early if early.any() else late)
-            )
-            >= 0.5
-            and worst > _SHRINKS * distances[early].max(initial=0)
+            and min(np.median(early), np.median(late)) > allowed
+            and late.max() > _SHRINKS * early.max()
         )
-        if stays or distances[-1] > _RUNAWAY * max(allowed, distances[0]):
+        if stays or recent == distances[-1] > _RUNAWAY * max(allowed, distances[quarter < 4][0]):
             yield (
                 f"far from its place: {recent:.3g} away, where {allowed:.3g} is allowed, and not "
                 "coming closer. Look for an obstacle, a limit of the drive, a leader that is too "

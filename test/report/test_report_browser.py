@@ -89,9 +89,9 @@ def test_the_animation_plays_offline_with_no_error_and_no_request(browser, mappi
     browser.execute_script(SEEK, 0)
     assert browser.execute_script(PICTURE) == first
     assert browser.find_element("tag name", "h1").text == "<b>x</b>"
-    assert [svg.size["height"] > 50 for svg in browser.find_elements("tag name", "svg")] == [
-        True
-    ] * 5
+    heights = [svg.size["height"] for svg in browser.find_elements("tag name", "svg")]
+    assert len(heights) == 5 + ("leader_input" in mapping["simulation"])
+    assert min(heights) > 50
     assert browser.get_log("browser") == []
     assert requests(browser) == [(tmp_path / "report.html").as_uri()]
 

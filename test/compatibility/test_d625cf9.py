@@ -68,6 +68,9 @@ EXECUTABLES = [
 
 
 def assert_same_figures(found):
+    """Both followers hear the leader. One further away now engages later, when word of the leader
+    reaches it, and that shifts the figures of the transient.
+    """
     for name in ("messages", "events_by_half", "final_error", "integral_error"):
         assert found[name] == pytest.approx(FIGURES[name], rel=1e-5)
 

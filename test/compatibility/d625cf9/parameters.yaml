@@ -1,9 +1,9 @@
 # ROS 2 parameters, designed by et-fleet from scenario.yaml.
 # The bounds hold only for these values: change the scenario and design again.
-# Certified bound on the summed squared error in the long run: 4.54878e-05.
-# The paper's bound on the summed squared error in the long run: 0.000141246.
+# Certified bound on the summed squared error in the long run: 6.11506e-05.
+# The paper's bound on the summed squared error in the long run: 8.50165e-05.
 # Not covered: loss; delay; saturation; nonlinearity.
-# Warning: the threshold falls to 5.11e-05, and world.sensor_noise can move z by 0.000283, so noise will cause broadcasts: raise controller.trigger.gamma
+# Warning: the threshold falls to 5.11e-05, and world.sensor_noise can move z by 0.000566, so noise will cause broadcasts: raise controller.trigger.gamma
 
 /**/leader:
   ros__parameters:
@@ -89,7 +89,7 @@
     states: 2
     inputs: 1
     name: "bo"
-    neighbours: ["ada"]
+    neighbours: ["leader", "ada"]
     drift: 0.001
     trigger.mu: 0.1
     trigger.nu: 0.05

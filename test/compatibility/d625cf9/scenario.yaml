@@ -10,7 +10,7 @@ graph:
   followers: [ada, bo]
   edges:
   - [ada, bo]
-  pinned: [ada]
+  pinned: [ada, bo]
 controller:
   law: theorem1
   period: 0.02

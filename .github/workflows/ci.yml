@@ -50,6 +50,19 @@ jobs:
           colcon test --event-handlers console_direct+ --return-code-on-test-failure
           colcon test-result --verbose
 
+  libraries:
+    name: Without ROS, on the libraries of Ubuntu 22.04 and 24.04
+    runs-on: ubuntu-latest
+    timeout-minutes: 40
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: |
+            3.10
+            3.12
+      - run: make test-libraries
+
   wheels:
     name: .ci/run on Debian 12
     runs-on: ubuntu-latest
@@ -59,6 +72,9 @@ jobs:
       # For network namespaces, and for Gazebo's chroot.
       options: --privileged --init
     steps:
-      - run: apt-get update && apt-get install -y g++ git make python3 python3-dev python3-venv
+      - run: apt-get update && apt-get install -y bzip2 g++ git make python3-dev python3-venv
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       - uses: actions/checkout@v4
       - run: bash .ci/run

@@ -36,7 +36,10 @@ def main(args: Sequence[str] | None = None) -> int:
         print(f"et-fleet: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # `ros2 launch` passes Ctrl-C on.
+        pass
+    finally:  # The launch signals us as it ends, which may be while we do.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
     return 0
 
 

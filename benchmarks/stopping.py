@@ -1,4 +1,4 @@
-"""Each scenario with a `max_error` and a trace, in the folder that `ET_FLEET_SCENARIOS` names, is
+"""Each scenario with a `max_error` and a trace, in the folder that `--scenarios` names, is
 designed for 10% loss, and run at that loss by the nodes' own agents in the simulator's world. Each
 of ten seeds takes another tenth of the trace, and starts in place at that speed; odd seeds lose
 packets in bursts of 0.1 s. A trouble is any report of any robot, asked for once a second. A stop is
@@ -6,7 +6,6 @@ any tick at which a follower that had engaged was not. For the braking, the lead
 with no farewell at its top speed. At rest is under 1% of that speed.
 """
 
-import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -78,17 +77,14 @@ def _row(name: str, scenario: Scenario) -> list[str]:
     return [f"`{name}`", *_false_alarms(lossy), *_braking(lossy)]
 
 
-def measure() -> str:
-    folder = os.environ.get("ET_FLEET_SCENARIOS")
-    loaded = (
-        {p.name: load_scenario(p) for p in sorted(Path(folder).glob("*.yaml"))} if folder else {}
-    )
+def measure(scenarios: Path) -> str:
+    loaded = {path.name: load_scenario(path) for path in sorted(scenarios.glob("*.yaml"))}
     rows = [
         _row(name, scenario)
         for name, scenario in loaded.items()
         if scenario.max_error and scenario.simulation.leader_trace
     ]
     if not rows:
-        raise InputError("set ET_FLEET_SCENARIOS to a folder of scenarios with recorded leaders")
+        raise InputError(f"no scenario in {scenarios} has a max_error and a recorded leader")
     head = ["Scenario", "Samples", "Refused", "Troubles", "Stops"]
     return table([*head, "Top speed, m/s", "All braking after, s", "At rest after, s"], rows)

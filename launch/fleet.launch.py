@@ -18,6 +18,7 @@ ARGUMENTS = {
     "scenario": (str(examples_dir() / "demo.yaml"), "The scenario file."),
     "params_file": ("", "A file that `et-fleet design` wrote, to run instead of a new design."),
     "simulator": ("builtin", "builtin, gazebo or gazebo-classic."),
+    "gui": ("false", "Open Gazebo's window."),
     "processes": ("false", "Give each robot a process of its own."),
     "realtime": ("true", "Go no faster than the wall clock."),
     "lockstep": ("true", "Wait for slow nodes. With false the plant runs on wall time."),
@@ -31,7 +32,8 @@ def start(values: dict[str, str]) -> list[Action]:
         raise InputError("respawn needs processes:=true and lockstep:=false")
     files = ["scenario", *(name for name in ("params_file", "result") if values[name])]
     options = [f"--{name}={given_path(values, name)}" for name in files]
-    options += [f"--{name}" for name in ("processes", "realtime", "lockstep") if flag(values, name)]
+    switches = ("processes", "realtime", "lockstep", "gui")
+    options += [f"--{name}" for name in switches if flag(values, name)]
     folder, remove_folder = scratch_folder()
     fleet = plan.simulated_fleet([*options, f"--simulator={values['simulator']}"], folder)
     once = {**values, "respawn": "false"}

@@ -7,13 +7,28 @@ from pathlib import Path
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 from launch import Action, LaunchDescription
-from launch.actions import IncludeLaunchDescription, LogInfo, SetEnvironmentVariable, Shutdown
+from launch.actions import (
+    GroupAction,
+    IncludeLaunchDescription,
+    LogInfo,
+    SetEnvironmentVariable,
+    SetLaunchConfiguration,
+    Shutdown,
+)
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
 from et_bringup import plan
 from et_bringup.gazebo_files import left_out, write_world_files
-from et_bringup.launching import action, describe, flag, given_path, namespace, scratch_folder
+from et_bringup.launching import (
+    action,
+    describe,
+    flag,
+    given_path,
+    namespace,
+    scratch_folder,
+    tied_prefix,
+)
 from et_bringup.resources import examples_dir
 from et_core.errors import InputError
 from et_scenario.model import World
@@ -43,17 +58,20 @@ def gazebo(world: Path, values: dict[str, str]) -> Action:
     options = [] if flag(values, "gui") else ["-s"]
     arguments = {"gz_args": shlex.join([*options, str(world)]), "on_exit_shutdown": "true"}
     source = PythonLaunchDescriptionSource(str(share("ros_gz_sim") / "launch/gz_sim.launch.py"))
-    return IncludeLaunchDescription(source, launch_arguments=arguments.items())
+    tied = SetLaunchConfiguration("launch-prefix", tied_prefix())
+    return GroupAction([tied, IncludeLaunchDescription(source, launch_arguments=arguments.items())])
 
 
 def bridge(config: Path, values: dict[str, str]) -> Action:
     return Node(
         package="ros_gz_bridge",
         executable="parameter_bridge",
+        exec_name="parameter_bridge",
         namespace=namespace(values),
         parameters=[{"config_file": str(config)}],
         ros_arguments=["--log-level", values["log_level"]],
         output="screen",
+        prefix=tied_prefix(),
         on_exit=[Shutdown(reason="the bridge has exited")],
     )
 

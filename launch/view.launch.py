@@ -10,6 +10,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from et_bringup.launching import tied_prefix
 from et_bringup.resources import examples_dir
 
 ARGUMENTS = {
@@ -34,6 +35,7 @@ def generate_launch_description() -> LaunchDescription:
     markers = Node(
         package="et_bringup",
         executable="marker_node",
+        exec_name="marker_node",
         namespace=LaunchConfiguration("namespace"),
         parameters=[
             {
@@ -44,21 +46,26 @@ def generate_launch_description() -> LaunchDescription:
         ],
         arguments=["--ros-args", "--log-level", LaunchConfiguration("log_level")],
         output="screen",
+        prefix=tied_prefix(),
     )
     rviz = Node(
         package="rviz2",
         executable="rviz2",
+        exec_name="rviz2",
         namespace=LaunchConfiguration("namespace"),
         arguments=["-d", LaunchConfiguration("rviz_config")],
         condition=IfCondition(LaunchConfiguration("rviz")),
+        prefix=tied_prefix(),
     )
     # RViz knows only frames that tf names. This child leaves the fleet's own tree as it is.
     frame = Node(
         package="tf2_ros",
         executable="static_transform_publisher",
+        exec_name="static_transform_publisher",
         name="fleet_frame",
         namespace=LaunchConfiguration("namespace"),
         arguments=["--frame-id", "map", "--child-frame-id", "et_fleet"],
+        prefix=tied_prefix(),
     )
     frames = [frame] if "tf2_ros" in get_packages_with_prefixes() else []  # RViz depends on it.
     # RViz goes first: if it is not installed, the launch fails before anything has started.

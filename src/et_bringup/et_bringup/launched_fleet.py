@@ -21,8 +21,10 @@ from et_design.result import Design
 from et_report.design_summary import DesignSummary
 from et_report.run_table import print_rows, run_figures, run_rows
 from et_report.run_warnings import run_warnings
+from et_scenario import load_scenario
 from et_scenario.files import atomic_write, check_writable
 from et_scenario.parameter_file import load_wired, read_parameters
+from et_sim.simulators import find_simulator
 from et_sim.wiring import wired_for
 
 
@@ -56,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
 def _run(args: argparse.Namespace, ros_arguments: Sequence[str]) -> None:
     if args.result:
         check_writable(args.result)
+    find_simulator(args.simulator, load_scenario(args.scenario), args.gui)  # Before the design.
     if args.params_file:
         design = _stored_design(args)
     else:
@@ -67,7 +70,7 @@ def _run(args: argparse.Namespace, ros_arguments: Sequence[str]) -> None:
     here = None if args.processes else programs.pop()
     plan.hand_over(programs, args.folder)
     print(f"running {len(design.fleet.names)} robots", flush=True)  # Launch's cue to start them.
-    options = RunOptions(simulator=args.simulator, realtime=args.realtime)
+    options = RunOptions(simulator=args.simulator, realtime=args.realtime, gui=args.gui)
     with stop_requests() as stops:
         trace, pace = play(design, options, ros_arguments, here, stops, lambda seconds: None)
     _warn(list(run_warnings(design, trace)))

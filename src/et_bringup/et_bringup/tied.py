@@ -6,6 +6,7 @@ path, and imports nothing of ours, so that it adds next to nothing to a node's s
 
 import ctypes
 import os
+import select
 import signal
 import sys
 
@@ -19,6 +20,22 @@ def tie_to(parent: int) -> None:
         os._exit(128 + signal.SIGTERM)
 
 
+def _tie_past_shell(ancestor: int) -> None:
+    """Where a shell stands between the two, a child of ours waits for the ancestor's end."""
+    try:
+        ending = os.pidfd_open(ancestor)
+    except ProcessLookupError:
+        os._exit(128 + signal.SIGTERM)
+    command = os.getpid()
+    if os.fork() == 0:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        tie_to(command)
+        select.select([ending], [], [])
+        os.kill(command, signal.SIGTERM)
+        os._exit(0)
+
+
 if __name__ == "__main__":
-    tie_to(int(sys.argv[1]))
+    launch = int(sys.argv[1])
+    (tie_to if os.getppid() == launch else _tie_past_shell)(launch)
     os.execvp(sys.argv[2], sys.argv[2:])

@@ -10,6 +10,7 @@ from et_scenario.model import Scenario
 from et_sim.batch import Batch
 from et_sim.plants import make_plant
 from et_sim.plants.base import Plant
+from et_sim.wiring import check_known
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Simulator:
 
 def find_simulator(choice: str, scenario: Scenario, gui: bool = False) -> Simulator:
     """Return what one of `wiring.SIMULATORS` stands for here, or say what to install."""
+    check_known(choice)
     if choice != "builtin":
         from et_sim.gazebo.choice import find_gazebo
 

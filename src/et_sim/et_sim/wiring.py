@@ -14,7 +14,7 @@ TRUTH_TOPIC = "plant/truth"
 
 def wired_for(simulator: str, scenario: Scenario, lockstep: bool) -> Scenario:
     """Return the scenario with the topics and types that `simulator` offers."""
-    _check_known(simulator)
+    check_known(simulator)
     if simulator != "builtin":
         from et_sim.gazebo.wiring import for_gazebo
 
@@ -29,7 +29,7 @@ def wired_for(simulator: str, scenario: Scenario, lockstep: bool) -> Scenario:
 
 def check_playable(simulator: str, scenario: Scenario) -> None:
     """Refuse wiring, from a parameter file, that the plant node cannot be the other end of."""
-    _check_known(simulator)
+    check_known(simulator)
     mobile = scenario.simulation.dynamics == "mobile"
     for name, interface in scenario.interfaces.items():
         playable = _playable(interface, mobile)
@@ -44,7 +44,7 @@ def radio_topic(sender: str, listener: str) -> str:
     return f"plant/radio/{sender}/{listener}"
 
 
-def _check_known(simulator: str) -> None:
+def check_known(simulator: str) -> None:
     if simulator not in SIMULATORS:
         raise InputError(f"simulator must be one of {', '.join(SIMULATORS)}, not {simulator!r}")
 

@@ -62,7 +62,8 @@ class Server:
             )
         setup = {"world": WORLD, "robots": scenario.names, "driver": driver, "options": options}
         try:
-            self._ask({**setup, "window": window})
+            follow = rig.view()[1] if rig.travels else None
+            self._ask({**setup, "window": window, "follow_from": follow})
         except BaseException:
             self.close()
             raise

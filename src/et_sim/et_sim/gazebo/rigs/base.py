@@ -22,6 +22,8 @@ class Rig(ABC):
     #: The file in `templates` that holds the models and their scenery.
     template: str
     gravity: float
+    #: Whether the robots travel, so that a window has to follow the leader.
+    travels = False
 
     @abstractmethod
     def steps(self, period: float, longest: float) -> int:

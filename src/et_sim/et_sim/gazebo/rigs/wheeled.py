@@ -23,6 +23,7 @@ class WheeledRobots(Rig):
 
     template = "wheeled.sdf.jinja"
     gravity = 9.8
+    travels = True
 
     def __init__(self, scenario: Scenario) -> None:
         self._names = scenario.names
@@ -55,7 +56,8 @@ class WheeledRobots(Rig):
             {"name": name, "x": x, "y": y, "yaw": yaw}
             for name, (x, y, yaw) in zip(self._names, self._starts.tolist(), strict=True)
         ]
-        return {"robots": robots, "radius": RADIUS, "wheel_radius": WHEEL_RADIUS, "track": TRACK}
+        sizes = {"radius": RADIUS, "wheel_radius": WHEEL_RADIUS, "track": TRACK}
+        return {"robots": robots, "grid": True, **sizes}
 
     def view(self) -> tuple[tuple[float, float, float], float]:
         x, y = leader = self._starts[0, :2]

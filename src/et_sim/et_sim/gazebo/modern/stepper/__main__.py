@@ -40,7 +40,7 @@ class Lockstep:
         fixture.on_pre_update(self._guarded)
         fixture.finalize()
         if self._setup["window"]:
-            open_window(self._setup["world"])
+            open_window(self._setup["world"], self._setup["robots"][0], self._setup["follow_from"])
         fixture.server().run(True, 0, self._setup["window"])
 
     def _guarded(self, info: Any, ecm: Any) -> None:

@@ -10,12 +10,12 @@ _PATIENCE = 90.0
 _SECONDS_A_LOOK = 0.1
 
 
-def open_window(world: str) -> None:
+def open_window(world: str, leader: str, follow_from: float | None) -> None:
     """Whoever started this process ends the window with it. A user may close it sooner."""
-    threading.Thread(target=_open, args=(world,), daemon=True).start()
+    threading.Thread(target=_open, args=(world, leader, follow_from), daemon=True).start()
 
 
-def _open(world: str) -> None:
+def _open(world: str, leader: str, follow_from: float | None) -> None:
     try:
         window = subprocess.Popen(["gz", "sim", "-g", "--gui-config", "window.config"])
         # The window publishes its camera's pose from when it first draws.
@@ -26,6 +26,8 @@ def _open(world: str) -> None:
             if window.poll() is not None or time.monotonic() > deadline:
                 raise OSError("it has drawn nothing")
             time.sleep(_SECONDS_A_LOOK)
+        if follow_from:
+            _follow(leader, follow_from)
         types = ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
         request = ["--timeout", "30000", "--req", "pause: false"]
         start = ["gz", "service", "--service", f"/world/{world}/control", *types, *request]
@@ -33,3 +35,11 @@ def _open(world: str) -> None:
     except OSError as error:
         print(f"cannot open the window: {error}", file=sys.stderr, flush=True)
         os._exit(1)
+
+
+def _follow(model: str, distance: float) -> None:
+    """Keep the camera behind a model and above it, looking at it."""
+    offset = f"x: {-0.8 * distance}, z: {0.6 * distance}"
+    order = f'track_mode: FOLLOW, follow_target {{name: "{model}"}}, follow_offset {{{offset}}}'
+    topic = ["--topic", "/gui/track", "--msgtype", "gz.msgs.CameraTrack"]
+    subprocess.run(["gz", "topic", *topic, "--pub", order])

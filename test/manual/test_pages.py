@@ -44,15 +44,14 @@ def test_the_example_of_the_python_api_runs(tmp_path):
     assert "/**/cy:" in (tmp_path / "params.yaml").read_text()
 
 
-def test_the_example_of_a_new_law_tracks_and_is_not_certified(monkeypatch):
+def test_the_example_of_a_new_law_tracks_within_its_certified_bound(monkeypatch):
     from et_scenario import parse_scenario
 
-    # Undone afterwards. The schema lists the laws that were there when it was imported.
-    monkeypatch.setitem(LAWS, "deadband", None)
+    monkeypatch.setitem(LAWS, "deadband", None)  # Undone afterwards.
     (example,) = blocks("docs/architecture.md")
     exec(example.text, {})
     controller = {"law": "deadband", "trigger": {"gamma": 1e-6}}
     result = design(parse_scenario(small(controller=controller, simulation={"duration": 10})))
     trace = simulate(result)
-    assert trace.figures()["messages_by_reason"]["trigger"] and trace.final_error < 1e-3
-    assert result.delta_certified is None
+    assert trace.figures()["messages_by_reason"]["trigger"]
+    assert trace.final_error <= result.delta_certified < 1e-3

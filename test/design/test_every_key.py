@@ -38,6 +38,7 @@ CHANGES = [
     {"plant": UPRIGHT, "graph": PAIR, "simulation": {"initial_states": [[0, 0], [1, 0], [0, 1]]}},
     {"goal": {"tracking_error": 0.5, "settling_time": 5}, "controller": SEARCHED, "graph": PAIR},
     {"goal": {"max_error": 1.0}},
+    {"goal": {"tracking_error": 0.5, "proof": "statistical"}, "graph": PAIR},
     {"controller": {"law": "theorem1", "theta": 0.5, "alpha": 0.1}, "graph": PAIR},
     {"controller": {"solver": "lmi"}},
     {
@@ -69,6 +70,7 @@ CHANGES = [
     {"world": {"loss_burst": 2, "repair": 0.5}},
     {"world": {"actuator_lag": 0.5}},
     {"world": {"actuator_strength": 0.01}},
+    {"world": {"model_error": 0.9}},
     {"world": {"leader_max_input": 3}},
     {"world": {"events": [{"at": 7.5, "push": 1, "change": [5, 0]}]}},
     {"world": {"events": [{"at": 0, "link_down": [0, 1]}, {"at": 7.5, "link_up": [0, 1]}]}},

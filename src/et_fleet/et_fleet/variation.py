@@ -16,7 +16,7 @@ from et_scenario.model import Controller
 #: Each name that can be varied, and where it stands in a scenario file.
 _PLACES = {
     **dict.fromkeys(("seed", "initial_states", "duration"), ("simulation",)),
-    **dict.fromkeys(("sensor_noise", "disturbance", "delay", "loss"), ("world",)),
+    **dict.fromkeys(("sensor_noise", "disturbance", "delay", "loss", "model_error"), ("world",)),
     **dict.fromkeys(("loss_burst", "repair", "actuator_lag", "actuator_strength"), ("world",)),
     **dict.fromkeys(("drift", "interval", "copies"), ("controller",)),
     **dict.fromkeys(("mu", "nu", "sigma", "omega", "gamma"), ("controller", "trigger")),
@@ -29,7 +29,7 @@ def vary(design: Design, **changes: Any) -> Design:
 
     The names are a scenario file's: `seed`, `initial_states`, `duration`, `sensor_noise`,
     `disturbance`, `delay`, `loss`, `loss_burst`, `repair`, `actuator_lag`, `actuator_strength`,
-    `drift`, `interval`, `copies`, `mu`, `nu`, `sigma`, `omega`, `gamma`.
+    `model_error`, `drift`, `interval`, `copies`, `mu`, `nu`, `sigma`, `omega`, `gamma`.
     A new `seed` keeps the initial states; `initial_states=None` draws them again from it.
     Bounds that a change would void become None: design the variant's `scenario` to get them.
 

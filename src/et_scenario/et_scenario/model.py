@@ -14,6 +14,8 @@ from et_core.interface import Interface
 
 #: The safe command that is not a constant.
 BRAKE = "brake"
+#: The values of `goal.proof`.
+WORST_CASE, STATISTICAL = "worst_case", "statistical"
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,13 @@ class Goal:
     tracking_error: float | None = None
     settling_time: float | None = None
     max_error: float | None = None
+    #: As given. See `statistical`.
+    proof: str | None = None
+
+    @property
+    def statistical(self) -> bool:
+        """Whether seeded trials are to meet the goal, rather than a certificate."""
+        return self.proof == STATISTICAL or (self.proof is None and self.max_error is not None)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -172,6 +181,7 @@ class World:
     repair: float | None = None
     actuator_lag: float = 0.0
     actuator_strength: float = 1.0
+    model_error: float = 0.0
     #: One bound for each input.
     leader_max_input: tuple[float, ...] | None = None
     #: In order of time.

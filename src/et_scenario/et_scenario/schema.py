@@ -16,7 +16,7 @@ from et_core.laws import LAWS
 from et_core.parameters import declarations
 from et_core.prediction import PREDICTORS
 from et_scenario import limits
-from et_scenario.model import BRAKE, Controller, Simulation, World
+from et_scenario.model import BRAKE, STATISTICAL, WORST_CASE, Controller, Simulation, World
 
 VERSION = 1
 
@@ -159,6 +159,12 @@ _GOAL = _section(
     settling_time=_number(
         "Seconds in which errors should die away.", exclusiveMinimum=0, **_SECONDS
     ),
+    proof=_key(
+        "string",
+        "What must meet the goal: the certificate, or seeded trials. If left out: `statistical` "
+        "with `max_error`, and otherwise `worst_case`.",
+        choices=[WORST_CASE, STATISTICAL],
+    ),
 )
 
 _TRIGGER = _section(
@@ -264,6 +270,13 @@ _WORLD = _section(
         "The part of its command that a follower's actuator delivers.",
         exclusiveMinimum=0,
         default=World.actuator_strength,
+    ),
+    model_error=_number(
+        "The part by which each entry of a follower's A and B may differ from the model's. "
+        "Simulated as uniform, and constant over a run.",
+        minimum=0,
+        maximum=1,
+        default=World.model_error,
     ),
     leader_max_input=_array(
         ("p",),

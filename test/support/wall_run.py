@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -18,12 +19,18 @@ def run_over_radio(design, folder, processes, network, loss):
     params, pickled = folder / "params.yaml", folder / "design.pickle"
     write_parameters(design, params)
     pickled.write_bytes(pickle.dumps(design))
+    # Ahead of whatever else the machine is doing, where that is allowed.
+    urgent = ["chrt", "--rr", "1"]
+    if subprocess.run([*urgent, "true"], capture_output=True).returncode:
+        urgent = []
     nodes = {
-        name: processes.start(network.add(name).command(*plan.robot(name, params).command()))
+        name: processes.start(
+            urgent + network.add(name).command(*plan.robot(name, params).command())
+        )
         for name in design.fleet.names
     }
     host = network.add("plant", wired=True)
-    plant = processes.start(host.command(sys.executable, __file__, pickled))
+    plant = processes.start(urgent + host.command(sys.executable, __file__, pickled))
     wait_until(lambda: plant.output or plant.poll() is not None, "the nodes to be found")
     network.lose(loss)
     assert plant.wait(design.scenario.simulation.duration + PATIENCE) == 0, plant.log
@@ -57,15 +64,18 @@ def _play(pickled):
         spin_until(time.monotonic() + 0.1)
     spin_until(time.monotonic() + _DISCOVERY)
     print("ready", flush=True)
-    stage.epoch, started = time.time_ns(), time.monotonic()
+    stage.epoch, started, stalled = time.time_ns(), time.monotonic(), 0
     while not stage.world.finished:
         next_tick = started + (stage.world.tick + 1) * batch.period
-        stage.open_tick(publish=time.monotonic() < next_tick)
+        in_time = time.monotonic() < next_tick
+        stalled += not in_time
+        stage.open_tick(publish=in_time)
         spin_until(next_tick)
         stage.close_tick()
         stage.step()
     (trace,) = stage.world.traces()
-    print(json.dumps({"worst_error": trace.worst_error, "messages": trace.messages}), flush=True)
+    figures = {"worst_error": trace.worst_error, "messages": trace.messages, "stalled": stalled}
+    print(json.dumps(figures), flush=True)
 
 
 if __name__ == "__main__":

@@ -121,7 +121,7 @@ def test_a_slow_or_late_sensor_is_named_and_commands_carry_the_present_time(benc
     feed(bench, node, sensor, [node.agent.now + 10**7])
     named(bench, node, "the sensor is late", "s old")
     trouble = node.troubles().neighbours["leader"]
-    assert "late" in trouble and "clock" not in trouble
+    assert "late" in trouble and "clock" not in str(node.troubles())
 
 
 def test_odometry_that_starts_at_zero_without_origins_is_named_before_any_command(bench, capfd):

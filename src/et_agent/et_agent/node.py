@@ -122,10 +122,13 @@ class RobotNode(QuietNode, Generic[AgentT]):
 
     def troubles(self) -> Troubles:
         """Look at the robot and its wiring. This asks the ROS graph, so it is not for each tick."""
+        # Late samples make the agent's time slow, so that it blames its neighbours' clocks.
+        late = self._timing.lateness > 0
+        own = [each for each in self.agent.troubles() if not (late and "clock" in each)]
         return Troubles(
             sensor=list(self._sensor_troubles()),
             actuator=list(self._actuator_troubles()),
-            other=[*self.agent.troubles(), *pause_troubles(self, self._switch.orders)],
+            other=[*own, *pause_troubles(self, self._switch.orders)],
             neighbours=self._neighbour_troubles(),
         )
 

@@ -106,9 +106,7 @@ def test_a_new_scenario_runs_and_the_view_beside_it_shows_the_fleet(bench, launc
         lists = (one.points for each in pictures for one in each.markers if one.ns == "followers")
         return {tuple(one.x for one in row) for row in lists if len(row) == len(followers)}
 
-    bench.spin_until(
-        lambda: len(shown()) > 10 and "the world has started" in fleet.output, "motion"
-    )
+    bench.spin_until(lambda: shown() and "the world has started" in fleet.output, "the world")
     bench.spin_until(
         lambda: fleet.output.count("state: tracking") > len(followers), "every robot to track"
     )

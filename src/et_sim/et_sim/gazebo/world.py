@@ -13,7 +13,7 @@ from et_sim.gazebo.rigs.base import WORLD, Rig
 
 _GOLD = (1.0, 0.72, 0.1)
 # The camera's direction in radians, and its distance in radii of what it shows.
-_CAMERA_PITCH, _CAMERA_YAW, _CAMERA_DISTANCE = 0.35, 1.2, 1.35
+_CAMERA_PITCH, _CAMERA_YAW, _CAMERA_DISTANCE = 0.35, 1.25, 1.5
 
 
 def world_sdf(

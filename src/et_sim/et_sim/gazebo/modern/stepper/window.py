@@ -26,12 +26,12 @@ def _open(world: str, leader: str, follow_from: float | None) -> None:
             if window.poll() is not None or time.monotonic() > deadline:
                 raise OSError("it has drawn nothing")
             time.sleep(_SECONDS_A_LOOK)
-        if follow_from:
-            _follow(leader, follow_from)
         types = ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
         request = ["--timeout", "30000", "--req", "pause: false"]
         start = ["gz", "service", "--service", f"/world/{world}/control", *types, *request]
         subprocess.run(start, stdout=subprocess.DEVNULL)
+        if follow_from:
+            _follow(leader, follow_from)
     except OSError as error:
         print(f"cannot open the window: {error}", file=sys.stderr, flush=True)
         os._exit(1)
@@ -41,5 +41,6 @@ def _follow(model: str, distance: float) -> None:
     """Keep the camera behind a model and above it, looking at it."""
     offset = f"x: {-0.8 * distance}, z: {0.6 * distance}"
     order = f'track_mode: FOLLOW, follow_target {{name: "{model}"}}, follow_offset {{{offset}}}'
+    order += ", follow_pgain: 0.1, track_pgain: 0.1"
     topic = ["--topic", "/gui/track", "--msgtype", "gz.msgs.CameraTrack"]
     subprocess.run(["gz", "topic", *topic, "--pub", order])

@@ -1,6 +1,6 @@
 """The ways to meet `goal.max_error`, side by side: each designed by the same search."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import median
@@ -16,19 +16,26 @@ from et_design.values import Proposal
 from et_design.weighting import weighting_for
 from et_fleet.studies.compare import Duel
 from et_scenario import scenario_mapping
-from et_scenario.model import Controller, Scenario, Thresholds
+from et_scenario.model import Scenario, Thresholds
 from et_sim.simulator import simulate_many
 
 SEEDS = 10
-DEAD_RECKONING, PERIODIC_RELAY, TEN_HERTZ = "dead reckoning", "periodic relay", "10 Hz"
-BASELINES = (DEAD_RECKONING, PERIODIC_RELAY, TEN_HERTZ)
-
-_SETTINGS = ("drift", "look_ahead", "interval", "estimator_rate", "copies")
-#: What the search chooses, and so what a scenario's own values would fix for every method.
-_DESIGNED = {
-    **dict.fromkeys((*_SETTINGS, "Q", "R", "theta", "alpha", "lambda_estimate", "lambda_margin")),
-    "trigger": Thresholds(),
+#: The usual methods, as what each fixes of a relay's controller.
+_BASELINES: dict[str, dict[str, float]] = {
+    "dead reckoning": {"look_ahead": 0.0},
+    "periodic relay": {},
+    "10 Hz": {"interval": 0.1, "copies": 1},
 }
+BASELINES = tuple(_BASELINES)
+_SETTINGS = ("drift", "look_ahead", "interval", "estimator_rate", "copies")
+_DESIGNED = (*_SETTINGS, "Q", "R", "theta", "alpha", "lambda_estimate", "lambda_margin")
+
+#: Is called with the method in hand, and the number of rounds of trials that have just begun.
+Progress = Callable[[str, int], object]
+
+
+def _silent(name: str, rounds: int) -> None:
+    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,29 +96,34 @@ class Methods:
         }
 
 
-def compare_methods(
-    scenario: Scenario,
-    progress: Callable[[str, int], object] = lambda name, rounds: None,
-    names: Sequence[str] | None = None,
-) -> Methods:
-    """Design each method, or those named, for the goal. One out of reach gets its best try."""
+def compare_methods(scenario: Scenario, progress: Progress = _silent) -> Methods:
+    """Design each method for the goal. One that cannot meet it is shown at its best."""
     own, given = scenario.controller.law, vars(scenario.controller)
-    by_hand = any(given[key] is not None for key in _DESIGNED.keys() - {"trigger"})
-    by_hand |= any(value is not None for value in vars(given["trigger"]).values())
-    reference = _outcome(f"{own} as given" if by_hand else own, scenario, False, progress)
+    values = [*(given[key] for key in _DESIGNED), *vars(given["trigger"]).values()]
+    by_hand = any(value is not None for value in values)
+    reference = _outcome(f"{own} as given" if by_hand else own, scenario, progress)
     outcomes, left_out = [], {}
-    for name, controller in _methods(replace(scenario.controller, **_DESIGNED)):  # type: ignore[arg-type]
-        if name == reference.name:
-            outcomes.append(reference)
-        elif law_named(controller.law).needs_undirected and not scenario.graph.undirected:
-            left_out[name] = "it needs an undirected graph"
-        elif names is None or name in names:
-            variant = replace(scenario, controller=controller)
-            try:
-                outcomes.append(_outcome(name, variant, name == PERIODIC_RELAY, progress))
-            except InputError as error:
-                left_out[name] = str(error)
+    others = [name for name, law in LAWS.items() if law.theorem or law.periodic]
+    for name in ("relay", *BASELINES, *others):
+        try:
+            outcomes.append(
+                reference if name == reference.name else method(name, scenario, progress)
+            )
+        except InputError as error:
+            left_out[name] = str(error)
     return Methods(reference, tuple(outcomes), left_out)
+
+
+def method(name: str, scenario: Scenario, progress: Progress = _silent) -> Outcome:
+    """Design a law or one of the `BASELINES` afresh, whatever the scenario has tuned by hand."""
+    fixed = _BASELINES.get(name, {})
+    settings: dict[str, Any] = {**dict.fromkeys(_DESIGNED), **fixed, "trigger": Thresholds()}
+    controller = replace(
+        scenario.controller, law="relay" if name in BASELINES else name, **settings
+    )
+    if law_named(controller.law).needs_undirected and not scenario.graph.undirected:
+        raise InputError("it needs an undirected graph")
+    return _outcome(name, replace(scenario, controller=controller), progress)
 
 
 def judged(name: str, design: Design) -> Outcome:
@@ -126,23 +138,10 @@ def judged(name: str, design: Design) -> Outcome:
     return Outcome(name, design, 0, None)
 
 
-def _methods(controller: Controller) -> Iterator[tuple[str, Controller]]:
-    relay = replace(controller, law="relay")
-    yield "relay", relay
-    yield DEAD_RECKONING, replace(relay, look_ahead=0.0)
-    yield PERIODIC_RELAY, relay
-    yield TEN_HERTZ, replace(relay, interval=0.1, copies=1)
-    for name, law in LAWS.items():
-        if law.theorem or law.periodic:
-            yield name, replace(controller, law=name)
-
-
-def _outcome(
-    name: str, scenario: Scenario, by_clock: bool, progress: Callable[[str, int], object]
-) -> Outcome:
+def _outcome(name: str, scenario: Scenario, progress: Progress) -> Outcome:
     weighting = weighting_for(scenario)
     try:
-        proposal = propose(scenario, lambda: progress(name, 1), by_clock)
+        proposal = propose(scenario, lambda: progress(name, 1), name == "periodic relay")
     except OutOfReach as refusal:
         proposal = Proposal(refusal.controller, (str(refusal),))
     return judged(name, built(scenario, weighting, proposal))

@@ -9,7 +9,9 @@ from et_sim.seeded_noise import Purpose
 
 # In beats: seconds, or twenty periods if that is longer.
 _PERIODS_A_BEAT = 20
-_RAMP, _HOLD, _REST = (0.6, 1.5), (0.0, 1.5), (0.0, 1.5)
+_RAMP, _HOLD, _REST = (1.2, 2.2), (0.0, 1.0), (0.0, 1.5)
+# Like a real actuator, it reaches this part of a push in this part of the ramp.
+_QUICK_PART, _QUICK_TIME = 0.6, 0.25
 _AT_THE_LIMIT = 0.5  # The share of pushes. The others are spread evenly below it.
 _UNSTABLE_SHARE = 0.2  # Of the limit, for pushes. The rest is for keeping such a leader upright.
 
@@ -50,9 +52,11 @@ def _pushes(random: np.random.Generator, beats: Floats) -> Floats:
     while times[-1] < beats[-1]:
         level = random.choice([-1, 1]) * min(random.random() / (1 - _AT_THE_LIMIT), 1)
         ramp, hold = random.uniform(*_RAMP), random.uniform(*_HOLD)
-        for sign in (1, -1):
-            times += (times[-1] + np.cumsum([random.uniform(*_REST), ramp, hold, ramp])).tolist()
-            levels += [0, sign * level, sign * level, 0]
+        quick, slow = _QUICK_TIME * ramp, (1 - _QUICK_TIME) * ramp
+        for top in (level, -level):
+            steps = [random.uniform(*_REST), quick, slow, hold, slow, quick]
+            times += (times[-1] + np.cumsum(steps)).tolist()
+            levels += [0, _QUICK_PART * top, top, top, _QUICK_PART * top, 0]
     pushes: Floats = np.interp(beats, times, levels)
     return pushes
 

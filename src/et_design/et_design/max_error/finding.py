@@ -19,12 +19,12 @@ class Finding:
 
     threshold: float
     excess: float
-    messages: float
+    cost: float
 
     def beats(self, other: "Finding") -> bool:
         if max(self.excess, other.excess) > 1:
             return self.excess <= 1 or self.excess < _WORTH_A_STEP * other.excess
-        return self.messages < _WORTH_A_STEP * other.messages
+        return self.cost < _WORTH_A_STEP * other.cost
 
 
 def unlikely(errors: Floats, deviations: float) -> Floats:
@@ -38,16 +38,15 @@ def unlikely(errors: Floats, deviations: float) -> Floats:
     return bound
 
 
-def crossing(thresholds: Sequence[float], excess: Floats, messages: Floats) -> Finding:
+def crossing(thresholds: Sequence[float], excess: Floats, costs: Floats) -> Finding:
     """Where the error first passes the goal as the threshold rises. Past there it may be luck."""
     first = int(np.argmax(excess <= 1) if (excess <= 1).any() else excess.argmin())
     over = first + np.flatnonzero(excess[first:] > 1)
     if not len(over) or over[0] == first or not math.isfinite(excess[over[0]]):
         at = max(over[0] - 1, first) if len(over) else len(excess) - 1
-        return Finding(thresholds[at], float(excess[at]), float(messages[at]))
+        return Finding(thresholds[at], float(excess[at]), float(costs[at]))
     pair = slice(over[0] - 1, over[0] + 1)
-    threshold, sent = (
-        math.exp(np.interp(1, excess[pair], np.log(values[pair])))
-        for values in (thresholds, messages)
+    threshold, cost = (
+        math.exp(np.interp(1, excess[pair], np.log(values[pair]))) for values in (thresholds, costs)
     )
-    return Finding(threshold, 1.0, sent)
+    return Finding(threshold, 1.0, cost)

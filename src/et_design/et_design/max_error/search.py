@@ -20,17 +20,17 @@ from et_design.max_error.knobs import (
     with_timing,
 )
 from et_design.max_error.shortfall import Change, OutOfReach, limit, shortfall
-from et_design.max_error.trials import Results, try_drafts, unlucky
+from et_design.max_error.trials import Results, try_drafts
 from et_design.values import Draft, Proposal
 from et_design.weighting import weighting_for
 from et_scenario.model import Scenario
 
 _SEEDS, _WEAK_SEEDS = 12, 4
 # How many deviations over those seeds a design keeps from the goal. A largest error is about
-# Gumbel's, which passes its mean by five once in 1,000 runs. Under loss the trials are `unlucky`.
+# Gumbel's, which passes its mean by five once in 1,000 runs. Under loss the trials lose more.
 _DEVIATIONS, _DEVIATIONS_UNDER_LOSS = 5.0, 3.0
 # What stands for that while the knobs are turned, on two seeds.
-_SCREENING_MARGIN, _SCREENING_MARGIN_UNDER_LOSS = 1.25, 1.7
+_SCREENING_MARGIN, _SCREENING_MARGIN_UNDER_LOSS = 1.25, 1.5
 _RANDOM_MARGIN = 1.1  # A random leader may have a harder stretch than any that was tried.
 _STEPS = {"loop_rate": 1.4, "look_ahead": 1.6, "estimator_rate": 1.6, "damping": 2.5, "floor": 2.0}
 _MOST_STEPS, _MOST_COPIES = 4, 4
@@ -92,19 +92,28 @@ class _Search:
 
     def run(self) -> None:
         self._survey()
+        screened = self._tune()
+        if screened.excess <= 1 < self.best.excess and self.fixed is None:
+            # The quick look was too kind, so look again at what the seeds found hard.
+            self._margin *= min(self.best.excess, 2)
+            self.best = self._screen(self.knobs, screened.threshold / 2)
+            self._tune()
+
+    def _tune(self) -> Finding:
+        """Turn the knobs and confirm the threshold. Returns what the quick look had promised."""
         for fineness in (1, 0.7):
             start = self.best
             for name in self._free_knobs():
                 self._turn(name, _STEPS[name] ** fineness)
-            if start.excess <= 1 and self.best.messages > _WORTH_A_ROUND * start.messages:
+            if start.excess <= 1 and self.best.cost > _WORTH_A_ROUND * start.cost:
                 break
-        near = self.best.threshold / 1.15
-        if self._lossy and not self._given.copies:
-            self._choose_copies(near)
-            if len(self._order) <= _HARD_FOR_COPIES:
-                return
-            near = self.best.threshold
-        self.best = self._confirm(self.knobs, near, _CONFIRMING)
+        screened, chooses_copies = self.best, self._lossy and not self._given.copies
+        self.best = replace(screened, threshold=screened.threshold / 1.15)
+        if chooses_copies:
+            self._choose_copies(self.best.threshold)
+        if not chooses_copies or len(self._order) > _HARD_FOR_COPIES:
+            self.best = self._confirm(self.knobs, self.best.threshold, _CONFIRMING)
+        return screened
 
     def drafts(
         self, knobs: Knobs, thresholds: Sequence[float], change: Change = lambda each: each
@@ -190,9 +199,10 @@ class _Search:
         except InputError:  # These weights give no gain, or no filter.
             return Finding(near, math.inf, math.inf)
         errors = self._margin * results.errors.max(axis=2).mean(axis=1)
-        excess = np.maximum(errors, _SCREENING_MARGIN * results.weak_errors.max(axis=(1, 2)))
+        weak = self._margin * (0.8 if self._lossy else 1) * results.weak_errors.max(axis=(1, 2))
+        excess = np.maximum(errors, weak)
         weights = [1.0] * len(hard) + [len(easier) / _TYPICAL] * len(typical)
-        return crossing(thresholds, excess, results.messages.mean(axis=1) @ weights)
+        return crossing(thresholds, excess, results.costs.mean(axis=1) @ weights)
 
     def _confirm(self, knobs: Knobs, near: float, stretches: int, attempts: int = 3) -> Finding:
         """Try thresholds round `near` on fresh seeds, and further out if none is the answer."""
@@ -200,11 +210,15 @@ class _Search:
         seeds, found = range(2, 2 + _SEEDS), None
         for _ in range(attempts):
             thresholds, hardest = self._spread(near, 4, 1.4), self._order[:stretches]
-            results = self._try(knobs, thresholds, hardest, seeds, _WEAK_SEEDS, unlucky)
-            weak = LEAST_MARGIN * unlikely(results.weak_errors, deviations - 1)
+            results = self._try(knobs, thresholds, hardest, seeds, _WEAK_SEEDS)
+            weak = LEAST_MARGIN * unlikely(results.weak_errors, deviations - 1.5)
             excess = np.maximum(unlikely(results.errors, deviations), weak)
             excess *= _RANDOM_MARGIN if self.course.random else 1
-            other = crossing(thresholds, excess, results.messages.mean(axis=(1, 2)))
+            worst = np.maximum(results.errors.max(axis=1), results.weak_errors.max(axis=1))
+            if self.fixed is not None:  # There is nothing to choose, so only a miss counts.
+                excess = worst.max(axis=1)
+            self._order[:stretches] = [hardest[k] for k in np.argsort(-worst.sum(axis=0))]
+            other = crossing(thresholds, excess, results.costs.mean(axis=(1, 2)))
             if found and not other.beats(found):
                 break
             found = other

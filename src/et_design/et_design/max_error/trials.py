@@ -26,6 +26,9 @@ WEAK_ALLOWANCE = 2.0
 _WEAK_LAG, _WEAK_PERIODS, _WEAK_STRENGTH = 1.5, 2, 0.85
 
 _WEAK_BASE_LAG = 0.15  # No wheeled base obeys a twist at once, even if the scenario gives no lag.
+# Root mean squares of the followers' inputs: times the leader's, and a part of `max_input`.
+_FAIR_EFFORT, _IDLE_EFFORT = 2.0, 0.1
+_SAMPLES = 40
 _BAD_LUCK = 1.5
 _NUMBERS_A_BATCH = 20_000  # Of states and inputs. More would fall out of the CPU's cache.
 
@@ -41,7 +44,8 @@ class Results:
 
     #: The worst distance, or the root of `tracking_error` if that is worse, as a part of its goal.
     errors: Floats
-    messages: Floats
+    #: The messages, raised where the followers work much harder than the leader.
+    costs: Floats
     #: The worst distance of weak robots, as a multiple of what they are allowed.
     weak_errors: Floats
 
@@ -55,7 +59,7 @@ def weakened(scenario: Scenario) -> Scenario:
     return replace(scenario, world=replace(world, actuator_lag=lag, actuator_strength=strength))
 
 
-def unlucky(scenario: Scenario) -> Scenario:
+def _unlucky(scenario: Scenario) -> Scenario:
     """Lose more than the scenario says, so that a few seeds show the rare runs of losses too."""
     loss = 1 - (1 - scenario.world.loss) ** _BAD_LUCK
     return replace(scenario, world=replace(scenario.world, loss=loss))
@@ -73,7 +77,7 @@ def try_drafts(
     shared = with_observers(assemble(drafts[0]), drafts[0]).shared
     fleets = [replace(assemble(draft), shared=shared) for draft in drafts]
     usual = [change(course.stretch(number, seed)) for seed, number in product(seeds, stretches)]
-    scenarios = usual + [weakened(each) for each in usual[: weak_seeds * len(stretches)]]
+    scenarios = [*map(_unlucky, usual), *map(weakened, usual[: weak_seeds * len(stretches)])]
     runs = [_Run(scenario, fleet) for scenario, fleet in product(scenarios, fleets)]
     size = len(fleets[0].robots) * (shared.states + shared.inputs)
     count = math.ceil(len(runs) / math.ceil(len(runs) * size / _NUMBERS_A_BATCH))
@@ -86,7 +90,7 @@ def try_drafts(
 
 def _figures(runs: Sequence[_Run]) -> list[tuple[float, float, float]]:
     try:
-        traces = Simulator(Batch(runs), samples=1).run()
+        traces = Simulator(Batch(runs), samples=_SAMPLES).run()
     except RunError:
         return [(math.inf, math.inf, math.inf)] * len(runs)
     return [_row(run.scenario, trace) for run, trace in zip(runs, traces, strict=True)]
@@ -100,4 +104,15 @@ def _row(scenario: Scenario, trace: Trace) -> tuple[float, float, float]:
         whole = not scenario.driven
         late = trace.errors[trace.error_times >= min(goal.settling_time or 0, trace.duration)]
         summed = math.sqrt((trace.final_error if whole else late.max()) / goal.tracking_error)
-    return trace.worst_error / goal.max_error, summed, trace.messages
+    return trace.worst_error / goal.max_error, summed, trace.messages * _strain(scenario, trace)
+
+
+def _strain(scenario: Scenario, trace: Trace) -> float:
+    """A high gain saves a few messages by making the actuators chatter, which has its price."""
+    assert trace.leader_inputs is not None
+    if not scenario.driven or scenario.simulation.dynamics == "mobile":
+        return 1.0
+    limit = scenario.controller.max_input
+    idle = 0.0 if limit is None else float(np.mean((_IDLE_EFFORT * limit) ** 2))
+    fair = _FAIR_EFFORT**2 * np.mean(trace.leader_inputs**2) + idle
+    return max(math.sqrt(np.mean(trace.inputs**2) / fair), 1.0) if fair else 1.0

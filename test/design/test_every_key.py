@@ -68,6 +68,7 @@ CHANGES = [
     {"world": {"delay": 0.3}},
     {"world": {"loss": 0.7}},
     {"world": {"loss_burst": 2, "repair": 0.5}},
+    {"world": {"loss": 0.7, "max_outage": 0.5}},
     {"world": {"actuator_lag": 0.5}},
     {"world": {"actuator_strength": 0.01}},
     {"world": {"model_error": 0.9}},
@@ -83,6 +84,13 @@ CHANGES = [
     {"robot": {"sensor": {"offset": [1, 1]}, "command": {"scale": 0.01}}},
     {"robot": {"qos": {"profile": "best_effort", "depth": 5}, "parameter_services": True}},
     {"robot": {"start_paused": True}},
+    {
+        "plant": PLANE,
+        "robot": {
+            "sensor": {"type": "tf", "fields": ["x", "y"], "frame": "base", "fixed_frame": "world"},
+            "each": {1: {"sensor": {"frame": "first"}}},
+        },
+    },
     {"robot": {"diagnostics": {"mode": "local", "period": 2}}},
 ]
 CASES = range(len(CHANGES) + 20)
@@ -129,6 +137,8 @@ def keys(value, schema=SCHEMA, path=()):
 
 def within_bound(result):
     trace = simulate(result, samples=1)
+    if result.max_error_certified is not None:
+        return trace.worst_error <= result.max_error_certified
     return trace.final_error <= result.delta_certified + 1e-12 * trace.errors[0]
 
 
@@ -142,3 +152,27 @@ def test_no_run_passes_a_bound_that_applies():
     for seed, result in covered.items():
         if not within_bound(result):  # It may not have settled: the bound is for the long run.
             assert within_bound(vary(result, duration=40)), draw(seed)
+
+
+def test_no_key_lets_a_relay_pass_its_bound_on_the_distance():
+    """Each change that leaves the fleet a relay, behind a leader that swings between its limits."""
+    swings = [[0.05 * k, (-1) ** (k // 16)] for k in range(60)]
+    relay = {
+        "plant": CART,
+        "graph": {**PAIR, "edges": "path"},
+        "controller": {"law": "relay", "period": 0.02, "Q": 100, "R": 1, "drift": 0.01},
+        "world": {"leader_max_input": 1},
+        "simulation": {"duration": 8, "leader_input": swings, "initial_states": [[0, 0]] * 3},
+    }
+    bounded = 0
+    for change in CHANGES:
+        if "goal" in change or change.get("controller", {}).get("law", "relay") != "relay":
+            continue
+        try:
+            result = designed(changed(relay, **change))
+        except InputError:
+            continue
+        if result.max_error_certified and not result.max_error_not_covered:
+            bounded += 1
+            assert simulate(result, samples=1).worst_error <= result.max_error_certified, change
+    assert bounded > len(CHANGES) / 4

@@ -26,6 +26,9 @@ from et_design.theorems import paper_bounds
 from et_design.thresholds import with_default_trigger
 from et_design.values import Draft, Proposal, Weighting
 from et_design.weighting import weighting_for
+from et_design.worst_case.bound import with_distance_bounds
+from et_design.worst_case.search import checked, propose_proved
+from et_design.worst_case.timing import with_patience
 from et_scenario.model import Scenario
 
 _MOST_PROPOSALS = 12
@@ -48,6 +51,11 @@ def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
     with _blamed_on(scenario.source):
         _check(scenario, by_paper)
         weighting = weighting_for(scenario)
+        if scenario.proves_max_error:
+            with counting("designing") as progress:
+                return checked(
+                    built(scenario, weighting, propose_proved(scenario, weighting, progress))
+                )
         if scenario.max_error:
             with counting("designing") as progress:
                 return built(scenario, weighting, propose(scenario, progress))
@@ -57,18 +65,22 @@ def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
             found = _built(scenario, weighting, proposal)
             bound = found.delta if by_paper else found.delta_certified
             if bound is not None and bound <= wanted:
-                return with_assumptions(found)
+                return _judged(found)
             if not proposal.provable:
                 met = found.delta is not None and found.delta <= wanted
                 warnings = found.warnings if met else (*found.warnings, _UNPROVED)
-                return with_assumptions(replace(found, warnings=warnings))
+                return _judged(replace(found, warnings=warnings))
         why = "; ".join(found.warnings) if bound is None else f"the bound is {bound:.3g}"
         raise InputError(f"goal.tracking_error: {wanted:g} cannot be certified: {why}")
 
 
 def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
     """The design of a controller that has nothing left to search for."""
-    return with_assumptions(_built(scenario, weighting, proposal))
+    return _judged(_built(scenario, weighting, proposal))
+
+
+def _judged(found: Design) -> Design:
+    return with_distance_bounds(with_assumptions(found))
 
 
 def _built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
@@ -76,6 +88,7 @@ def _built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Desi
     gain = gain_for(scenario, weighting, proposal.controller)
     draft = with_default_trigger(Draft(scenario, weighting, gain, proposal.controller))
     fleet = with_safety(with_observers(assemble(draft), draft), scenario)
+    fleet = with_patience(fleet, scenario)
     trace = scenario.simulation.leader_trace
     warnings = (*(trace.notes if trace else ()), *proposal.warnings)
     return (_tested if scenario.max_error else _with_bounds)(draft, fleet, warnings)
@@ -91,7 +104,7 @@ def _tested(draft: Draft, fleet: FleetConfig, warnings: tuple[str, ...]) -> Desi
         delta=None,
         delta_certified=None,
         controller=draft.controller,
-        evidence=evidence(draft.scenario),
+        evidence=None if draft.scenario.proves_max_error else evidence(draft.scenario),
         warnings=warnings,
     )
 

@@ -48,6 +48,8 @@ def _header(design: Design) -> list[str]:
     for label, bound in (("Certified", design.delta_certified), ("The paper's", design.delta)):
         figure = "none" if bound is None else f"{bound:.6g}"
         lines.append(f"{label} bound on the summed squared error in the long run: {figure}.")
+    if (distance := design.max_error_certified) is not None:
+        lines.append(f"Certified bound on a follower's distance from its place: {distance:.6g}.")
     if design.not_covered:
         lines.append(f"Not covered: {'; '.join(design.not_covered)}.")
     if design.assumes:

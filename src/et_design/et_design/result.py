@@ -1,5 +1,6 @@
 """A finished design."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,6 +25,11 @@ class Design:
     #: initial states, and Corollary 1's π: the same in the long run. In seconds.
     min_gap_bound: float | None = None
     pi: float | None = None
+    #: Our bound on each follower's distance from its place at any time, or else why there is none.
+    max_error_certified_by_robot: Mapping[str, float] | None = None
+    max_error_uncertified: str | None = None
+    #: The part of `not_covered` that this bound leaves out.
+    max_error_not_covered: tuple[str, ...] = ()
     #: The scenario's controller with all that was designed filled in.
     controller: Controller | None = None
     #: What the scenario has and the bounds leave out, one phrase each.
@@ -35,11 +41,19 @@ class Design:
     warnings: tuple[str, ...] = ()
 
     @property
+    def max_error_certified(self) -> float | None:
+        """A bound on `worst_error`, for followers that start in their places."""
+        bounds = self.max_error_certified_by_robot
+        return max(bounds.values()) if bounds else None
+
+    @property
     def certificate_applies(self) -> bool:
         """Whether there is a certified bound, and the scenario has nothing that it leaves out."""
-        return self.delta_certified is not None and not self.not_covered
+        bounded = self.delta_certified is not None or self.max_error_certified is not None
+        return bounded and not self.not_covered
 
     def without_bounds(self) -> "Design":
+        """Without the bounds on Σ‖ε_i‖², and the paper's other results."""
         return replace(
             self, rho=None, delta=None, delta_certified=None, min_gap_bound=None, pi=None
         )
@@ -73,6 +87,10 @@ class Design:
             "rho": self.rho,
             "delta": self.delta,
             "delta_certified": self.delta_certified,
+            "max_error_certified": self.max_error_certified,
+            "max_error_certified_by_robot": self.max_error_certified_by_robot,
+            "max_error_uncertified": self.max_error_uncertified,
+            "max_error_not_covered": list(self.max_error_not_covered),
             "min_gap_bound": self.min_gap_bound,
             "pi": self.pi,
             "certificate_applies": self.certificate_applies,

@@ -10,6 +10,7 @@ from et_core.config import Robot
 from et_core.errors import InputError
 from et_design.certificate.assumptions import not_covered
 from et_design.result import Design
+from et_design.worst_case.bound import carried_over
 from et_scenario import parse_scenario, scenario_mapping
 from et_scenario.model import Controller
 
@@ -63,7 +64,7 @@ def vary(design: Design, **changes: Any) -> Design:
     links = changes.keys() & {"delay", "loss"}
     if changes.keys() - links - _BOUNDS_KEPT or any(getattr(scenario.world, n) for n in links):
         varied = replace(varied.without_bounds(), warnings=(), evidence=None)
-    return replace(varied, not_covered=not_covered(varied))
+    return carried_over(design, replace(varied, not_covered=not_covered(varied)))
 
 
 def _in_use(design: Design, name: str) -> bool:

@@ -31,16 +31,18 @@ class DesignSummary:
     #: The least and the largest value over the followers, of each setting that the law uses.
     thresholds: dict[str, list[float]]
     evidence: str | None = None
+    max_error_certified: float | None = None
 
     def figures(self, trace: Trace) -> dict[str, Any]:
         """Return what `--json` prints of a run of this design."""
-        kept = ("law", "period", "delta", "delta_certified", "not_covered")
+        kept = ("law", "period", "delta", "delta_certified", "max_error_certified", "not_covered")
+        bounded = self.delta_certified is not None or self.max_error_certified is not None
         return {
             **trace.figures(),
             "followers": trace.states.shape[1] - 1,
             "duration": trace.duration,
             **{name: getattr(self, name) for name in kept},
-            "certificate_applies": self.delta_certified is not None and not self.not_covered,
+            "certificate_applies": bounded and not self.not_covered,
         }
 
     @classmethod
@@ -64,6 +66,9 @@ class DesignSummary:
             not_covered=list(map(str, stored["not_covered"])),
             warnings=list(map(str, stored["warnings"])),
             evidence=str(stored["evidence"]) if stored.get("evidence") else None,
+            max_error_certified=optional("max_error_certified")
+            if "max_error_certified" in stored
+            else None,
             matrices={
                 k: [list(map(float, row)) for row in v] for k, v in stored["matrices"].items()
             },
@@ -95,6 +100,7 @@ class DesignSummary:
             not_covered=list(design.not_covered),
             warnings=list(design.warnings),
             evidence=design.evidence,
+            max_error_certified=design.max_error_certified,
             matrices={name: matrix.tolist() for name, matrix in matrices.items()},
             thresholds={name: [min(each), max(each)] for name, each in used.items() if each},
         )

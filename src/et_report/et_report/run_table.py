@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from et_design.result import Design
+from et_design.rounding import round_up
 from et_report.design_summary import DesignSummary
 from et_report.goal import misses
 from et_scenario.model import Scenario
@@ -57,11 +58,19 @@ def error_rows(scenario: Scenario, trace: Trace) -> Iterator[Row]:
 
 
 def bound_rows(design: Design) -> list[Row]:
-    if design.evidence:
-        return [("max_error", f"{design.scenario.max_error:g}, {design.evidence}")]
+    scenario, distance = design.scenario, design.max_error_certified
     bounds = {"paper's bound": design.delta, "certified bound": design.delta_certified}
     rows = [(label, "none" if bound is None else f"{bound:.3g}") for label, bound in bounds.items()]
-    if design.delta_certified is not None:
+    if design.evidence or scenario.proves_max_error:
+        basis = design.evidence or "designed to the bound below"
+        rows = [("max_error", f"{scenario.max_error:g}, {basis}")]
+    if distance is not None:
+        but = "; ".join(design.max_error_not_covered)
+        scope = f"but not for {but}" if but else "in all of this scenario"
+        rows.append(("proved distance", f"at most {round_up(distance):g}, {scope}"))
+    elif design.max_error_uncertified and (scenario.max_error or scenario.driven):
+        rows.append(("proved distance", f"none: {design.max_error_uncertified}"))
+    if design.delta_certified is not None or distance is not None:
         rows.append(("not covered", "; ".join(design.not_covered) or "nothing in this scenario"))
         rows.append(("assumed", "; ".join(design.assumes)))
     return rows

@@ -179,6 +179,7 @@ class World:
     loss_burst: float = 0.0
     #: As given. See `Scenario.repair_period`.
     repair: float | None = None
+    max_outage: float | None = None
     actuator_lag: float = 0.0
     actuator_strength: float = 1.0
     model_error: float = 0.0
@@ -263,6 +264,11 @@ class Scenario:
     @property
     def max_error(self) -> float | None:
         return self.goal.max_error if self.goal else None
+
+    @property
+    def proves_max_error(self) -> bool:
+        """Whether the certificate, and not trials, is to meet `max_error`."""
+        return bool(self.goal and self.goal.max_error and not self.goal.statistical)
 
     @property
     def driven(self) -> bool:

@@ -265,6 +265,13 @@ _WORLD = _section(
         minimum=0,
         **_SECONDS,
     ),
+    max_outage=_number(
+        "The most seconds by which losses hold up a link's news: a broadcast, or a later one, "
+        "arrives within `delay` plus this, and simulated links keep to that. A proof under `loss` "
+        "needs it. With it, even 0, the proof also holds for news that comes sooner than `delay`.",
+        minimum=0,
+        **_SECONDS,
+    ),
     actuator_lag=_declared(_NODE["actuator_lag"], default=World.actuator_lag, **_SECONDS),
     actuator_strength=_number(
         "The part of its command that a follower's actuator delivers.",

@@ -37,6 +37,7 @@ class Radio(Generic[Payload]):
 
     A link is good or bad, and loses all while it is bad. A lost broadcast is offered again at
     each repair period, until that gets it through or the sender has said something newer.
+    With a `max_outage` it arrives that much late, unless it or a newer one has by then.
     """
 
     def __init__(self, batch: Batch) -> None:
@@ -69,6 +70,9 @@ class Radio(Generic[Payload]):
         self._repair_dice = (
             PerTick(partial(self._roll, Purpose.REPAIR)) if self._retry.any() else None
         )
+        self._limited = self._each(lambda s: s.world.max_outage is not None).astype(bool)
+        self._deadline = self._lag + self._ticks(self._each(lambda s: s.world.max_outage or 0))
+        self._any_limited = bool((self._limited & (self._loss > 0)).any())
         self._owed: dict[int, list[_Parcel]] = defaultdict(list)
         self._newest_sent, self._newest_heard = np.full((2, len(self.sender)), -1)
         #: For each fleet, how often a broadcast was sent again to a listener.
@@ -88,6 +92,9 @@ class Radio(Generic[Payload]):
         parcel, passes = _Parcel(links, carried.take(links), tick, payload), self._open(tick, links)
         self._newest_sent[links] = tick
         _post(self._in_flight, parcel, passes, tick, self._lag)
+        if self._any_limited:
+            late = ~passes & self._limited.take(links) & self._up.take(links)
+            _post(self._in_flight, parcel, late, tick, self._deadline)
         if self._repair_dice:
             _post(self._owed, parcel, ~passes & (self._retry.take(links) > 0), tick, self._retry)
 
@@ -96,7 +103,7 @@ class Radio(Generic[Payload]):
         for parcel in self._owed.pop(tick - 1, ()):
             self._repair(tick - 1, parcel)
         for links, which, sent, payload in self._in_flight.pop(tick, ()):
-            if self._repair_dice:  # A repair may have been overtaken.
+            if self._repair_dice or self._any_limited:  # It may have been overtaken.
                 new = self._newest_heard.take(links) <= sent
                 links, which = links[new], which[new]
                 self._newest_heard[links] = sent

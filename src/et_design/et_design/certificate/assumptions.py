@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import MISSING, fields, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from et_core.config import FleetConfig
 from et_core.laws import law_named
+from et_design.certificate.keys import keys_outside
 from et_design.certificate.responses import angle_reach, delay_destabilises
 from et_design.network import Network
 from et_design.result import Design
@@ -25,7 +25,7 @@ _INSIDE = {
     "controller": "law period Q R theta alpha trigger solver lambda_estimate lambda_margin "
     "feedback drift heartbeat interval copies estimator_rate safe_command neighbour_timeout "
     "leader_timeout sensor_timeout max_skew",
-    "world": "sensor_noise disturbance loss_burst repair",
+    "world": "sensor_noise disturbance loss_burst repair max_outage",
     "simulation": "duration seed initial_states actuator_timeout",
 }
 _PHRASES = {
@@ -70,7 +70,7 @@ def with_assumptions(design: Design) -> Design:
 def not_covered(design: Design) -> tuple[str, ...]:
     """What this scenario has and the bounds leave out, one phrase each."""
     scenario, shared = design.scenario, design.fleet.shared
-    given = set(_outside(scenario))
+    given = set(keys_outside(scenario, _INSIDE))
     found = [phrase for key, phrase in _PHRASES.items() if key in given]
     if shared.observer_gain is not None:
         found.append(_PHRASES["plant.C"])
@@ -96,21 +96,6 @@ def _assumes(scenario: Scenario) -> tuple[str, ...]:
         ),
     }
     return tuple(phrase for phrase, applies in provisos.items() if applies)
-
-
-def _outside(scenario: Scenario) -> Iterator[str]:
-    for name, inside in _INSIDE.items():
-        section = getattr(scenario, name)
-        for key in fields(section) if section else ():
-            value, default = getattr(section, key.name), key.default
-            if key.name not in inside.split() and not _is_default(value, default):
-                yield f"{name}.{key.name}"
-
-
-def _is_default(value: Any, default: Any) -> bool:
-    if default is MISSING:  # A collection, which starts empty.
-        return not len(value)
-    return not isinstance(value, np.ndarray) and bool(value == default)
 
 
 def _failures(scenario: Scenario, fleet: FleetConfig, network: Network) -> Iterator[str]:

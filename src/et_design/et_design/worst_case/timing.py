@@ -1,0 +1,95 @@
+"""How old the leader's news can be when a relay acts on it, in ticks."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from et_core.arrays import Ints
+from et_core.config import FleetConfig
+from et_core.laws.periodic import interval_wait
+from et_core.schedule import leaders_heartbeat
+from et_core.stamps import FOREVER, SECOND, nanoseconds
+from et_design.network import Network
+from et_scenario.model import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    period: float
+    #: For each follower, the links on its shortest way from the leader.
+    hops: Ints
+    #: At each hop: a broadcast's flight, the longest outage, and a timed relay's longest wait.
+    flight: int
+    outage: int
+    wait: int
+    #: Whether news may also come sooner than its flight, as a stated outage allows.
+    jitters: bool
+    #: Seconds of a broadcast's age that a node does not put down to its sender's clock.
+    excused: float
+    #: The most ticks in a row at which the leader has no news, and any robot says nothing.
+    silence: int
+    quiet: int
+    #: The first tick at which a follower that still waits for the leader's word brakes.
+    coast: int
+
+    @classmethod
+    def of(cls, scenario: Scenario, fleet: FleetConfig) -> "Timing":
+        shared, world, leader = fleet.shared, scenario.world, fleet.leader
+        tick = nanoseconds(shared.period)
+        period = tick / SECOND
+
+        def ticks(wait: int) -> int:
+            return max(-(-wait // tick), 1)
+
+        interval = FOREVER if leader.interval is None else interval_wait(shared, leader.interval)
+        postponed = leader.copies > 1  # A copy can put the next routine broadcast off by a tick.
+        patience = min(nanoseconds(shared.brake_delay), nanoseconds(shared.neighbour_timeout) + 1)
+        return cls(
+            period=period,
+            hops=Network.of(scenario.graph).hops.astype(int),
+            flight=max(math.ceil(world.delay / period - 1e-6), 1),
+            outage=math.ceil((world.max_outage or 0) / period - 1e-6),
+            wait=0 if leader.interval is None else ticks(interval) - 1,
+            jitters=world.max_outage is not None,
+            excused=shared.delay + 2 * period,
+            silence=ticks(min(interval, leaders_heartbeat(shared))) - 1 + postponed,
+            quiet=ticks(nanoseconds(shared.heartbeat or None)) - 1 + postponed,
+            coast=-(-(FOREVER if shared.brake_gain is None else patience) // tick),
+        )
+
+    def soonest(self, hops: Ints) -> Ints:
+        return hops * (0 if self.jitters else self.flight)
+
+    def latest(self, hops: Ints) -> Ints:
+        return hops * (self.flight + self.outage + self.wait) - self.wait
+
+    @property
+    def crossing(self) -> int:
+        """The most ticks that news takes to any follower."""
+        return int(self.latest(self.hops).max())
+
+    @property
+    def ages(self) -> dict[str, float]:
+        """The seconds that each of the robots' limits must bear, for the proof to hold."""
+        news = (self.silence + self.crossing) * self.period
+        return {
+            "neighbour_timeout": (self.quiet + self.flight + self.outage) * self.period,
+            "leader_timeout": news,
+            "input_timeout": news,
+            "max_skew": (self.flight + self.outage) * self.period - self.excused,
+        }
+
+
+def with_patience(fleet: FleetConfig, scenario: Scenario) -> FleetConfig:
+    """Lengthen the designed limits, so that robots sit out what the scenario says to expect."""
+    shared = fleet.shared
+    expected = scenario.world.max_outage is not None or scenario.proves_max_error
+    if not (expected and shared.relays and shared.heartbeat):
+        return fleet
+    timing = Timing.of(scenario, fleet)
+    longer: dict[str, Any] = {
+        key: max(getattr(shared, key), age + timing.period)
+        for key, age in timing.ages.items()
+        if getattr(shared, key) and not getattr(scenario.controller, key, None)
+    }
+    return replace(fleet, shared=replace(shared, **longer))

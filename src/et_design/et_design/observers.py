@@ -1,5 +1,7 @@
 """The robots' filters, and what else a driven leader or a partial sensor adds to a fleet."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +13,7 @@ from et_core.errors import InputError
 from et_design.sampling import discretise, response
 from et_design.values import Draft
 from et_scenario.model import Plant, Scenario
+from et_sim.made_leaders import leader_trace
 
 _OBSERVER_LEAD = 2.0  # Times the closed loop's fastest rate.
 _MEASURED_SHARE = 0.25  # Of a filter's rate: the least at which it heeds any one measured value.
@@ -36,7 +39,7 @@ def with_observers(fleet: FleetConfig, draft: Draft) -> FleetConfig:
     shared = replace(
         shared,
         C=plant.C,
-        observer_gain=_filter_gain(scenario, plant.A, plant.B, shared.period, rate),
+        observer_gain=_followers_gain(scenario, shared.period, rate),
         actuator_lag=scenario.world.actuator_lag,
         actuator_gain=draft.gain.actuator,
     )
@@ -56,6 +59,38 @@ def _observer_rate(draft: Draft) -> float:
         K = np.linalg.solve(np.eye(len(K)) + actuator, K)
     fastest = np.abs(np.linalg.eigvals(plant.A + plant.B @ K)).max()
     return float(min(_OBSERVER_LEAD * fastest, 1 / draft.controller.period))
+
+
+def _followers_gain(scenario: Scenario, period: float, rate: float) -> Floats:
+    """Ignore the measured speeds, where `world.model_error` makes them misleading.
+
+    A robot whose A is wrong does not move at the speed that it measures, and so would stay out of
+    place for as long as it moves. A speed that it works out from its positions is always right.
+    """
+    plant, world = scenario.plant, scenario.world
+    gain = _filter_gain(scenario, plant.A, plant.B, period, rate)
+    C = np.eye(len(plant.A)) if plant.C is None else plant.C
+    places = ~np.delete(C, plant.position_states, axis=1).any(axis=1)
+    based = scenario.simulation.dynamics == "mobile"
+    if not world.model_error or based or places.all() or not places.any():
+        return gain
+    noise = np.broadcast_to(world.sensor_noise, len(C))[places]
+    worked_out = noise.max() * rate * math.sqrt(rate * period)
+    if world.model_error * _top_speed(scenario, period) <= worked_out:
+        return gain
+    fewer = replace(plant, C=C[places]), replace(world, sensor_noise=tuple(noise))
+    with suppress(InputError):  # Its positions may not tell its state.
+        blind = replace(scenario, plant=fewer[0], world=fewer[1])
+        return _filter_gain(blind, plant.A, plant.B, period, rate) @ np.eye(len(C))[places]
+    return gain
+
+
+def _top_speed(scenario: Scenario, period: float) -> float:
+    plant, simulation = scenario.plant, replace(scenario.simulation, seed=0)
+    states = simulation.initial_states[:1]
+    if scenario.driven:
+        states = leader_trace(replace(scenario, simulation=simulation), period).states
+    return float(np.abs(states @ plant.A[plant.position_states].T).max())
 
 
 def _filter_gain(scenario: Scenario, A: Floats, G: Floats, period: float, rate: float) -> Floats:

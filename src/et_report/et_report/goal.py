@@ -5,6 +5,7 @@ import numpy as np
 from et_core.errors import InputError
 from et_scenario.model import Goal, Scenario
 from et_sim.trace import Trace
+from et_sim.trials import settled_error
 
 _RAGGED = 0.5  # Seconds at each end of a recording in which a robot may be missing.
 
@@ -25,9 +26,8 @@ def misses(scenario: Scenario, trace: Trace) -> list[str]:
     """
     goal, found, starts = goal_of(scenario), [], []
     if goal.tracking_error is not None:
-        last_tenth = min(0.9 * trace.duration, trace.error_times[-1])
-        starts.append(start := min(goal.settling_time or last_tenth, last_tenth))
-        error = trace.errors[trace.error_times >= start].max()
+        error, start = settled_error(goal, trace)
+        starts.append(start)
         if trace.swamped:
             found.append("rounding swamps the errors, since the leader has run so far away")
         elif not error <= goal.tracking_error:

@@ -5,7 +5,7 @@ import numpy as np
 from et_core.arrays import Bools, Floats
 from et_core.observer import lagged
 from et_sim.batch import Batch, Setup
-from et_sim.seeded_noise import Purpose, generator
+from et_sim.seeded_noise import Purpose, generator, model_errors
 
 
 class Actuators:
@@ -25,6 +25,10 @@ class Actuators:
         faults[: batch.fleets] = 0, 0, 1
         self._faulty = bool((faults != (0, 0, 1)).any())
         self._mean, self._left, self._strength = faults.T[:, :, None]
+        if batch.simulation.dynamics == "mobile" and any(w.model_error for w in worlds):
+            # A base has no A or B to be wrong in, but its wheels and their track can be.
+            errors = batch.gather(lambda design: model_errors(design, (width,)))
+            self._faulty, self._strength = True, self._strength * (1 + errors)
         self._reached = np.zeros_like(self.commands)
 
     def command(self, tick: int, commands: Floats, fresh: Bools | None = None) -> None:

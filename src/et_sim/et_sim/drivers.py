@@ -3,9 +3,8 @@
 import numpy as np
 
 from et_core.arrays import Floats
-from et_scenario.model import LeaderTrace, Scenario
 from et_sim.batch import Batch
-from et_sim.made_leaders import leader_trace
+from et_sim.made_leaders import driven_at_random, made_traces
 from et_sim.plants.base import Plant
 from et_sim.seeded_noise import PerTick
 
@@ -14,12 +13,15 @@ class Drivers:
     def __init__(self, batch: Batch, plant: Plant) -> None:
         self._batch, self._plant = batch, plant
         scenarios = [design.scenario for design in batch.designs]
-        self._tables = [
-            (fleet, scenario.simulation.leader_input.T)
-            for fleet, scenario in enumerate(scenarios)
-            if scenario.simulation.leader_input is not None
-        ]
-        traces = {fleet: self._trace(scenario) for fleet, scenario in enumerate(scenarios)}
+        # Fleets that share a table, as a sweep's do, are driven at once.
+        tables: dict[bytes, tuple[list[int], Floats]] = {}
+        for fleet, scenario in enumerate(scenarios):
+            if (table := scenario.simulation.leader_input) is not None:
+                tables.setdefault(table.tobytes(), ([], table.T))[0].append(fleet)
+        self._tables = [(np.array(fleets), table) for fleets, table in tables.values()]
+        traces = {fleet: each.simulation.leader_trace for fleet, each in enumerate(scenarios)}
+        if random := {k: each for k, each in enumerate(scenarios) if driven_at_random(each)}:
+            traces.update(zip(random, made_traces([*random.values()], batch.period), strict=True))
         self._traces = [trace for trace in traces.values() if trace]
         self._traced = np.flatnonzero([trace is not None for trace in traces.values()])
         self._to_input = np.linalg.pinv(batch.shared.B).T
@@ -27,10 +29,10 @@ class Drivers:
 
     def drive(self, tick: int, actuation: Floats) -> None:
         """Fill in the leaders' rows of `actuation`."""
-        for fleet, (times, *columns) in self._tables:
+        for fleets, (times, *columns) in self._tables:
             now = tick * self._batch.period
             wanted = np.array([np.interp(now, times, column) for column in columns])
-            actuation[fleet] = self._plant.drive(wanted)
+            actuation[fleets] = self._plant.drive(wanted)
         if self._courses:
             _, rates, inputs = self._split(self._courses.at(tick))
             actuation[self._traced] = self._plant.follow(self._traced, rates, inputs)
@@ -43,14 +45,6 @@ class Drivers:
     def _split(self, rows: Floats) -> tuple[Floats, Floats, Floats]:
         n = self._batch.shared.states
         return rows[:, :n], rows[:, n : 2 * n], rows[:, 2 * n :]
-
-    def _trace(self, scenario: Scenario) -> LeaderTrace | None:
-        simulation = scenario.simulation
-        if simulation.leader_trace or simulation.leader_input is not None:
-            return simulation.leader_trace
-        if scenario.world.leader_max_input is None:
-            return None
-        return leader_trace(scenario, self._batch.period)
 
     def _sample(self, block: int, ticks: int) -> Floats:
         times = np.arange(block * ticks, (block + 1) * ticks) * self._batch.period

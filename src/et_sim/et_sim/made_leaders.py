@@ -1,5 +1,7 @@
 """Leaders that no one recorded: driven by a table, or at random within `leader_max_input`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from et_core.arrays import Floats
@@ -16,34 +18,51 @@ _AT_THE_LIMIT = 0.5  # The share of pushes. The others are spread evenly below i
 _UNSTABLE_SHARE = 0.2  # Of the limit, for pushes. The rest is for keeping such a leader upright.
 
 
+def driven_at_random(scenario: Scenario) -> bool:
+    told = scenario.simulation.leader_trace or scenario.simulation.leader_input is not None
+    return scenario.world.leader_max_input is not None and not told
+
+
 def leader_trace(scenario: Scenario, period: float) -> LeaderTrace:
     """Return the scenario's trace, or what its `leader_input` or its seed makes a leader do."""
-    plant, simulation = scenario.plant, scenario.simulation
-    if simulation.leader_trace:
-        return simulation.leader_trace
+    return scenario.simulation.leader_trace or made_traces([scenario], period)[0]
+
+
+def made_traces(scenarios: Sequence[Scenario], period: float) -> list[LeaderTrace]:
+    """Make leaders side by side, for scenarios that share their plant, duration and driver."""
+    plant, simulation = scenarios[0].plant, scenarios[0].simulation
     times = np.arange(int(simulation.duration / period) + 3) * period
-    limits, steadying = np.array(scenario.world.leader_max_input), None
-    if (table := simulation.leader_input) is not None:
-        wanted = np.column_stack([np.interp(times, table[:, 0], each) for each in table.T[1:]])
-    else:
-        beats = times / max(1.0, _PERIODS_A_BEAT * period)
-        seeds = ([simulation.seed, Purpose.LEADER, k] for k in range(len(limits)))
-        wanted = limits * np.column_stack([_pushes(np.random.default_rng(s), beats) for s in seeds])
-        steadying = _steadying_gain(plant.A, plant.B)
     dynamics = "linear" if simulation.dynamics == "mobile" else simulation.dynamics
-    model, n = make_predictor(dynamics, plant.A, plant.B), len(plant.A)
-    rows = np.hstack([np.tile(simulation.initial_states[0], (len(times), 1)), wanted])
-    for tick in range(len(times) - 1):
-        row = rows[tick : tick + 1]
+    model, (n, p) = make_predictor(dynamics, plant.A, plant.B), plant.B.shape
+    steadying = _steadying_gain(plant.A, plant.B) if simulation.leader_input is None else None
+    limits = np.array([each.world.leader_max_input or () for each in scenarios])
+    course = np.empty((len(times), len(scenarios), n + p))
+    course[0, :, :n] = [each.simulation.initial_states[0] for each in scenarios]
+    course[:, :, n:] = np.stack([_wanted(each, times, period) for each in scenarios], axis=1)
+    for tick, rows in enumerate(course[:-1]):
         if steadying is not None:
-            row[:, n:] = (_UNSTABLE_SHARE * row[:, n:] - row[:, :n] @ steadying).clip(
-                -limits, limits
-            )
-        rows[tick + 1, :n] = model.flow(row, period)[0, :n]
-    states = rows[:, :n]
-    nudge = 1e-4 * period
-    rates = (model.flow(rows, nudge) - model.flow(rows, -nudge))[:, :n] / (2 * nudge)
-    return LeaderTrace(source={}, times=times, states=states, rates=rates)
+            pushes = _UNSTABLE_SHARE * rows[:, n:] - rows[:, :n] @ steadying
+            rows[:, n:] = pushes.clip(-limits, limits)
+        course[tick + 1, :, :n] = model.flow(rows, period)[:, :n]
+    nudge, traces = 1e-4 * period, []
+    for rows in map(np.ascontiguousarray, course.swapaxes(0, 1)):
+        rates = (model.flow(rows, nudge) - model.flow(rows, -nudge))[:, :n] / (2 * nudge)
+        traces.append(LeaderTrace(source={}, times=times, states=rows[:, :n], rates=rates))
+    return traces
+
+
+def _wanted(scenario: Scenario, times: Floats, period: float) -> Floats:
+    if (table := scenario.simulation.leader_input) is not None:
+        return np.column_stack([np.interp(times, table[:, 0], each) for each in table.T[1:]])
+    limits, beats = (
+        np.array(scenario.world.leader_max_input),
+        times / max(1.0, _PERIODS_A_BEAT * period),
+    )
+    seeds = ([scenario.simulation.seed, Purpose.LEADER, k] for k in range(len(limits)))
+    wanted: Floats = limits * np.column_stack(
+        [_pushes(np.random.default_rng(s), beats) for s in seeds]
+    )
+    return wanted
 
 
 def _pushes(random: np.random.Generator, beats: Floats) -> Floats:

@@ -20,10 +20,21 @@ class Purpose(IntEnum):
     LOSS = 3
     REPAIR = 4
     LEADER = 5
+    MODEL = 6
 
 
 def generator(design: Setup, purpose: Purpose, block: int = 0) -> np.random.Generator:
     return np.random.default_rng([design.scenario.simulation.seed, purpose, block])
+
+
+def model_errors(design: Setup, shape: tuple[int, ...]) -> Floats:
+    """Return the part by which each robot differs in each entry of a model. The leader is exact."""
+    bound = design.scenario.world.model_error
+    errors = generator(design, Purpose.MODEL).uniform(
+        -bound, bound, (len(design.fleet.names), *shape)
+    )
+    errors[0] = 0
+    return errors
 
 
 class PerTick:

@@ -21,16 +21,20 @@ class Nonlinear(Predictor):
     horizon = 120.0
 
     def __init__(self, field: Field, A: Floats) -> None:
-        self._field = field
+        self.field = field
         self._states = len(A)
         fastest = float(np.abs(np.linalg.eigvals(A)).max())
         self._longest = _RADIANS_A_STEP / max(fastest, _RADIANS_A_STEP / _LONGEST_STEP)
+
+    def bent(self, x: Floats) -> Floats:
+        """Return what the entries of A multiply, for states as `field` takes them."""
+        return x
 
     def flow(self, rows: Floats, seconds: float) -> Floats:
         moved = rows.copy()
         if seconds == 0:
             return moved
-        f, n = self._field, self._states
+        f, n = self.field, self._states
         x, u = rows[:, :n].T, rows[:, n:].T
         steps, h = self._steps(seconds)
         for _ in range(steps):

@@ -14,14 +14,17 @@ _FEW_ROWS = 8  # Up to here plain floats beat arrays. A node has a row a neighbo
 class Pendulum(Nonlinear):
     def __init__(self, A: Floats, B: Floats) -> None:
         def field(x: Floats, u: Floats) -> Floats:
-            bent = x.copy()
-            bent[0] = np.sin(x[0])
-            rate: Floats = A.dot(bent) + B.dot(u)
+            rate: Floats = A.dot(self.bent(x)) + B.dot(u)
             return rate
 
         super().__init__(field, A)
         self._gravity, self._friction = A[1].tolist()
         self._torque = B[1]
+
+    def bent(self, x: Floats) -> Floats:
+        bent = x.copy()
+        bent[0] = np.sin(x[0])
+        return bent
 
     def flow(self, rows: Floats, seconds: float) -> Floats:
         if len(rows) > _FEW_ROWS or seconds == 0:

@@ -16,6 +16,11 @@ CLOCK = Topic("/clock", "Clock", "rosgraph_msgs/msg/Clock")
 def for_gazebo(scenario: Scenario) -> Scenario:
     """Return `scenario` with each node wired to its model, or say why no world matches it."""
     rig = rig_for(scenario)
+    if scenario.world.model_error and scenario.simulation.dynamics != "mobile":
+        raise InputError(
+            f"{scenario.source}: world.model_error: Gazebo's pendulums are all built to the model; "
+            "leave it out, or use the simulator builtin"
+        )
     for name in scenario.names:
         if name == "world" or (name.startswith("__") and name.endswith("__")):
             raise InputError(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from et_sim.batch import Batch
 from et_sim.plants.base import Plant
+from et_sim.plants.mismatched import MismatchedPlant
 from et_sim.plants.mobile import MobilePlant
 from et_sim.plants.model import ModelPlant
 
@@ -14,4 +15,5 @@ PLANTS: dict[str, Callable[[Batch], Plant]] = {
 
 def make_plant(batch: Batch) -> Plant:
     """Any other name is a predictor's: linear, pendulum or a user's module:function."""
-    return PLANTS.get(batch.simulation.dynamics, ModelPlant)(batch)
+    exact = not any(design.scenario.world.model_error for design in batch.designs)
+    return PLANTS.get(batch.simulation.dynamics, ModelPlant if exact else MismatchedPlant)(batch)

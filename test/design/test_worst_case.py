@@ -25,6 +25,7 @@ from et_report.run_table import bound_rows
 from et_scenario import parse_scenario
 from et_sim.batch import Batch
 from et_sim.radio import Radio
+from et_sim.world import World
 from support.agent_fleet import AgentFleet
 from support.harm import most_harm
 from support.scenarios import changed, designed
@@ -91,8 +92,17 @@ def drawn(seed):
     }
 
 
+def bang_bang_noise(world, block, ticks, draw=World._draw_noise):
+    """Each error is at its bound, and keeps its sign for a while."""
+    noise, hold = draw(world, block, ticks), 2 ** np.arange(6)
+    robots = np.arange(noise.shape[1])
+    held = np.arange(ticks)[:, None] // hold[robots % 6] * hold[robots % 6]
+    return np.sign(noise[held, robots]) * np.abs(noise).max(axis=(0, 1))
+
+
 @pytest.mark.parametrize("seed", range(20))
-def test_no_leader_passes_the_bound(seed):
+def test_no_leader_passes_the_bound(seed, monkeypatch):
+    monkeypatch.setattr(World, "_draw_noise", bang_bang_noise)
     result = by_hand(drawn(seed))
     found = most_harm(result, seconds=4, generations=3, population=12, seed=seed)
     assert (found <= bounds(result)).all()

@@ -29,7 +29,7 @@ def _row(name: str, tested: Design) -> list[str]:
     proposal = Proposal(replace(tested.controller, max_input=None))
     lifted = built(scenario, weighting_for(scenario), proposal)
     started = time.process_time()
-    bound = float(distance_bounds(scenario, lifted.fleet).max())
+    bound = float(distance_bounds(scenario, lifted.fleet).distances.max())
     seconds = time.process_time() - started
     found = most_harm(lifted, seconds=5, generations=15, population=48).max()
     proved = design(replace(scenario, goal=Goal(max_error=round_up(bound), proof=WORST_CASE)))

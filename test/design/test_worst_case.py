@@ -1,7 +1,7 @@
 """The bound on `max_error`: no leader passes it, and it is withheld where it must be."""
 
 import re
-from dataclasses import fields, make_dataclass, replace
+from dataclasses import asdict, fields, make_dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy.linalg import null_space
 
 from et_core.errors import InputError
 from et_design.designer import built
+from et_design.rounding import round_up
 from et_design.values import Proposal
 from et_design.weighting import weighting_for
 from et_design.worst_case.bound import distance_bounds
@@ -21,6 +22,7 @@ from et_design.worst_case.timing import Timing
 from et_design.worst_case.verifier import Rejected, verify
 from et_fleet import simulate, vary
 from et_report.design_summary import DesignSummary
+from et_report.run_page import write_report
 from et_report.run_table import bound_rows
 from et_scenario import parse_scenario
 from et_sim.batch import Batch
@@ -172,6 +174,7 @@ def test_inputs_stay_within_the_limit_that_the_reason_asks_for():
         ({"plant": {"angles": [0]}}, "plant.angles"),
         ({"robot": {"start_paused": True}}, "robot.start_paused"),
         ({"controller": {"max_skew": 0.1}, "world": {"max_outage": 0.3}}, "max_skew is 0.1 s"),
+        ({"controller": {"max_jump": 0.01}}, "a true sample may be refused"),
         ({"controller": {"heartbeat": 0}}, "heartbeat is off"),
         (
             {"controller": {"leader_timeout": 1.5}, "world": {"max_outage": 0.3}},
@@ -235,6 +238,49 @@ def test_robots_with_all_their_guards_sit_out_the_stated_outage():
     assert worst == pytest.approx(simulate(result).worst_error) and worst <= bounds(result).max()
 
 
+@pytest.mark.parametrize("plant", [{"C": [[1, 0]]}, {}])
+def test_nodes_believe_every_sample_that_the_bound_allows(plant):
+    """In millimetres, where the usual `max_jump` is far too low."""
+    table = [[0.05 * k, 1000 * (-1) ** (k // 40)] for k in range(80)]
+    sections = {"plant": plant, "graph": {"followers": 2, "offsets": None}}
+    sections["world"] = {"leader_max_input": 1000, "sensor_noise": 0}
+    sections["simulation"] = {"leader_input": table, "initial_states": [[0, 0]] * 3}
+    result = cars(**sections, controller={"drift": 50})
+    fleet = AgentFleet(result)
+    assert fleet.run(4) <= bounds(result).max() and fleet.stops == 0
+
+    def given(size):
+        return cars(**sections, controller={"drift": 50, "max_jump": size})
+
+    assert given(0.5).max_error_certified is None
+    assert given(0).max_error_certified == result.max_error_certified
+    assert given(result.fleet.shared.max_jump).certificate_applies
+
+
+def test_news_that_is_passed_on_between_ticks_is_in_the_bound():
+    table = [[0.05 * k, (-1) ** (k // 12)] for k in range(80)]
+    result = cars(world={"delay": 0}, simulation={"leader_input": table})
+    problem, _ = problem_of(result.scenario, result.fleet, Timing.of(result.scenario, result.fleet))
+    fleet, ages = AgentFleet(result), []
+    leader, *followers = fleet.agents
+
+    def sample(stamp, x, sample=leader.sample):
+        tick = sample(stamp, x)
+        news = tick.message
+        for sender, follower in zip(result.fleet.names, followers, strict=False):
+            if news:
+                follower.receive(sender, news)
+                news = follower.pass_on()
+        return tick
+
+    leader.sample = sample
+    for _ in range(80):
+        fleet.step()
+        assert (fleet.distances <= bounds(result)).all()
+        ages.append((leader.now - followers[-1].leader_stamp) // fleet.batch.period_ns)
+    assert min(ages) == problem.delays[-1, 0] == 0
+
+
 def swaying(size):
     times = np.arange(0, 8.1, 0.02)
     return np.column_stack([times, size * (1 - np.cos(times)), size * np.sin(times)]).tolist()
@@ -256,6 +302,21 @@ def test_the_bound_applies_only_to_a_run_that_it_is_for(simulation, phrase):
     assert (phrase or "all of this scenario") in dict(bound_rows(result))["proved distance"]
     figures = DesignSummary.of(result).figures(simulate(result))
     assert figures["certificate_applies"] == result.certificate_applies == (phrase is None)
+
+
+def test_the_report_has_the_bound_or_the_reason(tmp_path):
+    def page(result):
+        write_report(result, simulate(result), tmp_path / "run.html", "a test")
+        return (tmp_path / "run.html").read_text("utf-8")
+
+    apart = cars(simulation={"duration": 1, "initial_states": [[0, 0]] * 4})
+    shown = page(apart)
+    assert re.search(rf"Proved distance.{{0,30}}{round_up(apart.max_error_certified):g}", shown)
+    assert "above the proved distance, which is not for followers that start out of" in shown
+    lossy = cars(world={"loss": 0.1}, simulation={"duration": 1})
+    assert "give world.max_outage" in page(lossy)
+    for summary in map(DesignSummary.of, (apart, lossy)):
+        assert DesignSummary.from_json(asdict(summary)) == summary
 
 
 def test_a_variant_keeps_the_bound_only_if_it_still_holds():

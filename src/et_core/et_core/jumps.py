@@ -9,7 +9,7 @@ from et_core.config import Shared
 from et_core.prediction.linear import Linear
 from et_core.stamps import NEVER, SECOND
 
-_SPEED_SPAN = SECOND // 5  # Speed is taken over this long, so that noise does not count.
+SPEED_SPAN = SECOND // 5  # Speed is taken over this long, so that noise does not count.
 _LONGEST = 600.0  # Seconds. After a longer silence a robot may be anywhere.
 
 #: A stamp, the measured values, and the same weighted.
@@ -53,7 +53,7 @@ class JumpCheck:
         elif not self._reaches(self._good, sample, u):
             self.jump, self._refused = self._distance(self._good, sample), sample
             return False
-        if self._speed is None or stamp - self._mark[0] > _SPEED_SPAN:
+        if self._speed is None or stamp - self._mark[0] > SPEED_SPAN:
             seconds = max(stamp - self._mark[0], 1) / SECOND
             self._speed, self._mark = math.dist(sample[2], self._mark[2]) / seconds, sample
         self._good = sample

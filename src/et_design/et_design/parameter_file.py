@@ -12,6 +12,7 @@ from et_core.parameters import (
     to_parameters,
 )
 from et_design.result import Design
+from et_design.rounding import round_up
 from et_scenario.files import PathLike, atomic_write
 from et_scenario.parameter_file import read_parameters as read_parameters  # Its earlier home.
 
@@ -49,7 +50,9 @@ def _header(design: Design) -> list[str]:
         figure = "none" if bound is None else f"{bound:.6g}"
         lines.append(f"{label} bound on the summed squared error in the long run: {figure}.")
     if (distance := design.max_error_certified) is not None:
-        lines.append(f"Certified bound on a follower's distance from its place: {distance:.6g}.")
+        lines.append(
+            f"Certified bound on a follower's distance from its place: {round_up(distance):g}."
+        )
     if design.not_covered:
         lines.append(f"Not covered: {'; '.join(design.not_covered)}.")
     if design.assumes:

@@ -1,6 +1,7 @@
 """A design's bound on `max_error`, or why it has none."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from et_design.worst_case.conditions import (
     left_out,
     start_matters,
 )
+from et_design.worst_case.jumps import least_jump
 from et_design.worst_case.problem import BEYOND_MEASURE, Unproved, problem_of
 from et_design.worst_case.solver import Solver
 from et_design.worst_case.timing import Timing
@@ -25,7 +27,14 @@ _TRIGGER = ("drift", "interval", "copies")
 _LEAST = 1e-5  # Of the goal. With no noise at all the bound would be one on rounding.
 
 
-def distance_bounds(scenario: Scenario, fleet: FleetConfig) -> Floats:
+class Proved(NamedTuple):
+    """Each follower's bound, for nodes with this `max_jump`: the fleet's, unless it is too low."""
+
+    distances: Floats
+    max_jump: float
+
+
+def distance_bounds(scenario: Scenario, fleet: FleetConfig) -> Proved:
     """Return each follower's bound, as the verifier accepts it, or raise `Unproved`."""
     check_scenario(scenario)
     timing = Timing.of(scenario, fleet)
@@ -39,22 +48,28 @@ def distance_bounds(scenario: Scenario, fleet: FleetConfig) -> Floats:
     except Rejected as complaint:
         raise Unproved(f"the verifier rejected the solver's answer ({complaint})") from None
     needed, limit = proof.inputs.max(axis=0), fleet.shared.max_input
+    would_be = f"this controller's bound would be {round_up(proof.distances.max()):g}"
     if limit is not None and (needed > limit).any():
         raise Unproved(
-            f"an input may be clipped. With a controller.max_input of {limits(needed)} this "
-            f"controller's bound would be {round_up(proof.distances.max()):g}"
+            f"an input may be clipped. With a controller.max_input of {limits(needed)} {would_be}"
         )
-    bounds: Floats = np.maximum(proof.distances, _LEAST * (scenario.max_error or 0))[groups]
-    return bounds
+    jump, least = fleet.shared.max_jump, round_up(least_jump(fleet.shared, problem, needed))
+    if scenario.controller.max_jump and jump < least:
+        raise Unproved(
+            f"a true sample may be refused. With a controller.max_jump of {least:g} {would_be}"
+        )
+    bounds = np.maximum(proof.distances, _LEAST * (scenario.max_error or 0))[groups]
+    return Proved(bounds, jump and max(jump, least))
 
 
 def with_distance_bounds(design: Design) -> Design:
     try:
-        bounds = distance_bounds(design.scenario, design.fleet)
+        bounds, jump = distance_bounds(design.scenario, design.fleet)
     except Unproved as reason:
         return replace(design, max_error_uncertified=str(reason))
     by_robot = dict(zip(design.scenario.graph.followers, bounds.tolist(), strict=True))
-    return _with_coverage(replace(design, max_error_certified_by_robot=by_robot))
+    fleet = replace(design.fleet, shared=replace(design.fleet.shared, max_jump=jump))
+    return _with_coverage(replace(design, fleet=fleet, max_error_certified_by_robot=by_robot))
 
 
 def carried_over(design: Design, varied: Design) -> Design:

@@ -9,6 +9,7 @@ from et_core.config import FleetConfig
 from et_design.certificate.keys import fields_outside, keys_outside
 from et_design.sampling import discretise
 from et_design.values import initial_errors
+from et_design.worst_case.jumps import depends_on_states
 from et_design.worst_case.problem import Unproved
 from et_design.worst_case.responses import MOST_TICKS
 from et_design.worst_case.solver import ripple
@@ -23,7 +24,7 @@ _INSIDE = {
     "goal": "tracking_error settling_time max_error proof",
     "controller": "law period Q R theta alpha trigger solver lambda_estimate lambda_margin drift "
     "heartbeat look_ahead estimator_rate copies interval max_input safe_command "
-    "neighbour_timeout leader_timeout sensor_timeout max_skew",
+    "neighbour_timeout leader_timeout sensor_timeout max_skew max_jump",
     "world": "sensor_noise disturbance delay loss loss_burst repair max_outage actuator_lag "
     "actuator_strength leader_max_input",
     "simulation": "duration seed initial_states leader_input leader_trace actuator_timeout",
@@ -124,8 +125,9 @@ def assumed(scenario: Scenario, fleet: FleetConfig) -> tuple[str, ...]:
     provisos = {
         "robots start together, tick at the same instants, and act on every sample": True,
         "the leader starts as in the scenario": start_matters(scenario, fleet),
+        "no robot swings so fast that its samples pass max_jump": depends_on_states(fleet.shared),
         "a follower's real input is constant between ticks": True,
-        "at each hop news takes the delay, rounded up to a tick": exact,
+        "at each hop news takes the delay, or until the tick after it": exact,
         "at each hop news takes at most the delay and max_outage": not exact,
     }
     return tuple(phrase for phrase, applies in provisos.items() if applies)

@@ -22,8 +22,8 @@ class Timing:
     flight: int
     outage: int
     wait: int
-    #: Whether news may also come sooner than its flight, as a stated outage allows.
-    jitters: bool
+    #: The least ticks for each hop, in fractions, since nodes pass news on between ticks.
+    haste: float
     #: Seconds of a broadcast's age that a node does not put down to its sender's clock.
     excused: float
     #: The most ticks in a row at which the leader has no news, and any robot says nothing.
@@ -50,7 +50,7 @@ class Timing:
             flight=max(math.ceil(world.delay / period - 1e-6), 1),
             outage=math.ceil((world.max_outage or 0) / period - 1e-6),
             wait=0 if leader.interval is None else ticks(interval) - 1,
-            jitters=world.max_outage is not None,
+            haste=world.delay / period if world.max_outage is None else 0.0,
             excused=shared.delay + 2 * period,
             silence=ticks(min(interval, leaders_heartbeat(shared))) - 1 + postponed,
             quiet=ticks(nanoseconds(shared.heartbeat or None)) - 1 + postponed,
@@ -58,7 +58,8 @@ class Timing:
         )
 
     def soonest(self, hops: Ints) -> Ints:
-        return hops * (0 if self.jitters else self.flight)
+        ticks: Ints = (hops * self.haste + 1e-6).astype(int)
+        return ticks
 
     def latest(self, hops: Ints) -> Ints:
         return hops * (self.flight + self.outage + self.wait) - self.wait

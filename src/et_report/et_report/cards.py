@@ -7,6 +7,7 @@ import numpy as np
 
 from et_core.arrays import Ints
 from et_core.broadcasts import Reason
+from et_design.rounding import round_up
 from et_report.design_summary import DesignSummary
 from et_report.goal import misses
 from et_report.html_page import Table, readable, render
@@ -35,7 +36,7 @@ def cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card
     share = f"{100 * trace.messages / every_tick:.3g}% of the {every_tick:,}"
     found = [Card("Messages", trace.messages, f"{share} of broadcasting at every tick")]
     if by_distance(scenario):
-        found = [*_distance_cards(scenario, trace), *found, _rate(scenario, trace)]
+        found = [*_distance_cards(scenario, summary, trace), *found, _rate(scenario, trace)]
     if trace.repairs:
         found.append(Card("Repairs", trace.repairs, "lost broadcasts that were sent again"))
     if by_squares(scenario):
@@ -53,7 +54,7 @@ def by_squares(scenario: Scenario) -> bool:
     return not by_distance(scenario) or bool(scenario.goal and scenario.goal.tracking_error)
 
 
-def _distance_cards(scenario: Scenario, trace: Trace) -> list[Card]:
+def _distance_cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card]:
     worst, goal, unit = trace.worst_error, scenario.max_error, distance_unit(scenario)
     if worst is None:
         return []
@@ -69,6 +70,11 @@ def _distance_cards(scenario: Scenario, trace: Trace) -> list[Card]:
         note += " in this run"
         note += f", from {settling:g} s on" if settling else ""
         found.append(Card("Goal", f"{goal:g}{unit}", note, missed))
+    if (bound := summary.max_error_certified) is not None:
+        but, above = "; ".join(summary.max_error_not_covered), not worst <= bound
+        note = f"but not for {but}" if but else "for any leader within its limit"
+        note += ". This run is above it" if above else ""
+        found.append(Card("Proved distance", f"{round_up(bound):g}{unit}", note, above))
     return found
 
 

@@ -1,7 +1,7 @@
 """What a report says of a design, in plain values that a recording can keep."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from et_design.result import Design
@@ -32,6 +32,8 @@ class DesignSummary:
     thresholds: dict[str, list[float]]
     evidence: str | None = None
     max_error_certified: float | None = None
+    max_error_uncertified: str | None = None
+    max_error_not_covered: list[str] = field(default_factory=list)
 
     def figures(self, trace: Trace) -> dict[str, Any]:
         """Return what `--json` prints of a run of this design."""
@@ -52,6 +54,9 @@ class DesignSummary:
         def optional(name: str) -> float | None:
             return None if stored[name] is None else float(stored[name])
 
+        def words(name: str) -> str | None:
+            return str(stored[name]) if stored.get(name) else None
+
         if not 1e-9 <= stored["period"] < 1e9:
             raise ValueError("the period is out of range")
         return cls(
@@ -65,10 +70,12 @@ class DesignSummary:
             delta_certified=optional("delta_certified"),
             not_covered=list(map(str, stored["not_covered"])),
             warnings=list(map(str, stored["warnings"])),
-            evidence=str(stored["evidence"]) if stored.get("evidence") else None,
+            evidence=words("evidence"),
             max_error_certified=optional("max_error_certified")
             if "max_error_certified" in stored
             else None,
+            max_error_uncertified=words("max_error_uncertified"),
+            max_error_not_covered=list(map(str, stored.get("max_error_not_covered", ()))),
             matrices={
                 k: [list(map(float, row)) for row in v] for k, v in stored["matrices"].items()
             },
@@ -101,6 +108,8 @@ class DesignSummary:
             warnings=list(design.warnings),
             evidence=design.evidence,
             max_error_certified=design.max_error_certified,
+            max_error_uncertified=design.max_error_uncertified,
+            max_error_not_covered=list(design.max_error_not_covered),
             matrices={name: matrix.tolist() for name, matrix in matrices.items()},
             thresholds={name: [min(each), max(each)] for name, each in used.items() if each},
         )

@@ -53,6 +53,7 @@ def write_run(
             cards=cards.cards(scenario, summary, trace),
             not_covered=summary.not_covered if certified else (),
             evidence=summary.evidence,
+            unproved=cards.by_distance(scenario) and summary.max_error_uncertified,
             warnings=[*warnings, *summary.warnings],
         )
         sections = [

@@ -48,6 +48,10 @@ def trace_warnings(
             f"followers lost the leader and engaged again {(engagements - 1).clip(0).sum()} times: "
             "shorten controller.heartbeat, or lengthen the timeouts"
         )
+    if (distance := summary.max_error_certified) and (trace.worst_error or 0) > distance:
+        but = "; ".join(summary.max_error_not_covered)
+        why = f"is not for {but}" if but else "assumes what `et-fleet design` lists"
+        yield f"the worst error is above the proved distance, which {why}"
     bound = summary.delta_certified
     if trace.swamped:
         yield SWAMPED

@@ -92,6 +92,30 @@ def test_one_robot_or_the_fleet_is_paused_and_a_restart_does_not_undo_that(bench
     assert lines[-1].endswith("tracking")
 
 
+def test_a_leader_with_a_state_folder_remembers_a_pause(bench, tmp_path, monkeypatch, capfd):
+    monkeypatch.setenv("ET_FLEET_STATE_DIR", str(tmp_path / "state"))
+    chain = Chain(bench)
+
+    def restart():
+        bench.remove(chain.nodes["leader"])
+        chain.start("leader")
+
+    chain.start("leader")
+    bench.spin_until(lambda: len(chain.tick()) == 3, "all to follow")
+    chain.order(True, "leader")
+    restart()
+    assert not any(chain.tick() for _ in range(40))
+    chain.order(False, "leader")
+    restart()
+    assert not chain.nodes["leader"].agent.paused
+    bench.spin_until(lambda: len(chain.tick()) == 3, "all to follow")
+
+    (tmp_path / "state").rmdir()
+    (tmp_path / "state").touch()
+    assert chain.order(True, "leader")["follower_3"] == "paused"
+    assert "a restart will undo this order" in capfd.readouterr().err
+
+
 def test_a_pause_that_no_one_confirms_fails_and_says_so():
     done = et_fleet("pause", "ada", "--namespace", "nowhere", "--timeout", 0.1)
     assert done.returncode == 1 and "ada: no answer" in done.stdout

@@ -26,7 +26,7 @@ from et_agent.tf2_frames import use_tf2
 from et_agent.watchdog import Watchdog
 from et_agent.wiring import pause_troubles, sensor_troubles
 from et_core.agent import Agent, Tick
-from et_core.config import LEADER, Robot, Shared
+from et_core.config import Robot, Shared
 from et_core.errors import InputError
 from et_core.interface import broadcast_topic
 from et_core.sensors import READERS, BadSample, make_reader
@@ -86,8 +86,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
             self.create_subscription(sensor, latched, self._on_latched, LATCHED)
         self._watchdog = Watchdog(self, self._sensor.topic_name, shared.sensor_timeout)
         self._timing = SampleTiming(shared, self._sensor.topic_name)
-        held = interface.start_paused and name == LEADER and not self._lockstep
-        self._switch = PauseSwitch(self, self.agent, held, self._note_mode)
+        self._switch = PauseSwitch(self, self.agent, interface, self._note_mode)
         self._last_stamp = NEVER
         self._logged_at = self._inspected_at = time.monotonic()
         every = 1.0 if self._lockstep else min(shared.sensor_timeout / _CHECKS_A_TIMEOUT, 1.0)

@@ -1,6 +1,8 @@
 """`NAME/pause` holds a robot, and `NAME/mode` confirms it whatever becomes of diagnostics."""
 
+import os
 from collections.abc import Callable
+from pathlib import Path
 
 from rclpy.node import Node
 from std_msgs.msg import Bool, String
@@ -8,7 +10,8 @@ from std_msgs.msg import Bool, String
 from et_agent.qos import MODE, ORDERS
 from et_agent.repair import quicken_repair
 from et_core.agent import Agent
-from et_core.interface import mode_topic, pause_topic
+from et_core.config import LEADER
+from et_core.interface import STATE_VARIABLE, Interface, mode_topic, pause_topic
 
 #: On `NAME/mode`, in place of the state: the robot's own `pause` topic holds it.
 HELD = "held"
@@ -17,12 +20,19 @@ HELD = "held"
 class PauseSwitch:
     """`changed` is called after each order."""
 
-    def __init__(self, node: Node, agent: Agent, held: bool, changed: Callable[[], None]) -> None:
+    def __init__(
+        self, node: Node, agent: Agent, interface: Interface, changed: Callable[[], None]
+    ) -> None:
         self._node, self._agent, self._changed = node, agent, changed
+        name, real = agent.robot.name, not interface.lockstep
+        self._mark = _mark_of(node) if real else None
+        held = real and interface.start_paused and name == LEADER
+        if self._mark and os.access(self._mark, os.F_OK):
+            node.get_logger().info("it was paused when it last ran, and waits for a resume")
+            held = True
         self.held, self._told = held, ""
         if held:
             agent.pause(True)
-        name = agent.robot.name
         quicken_repair(node, mode_topic(name))
         self._publisher = node.create_publisher(String, mode_topic(name), MODE)
         self.orders = node.create_subscription(Bool, pause_topic(name), self._on_order, ORDERS)
@@ -39,6 +49,28 @@ class PauseSwitch:
         if order.data != self.held:
             word = "paused" if order.data else "resumed"
             self._node.get_logger().info(f"{word} through {self.orders.topic_name}")
+            self._remember(order.data)
         self.held = order.data
         self._agent.pause(order.data)
         self._changed()
+
+    def _remember(self, held: bool) -> None:
+        if self._mark is None:
+            return
+        try:
+            if held:
+                self._mark.parent.mkdir(parents=True, exist_ok=True)
+                self._mark.touch()
+            else:
+                self._mark.unlink(missing_ok=True)
+        except OSError as error:
+            self._node.get_logger().warning(
+                f"a restart will undo this order: {error}. Set {STATE_VARIABLE} to a folder that "
+                "this node may write to"
+            )
+
+
+def _mark_of(node: Node) -> Path | None:
+    """The file that tells a node's next start that it is paused."""
+    folder, name = os.environ.get(STATE_VARIABLE), node.get_fully_qualified_name()
+    return Path(folder, f"{name[1:].replace('/', '.')}.paused") if folder else None

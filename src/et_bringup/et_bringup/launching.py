@@ -21,6 +21,7 @@ from et_bringup import tied
 from et_bringup.plan import Program, drivers_under, robot, take_over
 from et_core.checks import absolute_namespace
 from et_core.errors import InputError, RunError
+from et_core.interface import STATE_VARIABLE
 
 #: An argument's name, then its default and description.
 Arguments = Mapping[str, tuple[str, str]]
@@ -50,7 +51,12 @@ def describe(
 
     def begin(context: Any) -> list[Any]:
         values = {name: context.launch_configurations[name] for name in every}
-        return start({**values, "pushed": context.launch_configurations.get("ros_namespace") or ""})
+        values["pushed"] = context.launch_configurations.get("ros_namespace") or ""
+        if not flag(values, "respawn") or os.environ.get(STATE_VARIABLE):
+            return start(values)
+        # No one is there when a node respawns, so it must not forget that it was paused.
+        folder, remove_folder = scratch_folder()
+        return [remove_folder, *start({**values, "state": str(folder)})]
 
     return LaunchDescription([*declared, OpaqueFunction(function=begin)])
 
@@ -115,6 +121,7 @@ def action(
         output="screen",
         prefix=tied_prefix(),
         on_exit=on_exit,
+        additional_env={STATE_VARIABLE: values["state"]} if "state" in values else None,
         respawn=respawn,
         respawn_delay=_SECONDS_TO_RESPAWN,
         **options,

@@ -10,6 +10,8 @@ from et_core.sensors import READERS, Reader
 
 #: The node that pauses and resumes a fleet, and its enclave in the security policy.
 OPERATOR = "et_fleet_operator"
+#: Names the folder in which a node remembers that it is paused.
+STATE_VARIABLE = "ET_FLEET_STATE_DIR"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

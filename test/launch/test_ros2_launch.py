@@ -12,7 +12,7 @@ import pytest
 from et_bringup.resources import launch_dir
 from et_design.parameter_file import write_parameters
 from support.manual import ROOT, blocks
-from support.processes import PATIENCE, wait_until
+from support.processes import PATIENCE, et_fleet, wait_until
 from support.scenarios import designed, small, written
 
 pytestmark = [
@@ -112,6 +112,16 @@ def test_respawn_starts_a_dead_node_again_but_not_one_with_wrong_input(ros2_laun
     assert len(pids(launch, "ada")) == 2 and "exit code 2" in launch.output
 
 
+def test_a_leader_that_respawns_is_still_paused(ros2_launch, bench, tmp_path):
+    launch = ros2_launch("leader", "respawn:=true", f"namespace:={bench.namespace}")
+    paused = et_fleet("pause", "--namespace", bench.namespace, "--timeout", PATIENCE)
+    assert paused.returncode == 0, paused.stderr
+    os.kill(*pids(launch, "leader"), signal.SIGKILL)
+    wait_until(lambda: "it was paused when it last ran" in launch.output, "the second node")
+    launch.terminate()
+    wait_until(lambda: not list((tmp_path / "tmp").glob("et-fleet-*")), "its folder to go")
+
+
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_a_follower_stops_its_robot_and_ends_with_its_launch(ros2_launch, bench, number):
     fleet = bench.namespace
@@ -165,9 +175,10 @@ def test_ctrl_c_is_heard_while_the_fleet_is_designed(ros2_launch, tmp_path):
     assert not re.search("running|Traceback|escalating", launch.output)
 
 
-def test_a_fleet_runs_in_real_time_and_ends_with_the_table(ros2_launch, tmp_path):
-    scenario = small(controller={"period": 0.02}, simulation={"duration": 1})
-    launch = ros2_launch("fleet", f"scenario:={written(scenario, tmp_path)}")
+def test_a_new_scenario_runs_in_real_time_and_ends_with_the_table(ros2_launch, tmp_path):
+    assert et_fleet("new", scenario := tmp_path / "fleet.yaml").returncode == 0
+    scenario.write_text(scenario.read_text().replace("duration: 20", "duration: 2"))
+    launch = ros2_launch("fleet", f"scenario:={scenario}")
     assert launch.wait(PATIENCE) == 0
     assert re.search(r"messages +\d+ \(at every tick it would be 200\)", launch.output)
     assert float(re.search(r"real-time factor +(\S+)", launch.output)[1]) <= 1

@@ -24,4 +24,4 @@ def test_no_module_is_more_than_five_imports_below_the_designer():
 
 def test_the_values_import_no_stage():
     assert imported("et_design.values") == {"et_design.network"}
-    assert imported("et_design.network") == set()
+    assert imported("et_design.network") == imported("et_design.rounding") == set()

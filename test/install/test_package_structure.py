@@ -95,7 +95,8 @@ def test_imports_point_one_way(package):
 
 def test_reports_know_a_design_but_not_the_designer():
     used = modules_imported(source("et_report"))
-    assert {name for name in used if name.startswith("et_design")} == {"et_design.result"}
+    used = {name for name in used if name.startswith("et_design")}
+    assert used == {"et_design.result", "et_design.rounding"}
 
 
 def test_the_architecture_page_shows_the_same_order():

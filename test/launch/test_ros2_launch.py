@@ -176,7 +176,8 @@ def test_ctrl_c_is_heard_while_the_fleet_is_designed(ros2_launch, tmp_path):
 
 
 def test_a_new_scenario_runs_in_real_time_and_ends_with_the_table(ros2_launch, tmp_path):
-    assert et_fleet("new", scenario := tmp_path / "fleet.yaml").returncode == 0
+    scenario = tmp_path / "fleet.yaml"
+    assert et_fleet("new", scenario).returncode == 0
     scenario.write_text(scenario.read_text().replace("duration: 20", "duration: 2"))
     launch = ros2_launch("fleet", f"scenario:={scenario}")
     assert launch.wait(PATIENCE) == 0

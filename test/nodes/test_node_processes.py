@@ -39,7 +39,8 @@ def edit(path: Path, **changes):
 )
 def test_a_node_with_wrong_parameters_exits_and_names_them(processes, params, name, changes, cause):
     edit(params[1], **changes)
-    node = processes.start(plan.robot(name, params[1]).command())
+    command = plan.robot("follower_1", params[1]).command()
+    node = processes.start(word.replace(":=follower_1", f":={name}") for word in command)
     assert node.wait(120) == 2
     assert cause in node.log and "Traceback" not in node.log
 

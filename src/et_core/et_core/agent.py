@@ -260,8 +260,9 @@ class FollowerAgent(Agent):
 
     @property
     def leader_stamp(self) -> int:
-        """The stamp of the freshest leader data in use, or `NEVER`."""
-        return int(self._group.supervisor.leader_stamp[0])
+        """The stamp of the leader's latest word that has reached it, or `NEVER`."""
+        supervisor = self._group.supervisor
+        return int(max(supervisor.leader_stamp[0], supervisor.ran_at[0], supervisor.paused_at[0]))
 
     def uses(self, neighbour: str) -> bool:
         """Whether that neighbour is alive, and follows the leader."""

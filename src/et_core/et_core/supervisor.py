@@ -64,7 +64,7 @@ class Supervisor:
         self.paused: Bools = np.zeros(count, bool)
         #: The leader's stamps of the latest pause heard of, and of its latest other word.
         self.paused_at: Ints = np.full(count, NEVER)
-        self._ran_at = np.full(count, NEVER)
+        self.ran_at: Ints = np.full(count, NEVER)
         self._met_at = np.full(count, NEVER)
         self.usable: Bools = np.zeros(links.count, bool)
         #: Whether every follower uses every link, so that only a timeout or a farewell matters.
@@ -119,8 +119,8 @@ class Supervisor:
         if self._relays:
             self.usable &= links.leader_stamp != NEVER
         self.leader_stamp = links.newest(self.usable)
-        np.maximum(self._ran_at, self.leader_stamp, out=self._ran_at)
-        paused = self.running & (self.paused_at >= self._ran_at) & (self.paused_at != NEVER)
+        np.maximum(self.ran_at, self.leader_stamp, out=self.ran_at)
+        paused = self.running & (self.paused_at >= self.ran_at) & (self.paused_at != NEVER)
         holding = paused | self.held
 
         patience = self._started_at + self._neighbour_timeout

@@ -92,7 +92,8 @@ class MarkerNode(Node):
             return
         self._samples.clear()
         for robot, name in self._shown.items():
-            self.destroy_subscription(self._sensors[robot])
+            if robot in self._sensors:
+                self.destroy_subscription(self._sensors.pop(robot))
             self._watch_sensor(robot, name)
 
     def _hear(self, robot: int) -> Callable[[Broadcast], None]:

@@ -23,6 +23,7 @@ TUNING_SEED = 2**62
 
 _WARM_UP, _LEAST_STRETCH, _LONGEST_STRETCH = 5.0, 8.0, 20.0  # In the plant's time scales.
 _USUAL_STRETCHES = 12
+_CALM = 0.3  # Of the leader's hardest push.
 _RANDOM_TICKS = 15_000
 _LONGEST_CHAIN = 12
 
@@ -40,17 +41,19 @@ class Course:
         # A wheeled base cannot be set going in mid-run, as its heading is no state of the model.
         self._cut = scenario.driven and simulation.dynamics != "mobile"
         self._warm_up = max(_WARM_UP * scale, 100 * period, goal.settling_time or 0)
+        if self.random and self._cut:
+            self._duration = _RANDOM_TICKS * period
         self._stretch = max(
             min(self._duration / _USUAL_STRETCHES, _LONGEST_STRETCH * scale),
             _LEAST_STRETCH * scale,
             self._warm_up,
         )
         if self.random and self._cut:
-            self._duration = max(_RANDOM_TICKS * period, 8 * self._stretch)
+            self._duration = max(self._duration, 8 * self._stretch)
         self._cut &= self._duration > 2 * (self._warm_up + self._stretch)
         self.stretches = 8 if self.random else 1
         if self._cut:
-            self.stretches = math.ceil((self._duration - self._warm_up) / self._stretch)
+            self.stretches = len(self._starts)
         self._made: dict[tuple[int, int], Scenario] = {}
 
     def stretch(self, number: int, seed: int) -> Scenario:
@@ -70,6 +73,24 @@ class Course:
         assert period is not None
         return leader_trace(replace(self.fleet, simulation=simulation), period)
 
+    @cached_property
+    def _starts(self) -> list[Floats]:
+        """For each stretch, the times at which it may start.
+
+        Robots start with idle actuators. In the middle of a hard push they would fall behind by
+        more than they can make up in the warm-up, so a stretch starts where the leader is calm.
+        """
+        trace, plant = self._trace, self.fleet.plant
+        pushes = np.linalg.norm(trace.rates - trace.states @ plant.A.T, axis=1)
+        calm, last = _CALM * pushes.max(), self._duration - self._warm_up - self._stretch
+        starts = [np.zeros(1)]
+        while starts[-1][-1] + self._stretch < last:
+            times = starts[-1][-1] + self._stretch * np.linspace(0.4, 1, 100)
+            sizes = np.interp(times, trace.times, pushes)
+            times = times[sizes <= max(calm, 1.1 * sizes.min())]
+            starts.append(times[times >= times[-1] - self._warm_up / 2])
+        return [*starts, last - self._warm_up * np.linspace(0, 0.25, 25)]
+
     def _make(self, number: int, seed: int) -> Scenario:
         scenario, goal = self.fleet, self.fleet.goal
         assert goal is not None
@@ -79,8 +100,7 @@ class Course:
         length, start, states = self._warm_up + self._stretch, 0.0, simulation.initial_states
         if number:
             # Each seed meets the stretch at another phase of its heartbeats.
-            early = np.random.default_rng(simulation.seed).random() * self._warm_up / 2
-            start = min(number * self._stretch, self._duration - length) - early
+            start = np.random.default_rng(simulation.seed).choice(self._starts[number])
             states = self._trace.at(np.array([start]))[0] + _places(scenario)
             goal = Goal(goal.tracking_error, self._warm_up, goal.max_error)
         simulation = replace(

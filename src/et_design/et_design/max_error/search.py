@@ -9,7 +9,7 @@ import numpy as np
 from et_core.errors import InputError
 from et_core.laws import law_named
 from et_design.max_error.course import Course
-from et_design.max_error.finding import LEAST_MARGIN, Finding, crossing, unlikely
+from et_design.max_error.finding import Finding, crossing, unlikely
 from et_design.max_error.knobs import (
     FASTEST_ESTIMATOR,
     FASTEST_LOOP,
@@ -29,12 +29,15 @@ _SEEDS, _WEAK_SEEDS = 12, 4
 # How many deviations over those seeds a design keeps from the goal. A largest error is about
 # Gumbel's, which passes its mean by five once in 1,000 runs. Under loss the trials lose more.
 _DEVIATIONS, _DEVIATIONS_UNDER_LOSS = 5.0, 3.0
-# What stands for that while the knobs are turned, on two seeds.
-_SCREENING_MARGIN, _SCREENING_MARGIN_UNDER_LOSS = 1.25, 1.5
+# What stands for that while the knobs are turned, on two seeds. The part of the error that the
+# threshold lets through varies far more between seeds than what lag and delay leave.
+_SCREENING_MARGIN, _SCATTER = 1.12, 0.35
+_WEAK_MARGIN = 1.2  # Times the worst that weak robots showed.
 _RANDOM_MARGIN = 1.1  # A random leader may have a harder stretch than any that was tried.
-_STEPS = {"loop_rate": 1.4, "look_ahead": 1.6, "estimator_rate": 1.6, "damping": 2.5, "floor": 2.0}
+_STEPS = {"loop_rate": 1.4, "look_ahead": 1.6, "estimator_rate": 1.6, "damping": 2.0, "floor": 2.0}
 _MOST_STEPS, _MOST_COPIES = 4, 4
 _WORTH_A_ROUND = 0.7  # Of the messages. If turning every knob leaves less, they are turned again.
+_WORTH_A_COPY = 1.1  # Of the messages. It guards against runs of losses too rare for any trial.
 _HARD, _TYPICAL, _HARD_FOR_COPIES, _CONFIRMING = 4, 3, 12, 64  # Stretches.
 
 
@@ -73,15 +76,17 @@ class _Search:
         self._given = given = self.course.fleet.controller
         self._period, self._lossy = given.period or 0.0, scenario.world.loss > 0
         self._weighting, self._progress = weighting_for(self.course.fleet), progress
-        self._margin = _SCREENING_MARGIN_UNDER_LOSS if self._lossy else _SCREENING_MARGIN
+        self._margin = _SCREENING_MARGIN
         self.by_clock = law.periodic or (law.timed and (by_clock or given.interval is not None))
         #: The threshold, if the scenario gives it.
         self.fixed = given.interval if self.by_clock else given.drift
         self._order = list(range(self.course.stretches))  # The hardest first.
+        # A random leader's stretches are much alike, so its hardest few stand for all.
+        self._confirming = _HARD_FOR_COPIES if self.course.random else _CONFIRMING
         first = Knobs(
-            loop_rate=(4.5 if law.relays else 1.5) / scale,
+            loop_rate=(3.3 if law.relays else 1.5) / scale,
             estimator_rate=9 / scale,
-            look_ahead=1.2 * scale,
+            look_ahead=(2.5 if self._lossy else 1.6) * scale,
             damping=1.5,
             floor=2.0,
             copies=given.copies or (2 if self._lossy else 1),
@@ -111,8 +116,8 @@ class _Search:
         self.best = replace(screened, threshold=screened.threshold / 1.15)
         if chooses_copies:
             self._choose_copies(self.best.threshold)
-        if not chooses_copies or len(self._order) > _HARD_FOR_COPIES:
-            self.best = self._confirm(self.knobs, self.best.threshold, _CONFIRMING)
+        if not chooses_copies or min(len(self._order), self._confirming) > _HARD_FOR_COPIES:
+            self.best = self._confirm(self.knobs, self.best.threshold, self._confirming)
         return screened
 
     def drafts(
@@ -149,7 +154,7 @@ class _Search:
         hardness = worst[max(telling - 1, 0) : telling + 1].sum(axis=0)
         order = self._order = np.argsort(-hardness, kind="stable").tolist()
         for number in {0, len(order) - 1}:  # The start and the end are always confirmed.
-            if (at := order.index(number)) >= _CONFIRMING:
+            if (at := order.index(number)) >= self._confirming:
                 order.insert(_HARD, order.pop(at))
         self.best = self._screen(self.knobs, thresholds[telling])
 
@@ -163,8 +168,9 @@ class _Search:
                     break
                 # Looking further ahead makes the same gap count for more.
                 near = self.best.threshold * (factor if name == "look_ahead" else 1)
-                if not self._adopt(knobs, self._screen(knobs, near)):
+                if not (found := self._screen(knobs, near)).beats(self.best):
                     break
+                self.knobs, self.best = knobs, found
             if self.knobs is not start:
                 return
 
@@ -174,20 +180,13 @@ class _Search:
         for step in (1, -1):
             while 1 <= self.knobs.copies + step <= _MOST_COPIES:
                 knobs = replace(self.knobs, copies=self.knobs.copies + step)
-                guess = (
-                    1.3 * max(self.best.threshold, near) if step > 0 else self.best.threshold / 2
-                )
-                if not self._adopt(
-                    knobs, self._confirm(knobs, guess, _HARD_FOR_COPIES, 1 + (step > 0))
-                ):
+                guess = 1.3 * max(self.best.threshold, near) if step > 0 else near / 1.7
+                found = self._confirm(knobs, guess, _HARD_FOR_COPIES, 1 + (step > 0))
+                if not replace(found, cost=found.cost / _WORTH_A_COPY**step).beats(self.best):
                     break
+                self.knobs, self.best = knobs, found
             if self.knobs is not start:
                 return
-
-    def _adopt(self, knobs: Knobs, found: Finding) -> bool:
-        if better := found.beats(self.best):
-            self.knobs, self.best = knobs, found
-        return better
 
     def _screen(self, knobs: Knobs, near: float) -> Finding:
         """A quick look: the hard stretches give the error, and typical ones the messages."""
@@ -195,12 +194,14 @@ class _Search:
         stride = max(len(easier) // _TYPICAL, 1)
         typical, thresholds = easier[stride // 2 :: stride][:_TYPICAL], self._spread(near, 6, 1.5)
         try:
-            results = self._try(knobs, thresholds, hard + typical, range(2), 1)
+            results = self._try(knobs, thresholds, hard + typical, range(2), 2)
         except InputError:  # These weights give no gain, or no filter.
             return Finding(near, math.inf, math.inf)
-        errors = self._margin * results.errors.max(axis=2).mean(axis=1)
-        weak = self._margin * (0.8 if self._lossy else 1) * results.weak_errors.max(axis=(1, 2))
-        excess = np.maximum(errors, weak)
+        errors = results.errors.max(axis=2).mean(axis=1)
+        with np.errstate(invalid="ignore"):
+            errors += _SCATTER * np.nan_to_num(errors - errors.min())
+        weak = _WEAK_MARGIN / _SCREENING_MARGIN * results.weak_errors.max(axis=(1, 2))
+        excess = self._margin * np.maximum(errors, weak)
         weights = [1.0] * len(hard) + [len(easier) / _TYPICAL] * len(typical)
         return crossing(thresholds, excess, results.costs.mean(axis=1) @ weights)
 
@@ -211,9 +212,9 @@ class _Search:
         for _ in range(attempts):
             thresholds, hardest = self._spread(near, 4, 1.4), self._order[:stretches]
             results = self._try(knobs, thresholds, hardest, seeds, _WEAK_SEEDS)
-            weak = LEAST_MARGIN * unlikely(results.weak_errors, deviations - 1.5)
-            excess = np.maximum(unlikely(results.errors, deviations), weak)
-            excess *= _RANDOM_MARGIN if self.course.random else 1
+            weak = _WEAK_MARGIN * results.weak_errors.max(axis=(1, 2))
+            usual = unlikely(results.errors, deviations)
+            excess = np.maximum(usual * (_RANDOM_MARGIN if self.course.random else 1), weak)
             worst = np.maximum(results.errors.max(axis=1), results.weak_errors.max(axis=1))
             if self.fixed is not None:  # There is nothing to choose, so only a miss counts.
                 excess = worst.max(axis=1)

@@ -3,70 +3,60 @@
 from importlib.resources import files
 
 from ament_index_python.packages import get_packages_with_prefixes
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument
-from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
+from launch import Action, LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from et_bringup.launching import tied_prefix
+from et_bringup.launching import action, describe, flag, given_path, namespace, tied_prefix
+from et_bringup.plan import Program
 from et_bringup.resources import examples_dir
+from et_core.errors import InputError
 
 ARGUMENTS = {
     "scenario": (str(examples_dir() / "demo.yaml"), "The scenario file of the fleet."),
     "params_file": ("", "The nodes' parameters, if they are wired unlike the scenario."),
-    "namespace": ("", "The fleet's namespace."),
     "sensors": ("true", "Listen to the robots' sensors. If false, only to their broadcasts."),
     "rviz": ("false", "Also start rviz2."),
     "rviz_config": (
         str(files("et_report.markers") / "fleet.rviz"),
         "The configuration for rviz2.",
     ),
-    "log_level": ("info", "The log level of the marker node."),
 }
+MARKERS = Program(
+    package="et_bringup",
+    executable="marker_node",
+    module="et_report.markers.node",
+    nodes=["marker_node"],
+)
+
+
+def tool(package: str, executable: str, arguments: list[str], **options: str | None) -> Node:
+    return Node(
+        package=package,
+        executable=executable,
+        exec_name=executable,
+        arguments=arguments,
+        prefix=tied_prefix(),
+        **options,
+    )
+
+
+def start(values: dict[str, str]) -> list[Action]:
+    installed, fleet = get_packages_with_prefixes(), namespace(values)
+    given = ["scenario", *(["params_file"] if values["params_file"] else [])]
+    paths = {name: ParameterValue(str(given_path(values, name)), value_type=str) for name in given}
+    actions = [action(MARKERS, values, parameters=[{**paths, "sensors": flag(values, "sensors")}])]
+    if "tf2_ros" in installed:  # RViz depends on it.
+        # RViz knows only frames that tf names. This child leaves the fleet's own tree as it is.
+        frames = ["--frame-id", "map", "--child-frame-id", "et_fleet"]
+        publisher = "static_transform_publisher"
+        actions.append(tool("tf2_ros", publisher, frames, namespace=fleet, name="fleet_frame"))
+    if flag(values, "rviz"):
+        if "rviz2" not in installed:
+            raise InputError("rviz:=true needs RViz: run `sudo apt install ros-$ROS_DISTRO-rviz2`")
+        actions.append(tool("rviz2", "rviz2", ["-d", values["rviz_config"]], namespace=fleet))
+    return actions
 
 
 def generate_launch_description() -> LaunchDescription:
-    declared = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in ARGUMENTS.items()
-    ]
-    markers = Node(
-        package="et_bringup",
-        executable="marker_node",
-        exec_name="marker_node",
-        namespace=LaunchConfiguration("namespace"),
-        parameters=[
-            {
-                "scenario": ParameterValue(LaunchConfiguration("scenario"), value_type=str),
-                "params_file": ParameterValue(LaunchConfiguration("params_file"), value_type=str),
-                "sensors": ParameterValue(LaunchConfiguration("sensors"), value_type=bool),
-            }
-        ],
-        arguments=["--ros-args", "--log-level", LaunchConfiguration("log_level")],
-        output="screen",
-        prefix=tied_prefix(),
-    )
-    rviz = Node(
-        package="rviz2",
-        executable="rviz2",
-        exec_name="rviz2",
-        namespace=LaunchConfiguration("namespace"),
-        arguments=["-d", LaunchConfiguration("rviz_config")],
-        condition=IfCondition(LaunchConfiguration("rviz")),
-        prefix=tied_prefix(),
-    )
-    # RViz knows only frames that tf names. This child leaves the fleet's own tree as it is.
-    frame = Node(
-        package="tf2_ros",
-        executable="static_transform_publisher",
-        exec_name="static_transform_publisher",
-        name="fleet_frame",
-        namespace=LaunchConfiguration("namespace"),
-        arguments=["--frame-id", "map", "--child-frame-id", "et_fleet"],
-        prefix=tied_prefix(),
-    )
-    frames = [frame] if "tf2_ros" in get_packages_with_prefixes() else []  # RViz depends on it.
-    # RViz goes first: if it is not installed, the launch fails before anything has started.
-    return LaunchDescription([*declared, rviz, *frames, markers])
+    return describe(ARGUMENTS, start)

@@ -21,7 +21,7 @@ def tables() -> dict[str, str]:
         for file in sorted(_ROOT.glob("launch/*.launch.py"))
         for first, row in enumerate(_declared(file, "ARGUMENTS"))
     ]
-    launch += [["" if first else "all but `view`", *row] for first, row in enumerate(usual)]
+    launch += [["" if first else "all", *row] for first, row in enumerate(usual)]
     plant = _declared(_ROOT / "src/et_sim/et_sim/plant_node.py", "PARAMETERS")
     parameters = [
         (f"`{name}`", _value(declaration), _default(default), declaration.description)

@@ -91,11 +91,7 @@ def test_a_new_scenario_runs_and_the_view_beside_it_shows_the_fleet(bench, launc
     )
     (tmp_path / "gz/share/ros_gz_sim/launch/gz_sim.launch.py").write_text(SIMULATOR)
     viewers = with_programs(
-        tmp_path / "view",
-        {
-            "et_bringup/marker_node": f'exec {sys.executable} -m et_report.markers.node "$@"',
-            "tf2_ros/static_transform_publisher": f'echo "$@" >{tmp_path}/frames',
-        },
+        tmp_path / "view", {"tf2_ros/static_transform_publisher": f'echo "$@" >{tmp_path}/frames'}
     )
     fleet = launch("gazebo", *same, "gui:=false", "real_time_factor:=0.1", env=variables | ros_gz)
     view = launch("view", *same, env=os.environ | viewers)

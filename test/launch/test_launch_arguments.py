@@ -26,6 +26,7 @@ PARAMETERS = str(ROOT / "test/scenario/stored/parameters-1.yaml")
         ("fleet", {"params_file": PARAMETERS}, "has failed, with exit code 2"),
         ("fleet", {"respawn": "true"}, "respawn needs processes:=true"),
         ("fleet", {"lockstep": "perhaps"}, "lockstep must be true or false"),
+        ("view", {"scenario": "absent.yaml"}, "has failed, with exit code 2"),
     ],
 )
 def test_a_wrong_argument_is_named(caplog, name, arguments, cause):

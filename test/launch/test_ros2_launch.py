@@ -42,7 +42,7 @@ def ros2_launch(processes, tmp_path):
 
     def start(file, *arguments):
         path = launch_dir() / f"{file}.launch.py" if isinstance(file, str) else file
-        stored = [] if file == "fleet" else ["params_file:=params.yaml"]
+        stored = [] if file in ("fleet", "view") else ["params_file:=params.yaml"]
         environment = {**os.environ, "TMPDIR": str(tmp_path / "tmp"), "PYTHONUNBUFFERED": "1"}
         command = ["ros2", "launch", path, *stored, *arguments]
         return processes.start(command, cwd=tmp_path, env=environment)
@@ -164,6 +164,19 @@ def test_a_terminated_fleet_leaves_nothing(ros2_launch, tmp_path, apart):
     assert list((tmp_path / "tmp").glob("et-fleet-*"))
     launch.terminate()
     assert all_end(started) and not list((tmp_path / "tmp").glob("et-fleet-*"))
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_the_marker_node_ends_with_its_launch(ros2_launch, bench, tmp_path, number):
+    from visualization_msgs.msg import MarkerArray
+
+    pictures = bench.collect(MarkerArray, "markers")
+    scenario = f"scenario:={written(small(), tmp_path)}"
+    launch = ros2_launch("view", scenario, f"namespace:={bench.namespace}")
+    bench.spin_until(lambda: pictures, "a picture")
+    started = launch.descendants()
+    launch.send_signal(number)
+    assert started and all_end(started)
 
 
 def test_ctrl_c_is_heard_while_the_fleet_is_designed(ros2_launch, tmp_path):

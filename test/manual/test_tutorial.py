@@ -21,8 +21,12 @@ def test_from_a_and_b_to_a_fleet_that_meets_its_goal(tmp_path):
     assert {"carts.html", "carts.mcap"} <= {file.name for file in tmp_path.iterdir()}
 
 
-@pytest.mark.skipif(not shutil.which("ros2"), reason="needs `ros2 launch` and a colcon workspace")
+@pytest.mark.skipif(not shutil.which("ros2"), reason="needs `ros2 launch`")
 def test_one_launch_a_robot(tmp_path):
+    from ament_index_python import get_packages_with_prefixes
+
+    if "et_bringup" not in get_packages_with_prefixes():
+        pytest.skip("needs a colcon install of et_bringup")
     files = [step for step in STEPS if step.language == "yaml"]
     printed = "".join(follow(step, tmp_path) for step in files + NEEDS_ROS2)
     assert "All 4 robots are tracking." in printed

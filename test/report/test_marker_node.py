@@ -13,6 +13,7 @@ import yaml
 from report_fleets import designed, pendulums
 
 from et_bringup.domain import private_domain
+from et_bringup.resources import launch_dir
 from et_fleet.recordings import read_recording
 from et_report.markers.scene import Pendulums
 from et_sim.simulator import simulate
@@ -140,14 +141,10 @@ def test_without_a_scenario_it_says_so(processes):
     assert "Traceback" not in markers.log
 
 
+@pytest.mark.skipif(not shutil.which("ros2"), reason="needs `ros2 launch`")
 def test_the_launch_file_starts_it(viewer, processes, scenario):
-    pytest.importorskip("launch_ros")
-    from ament_index_python import get_packages_with_prefixes
-
-    if not shutil.which("ros2") or "et_bringup" not in get_packages_with_prefixes():
-        pytest.skip("needs `ros2 launch` and a colcon install of et_bringup")
-    arguments = [f"scenario:={scenario}", "namespace:=lab"]
-    launch = processes.start(["ros2", "launch", "et_bringup", "view.launch.py", *arguments])
+    arguments = [launch_dir() / "view.launch.py", f"scenario:={scenario}", "namespace:=lab"]
+    launch = processes.start(["ros2", "launch", *arguments])
     viewer.until(lambda: viewer.pictures or launch.poll() is not None)
     stop(launch)
     assert "finished cleanly" in launch.output

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from et_design.late_bases import base_warning
+from et_design.refusal import OTHER_WAY
 from et_design.thresholds import floor_size, least_floor, noise_span
 from et_design.values import Draft
 from et_design.wiring_warnings import wiring_warnings
@@ -18,9 +19,12 @@ def design_warnings(draft: Draft) -> Iterator[str]:
             f"rho is {draft.rho:.4g}, not positive, so the paper's bounds do not apply: "
             f"lower controller.trigger.{cure} to get them"
         )
-    if draft.scenario.goal is not None and draft.scenario.driven:
+    by_bound = draft.scenario.goal is not None and not draft.scenario.goal.statistical
+    if by_bound and draft.scenario.world.model_error:
+        yield f"goal.tracking_error is designed without world.model_error: {OTHER_WAY}"
+    if by_bound and draft.scenario.driven:
         yield "goal.tracking_error is designed for a leader with no input: give goal.max_error"
-    elif draft.scenario.goal is not None and draft.scenario.simulation.leader_input is not None:
+    elif by_bound and draft.scenario.simulation.leader_input is not None:
         yield (
             "the goal is designed for a leader with no input. Followers do not know "
             "simulation.leader_input, so they lag by about that input over the gain: "

@@ -17,9 +17,11 @@ from et_design.gain import gain_for
 from et_design.max_error.search import evidence, propose
 from et_design.observers import with_observers
 from et_design.progress import counting
+from et_design.refusal import unproved
 from et_design.result import Design
 from et_design.safety import with_safety
 from et_design.search.ranking import search
+from et_design.search.statistical import propose_tested
 from et_design.size_limit import check_size
 from et_design.stability import check_stable
 from et_design.theorems import paper_bounds
@@ -61,17 +63,29 @@ def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
                 return built(scenario, weighting, propose(scenario, progress))
         if scenario.goal is None or (wanted := scenario.goal.tracking_error) is None:
             return built(scenario, weighting, Proposal(scenario.controller))
-        for proposal in islice(search(scenario, wanted, weighting, by_paper), _MOST_PROPOSALS):
-            found = _built(scenario, weighting, proposal)
-            bound = found.delta if by_paper else found.delta_certified
-            if bound is not None and bound <= wanted:
-                return _judged(found)
-            if not proposal.provable:
-                met = found.delta is not None and found.delta <= wanted
-                warnings = found.warnings if met else (*found.warnings, _UNPROVED)
-                return _judged(replace(found, warnings=warnings))
-        why = "; ".join(found.warnings) if bound is None else f"the bound is {bound:.3g}"
-        raise InputError(f"goal.tracking_error: {wanted:g} cannot be certified: {why}")
+        if scenario.goal.statistical and not by_paper:
+            with counting("designing") as progress:
+                proposal = propose_tested(scenario, weighting, _fleet, progress)
+            return replace(built(scenario, weighting, proposal), evidence=proposal.evidence)
+        return _certified(scenario, wanted, weighting, by_paper)
+
+
+def _certified(scenario: Scenario, wanted: float, weighting: Weighting, by_paper: bool) -> Design:
+    try:
+        check_certifiable(scenario)
+    except Uncertified as reason:
+        raise unproved(f"goal.tracking_error cannot be certified: {reason}") from None
+    for proposal in islice(search(scenario, wanted, weighting, by_paper), _MOST_PROPOSALS):
+        found = _built(scenario, weighting, proposal)
+        bound = found.delta if by_paper else found.delta_certified
+        if bound is not None and bound <= wanted:
+            return _judged(found)
+        if not proposal.provable:
+            met = found.delta is not None and found.delta <= wanted
+            warnings = found.warnings if met else (*found.warnings, _UNPROVED)
+            return _judged(replace(found, warnings=warnings))
+    why = "; ".join(found.warnings) if bound is None else f"the bound is {bound:.3g}"
+    raise unproved(f"goal.tracking_error: {wanted:g} cannot be certified: {why}")
 
 
 def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
@@ -87,11 +101,15 @@ def _built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Desi
     """The pipeline: gain, trigger, parameters, and the bound on just those parameters."""
     gain = gain_for(scenario, weighting, proposal.controller)
     draft = with_default_trigger(Draft(scenario, weighting, gain, proposal.controller))
-    fleet = with_safety(with_observers(assemble(draft), draft), scenario)
-    fleet = with_patience(fleet, scenario)
+    fleet = _fleet(draft)
     trace = scenario.simulation.leader_trace
     warnings = (*(trace.notes if trace else ()), *proposal.warnings)
     return (_tested if scenario.max_error else _with_bounds)(draft, fleet, warnings)
+
+
+def _fleet(draft: Draft) -> FleetConfig:
+    fleet = with_safety(with_observers(assemble(draft), draft), draft.scenario)
+    return with_patience(fleet, draft.scenario)
 
 
 def _tested(draft: Draft, fleet: FleetConfig, warnings: tuple[str, ...]) -> Design:
@@ -132,11 +150,6 @@ def _check(scenario: Scenario, by_paper: bool) -> None:
         if missing or any(each is None for each in (controller.period, controller.Q, controller.R)):
             raise InputError("controller: give period, Q, R and the trigger, or give a goal")
         return
-    try:
-        if not scenario.max_error:
-            check_certifiable(scenario)
-    except Uncertified as reason:
-        raise InputError(f"goal.tracking_error cannot be certified: {reason}") from None
     if not law.theorem and (others := [name for name in missing if name != "gamma"]):
         raise InputError(
             f"controller.trigger: give {', '.join(others)}. Of the constants of law "

@@ -133,6 +133,8 @@ class Proposal(NamedTuple):
     warnings: tuple[str, ...] = ()
     #: False if the search had no bound to go by, so that none can be asked to meet the goal.
     provable: bool = True
+    #: The trials that it rests on, in place of a bound on a `tracking_error`.
+    evidence: str | None = None
 
 
 def heartbeat(controller: Controller) -> float:

@@ -16,6 +16,8 @@ _HOMES = {
     "RunError": "et_core.errors",
     "Scenario": "et_scenario.model",
     "Trace": "et_sim.trace",
+    "Verdict": "et_fleet.checking.verdict",
+    "check": "et_fleet.checking.trials",
     "compare": "et_fleet.results",
     "design": "et_design.designer",
     "load_scenario": "et_scenario",
@@ -34,6 +36,8 @@ if TYPE_CHECKING:
     from et_design.designer import design as design
     from et_design.parameter_file import write_parameters as write_parameters
     from et_design.result import Design as Design
+    from et_fleet.checking.trials import check as check
+    from et_fleet.checking.verdict import Verdict as Verdict
     from et_fleet.inputs import make_scenario as make_scenario
     from et_fleet.results import compare as compare
     from et_fleet.results import write_report as write_report

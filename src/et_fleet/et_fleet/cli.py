@@ -15,6 +15,7 @@ COMMANDS = (
     "new",
     "design",
     "simulate",
+    "check",
     "run",
     "compare",
     "paper",

@@ -42,10 +42,10 @@ def delayed_bar(**options: Any) -> Any:
 
 
 @contextmanager
-def progress_bar(duration: float) -> Iterator[Callable[[float], None]]:
-    """Yield a function that takes the simulated time."""
-    with delayed_bar(total=duration, bar_format=_BAR) as bar:
-        yield lambda seconds: bar.update(min(seconds, duration) - bar.n)
+def progress_bar(duration: float, line: str = _BAR) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the simulated time, or whatever else `line` counts."""
+    with delayed_bar(total=duration, bar_format=line) as bar:
+        yield lambda done: bar.update(min(done, duration) - bar.n)
 
 
 def conclude(

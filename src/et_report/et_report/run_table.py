@@ -61,7 +61,9 @@ def bound_rows(design: Design) -> list[Row]:
     scenario, distance = design.scenario, design.max_error_certified
     bounds = {"paper's bound": design.delta, "certified bound": design.delta_certified}
     rows = [(label, "none" if bound is None else f"{bound:.3g}") for label, bound in bounds.items()]
-    if design.evidence or scenario.proves_max_error:
+    if design.evidence and scenario.goal and not scenario.max_error:
+        rows.insert(0, ("tracking_error", f"{scenario.goal.tracking_error:g}, {design.evidence}"))
+    elif design.evidence or scenario.proves_max_error:
         basis = design.evidence or "designed to the bound below"
         rows = [("max_error", f"{scenario.max_error:g}, {basis}")]
     if distance is not None:

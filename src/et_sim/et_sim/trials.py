@@ -13,11 +13,16 @@ from et_core.message import HUGE
 from et_scenario.model import Goal, Scenario
 from et_scenario.simulation import drawn_states
 from et_sim.batch import Batch, Setup
+from et_sim.made_leaders import driven_at_random
 from et_sim.simulator import Simulator
 from et_sim.trace import Trace
 
+#: A design's own trials take their seeds from here on, so that no check meets one of them.
+TUNING_SEED = 2**62
+
 _NUMBERS_A_TICK = 20_000  # Of states and inputs in a batch. More would fall out of the CPU's cache.
-_TICKS_A_BATCH = 5_000_000  # Over all its fleets, since each keeps some numbers for every tick.
+_TICKS_A_BATCH = 5_000_000  # Over all its fleets, since each keeps some numbers for every tick,
+_ROBOT_TICKS_A_BATCH = 45_000_000  # and each robot may broadcast at every tick.
 _HOPELESS = HUGE**0.1  # An error past this is well on its way to where a run is ended.
 
 
@@ -28,11 +33,29 @@ class Run(NamedTuple):
 
 def reseeded(scenario: Scenario, seed: int) -> Scenario:
     """Return the scenario with another seed. Starts that were drawn are drawn again."""
-    simulation, graph = scenario.simulation, scenario.graph
-    states = simulation.initial_states
-    if np.array_equal(states, drawn_states(graph, simulation.seed)):
-        states = drawn_states(graph, seed)
+    simulation = scenario.simulation
+    drawn = _starts_drawn(scenario)
+    states = drawn_states(scenario.graph, seed) if drawn else simulation.initial_states
     return replace(scenario, simulation=replace(simulation, seed=seed, initial_states=states))
+
+
+def left_to_chance(scenario: Scenario) -> list[str]:
+    """Name what differs from seed to seed."""
+    world = scenario.world
+    drawn = {
+        "noise": world.largest_noise,
+        "loss": 0 < world.loss < 1,
+        "disturbance": world.disturbance,
+        "starts": _starts_drawn(scenario),
+        "model error": world.model_error,
+        "the leader's input": driven_at_random(scenario),
+    }
+    return [name for name, differs in drawn.items() if differs]
+
+
+def _starts_drawn(scenario: Scenario) -> bool:
+    simulation = scenario.simulation
+    return np.array_equal(simulation.initial_states, drawn_states(scenario.graph, simulation.seed))
 
 
 def settled_error(goal: Goal, trace: Trace) -> tuple[float, float]:
@@ -44,9 +67,12 @@ def settled_error(goal: Goal, trace: Trace) -> tuple[float, float]:
 
 def batch_size(run: Setup) -> int:
     """Return how many such runs are best stepped together."""
-    shared = run.fleet.shared
-    numbers = len(run.fleet.robots) * (shared.states + shared.inputs)
-    return max(min(_NUMBERS_A_TICK // numbers, _TICKS_A_BATCH // Batch([run]).ticks), 1)
+    shared, robots = run.fleet.shared, len(run.fleet.robots)
+    numbers = robots * (shared.states + shared.inputs)
+    ticks = min(_TICKS_A_BATCH, _ROBOT_TICKS_A_BATCH // robots)
+    if driven_at_random(run.scenario):  # Each keeps its leader's course too.
+        ticks //= shared.states
+    return max(min(_NUMBERS_A_TICK // numbers, ticks // Batch([run]).ticks), 1)
 
 
 def run_trials(

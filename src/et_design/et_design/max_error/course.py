@@ -17,9 +17,7 @@ from et_core.laws import law_named
 from et_design.network import Network
 from et_scenario.model import Goal, Graph, LeaderTrace, Scenario
 from et_sim.made_leaders import leader_trace
-
-#: Trials take their seeds from here on, so that no run of a user's is one that was tuned on.
-TUNING_SEED = 2**62
+from et_sim.trials import TUNING_SEED
 
 _WARM_UP, _LEAST_STRETCH, _LONGEST_STRETCH = 5.0, 8.0, 20.0  # In the plant's time scales.
 _USUAL_STRETCHES = 12

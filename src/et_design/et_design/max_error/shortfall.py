@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from et_core.errors import InputError
+from et_design.refusal import Unmet
 from et_design.rounding import round_up
 from et_design.values import initial_errors
 from et_scenario.model import Controller, Scenario
@@ -18,12 +18,10 @@ _OFFER = 1.15  # Times the least error found, since a search for that goal takes
 _TELLING = 0.9  # Lifting a limit must leave at most this part of the error, for it to be named.
 
 
-class OutOfReach(InputError):
-    """No design meets the goal. `controller` is the one that came closest."""
+class OutOfReach(Unmet):
+    """A refusal that always has the controller that came closest."""
 
-    def __init__(self, message: str, controller: Controller) -> None:
-        super().__init__(message)
-        self.controller = controller
+    controller: Controller
 
 
 def shortfall(scenario: Scenario, excess: float, cause: str) -> str:
@@ -66,6 +64,7 @@ def limit(scenario: Scenario, error: Callable[[Change], float]) -> str:
         "noise (world.sensor_noise)": (world.largest_noise, without(sensor_noise=0)),
         "loss (world.loss)": (world.loss, without(loss=0)),
         "world.disturbance": (world.disturbance, without(disturbance=0)),
+        "world.model_error": (world.model_error, without(model_error=0)),
         "the start (goal.settling_time)": (initial_errors(scenario).any(), placed),
     }
     left = {name: error(lift) for name, (applies, lift) in limits.items() if applies}

@@ -50,11 +50,12 @@ def search(
         yield from _proposals(replace(task, certifies=False))
 
 
+def ranked_trials(task: Task) -> list[Trial]:
+    """Return what was tried on the model, the best first, whether or not it met the goal."""
+    return _searched(task)[1]
+
+
 def _proposals(task: Task) -> Iterator[Proposal]:
-    if task.spare_input is not None and (task.spare_input <= 0).any():
-        raise InputError(
-            "controller.max_input: it leaves no input to counter world.disturbance: raise it"
-        )
     (search, ranked), start = _searched(task), float((task.errors**2).sum())
     for trial in ranked:
         late = trial.settling_time > task.deadline
@@ -71,6 +72,10 @@ def _proposals(task: Task) -> Iterator[Proposal]:
 
 def _searched(task: Task) -> tuple["_Search", list[Trial]]:
     """A gain that would shake a wheeled base is taken only if no other meets the goal in time."""
+    if task.spare_input is not None and (task.spare_input <= 0).any():
+        raise InputError(
+            "controller.max_input: it leaves no input to counter world.disturbance: raise it"
+        )
     every, modes = candidates(task), task.steering.eigenvalues
     calm = [each for each in every if bears_a_base(task.scenario, each.gain.K, modes, each.step)]
     if 0 < len(calm) < len(every):

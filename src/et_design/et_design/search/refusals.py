@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from et_core.errors import InputError
+from et_design.refusal import Unmet, unproved
 from et_design.rounding import round_up
 from et_design.search.values import Task, Trial
 
@@ -16,7 +16,7 @@ _CURES = {
 }
 
 
-def unreachable(task: Task, least_bound: float, shares: Mapping[str, float]) -> InputError:
+def unreachable(task: Task, least_bound: float, shares: Mapping[str, float]) -> Unmet:
     """`shares` has what each cause alone adds to the least bound of all that were tried."""
     start = f"goal.tracking_error: {task.wanted:g} cannot be certified"
     controller = task.scenario.controller
@@ -30,9 +30,9 @@ def unreachable(task: Task, least_bound: float, shares: Mapping[str, float]) -> 
             cure = "use law theorem1, whose trigger is easier to certify"
             if controller.trigger.mu is not None and controller.trigger.mu.max() >= 1:
                 cure = "controller.trigger.mu must be at least 0 and less than 1"
-        return InputError(f"{start}, nor can any other, as no certificate was found: {cure}")
+        return unproved(f"{start}, nor can any other, as no certificate was found: {cure}")
     cause = max(shares, key=lambda key: shares[key])
-    return InputError(
+    return unproved(
         f"{start}, but {round_up(1.05 * least_bound, 2):g} can, limited by "
         f"{cause}: raise the goal, or {_CURES[cause]}"
         + (f"; leaving out {keys} may also help" if keys else "")
@@ -40,21 +40,21 @@ def unreachable(task: Task, least_bound: float, shares: Mapping[str, float]) -> 
     )
 
 
-def too_slow(task: Task, best: Trial) -> InputError:
+def too_slow(task: Task, best: Trial) -> Unmet:
     if math.isfinite(best.settling_time):
         reached = f"the quickest design found takes {round_up(1.1 * best.settling_time, 2):g} s"
     else:
         reached = f"the best design found still has an error of {round_up(best.late_error, 2):g}"
-    return InputError(
+    return Unmet(
         f"goal.settling_time: {task.deadline:g} s cannot be met from the initial states; "
-        f"{reached}, limited by {_suspects(task)}: allow more time, or ease that limit"
+        f"{reached}, limited by {suspects(task)}: allow more time, or ease that limit"
     )
 
 
-def diverging(task: Task) -> InputError:
-    return InputError(
+def diverging(task: Task) -> Unmet:
+    return Unmet(
         "goal.tracking_error: from the initial states the error grew in every design tried, "
-        f"limited by {_suspects(task)}: ease that limit, or start nearer the leader"
+        f"limited by {suspects(task)}: ease that limit, or start nearer the leader"
         + _relay_hint(task)
     )
 
@@ -65,10 +65,10 @@ def _relay_hint(task: Task) -> str:
     return ". Law relay bears far more noise, since it does not add up from robot to robot"
 
 
-def _suspects(task: Task) -> str:
+def suspects(task: Task) -> str:
     """What in the scenario can keep a transient from being shorter."""
     controller, world = task.scenario.controller, task.scenario.world
-    suspects = {
+    limits = {
         "controller.max_input": controller.max_input is not None,
         "controller.Q and controller.R": controller.Q is not None and controller.R is not None,
         "controller.trigger.sigma": controller.trigger.sigma is not None,
@@ -76,6 +76,11 @@ def _suspects(task: Task) -> str:
         "world.sensor_noise": world.largest_noise > 0,
         "world.loss": world.loss > 0,
         "world.delay": world.delay > 0,
+        "world.disturbance": task.statistical and world.disturbance > 0,
+        "world.actuator_lag": task.statistical and world.actuator_lag > 0,
+        "world.model_error": task.statistical and world.model_error > 0,
+        "world.events": task.statistical and bool(world.events),
+        "the leader's input": task.statistical and task.scenario.driven,
     }
-    named = ", ".join(key for key, applies in suspects.items() if applies)
+    named = ", ".join(key for key, applies in limits.items() if applies)
     return named or "the plant and the graph"

@@ -26,6 +26,7 @@ from et_design.values import Draft
 
 _AIM = 0.95  # Of the goal. The rest is for the final certificate's own rounding.
 _LEAST_SLACK = 1e-12
+_FIRST_GUESS = 0.5  # For trials: of the s that would use up the goal, if every follower kept it.
 _INPUT_SHARE = 0.2  # Of the spare input, for an s at the threshold's floor.
 
 
@@ -54,6 +55,8 @@ class Sizing:
         if spare is not None:
             reach = np.linalg.norm(self.draft.gain.K, axis=1) / spare
             high = min(high, _INPUT_SHARE / max(float(reach.max()), 1e-300))
+        if self._task.statistical:
+            return min(high, _FIRST_GUESS * math.sqrt(goal) / self._task.reach)
         aim = max(_AIM * goal, (self.least_bound + goal) / 2)
         while high > 1.01 * low:
             middle = math.sqrt(low * high)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse.linalg import spsolve
 
 from et_core.arrays import Floats
 from et_core.laws import Law, law_named
@@ -31,6 +32,8 @@ class Task:
     certifies: bool
     #: Whether the fleet is too large to search for one ellipsoid that holds all of it.
     large: bool
+    #: Whether seeded trials are to meet the goal, and no bound at all.
+    statistical: bool = False
 
     @property
     def law(self) -> type[Law]:
@@ -44,6 +47,13 @@ class Task:
     def deadline(self) -> float:
         """When the error should be under the goal for good."""
         return self.settling_time or _SETTLED_BY * self.scenario.simulation.duration
+
+    @cached_property
+    def reach(self) -> float:
+        """‖ε‖, where every follower's z is 1."""
+        M = self.steering.sparse
+        each = np.mean(spsolve(M, np.ones(M.shape[0])) ** 2)
+        return math.sqrt(each * self.weighting.network.size)
 
     @cached_property
     def errors(self) -> Floats:

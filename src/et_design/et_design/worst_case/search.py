@@ -22,6 +22,7 @@ from et_design.max_error.knobs import (
 )
 from et_design.max_error.trials import WEAK_ALLOWANCE, try_drafts
 from et_design.observers import with_observers
+from et_design.refusal import unproved
 from et_design.result import Design
 from et_design.rounding import round_up
 from et_design.safety import with_safety
@@ -40,7 +41,6 @@ _DRIFTS = 1e-3, 10.0  # The least and the most that are tried, in goals.
 _SHORTER_PERIODS = (1, 2, 4)  # Divisors of the usual one, where none is given.
 _STRETCHES = 8
 _OFFER = 1.1  # Times the least that was found, since a search for that takes another path.
-_OTHER_WAY = "goal.proof: statistical designs it by trials instead"
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +91,7 @@ def propose_proved(
         why = _shortfall(found, unlimited, given)
     except Unproved as reason:
         why = str(reason)
-    raise InputError(f"goal.max_error: {goal.max_error:g} cannot be proved: {why}. Or {_OTHER_WAY}")
+    raise unproved(f"goal.max_error: {goal.max_error:g} cannot be proved: {why}")
 
 
 def _shortfall(found: _Finding, unlimited: _Finding, given: Controller) -> str:
@@ -117,7 +117,7 @@ def checked(design: Design) -> Design:
     bound, goal = design.max_error_certified, design.scenario.max_error or 0
     if bound is None or bound > goal:
         why = design.max_error_uncertified or f"the bound is {bound:.3g}"
-        raise InputError(f"goal.max_error: {goal:g} cannot be proved: {why}. Or {_OTHER_WAY}")
+        raise unproved(f"goal.max_error: {goal:g} cannot be proved: {why}")
     if not design.not_covered:
         return design
     warning = f"the proof of goal.max_error does not cover {'; '.join(design.not_covered)}"

@@ -9,8 +9,10 @@ from et_fleet.commands.shared import (
     add_json,
     add_report,
     add_scenario,
+    add_seed,
     check_domain,
     check_outputs,
+    check_seed,
 )
 
 HELP = "run the fleet's ROS 2 nodes against a simulated plant"
@@ -32,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--domain", type=int, metavar="ID", help="use this DDS domain, so that tools can watch"
     )
     parser.add_argument("--record", type=Path, metavar="FILE.mcap", help="record the run there")
+    add_seed(parser)
     add_report(parser)
     add_check(parser)
     add_json(parser)
@@ -42,12 +45,14 @@ def run(args: argparse.Namespace) -> None:
     from et_core.checks import absolute_namespace
 
     check_domain(args.domain)
+    check_seed(args.seed)
     absolute_namespace(args.namespace)
     check_outputs(args.scenario, args.report, args.record)
     ensure_ros()  # Before all that is slow to import or to work out.
 
     from et_bringup import plan
     from et_fleet import output
+    from et_fleet.checking.trials import replayed
     from et_report.goal import goal_of
     from et_scenario import load_scenario
     from et_sim.simulators import find_simulator
@@ -58,6 +63,8 @@ def run(args: argparse.Namespace) -> None:
         goal_of(scenario)
     simulator = find_simulator(choice, scenario, args.gui)
     design = plan.design_for(choice, args.scenario)
+    if args.seed is not None:
+        design = replayed(design, args.seed)
     output.warn(design.warnings)
 
     from et_bringup.runner import RunOptions, run_fleet

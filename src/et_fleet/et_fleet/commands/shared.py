@@ -24,6 +24,17 @@ def add_check(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--check", action="store_true", help="exit 1 if the run missed its goal")
 
 
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed", type=int, metavar="S", help="keep the design, and replay this trial of `check`"
+    )
+
+
+def check_seed(seed: int | None) -> None:
+    if seed is not None and not 0 <= seed < 2**64:
+        raise InputError(f"--seed must be from 0 to {2**64 - 1}")
+
+
 def check_domain(domain: int | None) -> None:
     if domain is not None and not 0 <= domain <= _HIGHEST_DOMAIN:
         raise InputError(f"--domain must be from 0 to {_HIGHEST_DOMAIN}")

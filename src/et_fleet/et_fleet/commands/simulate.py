@@ -2,33 +2,50 @@
 
 import argparse
 
-from et_fleet.commands.shared import add_check, add_json, add_report, add_scenario, check_outputs
+from et_core.errors import RunError
+from et_fleet.commands.shared import (
+    add_check,
+    add_json,
+    add_report,
+    add_scenario,
+    add_seed,
+    check_outputs,
+    check_seed,
+)
 
 HELP = "run the fleet without ROS, fast"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
+    add_seed(parser)
     add_report(parser)
     add_check(parser)
     add_json(parser)
 
 
 def run(args: argparse.Namespace) -> None:
+    from et_design.closest import closest_design
     from et_design.designer import design
     from et_fleet import output
+    from et_fleet.checking.trials import replayed
     from et_report.goal import goal_of
     from et_scenario import load_scenario
     from et_sim.simulator import simulate
 
+    check_seed(args.seed)
     check_outputs(args.scenario, args.report)
     scenario = load_scenario(args.scenario)
     if args.check:
         goal_of(scenario)
-    result = design(scenario)
+    result, refusal = closest_design(scenario) if args.check else (design(scenario), None)
+    if args.seed is not None:
+        result = replayed(result, args.seed)
     output.warn(result.warnings)
     with output.progress_bar(result.scenario.simulation.duration) as progress:
         trace = simulate(result, progress=progress)
     output.conclude(result, trace, "the simulator, without ROS", args.report, args.json)
+    if refusal:
+        raise RunError(f"this was the closest design, as {refusal}")
     if args.check:
         output.check_goal(scenario, trace)

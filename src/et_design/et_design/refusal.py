@@ -1,0 +1,19 @@
+"""The refusal of a goal, in a scenario that has nothing else wrong with it."""
+
+from et_core.errors import InputError
+from et_scenario.model import Controller
+
+OTHER_WAY = "goal.proof: statistical designs it by trials instead"
+
+
+class Unmet(InputError):
+    """No design meets the goal. `controller` is the one that came closest, if one was tried."""
+
+    def __init__(self, message: str, controller: Controller | None = None) -> None:
+        super().__init__(message)
+        self.controller = controller
+
+
+def unproved(message: str) -> Unmet:
+    """The refusal of a goal that the certificate cannot meet, though trials may."""
+    return Unmet(f"{message}. Or {OTHER_WAY}")

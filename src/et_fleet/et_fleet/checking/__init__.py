@@ -1,0 +1,1 @@
+"""`et-fleet check`: seeded trials of a design, and the verdict on them."""

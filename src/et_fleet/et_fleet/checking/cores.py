@@ -1,0 +1,84 @@
+"""Share a list of jobs among the cores that this process may use."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from typing import Any, TypeVar
+
+from et_core.errors import RunError
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+Progress = Callable[[float], None]
+#: Takes some jobs and a function to tell how many are done, and returns a result for each.
+Work = Callable[[Sequence[Job], Progress], list[Result]]
+
+
+def usable_cores() -> int:
+    """Workers are forked, so that they know a program's own laws and need no main guard."""
+    if sys.platform != "linux" or multiprocessing.current_process().daemon:
+        return 1
+    return len(os.sched_getaffinity(0))
+
+
+def on_all_cores(work: Work[Job, Result], jobs: Sequence[Job], progress: Progress) -> list[Result]:
+    """Return the results in order. No worker outlives the call, nor by much a killed caller."""
+    count = min(usable_cores(), len(jobs))
+    if count <= 1:
+        return work(jobs, progress)
+    context, workers = multiprocessing.get_context("fork"), []
+    ends: list[Connection] = []
+    try:
+        for k in range(count):
+            ours, theirs = context.Pipe(duplex=False)
+            ends.append(ours)
+            share = jobs[k * len(jobs) // count : (k + 1) * len(jobs) // count]
+            worker = context.Process(target=_serve, args=(work, share, theirs, ends), daemon=True)
+            with theirs:
+                worker.start()
+            workers.append(worker)
+        return _collect(ends, progress)
+    finally:
+        for worker in workers:
+            worker.kill()
+            worker.join()
+        for end in ends:
+            end.close()
+
+
+def _collect(ends: list[Connection], progress: Progress) -> list[Any]:
+    done: dict[Any, float] = {}
+    results: dict[Any, list[Any]] = {}
+    while busy := [end for end in ends if end not in results]:
+        ready: list[Any] = wait(busy)
+        for end in ready:
+            try:
+                word = end.recv()
+            except (EOFError, OSError):
+                raise RunError("a worker was killed, perhaps for want of memory") from None
+            if isinstance(word, Exception):
+                raise word
+            if isinstance(word, list):
+                results[end] = word
+            else:
+                done[end] = word
+                progress(sum(done.values()))
+    return [result for end in ends for result in results[end]]
+
+
+def _serve(
+    work: Work[Job, Result], jobs: Sequence[Job], pipe: Connection, inherited: list[Connection]
+) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):  # The caller hears these, and says so once.
+        signal.signal(number, signal.SIG_DFL)
+    for end in inherited:  # Then a word to a caller that has died fails.
+        end.close()
+    with suppress(BrokenPipeError):
+        try:
+            pipe.send(work(jobs, pipe.send))
+        except Exception as error:
+            pipe.send(error)

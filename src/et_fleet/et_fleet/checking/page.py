@@ -1,0 +1,64 @@
+"""The report of `et-fleet check`."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from et_fleet.checking import text
+from et_fleet.checking.verdict import Spread, Verdict
+from et_report.drawing import legend_above, panels, styled
+from et_report.html_page import Section, Table, readable, write_page
+from et_report.markers.palette import FOLLOWER, INK, LEADER, PLUM
+from et_scenario.files import PathLike
+
+_AXES = {"max_error": "furthest from its place", "tracking_error": "Σ‖ε‖², once settled"}
+_BINS, _LISTED = 120, 10
+_WIDE = 20.0  # Values that span more than this factor get a logarithmic axis,
+_DEEPEST = 1e-12  # which ends at this part of the goal.
+
+
+def write_verdict(verdict: Verdict, path: PathLike, replay: Callable[[int], str]) -> None:
+    """`replay` gives the command that runs a seed's trial again."""
+    summary = Table(("", "Result"), list(text.rows(verdict, replay(verdict.worst_seed))))
+    refusal = [f"{verdict.refusal}.", "The trials are of the closest design."]
+    sections = [Section("Verdict", [summary, *(refusal if verdict.refusal else ())])]
+    for key, spread in verdict.spreads.items():
+        with styled():
+            figure = _figure(key, spread)
+        lost = int(np.isinf(spread.errors).sum())
+        note = f" Left out: {lost:,} that diverged." if lost else ""
+        sections.append(Section(f"The spread of {key}", [figure, f"One value a trial.{note}"]))
+    worst = [
+        [str(run.seed), *(getattr(run, key) for key in verdict.spreads), "; ".join(run.misses)]
+        for run in verdict.ranked[:_LISTED]
+    ]
+    sections.append(Section("The worst trials", [Table(["Seed", *verdict.spreads, "Miss"], worst)]))
+    if warnings := verdict.design.warnings:
+        sections.append(Section("Warnings", warnings))
+    title = f"Check {'passed' if verdict.passed else 'failed'}"
+    write_page(path, title, sections, verdict.design.scenario.source)
+
+
+def _figure(key: str, spread: Spread) -> Figure:
+    figure, (axes,) = panels(1, 1, 2.6)
+    least = _DEEPEST * spread.goal
+    errors = np.maximum([each for each in spread.errors if np.isfinite(each)], least)
+    bound = None if spread.bound is None else max(spread.bound, least)
+    shown = [*errors, spread.goal, bound or spread.goal]
+    low, high = min(shown) / 1.1, max(shown) * 1.1
+    edges = np.linspace(0, high, _BINS)
+    if high > _WIDE * low:
+        edges = np.geomspace(low, high, _BINS)
+        axes.set_xscale("log")
+    met = errors <= spread.goal
+    labels = [f"within the goal ({met.sum():,})", f"beyond it ({(~met).sum():,})"]
+    colours = [FOLLOWER, LEADER]
+    axes.hist([errors[met], errors[~met]], edges, stacked=True, color=colours, label=labels)
+    axes.axvline(spread.goal, color=INK, ls="--", lw=1.2, label=f"goal, {readable(spread.goal)}")
+    if bound is not None:
+        scope = " (leaves out part of this scenario)" if spread.not_covered else ""
+        axes.axvline(bound, color=PLUM, lw=1.6, label=f"bound, {readable(spread.bound)}{scope}")
+    axes.set(xlabel=_AXES[key], ylabel="trials", ylim=(0, None))
+    legend_above(axes, 4)
+    return figure

@@ -1,0 +1,45 @@
+"""A verdict in words, for the terminal and the report alike."""
+
+import math
+from collections.abc import Iterator
+
+from et_design.rounding import round_up
+from et_fleet.checking.verdict import CONFIDENCE, Spread, Verdict
+
+
+def headline(verdict: Verdict) -> str:
+    if verdict.failures:
+        return f"the goal was missed in {verdict.failures:,} of {_trials(verdict)}"
+    held = f"the goal held in {verdict.trials:,} of {_trials(verdict)}"
+    return held if verdict.passed else f"the design is refused, although {held}"
+
+
+def rows(verdict: Verdict, replay: str) -> Iterator[tuple[str, str]]:
+    yield "check", f"{'passed' if verdict.passed else 'failed'}: {headline(verdict)}"
+    if verdict.varied:
+        rate = round_up(100 * verdict.failure_rate_bound, 2)
+        yield "failure rate", f"at most {rate:g}%, with {CONFIDENCE:.0%} confidence"
+    yield "varied", ", ".join(verdict.varied) or "nothing, so all the trials are one and the same"
+    for key, spread in verdict.spreads.items():
+        median, high, worst = (_error(spread.share(part)) for part in (0.5, 0.95, 1))
+        yield key, f"goal {spread.goal:g}; median {median}, 95% within {high}, worst {worst}"
+        yield "  its bound", _bound(spread)
+    if verdict.messages is not None:
+        yield "messages", f"{verdict.messages:,} (median)"
+    yield "worst trial", "; ".join([f"seed {verdict.worst_seed}", *verdict.ranked[0].misses])
+    yield "replay it", replay
+
+
+def _trials(verdict: Verdict) -> str:
+    return f"{verdict.trials:,} trial{'s' * (verdict.trials > 1)}"
+
+
+def _error(value: float) -> str:
+    return f"{value:.3g}" if math.isfinite(value) else "unbounded"
+
+
+def _bound(spread: Spread) -> str:
+    if spread.bound is None:
+        return "none is proved"
+    but = f", but not for {'; '.join(spread.not_covered)}" if spread.not_covered else ""
+    return f"{round_up(spread.bound):g}, proved{but}"

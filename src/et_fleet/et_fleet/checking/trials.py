@@ -1,0 +1,88 @@
+"""Run a design from seeds that it has never met, and judge each run."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from numbers import Integral
+
+import numpy as np
+
+from et_core.errors import InputError
+from et_design.closest import closest_design
+from et_design.result import Design
+from et_fleet.checking.cores import Progress, on_all_cores
+from et_fleet.checking.verdict import Trial, Verdict
+from et_report.goal import goal_of, misses
+from et_scenario.model import Scenario
+from et_sim.trace import Trace
+from et_sim.trials import Run, batch_size, reseeded, run_trials, settled_error
+
+_MOST_TRIALS = 1_000_000
+_SEEDS = 2**31  # Far below the `TUNING_SEED`, and exact in any reader of JSON.
+
+
+def check(
+    subject: Scenario | Design, trials: int = 300, seed: int = 0, progress: Progress | None = None
+) -> Verdict:
+    """Judge a design, or a scenario's, by its goal in seeded trials on all cores.
+
+    Each trial draws anew all that the scenario leaves to chance, and `seed` chooses the set of
+    trials. A goal that no design meets gives a failed verdict, and no error. `progress` is told
+    now and then how many trials' worth of work is done.
+
+    >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
+    >>> design = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
+    >>> verdict = et_fleet.check(design, trials=100)
+    >>> verdict.passed, verdict.failures, round(verdict.failure_rate_bound, 3)
+    (True, 0, 0.03)
+    >>> et_fleet.check(et_fleet.vary(design, disturbance=1), trials=100).passed
+    False
+    """
+    if not isinstance(subject, Scenario | Design):
+        raise InputError("check takes a Scenario or a Design")
+    check_counts(trials, seed)
+    goal_of(subject if isinstance(subject, Scenario) else subject.scenario)
+    design, refusal = closest_design(subject) if isinstance(subject, Scenario) else (subject, None)
+    seeds = trial_seeds(design.scenario, trials, seed)
+    judged = on_all_cores(partial(_judge, design), seeds, progress or (lambda _: None))
+    return Verdict(design, tuple(judged), refusal)
+
+
+def check_counts(trials: int, seed: int) -> None:
+    if not isinstance(trials, Integral) or not 1 <= trials <= _MOST_TRIALS:
+        raise InputError(f"trials must be a whole number from 1 to {_MOST_TRIALS:,}")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError("seed must be a whole number, 0 or more")
+
+
+def trial_seeds(scenario: Scenario, trials: int, seed: int) -> list[int]:
+    """More trials begin with the same seeds. A design may have met the scenario's own."""
+    random, seeds = np.random.default_rng(seed), dict[int, None]()
+    while len(seeds) < trials:
+        seeds.update(dict.fromkeys(random.integers(_SEEDS, size=1000).tolist()))
+        seeds.pop(scenario.simulation.seed, None)
+    return list(seeds)[:trials]
+
+
+def replayed(design: Design, seed: int) -> Design:
+    """Return the design in the world of one trial."""
+    return replace(design, scenario=reseeded(design.scenario, seed))
+
+
+def _judge(design: Design, seeds: Sequence[int], progress: Progress) -> list[Trial]:
+    trials: list[Trial] = []
+    for part in np.array_split(seeds, math.ceil(len(seeds) / batch_size(design))):
+        runs = [Run(reseeded(design.scenario, seed), design.fleet) for seed in part.tolist()]
+        traces = list(run_trials(runs, lambda done: progress(len(trials) + done)))
+        trials.extend(map(_trial, (run.scenario for run in runs), traces))
+    return trials
+
+
+def _trial(scenario: Scenario, trace: Trace | None) -> Trial:
+    seed = scenario.simulation.seed
+    if trace is None:
+        return Trial(seed, math.inf, math.inf, None, ("the states grew without bound",))
+    assert trace.worst_error is not None
+    summed, _ = settled_error(goal_of(scenario), trace)
+    return Trial(seed, trace.worst_error, summed, trace.messages, tuple(misses(scenario, trace)))

@@ -1,0 +1,146 @@
+"""What a set of trials shows."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import betaincinv
+
+from et_design.result import Design
+from et_report.goal import goal_of
+from et_sim.trials import left_to_chance
+
+CONFIDENCE = 0.95
+
+
+class Trial(NamedTuple):
+    """One run. If it diverged, its errors are infinite and its messages None."""
+
+    seed: int
+    #: What the goal's keys of these names bound.
+    max_error: float
+    tracking_error: float
+    messages: int | None
+    #: One phrase for each way in which it missed the goal.
+    misses: tuple[str, ...]
+
+
+class Spread(NamedTuple):
+    """One of the goal's errors over all trials."""
+
+    goal: float
+    #: The certified bound, and what the scenario has that this leaves out.
+    bound: float | None
+    not_covered: tuple[str, ...]
+    #: Rising.
+    errors: list[float]
+
+    def share(self, part: float) -> float:
+        """Return the least error that so large a part of the trials kept within."""
+        return self.errors[max(math.ceil(part * len(self.errors)) - 1, 0)]
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    design: Design
+    runs: tuple[Trial, ...]
+    #: Why no design meets the goal, if none does. `design` is then the closest.
+    refusal: str | None = None
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures and self.refusal is None
+
+    @property
+    def trials(self) -> int:
+        return len(self.runs)
+
+    @property
+    def failures(self) -> int:
+        return sum(bool(run.misses) for run in self.runs)
+
+    @property
+    def failure_rate_bound(self) -> float:
+        """Clopper and Pearson's one-sided bound on the chance that a run misses the goal."""
+        held = self.trials - self.failures
+        return float(betaincinv(self.failures + 1, held, CONFIDENCE)) if held else 1.0
+
+    @cached_property
+    def spreads(self) -> dict[str, Spread]:
+        """By the goal's keys, `max_error` first."""
+        design, goal = self.design, goal_of(self.design.scenario)
+        bounds = {
+            "max_error": (design.max_error_certified, design.max_error_not_covered),
+            "tracking_error": (design.delta_certified, design.not_covered),
+        }
+        return {
+            key: Spread(wanted, *bound, sorted(getattr(run, key) for run in self.runs))
+            for key, bound in bounds.items()
+            if (wanted := getattr(goal, key)) is not None
+        }
+
+    @cached_property
+    def ranked(self) -> list[Trial]:
+        """The worst first, by the part of the goal that each used."""
+
+        def badness(run: Trial) -> tuple[bool, float]:
+            # A tracking_error is a square, and a max_error is not.
+            parts = (
+                (getattr(run, key) / spread.goal) ** (1 if key == "max_error" else 0.5)
+                for key, spread in self.spreads.items()
+            )
+            return bool(run.misses), max(parts)
+
+        return sorted(self.runs, key=badness, reverse=True)
+
+    @property
+    def worst_seed(self) -> int:
+        return self.ranked[0].seed
+
+    @property
+    def worst_error(self) -> float:
+        """The largest of what `max_error` bounds, or with no such goal, `tracking_error`."""
+        return next(iter(self.spreads.values())).errors[-1]
+
+    @property
+    def messages(self) -> int | None:
+        """The median, over the trials that did not diverge."""
+        counts = [run.messages for run in self.runs if run.messages is not None]
+        return round(np.median(counts)) if counts else None
+
+    @property
+    def varied(self) -> list[str]:
+        return left_to_chance(self.design.scenario)
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what `et-fleet check --json` prints, but for its `replay`."""
+        return {
+            "passed": self.passed,
+            "trials": self.trials,
+            "failures": self.failures,
+            "failure_rate_bound": self.failure_rate_bound,
+            "worst_error": _finite(self.worst_error),
+            "worst_seed": self.worst_seed,
+            "failed_seeds": [run.seed for run in self.ranked if run.misses],
+            "diverged": sum(run.messages is None for run in self.runs),
+            "refusal": self.refusal,
+            "varied": self.varied,
+            "messages": self.messages,
+            "spread": {
+                key: {
+                    "goal": spread.goal,
+                    "bound": spread.bound,
+                    "not_covered": list(spread.not_covered),
+                    "median": _finite(spread.share(0.5)),
+                    "p95": _finite(spread.share(0.95)),
+                    "worst": _finite(spread.share(1)),
+                }
+                for key, spread in self.spreads.items()
+            },
+        }
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

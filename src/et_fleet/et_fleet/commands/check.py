@@ -1,0 +1,62 @@
+"""`et-fleet check`."""
+
+import argparse
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+from et_core.errors import RunError
+from et_fleet.commands.shared import add_json, add_report, add_scenario, check_outputs
+
+HELP = "run many seeded trials without ROS, and exit 1 unless the goal holds in all"
+
+_BAR = "{percentage:3.0f}%|{bar}| {n:.0f} of {total} trials [{elapsed}<{remaining}]"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario(parser)
+    parser.add_argument(
+        "--trials", type=int, default=300, metavar="N", help="how many (default: %(default)s)"
+    )
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="S", help="which set of them (default: %(default)s)"
+    )
+    parser.add_argument("--junit", type=Path, metavar="FILE", help="write JUnit XML there")
+    add_report(parser)
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from et_design.closest import closest_design
+    from et_fleet import output
+    from et_fleet.checking import text
+    from et_fleet.checking.junit import write_junit
+    from et_fleet.checking.trials import check, check_counts
+    from et_report.goal import goal_of
+    from et_scenario import load_scenario
+
+    def replay(seed: int) -> str:
+        return f"et-fleet simulate {shlex.quote(str(args.scenario))} --seed {seed} --check"
+
+    check_counts(args.trials, args.seed)
+    check_outputs(args.scenario, args.report, args.junit)
+    scenario = load_scenario(args.scenario)
+    goal_of(scenario)
+    design, refusal = closest_design(scenario)
+    output.warn(design.warnings)
+    with output.progress_bar(args.trials, _BAR) as progress:
+        verdict = replace(check(design, args.trials, args.seed, progress), refusal=refusal)
+    if args.junit:
+        write_junit(verdict, args.junit, replay)
+    if args.report:
+        from et_fleet.checking.page import write_verdict
+
+        write_verdict(verdict, args.report, replay)
+    worst = replay(verdict.worst_seed)
+    if args.json:
+        output.print_json({**verdict.to_json(), "replay": worst})
+    else:
+        files = [(name, str(path)) for name in ("junit", "report") if (path := vars(args)[name])]
+        output.print_rows([*text.rows(verdict, worst), *files])
+    if not verdict.passed:
+        raise RunError(f"the check failed: {refusal or text.headline(verdict)}")

@@ -28,12 +28,13 @@ class Finding:
 
 
 def unlikely(errors: Floats, deviations: float) -> Floats:
-    """From errors (candidates, seeds, stretches), one a candidate that a run will seldom pass."""
+    """From errors (rising thresholds, seeds, stretches), one each that a run will seldom pass."""
     worst = errors.max(axis=2)
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = worst.mean(axis=1)
         own = np.nan_to_num(worst.std(axis=1, ddof=1) / mean)
-        spread = np.sqrt((own**2 + np.mean(own**2)) / 2)  # A dozen seeds say little of it.
+        # A dozen seeds say little of the spread, so the thresholds on either side have a say.
+        spread = np.sqrt(np.convolve(np.pad(own**2, 1, "edge"), [1, 2, 1], "valid") / 4)
         bound: Floats = np.fmax(mean * (1 + deviations * spread), LEAST_MARGIN * worst.max(axis=1))
     return bound
 

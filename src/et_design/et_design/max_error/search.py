@@ -28,16 +28,19 @@ from et_scenario.model import Scenario
 _SEEDS, _WEAK_SEEDS = 12, 4
 # How many deviations over those seeds a design keeps from the goal. A largest error is about
 # Gumbel's, which passes its mean by five once in 1,000 runs. Under loss the trials lose more.
-_DEVIATIONS, _DEVIATIONS_UNDER_LOSS = 5.0, 3.0
+_DEVIATIONS, _DEVIATIONS_UNDER_LOSS = 5.0, 3.3
 # What stands for that while the knobs are turned, on two seeds. The part of the error that the
 # threshold lets through varies far more between seeds than what lag and delay leave.
 _SCREENING_MARGIN, _SCATTER = 1.12, 0.35
 _WEAK_MARGIN = 1.2  # Times the worst that weak robots showed.
 _RANDOM_MARGIN = 1.1  # A random leader may have a harder stretch than any that was tried.
 _STEPS = {"loop_rate": 1.4, "look_ahead": 1.6, "estimator_rate": 1.6, "damping": 2.0, "floor": 2.0}
-_MOST_STEPS, _MOST_COPIES = 4, 4
+_MOST_STEPS = 4
+_USUAL_COPIES = 3  # Under loss the knobs are turned with these, so that luck plays little part.
 _WORTH_A_ROUND = 0.7  # Of the messages. If turning every knob leaves less, they are turned again.
-_WORTH_A_COPY = 1.1  # Of the messages. It guards against runs of losses too rare for any trial.
+_LUCK_OF_LOSS = 1.07  # Under loss, a quick look can save this much by luck alone.
+_WORTH_A_COPY = 1.3  # Of the messages. It guards against runs of losses too rare for any trial.
+_DISAPPOINTING = 0.7  # Of the threshold that was hoped for. Below it, one more copy is tried.
 _HARD, _TYPICAL, _HARD_FOR_COPIES, _CONFIRMING = 4, 3, 12, 64  # Stretches.
 
 
@@ -86,10 +89,10 @@ class _Search:
         first = Knobs(
             loop_rate=(3.3 if law.relays else 1.5) / scale,
             estimator_rate=9 / scale,
-            look_ahead=(2.5 if self._lossy else 1.6) * scale,
+            look_ahead=(3.0 if self._lossy else 1.6) * scale,
             damping=1.5,
             floor=2.0,
-            copies=given.copies or (2 if self._lossy else 1),
+            copies=given.copies or (_USUAL_COPIES if self._lossy else 1),
         )
         self.knobs = self._limited(first)
         middle = (scale if self.by_clock else scenario.max_error or 0) / 2
@@ -168,7 +171,9 @@ class _Search:
                     break
                 # Looking further ahead makes the same gap count for more.
                 near = self.best.threshold * (factor if name == "look_ahead" else 1)
-                if not (found := self._screen(knobs, near)).beats(self.best):
+                found = self._screen(knobs, near)
+                doubt = _LUCK_OF_LOSS if self._lossy else 1
+                if not replace(found, cost=doubt * found.cost).beats(self.best):
                     break
                 self.knobs, self.best = knobs, found
             if self.knobs is not start:
@@ -176,17 +181,21 @@ class _Search:
 
     def _choose_copies(self, near: float) -> None:
         """Each copy costs messages, and allows a higher threshold."""
-        self.best, start = self._confirm(self.knobs, near, _HARD_FOR_COPIES), self.knobs
-        for step in (1, -1):
-            while 1 <= self.knobs.copies + step <= _MOST_COPIES:
-                knobs = replace(self.knobs, copies=self.knobs.copies + step)
-                guess = 1.3 * max(self.best.threshold, near) if step > 0 else near / 1.7
-                found = self._confirm(knobs, guess, _HARD_FOR_COPIES, 1 + (step > 0))
-                if not replace(found, cost=found.cost / _WORTH_A_COPY**step).beats(self.best):
-                    break
+
+        def tried(copies: int, guess: float, attempts: int) -> None:
+            knobs = replace(self.knobs, copies=copies)
+            found = self._confirm(knobs, guess, _HARD_FOR_COPIES, attempts)
+            credit = _WORTH_A_COPY ** (copies - self.knobs.copies)
+            if replace(found, cost=found.cost / credit).beats(self.best):
                 self.knobs, self.best = knobs, found
-            if self.knobs is not start:
-                return
+
+        self.knobs = replace(self.knobs, copies=_USUAL_COPIES)
+        self.best = self._confirm(self.knobs, near, _HARD_FOR_COPIES)
+        usual = self.best
+        for copies in range(_USUAL_COPIES - 1, 0, -1):
+            tried(copies, usual.threshold / 1.25 ** (_USUAL_COPIES - copies), 1)
+        if self.best is usual and (usual.excess > 1 or usual.threshold < _DISAPPOINTING * near):
+            tried(_USUAL_COPIES + 1, near, 2)
 
     def _screen(self, knobs: Knobs, near: float) -> Finding:
         """A quick look: the hard stretches give the error, and typical ones the messages."""

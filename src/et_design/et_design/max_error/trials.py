@@ -29,7 +29,7 @@ _WEAK_BASE_LAG = 0.15  # No wheeled base obeys a twist at once, even if the scen
 # Root mean squares of the followers' inputs: times the leader's, and a part of `max_input`.
 _FAIR_EFFORT, _IDLE_EFFORT = 2.0, 0.1
 _SAMPLES = 40
-_BAD_LUCK = 1.5
+_BAD_LUCK = 1.25
 _NUMBERS_A_BATCH = 20_000  # Of states and inputs. More would fall out of the CPU's cache.
 
 

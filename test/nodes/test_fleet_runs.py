@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from et_sim.simulator import simulate
+from support.driven import tuned_carts, weaving
 from support.processes import ET_FLEET, et_fleet_json, wait_until
 from support.scenarios import changed, designed, example, localised, small, written
 
@@ -46,6 +47,7 @@ FLEETS = {
         controller={"law": "relay", "predictor": "pendulum"}, world=FAULTS, simulation=BRIEF
     ),
     "periodic": small(controller={"law": "periodic", "interval": 0.03}, simulation=BRIEF),
+    "driven": tuned_carts(simulation={"leader_trace": weaving(3)}),
     "pose": small(robot={"sensor": {"type": "pose", "fields": ["yaw", "z"]}}, simulation=BRIEF),
     "tf, played as a pose": localised(),
     "formation": example(

@@ -15,9 +15,10 @@ from et_design.rounding import round_up
 from et_design.values import Proposal
 from et_design.weighting import weighting_for
 from et_design.worst_case.bound import distance_bounds
-from et_design.worst_case.problem import Unproved, problem_of
+from et_design.worst_case.problem import Unproved
 from et_design.worst_case.responses import responses
 from et_design.worst_case.solver import Solver
+from et_design.worst_case.statement import problem_of
 from et_design.worst_case.timing import Timing
 from et_design.worst_case.verifier import Rejected, verify
 from et_fleet import simulate, vary

@@ -33,6 +33,7 @@ def to_ros(message: Message) -> Broadcast:
         leader_x=message.leader_x,
         leader_u=message.leader_u,
         paused=message.paused,
+        formation=message.formation,
     )
 
 
@@ -51,4 +52,5 @@ def from_ros(broadcast: Broadcast) -> Message:
         leader_x=broadcast.leader_x,
         leader_u=broadcast.leader_u,
         paused=broadcast.paused,
+        formation=broadcast.formation,
     )

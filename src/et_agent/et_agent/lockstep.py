@@ -8,6 +8,8 @@ from rclpy.node import Node
 from et_agent.qos import LOCKSTEP
 
 PROGRESS_TOPIC = "plant/progress"
+#: A scenario's orders to change shape, which the leader counts among what it has heard.
+SCRIPTED_SHAPE_TOPIC = "plant/shape"
 
 
 class Lockstep:

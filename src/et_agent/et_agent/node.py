@@ -70,6 +70,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
             self._services_for_parameters = ParameterService(self)
         self._reader = make_reader(interface, shared.outputs, shared.measured_angles)
         use_tf2(self._reader)
+        self._tells_heading = shared.formed and self._reader.locates
         self._status = StatusLog(self.get_logger(), self.agent)
         if not interface.lockstep:
             quicken_repair(self, broadcast_topic(name))
@@ -192,6 +193,8 @@ class RobotNode(QuietNode, Generic[AgentT]):
             values = self._reader.read(message)
             if agent.now == NEVER:
                 self._check_start()
+            if self._tells_heading:
+                agent.heading = self._reader.motion[:, 2]
             tick = agent.sample(stamp, values)
         except BadSample as problem:
             agent.skip(str(problem))

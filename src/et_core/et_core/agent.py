@@ -10,7 +10,8 @@ import numpy as np
 
 from et_core.arrays import Floats, sum_of_squares
 from et_core.broadcasts import Reason, Spoken
-from et_core.config import Robot, Shared
+from et_core.config import LEADER, Robot, Shared
+from et_core.errors import InputError
 from et_core.followers import Followers
 from et_core.inbox import Inbox
 from et_core.jumps import JumpCheck
@@ -61,6 +62,8 @@ class Agent(ABC):
         self._monitor = Monitor(shared)
         #: Whether this robot itself was told to pause.
         self.paused = False
+        #: (1,): which way the robot faces. In a formation, set it before each sample if known.
+        self.heading: Floats | None = None
         #: The stamp of the last tick.
         self.now = NEVER
         #: Broadcasts sent, by reason.
@@ -209,11 +212,29 @@ class LeaderAgent(Agent):
         self._group = Leaders(shared, [robot])
         self._no_input = np.zeros(shared.inputs)
 
+    @property
+    def shape(self) -> str:
+        """The shape that the fleet was last told to take."""
+        leading = self._group.leading
+        return self.shared.formation.shape_names[leading.tracker.ordered[0] if leading else 0]
+
+    def take_shape(self, name: str) -> None:
+        """Change to this shape, once any change under way is over."""
+        names = self.shared.formation.shape_names
+        if name not in names:
+            raise InputError(f"there is no shape {name[:40]!r}, only {', '.join(names)}")
+        if leading := self._group.leading:
+            leading.tracker.ordered[0] = names.index(name)
+
     def _start(self, now: int, x: Floats) -> None:
+        leading, shape = self._group.leading, self.shape
         self._group = Leaders(self.shared, [self.robot])
+        if now > self.now:  # A gap in the samples does not wipe the trail.
+            self._group.leading = leading
+        self.take_shape(shape)
 
     def _tick(self, now: int, x: Floats, before: int) -> Tick:
-        spoken = self._group.tick(now, x)
+        spoken = self._group.tick(now, x, self.heading)
         if self.shared.C is None:
             self._monitor.moved(now, x[0], self._no_input)
         if spoken is not None and not _sane(spoken[1].x):
@@ -241,7 +262,7 @@ class FollowerAgent(Agent):
         self._group = Followers(shared, [robot])
         # Passing news on between ticks runs the prediction backwards, which a stiff model forbids.
         stiff = np.linalg.norm(shared.A, 2) * shared.period > _STIFFEST
-        self._passes_on = shared.relays and shared.driven and not stiff
+        self._passes_on = ((shared.relays and shared.driven) or shared.formed) and not stiff
         self._holding = Tick(shared.safe_input, None)
         #: Set by a node in lock step, whose simulator begins only once every node is up.
         self.starts_together = False
@@ -257,6 +278,11 @@ class FollowerAgent(Agent):
         """Whether the command comes from the law, and is not the safe one."""
         supervisor = self._group.supervisor
         return self._running and (supervisor.settled or bool(supervisor.engaged[0]))
+
+    @property
+    def driving(self) -> bool:
+        """Whether a base is sent the command. If not, it is sent zero."""
+        return self._running and bool(self._group.driving[0])
 
     @property
     def leader_stamp(self) -> int:
@@ -321,6 +347,8 @@ class FollowerAgent(Agent):
 
     def _tick(self, now: int, x: Floats, before: int) -> Tick:
         self._listen(now, before)
+        if placed := self._group.placed:
+            placed.headings = self.heading
         spoken = self._group.tick(now, x)
         if not self._is_sane(spoken):
             for inbox in self.inboxes.values():
@@ -328,7 +356,7 @@ class FollowerAgent(Agent):
                 inbox.ignore("a prediction grew without bound")
             return self.halt()
         group, engaged = self._group, self.engaged
-        if spoken is not None or self.shared.relays or not engaged:  # Or else the input is held.
+        if spoken is not None or self.shared.relays or placed or not engaged:  # Or it is held.
             self._holding = Tick(group.u[0].copy(), None)
         self._monitor.moved(
             now, x[0] if self.shared.C is None else group.x[0].copy(), self._holding.u
@@ -343,7 +371,10 @@ class FollowerAgent(Agent):
                     self._group.hear(link, message.as_row())
 
     def _is_sane(self, spoken: Spoken | None) -> bool:
-        return _sane(self._group.z) and (spoken is None or _sane(spoken[1].x))
+        group = self._group
+        if group.placed and not _sane(group.u):
+            return False
+        return _sane(group.z) and (spoken is None or _sane(spoken[1].x))
 
     def _pass_pause(self) -> None:
         self._group.supervisor.hold(_ONLY, self.paused)
@@ -356,6 +387,9 @@ class FollowerAgent(Agent):
             )
             yield f"waits for {' or '.join(self.inboxes)}: {', and '.join(reasons)}"
         yield from self._monitor.troubles(1 if shared.relays else max(supervisor.usable.sum(), 1))
+        if self.engaged and self._group.placed and (ahead := self._group.placed.hinderers(0)):
+            names = dict.fromkeys((*self.robot.neighbours, LEADER)[k] for k in ahead)
+            yield f"keeps its distance: it is held back from its place by {', '.join(names)}"
         travels = shared.positions or shared.max_jump
         if travels and not self.slow_period:
             rates = shared.A @ self._group.x[0] + shared.B @ self._u

@@ -40,6 +40,7 @@ class Broadcasts:
     leader_x: Floats
     leader_u: Floats
     paused: Bools
+    formation: Floats | None = None
 
     def take(self, rows: Ints) -> "Broadcasts":
         return Broadcasts(
@@ -53,6 +54,7 @@ class Broadcasts:
             self.leader_x.take(rows, 0),
             self.leader_u.take(rows, 0),
             self.paused.take(rows),
+            None if self.formation is None else self.formation.take(rows, 0),
         )
 
 

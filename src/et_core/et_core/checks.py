@@ -5,6 +5,8 @@ import re
 from et_core.config import LEADER, Robot, Shared
 from et_core.drive import MOTION_FIELDS, TWIST_FIELDS  # noqa: F401
 from et_core.errors import InputError
+from et_core.formation.body import Body
+from et_core.formation.settings import FLEET, KNOTS_AHEAD, MOST_KNOTS, NO_FORMATION, TRAIL
 from et_core.interface import Interface
 from et_core.laws import law_named
 from et_core.sensors.joint_state import JOINT_QUANTITIES  # noqa: F401
@@ -32,6 +34,7 @@ def check_shared(shared: Shared) -> None:
         raise InputError("law relay steers by its own sensor: set feedback to sensor")
     if any(index >= shared.states for index in shared.angles):
         raise InputError(f"angles must be states from 0 to {shared.states - 1}")
+    _check_formation(shared)
     if shared.sensor_timeout <= shared.period:
         raise InputError(f"sensor_timeout must be longer than the period, {shared.period:g} s")
     for name in ("neighbour_timeout", "leader_timeout"):
@@ -45,10 +48,33 @@ def check_shared(shared: Shared) -> None:
             raise InputError(f"{name} must be longer than the period, {shared.period:g} s")
 
 
+def _check_formation(shared: Shared) -> None:
+    formation = shared.formation
+    if not formation:
+        if formation != NO_FORMATION or shared.max_speed or shared.max_turn_rate:
+            raise InputError("parameter 'formation.axes' is missing; `et-fleet design` writes it")
+        return
+    if max(formation.axes) >= shared.states or (formation.frame != FLEET) > len(formation.axes) - 1:
+        raise InputError(
+            f"formation.axes must be states from 0 to {shared.states - 1}, and at least two in a "
+            "frame that turns"
+        )
+    if formation.lever and len(formation.axes) < 2:
+        raise InputError("formation.lever needs two formation.axes")
+    if not (formation.frame == TRAIL) * (KNOTS_AHEAD + 2) <= formation.knots <= MOST_KNOTS:
+        raise InputError(
+            f"formation.knots of a trail must be from {KNOTS_AHEAD + 2} to {MOST_KNOTS}"
+        )
+    Body(shared.A, shared.B, formation.axes)
+
+
 def check_robot(shared: Shared, robot: Robot) -> None:
     for name in (robot.name, *robot.neighbours):
         if not is_ros_name(name):
             raise InputError(f"{name!r} is not a ROS name: use letters, digits and underscores")
+    size, given = len(shared.formation.shape_names) * shared.states, len(robot.shape_offsets)
+    if shared.formed and (given < size or given % size or (given > size and robot.name != LEADER)):
+        raise InputError(f"parameter 'shape_offsets' has {given} numbers, but needs {size}")
     if robot.name == LEADER:
         return
     if not robot.neighbours:

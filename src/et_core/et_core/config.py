@@ -8,6 +8,7 @@ import numpy as np
 
 from et_core.arrays import Floats
 from et_core.declared import declared
+from et_core.formation.settings import NO_FORMATION, Formation
 
 LEADER = "leader"
 
@@ -180,6 +181,14 @@ class Shared:
         since=2,
     )
 
+    max_speed: float | None = declared(
+        float, "Limit on a follower's speed, in any direction.", None, above=0, since=2
+    )
+    max_turn_rate: float | None = declared(
+        float, "Limit on a base's turn rate, in rad/s.", None, above=0, since=2
+    )
+    formation: Formation = NO_FORMATION
+
     @property
     def states(self) -> int:
         return int(self.B.shape[0])
@@ -207,6 +216,11 @@ class Shared:
         """Whether broadcasts carry the leader's input."""
         return self.leader_gain is not None
 
+    @cached_property
+    def formed(self) -> bool:
+        """Whether broadcasts carry a `formation`, and a governor has the last word on u."""
+        return bool(self.formation)
+
     @property
     def safe_input(self) -> Floats:
         """The safe command, within the input limit."""
@@ -219,6 +233,9 @@ class Shared:
         matrices = [self.A, self.B, self.K] if self.feedback == "model" else [self.A, self.B]
         numbers = np.concatenate([matrix.ravel() for matrix in matrices]) + 0.0  # -0.0 is 0.0
         words = f"{self.states} {self.predictor} {self.relays}" + " driven" * self.driven
+        if formation := self.formation:
+            words += f" {formation.frame} {formation.knots} {formation.knot_spacing!r}"
+            words += f" {formation.shapes} {formation.shape_time!r}"
         return zlib.crc32(words.encode() + numbers.astype("<f8").tobytes())
 
     def saturate(self, u: Floats) -> Floats:
@@ -266,7 +283,20 @@ class Robot:
     copies: int = declared(
         int, "How often each broadcast is sent, a tick apart.", 1, minimum=1, since=2
     )
+    shape_offsets: tuple[float, ...] = declared(
+        float,
+        "Its offset in each shape, `default` first. The leader has those of every place.",
+        (),
+        shape=("*",),
+        since=2,
+    )
     trigger: Trigger = field(default_factory=Trigger)
+
+    def offsets_by_shape(self, shared: Shared) -> Floats:
+        """Return `shape_offsets` as (places, shapes, n)."""
+        return np.reshape(
+            self.shape_offsets, (-1, len(shared.formation.shape_names), shared.states)
+        )
 
 
 @dataclass(frozen=True, eq=False)

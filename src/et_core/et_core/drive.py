@@ -84,7 +84,15 @@ class Bases:
 class Steering:
     """Turns inputs u into twists, for robots whose inputs mean the same."""
 
-    def __init__(self, interfaces: Sequence["Interface"], period: float) -> None:
+    def __init__(
+        self,
+        interfaces: Sequence["Interface"],
+        period: float,
+        max_speed: float | None = None,
+        max_turn_rate: float | None = None,
+    ) -> None:
+        self._limited = bool(max_speed or max_turn_rate)
+        self._max_speed, self._max_turn_rate = max_speed or math.inf, max_turn_rate or math.inf
         self._bases = Bases(interfaces)
         meaning = np.eye(6)[[TWIST_FIELDS.index(name) for name in interfaces[0].command.fields]]
         self._to_velocity, self._to_acceleration = meaning[:, :3], meaning[:, 3:]
@@ -97,11 +105,18 @@ class Steering:
     ) -> Floats:
         """Advance one period, or the `seconds` that a slow sensor takes.
 
-        A robot that is not engaged stops: zero acceleration would not.
+        A robot that is not engaged stops: zero acceleration would not. A twist past a limit is
+        scaled whole, which keeps its curve.
         """
         seconds = seconds or self._period
         lag = (motion[:, 3:] - self._integrated) * self._accelerated
         self._integrated += seconds * u.dot(self._to_acceleration) + min(seconds / _UNWIND, 1) * lag
         velocity = u.dot(self._to_velocity) + self._integrated
         self._integrated[~engaged] = velocity[~engaged] = 0
-        return self._bases.twist(velocity, motion[:, 2])
+        twist = self._bases.twist(velocity, motion[:, 2])
+        if self._limited:
+            speeds = np.hypot(twist[:, 0], twist[:, 1]) / self._max_speed
+            excess = np.maximum(speeds, abs(twist[:, 2]) / self._max_turn_rate).clip(min=1)[:, None]
+            twist /= excess
+            self._integrated /= excess
+        return twist

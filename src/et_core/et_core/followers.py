@@ -8,7 +8,7 @@ from et_core.arrays import Bools, Floats, Ints
 from et_core.brake import Brake
 from et_core.broadcasts import Broadcasts, Reason, Spoken
 from et_core.config import Robot, Shared
-from et_core.coupling import ToLeader, ToNeighbours
+from et_core.coupling import Coupling, ToLeader, ToNeighbours, ToPlaces
 from et_core.laws import law_named
 from et_core.links import Links
 from et_core.observer import Observer
@@ -36,7 +36,10 @@ class Followers:
         self.supervisor = Supervisor(shared, self.links, count, shared.relays)
         self._law = law_named(shared.law)(shared, robots)
         coupling = ToLeader if shared.relays else ToNeighbours
-        self._coupling = coupling(shared, robots, self.links, self.supervisor)
+        parts = shared, robots, self.links, self.supervisor
+        #: With a formation, the coupling. Give it `headings` before a tick, where they are known.
+        self.placed = ToPlaces(*parts) if shared.formed else None
+        self._coupling: Coupling | ToPlaces = self.placed or coupling(*parts)
         self._schedule = Schedule(
             shared, robots, np.full(count, heartbeat), np.full(count, _HEARTBEAT)
         )
@@ -51,6 +54,12 @@ class Followers:
     def u(self) -> Floats:
         return self._coupling.u
 
+    @property
+    def driving(self) -> Bools:
+        """Whose base is sent its input. The others are sent zero."""
+        engaged = self.supervisor.engaged
+        return engaged & ~self.placed.governor.parked if self.placed else engaged
+
     def hear(self, links: Ints, heard: Broadcasts) -> None:
         """Take in one broadcast for each of `links`, each newer than that link's last."""
         self.supervisor.hear(links, heard)
@@ -61,7 +70,10 @@ class Followers:
         observer = self._observer
         if observer is None:
             return self.act(now, y)
-        spoken = self.act(now, observer.update(now, y)[:, : self._shared.states])
+        x, formation = observer.update(now, y)[:, : self._shared.states], self._shared.formation
+        if formation.separation:  # A blocked robot's estimate runs ahead of it, with its commands.
+            x = observer.held_near(y, list(formation.axes), formation.berth / 4)
+        spoken = self.act(now, x)
         observer.command = self.u
         return spoken
 
@@ -143,7 +155,7 @@ class Followers:
         if not supervisor.settled:
             waiting = ~supervisor.engaged.take(who) & ~supervisor.cut_off.take(who)
             reason[waiting & (reason != _COPY)] = _HANDSHAKE
-            event &= ~waiting
+            event &= supervisor.engaged.take(who)
 
         updating = who[event | (reason == _ENGAGE)]
         z = self._held[updating] = self.z.take(updating, 0)
@@ -156,4 +168,7 @@ class Followers:
         leader_u = coupling.leader_u.take(who, 0) if self._shared.driven else u[:, :0]
         cut_off, held = supervisor.cut_off.take(who), self._held.take(who, 0)
         paused = supervisor.paused.take(who)
-        return who, Broadcasts(now, reason, cut_off, stamps, held, x, u, leader_x, leader_u, paused)
+        formation = self.placed.formation(who) if self.placed else None
+        return who, Broadcasts(
+            now, reason, cut_off, stamps, held, x, u, leader_x, leader_u, paused, formation
+        )

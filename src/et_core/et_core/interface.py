@@ -146,6 +146,14 @@ def pause_topic(robot: str) -> str:
     return f"{robot}/pause"
 
 
+def shape_topic(robot: str) -> str:
+    return f"{robot}/shape"
+
+
+def shapes_topic(robot: str) -> str:
+    return f"{robot}/shapes"
+
+
 def mode_topic(robot: str) -> str:
     return f"{robot}/mode"
 

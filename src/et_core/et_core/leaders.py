@@ -8,6 +8,7 @@ from et_core.arrays import Floats, Ints
 from et_core.broadcasts import Broadcasts, Reason, Spoken
 from et_core.config import Robot, Shared
 from et_core.forecast import Drift, Forecast
+from et_core.formation.leading import Leading
 from et_core.laws.periodic import interval_wait
 from et_core.observer import Observer
 from et_core.schedule import Schedule, leaders_heartbeat
@@ -36,6 +37,7 @@ class Leaders:
         self._measured_at = np.full(count, NEVER)
         self._running = np.ones(count, bool)
         self._paused = np.zeros(count, bool)
+        self.leading = Leading(shared, robots) if shared.formed else None
         self.set_running(np.arange(count), True)
 
     def set_running(self, leaders: Ints, running: bool) -> None:
@@ -50,18 +52,21 @@ class Leaders:
         self._paused[leaders] = paused
         self._schedule.set(leaders[self._schedule.due[leaders] != NEVER], NEVER, Reason.STATUS)
 
-    def tick(self, now: int, y: Floats) -> Spoken | None:
+    def tick(self, now: int, y: Floats, headings: Floats | None = None) -> Spoken | None:
         """Act on the samples `y` (leaders, m) of `now`. Returns what to broadcast."""
-        schedule, drift = self._schedule, self._drift
+        schedule, drift, leading = self._schedule, self._drift, self.leading
         known = self._observer.update(now, y) if self._observer else y
-        if now < schedule.next and not drift.watched:
+        if now < schedule.next and not drift.watched and not leading:
             return None
         self._expected.advance(now)
         expected = self._expected.rows[:, : known.shape[1]]
-        drifted = drift.passed(known - expected)
+        if leading:
+            drifted = leading.news(now, known, self._expected.rows, headings)
+        else:
+            drifted = drift.passed(known - expected)
         if now < schedule.next and not np.count_nonzero(drifted):
             return None
-        drifted &= drift.watched
+        drifted &= drift.watched or bool(leading)
         who = np.flatnonzero(self._running & (drifted | (schedule.due <= now)))
         if not len(who):
             return None
@@ -74,6 +79,8 @@ class Leaders:
         self._measured_at[who[news]] = now
         read = who[starting if self._shared.feedback == "model" else news]
         expected[read] = known[read]
+        if leading:
+            leading.read(read)
         schedule.spoke(who, now, reason, self._measured_at.take(who))
         return who, self._broadcasts(now, who, reason)
 
@@ -89,7 +96,8 @@ class Leaders:
             z=np.zeros(x.shape),
             x=x,
             u=u,
-            leader_x=x if shared.relays else x[:, :0],
+            leader_x=x if shared.relays or shared.formed else x[:, :0],
             leader_u=u if shared.driven else u[:, :0],
             paused=paused,
+            formation=self.leading.tell(who, rows) if self.leading else None,
         )

@@ -7,10 +7,12 @@ import numpy as np
 
 from et_core.broadcasts import Broadcasts, Reason
 from et_core.config import Shared
+from et_core.formation import guide
 from et_core.stamps import FOREVER, NEVER, nanoseconds
 
 #: No real state is this large, and anything smaller can be squared without overflow.
 HUGE = 1e100
+_FAR = 1e15  # The same for a formation, whose numbers are multiplied more often.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -30,6 +32,7 @@ class Message:
     leader_x: Sequence[float] = ()
     leader_u: Sequence[float] = ()
     paused: bool = False
+    formation: Sequence[float] = ()
 
     @classmethod
     def of(cls, said: Broadcasts, boot_id: int, sequence: int, model: int) -> "Message":
@@ -48,6 +51,7 @@ class Message:
             leader_x=said.leader_x[0].tolist(),
             leader_u=said.leader_u[0].tolist(),
             paused=bool(said.paused[0]),
+            formation=() if said.formation is None else said.formation[0].tolist(),
         )
 
     @property
@@ -67,6 +71,7 @@ class Message:
             leader_x,
             leader_u,
             np.array([self.paused]),
+            np.array([self.formation], float) if self.formation else None,
         )
 
     def supersedes(self, other: "Message") -> bool:
@@ -81,7 +86,13 @@ class Message:
             return "it was designed for another model"
         n, p = shared.states, shared.inputs
         vectors = self._vectors
-        if tuple(map(len, vectors)) != (n, n, p, n * shared.relays, p * shared.driven):
+        if tuple(map(len, vectors)) != (
+            n,
+            n,
+            p,
+            n * (shared.relays or shared.formed),
+            p * shared.driven,
+        ):
             return "its vectors have the wrong sizes"
         if not all(abs(value) < HUGE for vector in vectors for value in vector):
             return "its numbers are not finite, or are absurdly large"
@@ -90,4 +101,15 @@ class Message:
             return "its stamps are impossible"
         if not 0 <= self.reason < len(Reason):
             return "its reason is unknown"
+        return self._formation_fault(shared) if shared.formed or self.formation else None
+
+    def _formation_fault(self, shared: Shared) -> str | None:
+        formation, place = shared.formation, shared.states + shared.inputs
+        if not formation or len(self.formation) != place + guide.guide_size(formation):
+            return "its formation has the wrong size"
+        if not all(abs(value) < _FAR for value in (*self.formation, *self.x, *self.leader_x)):
+            return "its numbers are not finite, or are absurdly large"
+        shapes = range(len(formation.shape_names))
+        if any(self.formation[place + k] not in shapes for k in (guide.LEFT, guide.TAKEN)):
+            return "its shape is unknown"
         return None

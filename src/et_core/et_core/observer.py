@@ -45,6 +45,13 @@ class Observer:
         rows: Floats = y.dot(self._inverse)
         return rows
 
+    def held_near(self, y: Floats, axes: list[int], most: float) -> Floats:
+        """Return the states, with these axes moved to within `most` of the samples `y`."""
+        x = self.rows[:, : self._n].copy()
+        wrong = self.guess(y - self.rows.dot(self._output))[:, axes]
+        x[:, axes] += wrong - wrong.clip(-most, most)
+        return x
+
     def restart(self, robots: Ints) -> None:
         """Have these robots start from their next sample."""
         self._starting = robots if self._starting is None else np.union1d(self._starting, robots)

@@ -44,9 +44,9 @@ class Supervisor:
 
     def __init__(self, shared: Shared, links: Links, count: int, relays: bool) -> None:
         self._links = links
-        self._relays = relays
+        self._relays, self._formed = relays, shared.formed
         # Whether it matters which link has the freshest leader data.
-        self._chooses = relays or shared.driven
+        self._chooses = relays or shared.driven or shared.formed
         self._neighbour_timeout = nanoseconds(shared.neighbour_timeout)
         self._leader_timeout = nanoseconds(shared.leader_timeout)
         # Staying safe for a moment keeps a cut-off cycle from re-engaging on its own echo.
@@ -87,7 +87,7 @@ class Supervisor:
         Its word counts as having crossed the graph by `now`, the first tick. So coupled followers
         all engage at the next, as in the paper, and not one hop after another.
         """
-        if not self._relays:
+        if not (self._relays or self._formed):
             self._met_at[followers] = now
 
     def hold(self, followers: Ints, held: bool) -> None:

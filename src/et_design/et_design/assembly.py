@@ -5,6 +5,7 @@ import numpy as np
 from et_core.arrays import Floats
 from et_core.checks import check_robot, check_shared
 from et_core.config import LEADER, FleetConfig, Robot, Shared, Trigger
+from et_design.formation.settings import shape_offsets, shared_formation
 from et_design.values import Draft, feedforward, heartbeat
 
 _MISSED_HEARTBEATS = 5.5
@@ -21,7 +22,7 @@ def assemble(draft: Draft) -> FleetConfig:
     offsets[LEADER] = np.zeros(shared.states)
     drift = controller.drift if draft.watches_drift else None
     interval = controller.interval if draft.law.timed else None
-    copies = controller.copies or 1
+    copies, shapes = controller.copies or 1, shape_offsets(draft.scenario)
     followers = tuple(
         Robot(
             name=name,
@@ -32,13 +33,16 @@ def assemble(draft: Draft) -> FleetConfig:
             neighbour_offsets=_unless_zero(np.array([offsets[j] for j in graph.neighbours[name]])),
             feedforward=_unless_zero(held),
             copies=copies,
+            shape_offsets=shapes[name],
             trigger=trigger,
         )
         for name, held, trigger in zip(
             graph.followers, feedforward(draft.scenario), triggers(draft), strict=True
         )
     )
-    leader = Robot(name=LEADER, drift=drift, interval=interval, copies=copies)
+    leader = Robot(
+        name=LEADER, drift=drift, interval=interval, copies=copies, shape_offsets=shapes[LEADER]
+    )
     fleet = FleetConfig(shared, leader, followers)
     check_shared(shared)
     for robot in fleet.robots:
@@ -88,6 +92,7 @@ def shared_settings(draft: Draft) -> Shared:
         sensor_timeout=controller.sensor_timeout
         or max(_SENSOR_TIMEOUT, _MISSED_SAMPLES * controller.period),
         max_skew=controller.max_skew or _MAX_SKEW,
+        **shared_formation(scenario, controller),
     )
 
 

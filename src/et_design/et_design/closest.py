@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from et_design.designer import built, design
+from et_design.formation.fitting import with_separation
+from et_design.formation.settings import with_shape_time
 from et_design.refusal import Unmet
 from et_design.result import Design
 from et_design.values import Proposal
@@ -21,5 +23,6 @@ def closest_design(scenario: Scenario) -> tuple[Design, str | None]:
             return closest_design(tried)[0], str(refusal)
         if refusal.controller is None:
             raise
-        closest = built(tried, weighting_for(tried), Proposal(refusal.controller))
+        tried = with_shape_time(tried)
+        closest = with_separation(built(tried, weighting_for(tried), Proposal(refusal.controller)))
         return replace(closest, evidence=None), str(refusal)

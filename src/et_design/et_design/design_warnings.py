@@ -19,7 +19,8 @@ def design_warnings(draft: Draft) -> Iterator[str]:
             f"rho is {draft.rho:.4g}, not positive, so the paper's bounds do not apply: "
             f"lower controller.trigger.{cure} to get them"
         )
-    by_bound = draft.scenario.goal is not None and not draft.scenario.goal.statistical
+    goal = draft.scenario.goal
+    by_bound = goal is not None and goal.bounds_error and not goal.statistical
     if by_bound and draft.scenario.world.model_error:
         yield f"goal.tracking_error is designed without world.model_error: {OTHER_WAY}"
     if by_bound and draft.scenario.driven:

@@ -13,6 +13,8 @@ from et_design.assembly import assemble
 from et_design.certificate.assumptions import with_assumptions
 from et_design.certificate.bound import Uncertified, certified_bound, check_certifiable
 from et_design.design_warnings import design_warnings
+from et_design.formation.fitting import formation_warnings, with_separation
+from et_design.formation.settings import with_shape_time
 from et_design.gain import gain_for
 from et_design.max_error.search import evidence, propose
 from et_design.observers import with_observers
@@ -20,7 +22,7 @@ from et_design.progress import counting
 from et_design.refusal import unproved
 from et_design.result import Design
 from et_design.safety import with_safety
-from et_design.search.ranking import search
+from et_design.search.ranking import ranked_trials, search
 from et_design.search.statistical import propose_tested
 from et_design.size_limit import check_size
 from et_design.stability import check_stable
@@ -52,22 +54,29 @@ def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
         raise InputError("design takes a Scenario: get one from load_scenario or make_scenario")
     with _blamed_on(scenario.source):
         _check(scenario, by_paper)
-        weighting = weighting_for(scenario)
-        if scenario.proves_max_error:
-            with counting("designing") as progress:
-                return checked(
-                    built(scenario, weighting, propose_proved(scenario, weighting, progress))
-                )
-        if scenario.max_error:
-            with counting("designing") as progress:
-                return built(scenario, weighting, propose(scenario, progress))
-        if scenario.goal is None or (wanted := scenario.goal.tracking_error) is None:
-            return built(scenario, weighting, Proposal(scenario.controller))
-        if scenario.goal.statistical and not by_paper:
-            with counting("designing") as progress:
-                proposal = propose_tested(scenario, weighting, _fleet, progress)
-            return replace(built(scenario, weighting, proposal), evidence=proposal.evidence)
-        return _certified(scenario, wanted, weighting, by_paper)
+        scenario = with_shape_time(scenario)
+        warnings = formation_warnings(scenario)
+        found = with_separation(_designed(scenario, by_paper))
+        return replace(found, warnings=(*found.warnings, *warnings))
+
+
+def _designed(scenario: Scenario, by_paper: bool) -> Design:
+    weighting = weighting_for(scenario)
+    if scenario.proves_max_error:
+        with counting("designing") as progress:
+            return checked(
+                built(scenario, weighting, propose_proved(scenario, weighting, progress))
+            )
+    if scenario.max_error:
+        with counting("designing") as progress:
+            return built(scenario, weighting, propose(scenario, progress))
+    if scenario.goal is None or (wanted := scenario.goal.tracking_error) is None:
+        return built(scenario, weighting, Proposal(scenario.controller))
+    if scenario.goal.statistical and not by_paper:
+        with counting("designing") as progress:
+            proposal = propose_tested(scenario, weighting, ranked_trials, _fleet, progress)
+        return replace(built(scenario, weighting, proposal), evidence=proposal.evidence)
+    return _certified(scenario, wanted, weighting, by_paper)
 
 
 def _certified(scenario: Scenario, wanted: float, weighting: Weighting, by_paper: bool) -> Design:
@@ -146,7 +155,7 @@ def _check(scenario: Scenario, by_paper: bool) -> None:
     missing = [n for n, c in vars(controller.trigger).items() if n in law.constants and c is None]
     if by_paper and scenario.max_error:
         raise InputError("goal.max_error: the paper has no bound on it; give tracking_error alone")
-    if scenario.goal is None:
+    if scenario.goal is None or not scenario.goal.bounds_error:
         if missing or any(each is None for each in (controller.period, controller.Q, controller.R)):
             raise InputError("controller: give period, Q, R and the trigger, or give a goal")
         return

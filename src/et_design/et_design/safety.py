@@ -38,7 +38,9 @@ def with_safety(fleet: FleetConfig, scenario: Scenario) -> FleetConfig:
 
 def _braking(shared: Shared, scenario: Scenario, network: Network) -> dict[str, Any]:
     given = scenario.controller.safe_command
-    wanted = isinstance(given, str) or (given is None and scenario.max_error is not None)
+    wanted = isinstance(given, str) or (
+        given is None and (scenario.max_error or scenario.min_separation)
+    )
     if not wanted or scenario.interfaces[LEADER].command.kind.steers:  # A twist is a stop anyway.
         return {}
     damping, holding = _brake_gains(shared, scenario.world.actuator_lag)

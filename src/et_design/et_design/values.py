@@ -11,6 +11,7 @@ from et_core.arrays import Floats
 from et_core.errors import InputError
 from et_core.laws import Law, law_named
 from et_design.network import Network
+from et_scenario.formation import starting_places
 from et_scenario.model import Controller, Scenario
 
 _HEARTBEAT = 1.0
@@ -159,8 +160,7 @@ def feedforward(scenario: Scenario) -> Floats:
 
 def initial_errors(scenario: Scenario) -> Floats:
     """ε_i = x_0 + offset_i − x_i at the start, a row a follower."""
-    states = scenario.simulation.initial_states
-    errors: Floats = states[0] + scenario.graph.offsets - states[1:]
+    errors: Floats = starting_places(scenario) - scenario.simulation.initial_states[1:]
     return errors
 
 

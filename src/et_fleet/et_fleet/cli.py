@@ -22,6 +22,7 @@ COMMANDS = (
     "status",
     "pause",
     "resume",
+    "shape",
     "report",
     "world",
     "gazebo",

@@ -18,6 +18,8 @@ def make_scenario(
     *,
     pinned: Iterable[Hashable] = (),
     offsets: Mapping[Hashable, Any] | None = None,
+    frame: str | None = None,
+    shapes: Mapping[str, Mapping[Hashable, Any]] | None = None,
     use_C: bool = False,
     goal: float | Mapping[str, Any] | None = None,
     **sections: Mapping[str, Any],
@@ -31,7 +33,7 @@ def make_scenario(
     `graph` is a NetworkX graph, in which an edge (a, b) means that b hears a, or a mapping like
     a file's `graph`. `pinned`, the keys of `offsets` and the robots in `world`'s events are nodes
     of it. The successors of a node "leader" are pinned too. A node that is not text, such as 3,
-    is named `follower_3`.
+    is named `follower_3`. `frame` and `shapes` are those of a file's `graph`.
 
     `goal` is the bound wanted on Σ‖x_0 + offset_i − x_i‖², or a mapping like a file's `goal`.
     `sections` are a file's `controller`, `world`, `simulation` and `robot`.
@@ -44,11 +46,15 @@ def make_scenario(
     """
     several = isinstance(pinned, Iterable) and not isinstance(pinned, str)
     listed: Any = pinned if several else [pinned]
-    mapping = {
+    mapping: dict[str, Any] = {
         "plant": _plant(plant, use_C),
         "graph": _graph(graph, list(listed), offsets),
         **sections,
     }
+    if frame is not None:
+        mapping["graph"]["frame"] = frame
+    if shapes is not None:
+        mapping["graph"]["shapes"] = _shapes(graph, shapes)
     world = sections.get("world")
     if isinstance(graph, nx.Graph) and isinstance(world, Mapping):
         events = world.get("events")
@@ -101,11 +107,22 @@ def _graph(
     return section
 
 
+def _shapes(graph: Any, shapes: Any) -> Any:
+    """Name the nodes. What is no mapping is left for the scenario's checks to refuse."""
+    if not isinstance(graph, nx.Graph) or not isinstance(shapes, Mapping):
+        return shapes
+    return {
+        shape: {_name(k): v for k, v in each.items()} if isinstance(each, Mapping) else each
+        for shape, each in shapes.items()
+    }
+
+
 def _event(event: Any) -> Any:
     """Name the nodes, since in a file a number would be a place in the list of followers."""
     if not isinstance(event, Mapping):
         return event
-    named = {key: _name(event[key]) for key in ("push", "stop", "restart") if key in event}
+    robots = ("push", "stop", "restart", "block", "unblock")
+    named = {key: _name(event[key]) for key in robots if key in event}
     links = (key for key in ("link_down", "link_up") if isinstance(event.get(key), list | tuple))
     return {**event, **named, **{key: [_name(node) for node in event[key]] for key in links}}
 

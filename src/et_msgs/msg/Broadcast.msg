@@ -30,9 +30,13 @@ float64[] z
 float64[] x
 # The input applied from `stamp` on, after saturation. From the leader, the same as leader_u, or zero.
 float64[] u
-# The sender's estimate of the leader's state at `stamp`. Empty unless the law is relay.
+# The sender's estimate of the leader's state at `stamp`. Empty unless the law is relay, or there
+# is a `formation`.
 float64[] leader_x
 # The leader's estimate of its own input at `leader_stamp`. Empty unless the leader is driven.
 float64[] leader_u
 # True when the leader's word at `leader_stamp` was to pause the fleet. `cut_off` is then true too.
 bool paused
+# Empty unless the fleet has a frame, shapes, a separation or limits: the sender's place [x, u] at
+# `stamp`, and then the shape, the frame's motion and the trail, as in et_core.formation.guide.
+float64[] formation

@@ -7,7 +7,7 @@ import numpy as np
 
 from et_core.arrays import Floats
 from et_report.markers import palette
-from et_report.markers.scene import Floor, Line, Scene, short_name
+from et_report.markers.scene import Floor, Line, Scene, offsets_in, short_name
 from et_report.signals import drawable
 from et_sim.trace import Trace
 
@@ -25,7 +25,9 @@ def animation_data(scene: Scene, trace: Trace, unit: str | None = None) -> dict[
     count = min(len(trace.times), _MOST_FRAMES, _MOST_POSES // len(scene.robots))
     samples = np.linspace(0, len(trace.times) - 1, count).round().astype(int)
     times = trace.times[samples]
-    pose = scene.pose(drawable(trace.states[np.ix_(samples, scene.robots)]))
+    drawn = np.ix_(samples, scene.robots)
+    states = drawable(trace.states[drawn])
+    pose = scene.pose(states, drawable(offsets_in(scene.scenario, trace)[drawn]))
     bowed = scene.bends.any(axis=1)
     bows = scene.places[scene.links[bowed]].mean(axis=1) + scene.bends[bowed] / 2
     corners = [bows.min(axis=0), bows.max(axis=0)] if len(bows) else np.empty((0, 2))
@@ -57,7 +59,16 @@ def animation_data(scene: Scene, trace: Trace, unit: str | None = None) -> dict[
         "bodies": _packed(pose.bodies - origin, "<f4"),
         "targets": _packed(pose.targets - origin, "<f4"),
         "spoke": _packed(spoke[:, scene.robots], "u1"),
+        "headings": None if trace.headings is None else _packed(trace.headings[drawn], "<f4"),
+        "nearest": _nearest(scene, states) if scene.formed else None,
     }
+
+
+def _nearest(scene: Scene, states: Floats) -> list[list[float] | None]:
+    """For each frame, the two closest robots and their distance."""
+    pairs, gaps = (each.tolist() for each in scene.nearest(states))
+    found = zip(pairs, gaps, strict=True)
+    return [[*pair, round(gap, 3)] if np.isfinite(gap) else None for pair, gap in found]
 
 
 def _camera(scene: Scene, points: Floats) -> tuple[Floats, Floats]:

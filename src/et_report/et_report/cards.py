@@ -14,6 +14,7 @@ from et_report.html_page import Table, readable, render
 from et_report.markers.scene import distance_unit
 from et_report.run_warnings import ends_above
 from et_scenario.model import Goal, Scenario
+from et_sim.separation import Approach
 from et_sim.trace import Trace
 
 _MOST_ROWS = 250
@@ -37,6 +38,8 @@ def cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card
     found = [Card("Messages", trace.messages, f"{share} of broadcasting at every tick")]
     if by_distance(scenario):
         found = [*_distance_cards(scenario, summary, trace), *found, _rate(scenario, trace)]
+    if trace.closest and (scenario.formation_keys or scenario.plant.positions):
+        found.append(_separation(scenario, trace.closest))
     if trace.repairs:
         found.append(Card("Repairs", trace.repairs, "lost broadcasts that were sent again"))
     if by_squares(scenario):
@@ -46,7 +49,7 @@ def cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card
 
 def by_distance(scenario: Scenario) -> bool:
     """Whether the run is judged by how far robots are from their places."""
-    return bool(scenario.max_error or scenario.driven)
+    return bool(scenario.max_error or scenario.driven or scenario.formation_keys)
 
 
 def by_squares(scenario: Scenario) -> bool:
@@ -76,6 +79,14 @@ def _distance_cards(scenario: Scenario, summary: DesignSummary, trace: Trace) ->
         note += ". This run is above it" if above else ""
         found.append(Card("Proved distance", f"{round_up(bound):g}{unit}", note, above))
     return found
+
+
+def _separation(scenario: Scenario, closest: Approach) -> Card:
+    unit, wanted = distance_unit(scenario), scenario.min_separation
+    note = f"{' and '.join(closest.robots)}, at {closest.at:.3g} s"
+    note += f"; the goal is {wanted:g}{unit}" if wanted else ""
+    too_close = closest.distance < (wanted or 0)
+    return Card("Least separation", f"{closest.distance:.3g}{unit}", note, too_close)
 
 
 def _rate(scenario: Scenario, trace: Trace) -> Card:

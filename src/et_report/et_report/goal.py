@@ -46,6 +46,15 @@ def misses(scenario: Scenario, trace: Trace) -> list[str]:
                 f"{name} was {worst[name]:.3g} from its place, "
                 f"and goal.max_error is {goal.max_error:g}"
             )
+    if goal.min_separation is not None:
+        starts.append(0.0)
+        if (closest := trace.closest) is None:
+            found.append("the run does not show how close the robots came")
+        elif closest.distance < goal.min_separation:
+            found.append(
+                f"{' and '.join(closest.robots)} were {closest.distance:.3g} apart at "
+                f"{closest.at:.3g} s, and goal.min_separation is {goal.min_separation:g}"
+            )
     if unseen := _unseen(scenario, trace, min(starts)):
         found.append(f"the recording does not always show where {unseen[0]} was")
     return found

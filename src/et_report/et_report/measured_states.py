@@ -19,12 +19,23 @@ class StateReader:
     def __init__(self, scenario: Scenario, name: str) -> None:
         plant = scenario.plant
         reader = make_reader(scenario.interfaces[name], plant.outputs, plant.measured_angles)
-        self.select, self._read = reader.select, reader.read
+        self._reader, self.select, self.stamp = reader, reader.select, reader.stamp
         C = np.eye(len(plant.A)) if plant.C is None else plant.C
         offset = robot_offsets(scenario)[scenario.names.index(name)]
         self._inverse = np.linalg.pinv(C)
         self._unseen = offset - self._inverse @ C @ offset
 
     def __call__(self, sample: Any) -> Floats:
-        states: Floats = self._inverse @ self._read(sample) + self._unseen
+        states: Floats = self._inverse @ self._reader.read(sample) + self._unseen
         return states
+
+    @property
+    def heading(self) -> float:
+        """Which way the robot faced at the last sample, or NaN."""
+        return float(self._reader.motion[0, 2]) if self._reader.locates else np.nan
+
+
+class HeadingReader(StateReader):
+    def __call__(self, sample: Any) -> Floats:
+        super().__call__(sample)
+        return np.array([self.heading])

@@ -76,6 +76,8 @@ def _title(source: str) -> str:
 
 def _animation(scenario: Scenario, scene: Scene, trace: Trace) -> Section:
     note = f"{scene.caption} A link flashes when its sender broadcasts."
+    if scene.formed:
+        note += " The orange path is the leader's trail, and a pink bar joins the closest two."
     if len(scene.robots) < len(scenario.names):
         note += f" Shown: the leader and {len(scene.robots) - 1} of the followers."
     unit = distance_unit(scenario) if cards.by_distance(scenario) else None
@@ -86,7 +88,7 @@ def _animation(scenario: Scenario, scene: Scene, trace: Trace) -> Section:
 def _following(scenario: Scenario, trace: Trace) -> Iterator[Section]:
     if trace.distances is not None and (cards.by_distance(scenario) or scenario.plant.positions):
         note = (
-            "How far each follower is from where the leader and its offset put it. Each point is "
+            "How far each follower is from its place in the formation. Each point is "
             "the largest until the next, so no peak is missed; beside each name is its worst."
         )
         if (count := len(scenario.graph.followers)) > following.MOST_PANELS:

@@ -50,6 +50,9 @@ def error_rows(scenario: Scenario, trace: Trace) -> Iterator[Row]:
     if (scenario.max_error or scenario.driven) and (worst := trace.worst_error_by_robot):
         name = max(worst, key=worst.__getitem__)
         yield "worst error", f"{worst[name]:.3g} ({name})"
+    if (closest := trace.closest) and (scenario.graph.offsets.any() or scenario.min_separation):
+        pair = " and ".join(closest.robots)
+        yield "least separation", f"{closest.distance:.3g} ({pair}, at {closest.at:.3g} s)"
     yield "final error", f"{trace.final_error:.3g}"
     yield "integral error", f"{trace.integral_error:.3g}"
     if scenario.goal:

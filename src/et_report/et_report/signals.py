@@ -17,7 +17,7 @@ from et_report.markers.palette import FOLLOWER, GOOD, INK, LEADER, MUTED, PLUM, 
 from et_report.markers.scene import (
     Pendulums,
     is_mobile,
-    robot_offsets,
+    offsets_in,
     state_fields,
     tracking_errors,
 )
@@ -35,8 +35,9 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 def error_figure(scenario: Scenario, summary: DesignSummary, trace: Trace) -> Figure:
     """Each ‖ε_i‖. The bounds are on Σ‖ε_i‖², so they and that sum are drawn as square roots."""
-    offsets, angles = robot_offsets(scenario), scenario.plant.angles
-    norms = [np.linalg.norm(tracking_errors(x, offsets, angles)[1:], axis=1) for x in trace.states]
+    samples = zip(trace.states, offsets_in(scenario, trace), strict=True)
+    angles = scenario.plant.angles
+    norms = [np.linalg.norm(tracking_errors(*each, angles)[1:], axis=1) for each in samples]
     each = drawable(np.array(norms))
     times, total = _peaks(trace.error_times, drawable(np.sqrt(trace.errors)))
     bounds = [

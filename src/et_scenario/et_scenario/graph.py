@@ -1,6 +1,6 @@
 """The `graph` section: the robots' names, and who hears whom."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from et_core.arrays import Floats
 from et_core.checks import is_ros_name
 from et_core.config import LEADER
+from et_core.formation.settings import DEFAULT_SHAPE
 from et_scenario.arrays import Sizes, frozen, read_array
 from et_scenario.limits import MAX_EDGES
 from et_scenario.mistake import Key, Mistake, listed, nearest, shown
@@ -76,11 +77,15 @@ def read_graph(section: dict[str, Any], sizes: Sizes) -> Graph:
     if not section.get("directed", True):
         edges = [way for edge in edges for way in (edge, (edge[1], edge[0]))]
     pinned = [roster.follower(entry, ("graph", "pinned")) for entry in section["pinned"]]
+    zeros = np.zeros((len(roster.followers), sizes["n"]))
+    offsets = _offsets(section.get("offsets", {}), ("graph", "offsets"), roster, sizes, zeros)
     graph = Graph(
         followers=roster.followers,
         edges=tuple(dict.fromkeys(edges)),
         pinned=tuple(dict.fromkeys(pinned)),
-        offsets=_offsets(section.get("offsets", {}), roster, sizes),
+        offsets=offsets,
+        frame=section.get("frame", Graph.frame),
+        shapes=dict(_shapes(section.get("shapes", {}), roster, sizes, offsets)),
     )
     if len(graph.edges) > MAX_EDGES:
         problem = f"passes the limit of {MAX_EDGES:,} edges, in which a two-way edge counts twice"
@@ -123,13 +128,28 @@ def _edges(value: str | list[Any], roster: Roster) -> Iterator[tuple[str, str]]:
         yield sender, listener
 
 
-def _offsets(section: dict[str, Any], roster: Roster, sizes: Sizes) -> Floats:
-    key = ("graph", "offsets")
+def _offsets(
+    section: Mapping[Any, Any], key: Key, roster: Roster, sizes: Sizes, usual: Floats
+) -> Floats:
     for label in section:
-        roster.follower(label, (*key, label))
-    given = roster.vectors(section, key, sizes)
-    zero = np.zeros(sizes["n"])
-    return frozen(np.array([given.get(name, zero) for name in roster.followers]))
+        roster.follower(label, (*key, str(label)))
+    given = roster.vectors({str(label): value for label, value in section.items()}, key, sizes)
+    rows = zip(roster.followers, usual, strict=True)
+    return frozen(np.array([given.get(name, row) for name, row in rows]))
+
+
+def _shapes(
+    section: dict[str, Any], roster: Roster, sizes: Sizes, usual: Floats
+) -> Iterator[tuple[str, Floats]]:
+    for name, offsets in section.items():
+        key = ("graph", "shapes", name)
+        if name == DEFAULT_SHAPE:
+            raise Mistake(key, f"'{name}' is the name of graph.offsets; choose another")
+        if not is_ros_name(name):
+            raise Mistake(key, "name a shape with letters, digits and _, and no digit first")
+        if not isinstance(offsets := plain(offsets), Mapping):
+            raise Mistake(key, f"must give followers their offsets, not {shown(offsets)}")
+        yield name, _offsets(offsets, key, roster, sizes, usual)
 
 
 def _check_reachable(graph: Graph) -> None:

@@ -1,7 +1,7 @@
 """A checked scenario, as frozen values. None means "left out: the design chooses"."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from et_core.arrays import Floats
 from et_core.broadcasts import REPAIR_PERIOD
 from et_core.config import LEADER, measured_angles
+from et_core.formation.settings import FLEET
 from et_core.interface import Interface
 
 #: The safe command that is not a constant.
@@ -53,6 +54,14 @@ class Graph:
     pinned: tuple[str, ...]
     #: (N, n): each follower's wanted state minus the leader's.
     offsets: Floats
+    #: What the offsets are fixed in, and further sets of them by name.
+    frame: str = FLEET
+    shapes: Mapping[str, Floats] = field(default_factory=dict)
+
+    @property
+    def offsets_by_shape(self) -> Floats:
+        """(N, shapes, n), with `offsets` as the first shape."""
+        return np.stack([self.offsets, *self.shapes.values()], axis=1)
 
     @property
     def undirected(self) -> bool:
@@ -78,13 +87,18 @@ class Graph:
 
 @dataclass(frozen=True)
 class Goal:
-    """It has `tracking_error`, `max_error` or both."""
+    """It has `tracking_error`, `max_error` or both, unless it has only `min_separation`."""
 
     tracking_error: float | None = None
     settling_time: float | None = None
     max_error: float | None = None
     #: As given. See `statistical`.
     proof: str | None = None
+    min_separation: float | None = None
+
+    @property
+    def bounds_error(self) -> bool:
+        return self.max_error is not None or self.tracking_error is not None
 
     @property
     def statistical(self) -> bool:
@@ -137,6 +151,10 @@ class Controller:
     sensor_timeout: float | None = None
     max_skew: float | None = None
     max_jump: float | None = None
+    max_speed: float | None = None
+    max_turn_rate: float | None = None
+    #: Seconds that a change of shape takes.
+    shape_time: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +184,24 @@ class RobotSwitch:
     running: bool
 
 
-Event = Push | LinkSwitch | RobotSwitch
+@dataclass(frozen=True)
+class Block:
+    """At time `at`, a robot is held fast whatever it commands, or is let go."""
+
+    at: float
+    robot: str
+    blocked: bool
+
+
+@dataclass(frozen=True)
+class ShapeOrder:
+    """At time `at`, the leader is told to have the fleet take a shape."""
+
+    at: float
+    shape: str
+
+
+Event = Push | LinkSwitch | RobotSwitch | Block | ShapeOrder
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -191,7 +226,8 @@ class World:
     @property
     def starts_apart(self) -> bool:
         """Whether the leader's word may not have reached everyone when the run begins."""
-        return self.loss == 1 or any(e.at == 0 and not isinstance(e, Push) for e in self.events)
+        switches = (e for e in self.events if isinstance(e, LinkSwitch | RobotSwitch))
+        return self.loss == 1 or any(event.at == 0 for event in switches)
 
     @property
     def largest_noise(self) -> float:
@@ -266,6 +302,22 @@ class Scenario:
         return self.goal.max_error if self.goal else None
 
     @property
+    def min_separation(self) -> float | None:
+        return self.goal.min_separation if self.goal else None
+
+    @property
+    def formation_keys(self) -> list[str]:
+        """The keys it has that make broadcasts carry a formation, and followers keep to limits."""
+        given = {
+            "graph.frame": self.graph.frame != FLEET,
+            "graph.shapes": self.graph.shapes,
+            "goal.min_separation": self.min_separation,
+            "controller.max_speed": self.controller.max_speed,
+            "controller.max_turn_rate": self.controller.max_turn_rate,
+        }
+        return [key for key, value in given.items() if value]
+
+    @property
     def proves_max_error(self) -> bool:
         """Whether the certificate, and not trials, is to meet `max_error`."""
         return bool(self.goal and self.goal.max_error and not self.goal.statistical)
@@ -284,3 +336,8 @@ class Scenario:
             return self.world.repair
         reliable = self.interfaces[LEADER].qos.profile != "best_effort"
         return REPAIR_PERIOD if reliable and (self.driven or self.max_error) else 0.0
+
+    def undisturbed(self) -> "Scenario":
+        """Without its scripted faults. Orders to change shape are none."""
+        orders = tuple(event for event in self.world.events if isinstance(event, ShapeOrder))
+        return replace(self, world=replace(self.world, events=orders))

@@ -41,14 +41,20 @@ def read_plant(section: dict[str, Any]) -> Plant:
 
 def check_offsets(plant: Plant, graph: Graph) -> None:
     """An offset d can be held only if some constant input u makes Ad + Bu zero."""
+    _check_held(plant, graph, graph.offsets, ("graph", "offsets"))
+    for name, offsets in graph.shapes.items():
+        _check_held(plant, graph, offsets, ("graph", "shapes", name))
+
+
+def _check_held(plant: Plant, graph: Graph, offsets: Floats, key: tuple[str, ...]) -> None:
     B = _unit_columns(plant.B)
-    drift = graph.offsets @ plant.A.T
+    drift = offsets @ plant.A.T
     left = drift - drift @ (B @ np.linalg.pinv(B)).T
-    scale = (np.abs(graph.offsets) @ np.abs(plant.A).T).max(axis=1)
+    scale = (np.abs(offsets) @ np.abs(plant.A).T).max(axis=1)
     for at in np.flatnonzero(np.abs(left).max(axis=1) > 1e-9 * scale):
         state = int(np.abs(left[at]).argmax())
         raise Mistake(
-            ("graph", "offsets", graph.followers[at]),
+            (*key, graph.followers[at]),
             f"the plant cannot hold {graph.followers[at]} at this offset d: no input cancels A·d, "
             f"so state {state} (counted from 0) would move away at {left[at, state]:.3g} a second. "
             "Choose d with A·d in the range of B, such as a position with no velocity",

@@ -7,6 +7,7 @@ from typing import Any
 from et_core.prediction import PREDICTORS
 from et_scenario.controller import check_full, check_law_fits, read_controller
 from et_scenario.files import PathLike
+from et_scenario.formation import check_formation, started_in_frame
 from et_scenario.graph import read_graph
 from et_scenario.limits import SCENARIO_FILE
 from et_scenario.mistake import Mistake, blamed_on, reported
@@ -58,10 +59,10 @@ def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
     controller = read_controller(sections.get("controller", {}), sizes)
     check_law_fits(controller, graph)
     goal = Goal(**sections["goal"]) if "goal" in sections else None
-    if goal is None:
-        check_full(controller)
-    elif goal.max_error is None and goal.tracking_error is None:
+    if goal and not (goal.bounds_error or goal.min_separation):
         raise Mistake(("goal", "tracking_error"), "is missing; add it, or goal.max_error")
+    if not (goal and goal.bounds_error):
+        check_full(controller)
 
     # A goal that holds from the start can be met only by followers that start in their places.
     in_place = bool(goal and goal.max_error and not goal.settling_time)
@@ -70,7 +71,7 @@ def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
     )
     _check_model(controller.predictor, plant, "controller", "predictor")
     _check_model(simulation.dynamics, plant, "simulation", "dynamics")
-    return Scenario(
+    scenario = Scenario(
         plant=plant,
         graph=graph,
         goal=goal,
@@ -80,6 +81,9 @@ def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
         interfaces=read_interfaces(sections.get("robot", {}), graph, simulation.dynamics, sizes),
         source=source,
     )
+    check_formation(scenario)
+    given = "initial_states" in sections.get("simulation", {})
+    return scenario if given else started_in_frame(scenario)
 
 
 def _check_model(name: str, plant: Plant, *key: str) -> None:

@@ -11,6 +11,7 @@ from dataclasses import MISSING, fields, is_dataclass
 from typing import Any
 
 from et_core.declared import Declaration
+from et_core.formation.settings import FLEET, FRAMES
 from et_core.interface import Interface
 from et_core.laws import LAWS
 from et_core.parameters import declarations
@@ -145,6 +146,25 @@ _GRAPH = _section(
         additionalProperties=_array(("n",), ""),
         maxProperties=limits.MAX_FOLLOWERS,
     ),
+    frame=_key(
+        "string",
+        "What the offsets are fixed in: the world, the leader's heading, or its path, on which "
+        "(−s, d) is s back and d to the left.",
+        choices=FRAMES,
+        default=FLEET,
+    ),
+    shapes=_key(
+        "object",
+        "Further sets of offsets, by name. `offsets` is the shape `default`, and holds for a "
+        "follower that a shape leaves out.",
+        additionalProperties=_key(
+            "object",
+            "",
+            additionalProperties=_array(("n",), ""),
+            maxProperties=limits.MAX_FOLLOWERS,
+        ),
+        maxProperties=limits.MAX_SHAPES,
+    ),
 )
 
 _GOAL = _section(
@@ -164,6 +184,10 @@ _GOAL = _section(
         "What must meet the goal: the certificate, or seeded trials. If left out: `statistical` "
         "with `max_error`, and otherwise `worst_case`.",
         choices=[WORST_CASE, STATISTICAL],
+    ),
+    min_separation=_number(
+        "The distance that a follower keeps from the leader, and from each robot that it hears.",
+        exclusiveMinimum=0,
     ),
 )
 
@@ -221,6 +245,9 @@ _CONTROLLER = _section(
     sensor_timeout=_declared(_NODE["sensor_timeout"], **_SECONDS),
     max_skew=_declared(_NODE["max_skew"], **_SECONDS),
     max_jump=_declared(_NODE["max_jump"]),
+    max_speed=_declared(_NODE["max_speed"]),
+    max_turn_rate=_declared(_NODE["max_turn_rate"]),
+    shape_time=_number("Seconds that a change of shape takes.", exclusiveMinimum=0, **_SECONDS),
 )
 
 _EVENT = _section(
@@ -233,6 +260,9 @@ _EVENT = _section(
     link_up=_key("array", "Two robots whose link comes back."),
     stop=_robot("The robot whose node stops."),
     restart=_robot("The robot whose node starts afresh."),
+    block=_robot("The robot that cannot move, whatever it commands."),
+    unblock=_robot("The robot that can move again."),
+    shape=_key("string", "The shape that the fleet is told to take."),
 )
 
 _WORLD = _section(
@@ -294,7 +324,7 @@ _WORLD = _section(
     ),
     events=_key(
         "array",
-        "Scripted faults. Each has `at` and one action.",
+        "Scripted faults and orders. Each has `at` and one action.",
         items=_EVENT,
         maxItems=limits.MAX_EVENTS,
     ),

@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from et_core.formation.settings import DEFAULT_SHAPE
 from et_scenario.arrays import Sizes, read_array
 from et_scenario.graph import Roster, pair
-from et_scenario.mistake import Key, Mistake
-from et_scenario.model import Event, Graph, LinkSwitch, Push, RobotSwitch, World
+from et_scenario.mistake import Key, Mistake, shown
+from et_scenario.model import Block, Event, Graph, LinkSwitch, Push, RobotSwitch, ShapeOrder, World
 
-_ACTIONS = ("push", "link_down", "link_up", "stop", "restart")
+_ACTIONS = ("push", "link_down", "link_up", "stop", "restart", "block", "unblock", "shape")
 
 
 def read_world(section: dict[str, Any], graph: Graph, sizes: Sizes) -> World:
@@ -34,7 +35,16 @@ def _event(entry: dict[str, Any], key: Key, graph: Graph, roster: Roster, sizes:
     if action.startswith("link"):
         robots = _link(entry[action], (*key, action), graph, roster)
         return LinkSwitch(entry["at"], robots, up=action == "link_up")
+    if action == "shape":
+        if not graph.shapes:
+            raise Mistake((*key, action), "there is no shape to change to; give graph.shapes")
+        if (shape := entry[action]) not in (shapes := (DEFAULT_SHAPE, *graph.shapes)):
+            problem = f"graph.shapes has no {shown(shape)}; the shapes are {', '.join(shapes)}"
+            raise Mistake((*key, action), problem)
+        return ShapeOrder(entry["at"], shape)
     robot = roster.robot(entry[action], (*key, action))
+    if action.endswith("block"):
+        return Block(entry["at"], robot, blocked=action == "block")
     if action == "push":
         return Push(entry["at"], robot, read_array(entry["change"], (*key, "change"), sizes))
     return RobotSwitch(entry["at"], robot, running=action == "restart")

@@ -12,7 +12,16 @@ from et_core.config import LEADER
 from et_core.interface import Interface
 from et_scenario.files import PathLike, atomic_write
 from et_scenario.limits import SCENARIO_FILE
-from et_scenario.model import Event, Graph, LeaderTrace, LinkSwitch, Push, Scenario
+from et_scenario.model import (
+    Block,
+    Event,
+    Graph,
+    LeaderTrace,
+    LinkSwitch,
+    Push,
+    Scenario,
+    ShapeOrder,
+)
 from et_scenario.schema import OWN_NAMES, VERSION
 from et_scenario.simulation import drawn_states
 
@@ -85,6 +94,11 @@ def _graph(graph: Graph) -> dict[str, Any]:
         for name, offset in offsets
         if offset.any() or np.signbit(offset).any()
     }
+    section["frame"] = None if graph.frame == Graph.frame else graph.frame
+    section["shapes"] = {
+        name: dict(zip(graph.followers, offsets.tolist(), strict=True))
+        for name, offsets in graph.shapes.items()
+    }
     return _given(section)
 
 
@@ -94,6 +108,10 @@ def _event(event: Event) -> dict[str, Any]:
         return {"at": at, "push": event.robot, "change": event.change.tolist()}
     if isinstance(event, LinkSwitch):
         return {"at": at, "link_up" if event.up else "link_down": list(event.robots)}
+    if isinstance(event, Block):
+        return {"at": at, "block" if event.blocked else "unblock": event.robot}
+    if isinstance(event, ShapeOrder):
+        return {"at": at, "shape": event.shape}
     return {"at": at, "restart" if event.running else "stop": event.robot}
 
 

@@ -9,6 +9,8 @@ from et_core.arrays import Floats, Ints, wrap_angles
 from et_core.errors import RunError
 from et_core.message import HUGE
 from et_sim.batch import Batch
+from et_sim.places import TruePlaces
+from et_sim.separation import Separations
 from et_sim.trace import Trace
 
 #: About how many states a trace keeps for drawing.
@@ -39,6 +41,11 @@ class Recorder:
         goals = [design.scenario.goal for design in batch.designs]
         settled = [batch.tick_at((goal and goal.settling_time) or 0) for goal in goals]
         self._settled = np.minimum(settled, batch.ticks)[batch.fleet_of[batch.fleets :]]
+        scenarios, formation = [d.scenario for d in batch.designs], batch.shared.formation
+        self._separations = Separations(scenarios, batch.rows, batch.ticks)
+        self._true_places = TruePlaces(formation, scenarios) if formation else None
+        self._places = np.empty((kept * bool(formation), len(self._offsets), n))
+        self._headings: list[Floats] = []
         self._broadcast_ticks = array("q")
         self._broadcast_rows = array("q")
         self._broadcast_reasons = array("q")
@@ -47,10 +54,21 @@ class Recorder:
     def messages(self) -> int:
         return len(self._broadcast_rows)
 
-    def add(self, states: Floats, inputs: Floats) -> None:
+    def order(self, fleet: int, shape: str) -> None:
+        """Measure a fleet against this shape, as its leader changes to it."""
+        if self._true_places:
+            self._true_places.order(fleet, shape)
+
+    def add(self, states: Floats, inputs: Floats, headings: Floats | None = None) -> None:
         sample, between = divmod(self._added, self._stride)
         if not between:
             self._states[sample], self._inputs[sample] = states, inputs
+            if headings is not None:
+                self._headings.append(headings.copy())
+        if self._true_places:
+            leaders = slice(self._batch.fleets)
+            facing = None if headings is None else headings[leaders]
+            self._true_places.follow(self._batch.period, states[leaders], facing)
         self._buffer[self._added - self._flushed] = states
         self._added += 1
         if self._added - self._flushed == len(self._buffer):
@@ -70,7 +88,7 @@ class Recorder:
         reasons, fleet_of = np.array(self._broadcast_reasons), batch.fleet_of[senders]
         order = np.lexsort((senders, ticks, fleet_of))
         ends = np.searchsorted(fleet_of[order], np.arange(batch.fleets + 1))
-        worst, traces = np.sqrt(self._worst), []
+        worst, headings, traces = np.sqrt(self._worst), np.array(self._headings), []
         for fleet, rows in enumerate(batch.rows):
             own, followers = order[ends[fleet] : ends[fleet + 1]], rows[1:] - batch.fleets
             names = batch.designs[fleet].fleet.names[1:]
@@ -88,6 +106,9 @@ class Recorder:
                 worst_error_by_robot=dict(zip(names, worst[followers].tolist(), strict=True)),
                 leader_inputs=self._inputs[:kept, fleet].copy(),
                 repairs=int(repairs[fleet]),
+                closest=self._separations.closest(fleet),
+                places=self._places[:kept].take(followers, 1) if self._true_places else None,
+                headings=headings.take(rows, 1) if len(headings) else None,
             )
             traces.append(trace)
         return traces
@@ -96,9 +117,15 @@ class Recorder:
         batch, states = self._batch, self._buffer[: self._added - self._flushed]
         if not len(states):
             return
-        errors = states.take(batch.fleet_of[batch.fleets :], 1)
-        errors -= states[:, batch.fleets :]
-        errors += self._offsets
+        ticks = np.arange(self._flushed, self._added)
+        if self._true_places:
+            places, kept = self._true_places.take(), ticks % self._stride == 0
+            self._places[ticks[kept] // self._stride] = places[kept]
+            errors = places - states[:, batch.fleets :]
+        else:
+            errors = states.take(batch.fleet_of[batch.fleets :], 1)
+            errors -= states[:, batch.fleets :]
+            errors += self._offsets
         wrap_angles(errors, batch.shared.angles)
         errors *= errors
         sums = np.add.reduceat(errors.reshape(len(states), -1), self._first, axis=1)
@@ -109,11 +136,11 @@ class Recorder:
                 "simulation.duration"
             )
         self._errors[self._flushed : self._added] = sums
-        self._note_distances(sum(errors[:, :, k] for k in self._positions))
+        self._note_distances(ticks, sum(errors[:, :, k] for k in self._positions))
+        self._separations.add(ticks * batch.period, states)
         self._flushed = self._added
 
-    def _note_distances(self, squares: Any) -> None:
-        ticks = np.arange(self._flushed, self._added)
+    def _note_distances(self, ticks: Ints, squares: Any) -> None:
         strides, starts = np.unique(ticks // self._stride, return_index=True)
         for stride, part in zip(strides.tolist(), np.split(squares, starts[1:]), strict=True):
             np.maximum(self._peaks[stride], part.max(axis=0), out=self._peaks[stride])

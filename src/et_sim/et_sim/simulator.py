@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 
 import numpy as np
 
+from et_core.arrays import Floats
 from et_core.broadcasts import Broadcasts, Spoken
 from et_core.errors import InputError
 from et_core.followers import Followers
@@ -43,11 +44,12 @@ class Simulator:
         for links, which, broadcasts in self._radio.arrivals(world.tick):
             followers.hear(links, broadcasts.take(which))
         now, measured = world.tick * self._batch.period_ns, world.sense()
-        if spoken := self._leaders.tick(now, measured[: rows.start]):
+        headings = self._lead_formation() if followers.placed else None
+        if spoken := self._leaders.tick(now, measured[: rows.start], headings):
             self._send(spoken, 0)
         if spoken := followers.tick(now, measured[rows]):
             self._send(spoken, rows.start)
-        actuation = self.plant.command(rows, followers.u, measured, followers.supervisor.engaged)
+        actuation = self.plant.command(rows, followers.u, measured, followers.driving)
         world.actuate(actuation, None if self._all_running else world.running[rows])
         world.step()
 
@@ -59,6 +61,17 @@ class Simulator:
                 if progress and self.world.tick % _TICKS_A_REPORT == 0:
                     progress(self.world.tick * self._batch.period)
             return self.world.traces()
+
+    def _lead_formation(self) -> Floats | None:
+        """Pass this tick's orders and headings on. Returns the leaders' headings."""
+        world, leading, placed = self.world, self._leaders.leading, self.followers.placed
+        assert leading and placed
+        for fleet, shape in world.orders.get(world.tick, ()):
+            leading.tracker.ordered[fleet] = self._batch.shared.formation.shape_names.index(shape)
+        if (headings := world.headings) is None:
+            return None
+        placed.headings = headings[self._follower_rows]
+        return headings[: self._batch.fleets]
 
     def _send(self, spoken: Spoken, first_row: int) -> None:
         senders, broadcasts = spoken[0] + first_row, spoken[1]

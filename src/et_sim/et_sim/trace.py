@@ -8,6 +8,7 @@ import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
 from et_core.broadcasts import EVENTS, Reason
+from et_sim.separation import Approach
 
 _ROUNDING = 1e-12  # An error this small a part of the states is not told from zero.
 _RUNAWAY = 1e6
@@ -38,6 +39,16 @@ class Trace:
     leader_inputs: Floats | None = None
     #: How often the middleware sent a lost broadcast again. None if that is not known.
     repairs: int | None = None
+    #: Of all pairs of robots, whether they hear each other or not.
+    closest: Approach | None = None
+    #: With a formation's keys: each follower's place (samples, N, n), and if they are known, the
+    #: robots' headings (samples, N + 1).
+    places: Floats | None = None
+    headings: Floats | None = None
+
+    @property
+    def min_separation(self) -> float | None:
+        return self.closest.distance if self.closest else None
 
     @property
     def messages(self) -> int:
@@ -77,6 +88,7 @@ class Trace:
         is_event = np.isin(self.broadcast_reasons, EVENTS) & (self.broadcast_robots > 0)
         late = self.broadcast_times >= self.duration / 2
         counts = np.bincount(self.broadcast_reasons, minlength=len(Reason))
+        closest = self.closest
         return {
             "messages": self.messages,
             "events": int(is_event.sum()),
@@ -86,6 +98,8 @@ class Trace:
             "integral_error": self.integral_error,
             "worst_error": self.worst_error,
             "worst_error_by_robot": dict(self.worst_error_by_robot),
+            "min_separation": self.min_separation,
+            "closest": closest and {"at": closest.at, "robots": list(closest.robots)},
             "repairs": self.repairs,
             "messages_by_reason": {reason.name.lower(): int(counts[reason]) for reason in Reason},
         }

@@ -5,6 +5,7 @@ from dataclasses import replace
 from et_core.errors import InputError
 from et_core.interface import Command, Interface, Sensor
 from et_core.sensors.pose import PoseReader
+from et_scenario.formation import yaw_state
 from et_scenario.model import Scenario
 
 SIMULATORS = ("builtin", "gazebo", "gazebo-classic")
@@ -23,6 +24,9 @@ def wired_for(simulator: str, scenario: Scenario, lockstep: bool) -> Scenario:
     else:
         mobile = scenario.simulation.dynamics == "mobile"
         interfaces = {name: _playable(each, mobile) for name, each in scenario.interfaces.items()}
+        if scenario.formation_keys and not mobile and yaw_state(scenario) is None:
+            # The plant has no heading, and a made-up one would hold the formation's frame.
+            interfaces = {name: _without_heading(each) for name, each in interfaces.items()}
     stepped = {name: replace(each, lockstep=lockstep) for name, each in interfaces.items()}
     return replace(scenario, interfaces=stepped)
 
@@ -47,6 +51,10 @@ def radio_topic(sender: str, listener: str) -> str:
 def check_known(simulator: str) -> None:
     if simulator not in SIMULATORS:
         raise InputError(f"simulator must be one of {', '.join(SIMULATORS)}, not {simulator!r}")
+
+
+def _without_heading(interface: Interface) -> Interface:
+    return replace(interface, sensor=Sensor()) if interface.sensor.kind.locates else interface
 
 
 def _playable(interface: Interface, mobile: bool) -> Interface:

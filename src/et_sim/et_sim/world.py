@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from et_core.arrays import Bools, Floats
-from et_scenario.model import Event, LinkSwitch, Push
+from et_scenario.formation import yaw_state
+from et_scenario.model import Block, LinkSwitch, Push, RobotSwitch, ShapeOrder
 from et_sim.actuators import Actuators
 from et_sim.batch import Batch, Setup
+from et_sim.blocks import Blocks
 from et_sim.drivers import Drivers
 from et_sim.plants.base import Plant
 from et_sim.radio import Radio
@@ -36,10 +38,26 @@ class World:
         self._actuators, self._drivers = Actuators(batch, width), Drivers(batch, plant)
         noisy = any(design.scenario.world.largest_noise for design in batch.designs)
         self._noise = PerTick(self._draw_noise) if noisy else None
-        self._script: dict[int, list[tuple[int, Event]]] = defaultdict(list)
+        self._blocks, self._yaw = Blocks(batch, plant), yaw_state(batch.designs[0].scenario)
+        #: By tick: the fleets that are told to take a shape before it, and the shapes.
+        self.orders: dict[int, list[tuple[int, str]]] = {}
+        self._script: dict[int, list[tuple[int, Push | Block | LinkSwitch | RobotSwitch]]] = (
+            defaultdict(list)
+        )
         for fleet, design in enumerate(batch.designs):
             for event in design.scenario.world.events:
-                self._script[batch.tick_at(event.at)].append((fleet, event))
+                tick = batch.tick_at(event.at)
+                if isinstance(event, ShapeOrder):  # A node can be told only between two ticks.
+                    self.orders.setdefault(max(tick, 1), []).append((fleet, event.shape))
+                else:
+                    self._script[tick].append((fleet, event))
+
+    @property
+    def headings(self) -> Floats | None:
+        """Which way each robot faces, if its sensor would say so and the formation asks."""
+        if not self._batch.shared.formed:
+            return None
+        return self._plant.headings if self._yaw is None else self._plant.state[:, self._yaw]
 
     @property
     def finished(self) -> bool:
@@ -48,9 +66,13 @@ class World:
     def begin(self) -> list[int]:
         """Play this tick's scripted events. Returns the robots that were stopped or restarted."""
         switched = []
+        for fleet, shape in self.orders.get(self.tick, ()):
+            self.recorder.order(fleet, shape)
         for fleet, event in self._script.pop(self.tick, ()):
             if isinstance(event, Push):
                 self._plant.push(self._batch.row(fleet, event.robot), event.change)
+            elif isinstance(event, Block):
+                self._blocks.switch(self._batch.row(fleet, event.robot), event.blocked)
             elif isinstance(event, LinkSwitch):
                 one, other = (self._batch.row(fleet, name) for name in event.robots)
                 self._radio.switch(one, other, event.up)
@@ -72,14 +94,14 @@ class World:
     def step(self) -> None:
         """Record this tick and move on to the next."""
         self._drivers.drive(self.tick, self._actuators.commands)
-        self.recorder.add(self._plant.state, self._actuators.commands)
-        self._plant.step(self._actuators.step())
+        self.recorder.add(self._plant.state, self._actuators.commands, self.headings)
+        self._blocks.step(self._actuators.step())
         self.tick += 1
         self._drivers.place(self.tick)
 
     def traces(self) -> list[Trace]:
         """End the run, and return one trace a fleet."""
-        self.recorder.add(self._plant.state, self._actuators.commands)
+        self.recorder.add(self._plant.state, self._actuators.commands, self.headings)
         return self.recorder.traces(self._radio.repairs)
 
     def _draw_noise(self, block: int, ticks: int) -> Floats:

@@ -1,11 +1,11 @@
-"""Pauses and resumes robots, and waits until they say so themselves."""
+"""Pauses and resumes robots or changes their shape, and waits until they say so themselves."""
 
 import posixpath
 import time
-from collections.abc import Collection, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
@@ -18,7 +18,7 @@ from et_agent.quiet import QuietNode
 from et_agent.repair import quicken_repair
 from et_bringup.status.watcher import ROLL_CALL
 from et_core.config import LEADER
-from et_core.interface import OPERATOR, mode_topic, pause_topic
+from et_core.interface import OPERATOR, mode_topic, pause_topic, shape_topic, shapes_topic
 
 _REPEAT_EVERY = 0.05
 _MOVING = ("tracking", "degraded")
@@ -83,23 +83,67 @@ class Operator(QuietNode):
         self.modes[name] = mode.data
 
 
+class ShapeOperator(QuietNode):
+    """Asks the leader for a `shape`, once it has said that it has it."""
+
+    def __init__(self, shape: str | None, **options: Any) -> None:
+        super().__init__(OPERATOR, **options)
+        self._shape = shape
+        #: As the leader last listed them.
+        self.shapes: list[str] = []
+        quicken_repair(self, shape_topic(LEADER))
+        self._sender = self.create_publisher(String, shape_topic(LEADER), ORDERS)
+        self.create_subscription(String, shapes_topic(LEADER), self._note, MODE)
+
+    def repeat(self) -> None:
+        if self._shape in self.shapes[1:]:
+            self._sender.publish(String(data=self._shape))
+
+    def _note(self, shapes: String) -> None:
+        self.shapes = shapes.data.split()
+
+
+OperatorT = TypeVar("OperatorT", Operator, ShapeOperator)
+
+
 def give_order(
     pause: bool, named: Sequence[str], fleet: str, expected: Collection[str], timeout: float
 ) -> tuple[dict[str, str | None], list[str]]:
     """Return each robot's mode, and the robots that had not confirmed after `timeout` seconds."""
-    with ExitStack() as cleanup:
-        cleanup.enter_context(ros([]))
-        operator = Operator(pause, named, expected, namespace=fleet)
-        executor = SingleThreadedExecutor()
-        cleanup.callback(operator.destroy_node)
-        cleanup.callback(executor.shutdown)
-        executor.add_node(operator)
+    with _spun(lambda: Operator(pause, named, expected, namespace=fleet)) as (operator, rounds):
+        for waited in rounds:
+            complete = expected or LEADER not in named or waited > ROLL_CALL
+            if (complete and not operator.awaited) or waited > timeout:
+                break
+        return operator.modes, operator.awaited
+
+
+def order_shape(shape: str | None, fleet: str, timeout: float) -> list[str]:
+    """Return the leader's shapes, the one in force first. With no answer there are none."""
+    with _spun(lambda: ShapeOperator(shape, namespace=fleet)) as (operator, rounds):
+        for waited in rounds:
+            if (operator.shapes and shape not in operator.shapes[1:]) or waited > timeout:
+                break
+        return operator.shapes
+
+
+@contextmanager
+def _spun(make: Callable[[], OperatorT]) -> Iterator[tuple[OperatorT, Iterator[float]]]:
+    """Give an operator, and the seconds so far after each round of repeating and listening."""
+
+    def rounds(operator: OperatorT, executor: SingleThreadedExecutor) -> Iterator[float]:
         started = time.monotonic()
         while True:
             operator.repeat()
             repeat_at = time.monotonic() + _REPEAT_EVERY
             while (now := time.monotonic()) < repeat_at:
                 executor.spin_once(timeout_sec=repeat_at - now)
-            complete = expected or LEADER not in named or now - started > ROLL_CALL
-            if (complete and not operator.awaited) or now - started > timeout:
-                return operator.modes, operator.awaited
+            yield now - started
+
+    with ExitStack() as cleanup:
+        cleanup.enter_context(ros([]))
+        operator, executor = make(), SingleThreadedExecutor()
+        cleanup.callback(operator.destroy_node)
+        cleanup.callback(executor.shutdown)
+        executor.add_node(operator)
+        yield operator, rounds(operator, executor)

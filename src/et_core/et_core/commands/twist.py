@@ -24,7 +24,10 @@ class Twist(CommandType):
 
     def __init__(self, interface: "Interface", agent: "FollowerAgent", reader: "Reader") -> None:
         super().__init__(interface, agent, reader)
-        self._steering = Steering([interface], agent.shared.period)
+        shared = agent.shared
+        self._steering = Steering(
+            [interface], shared.period, shared.max_speed, shared.max_turn_rate
+        )
 
     @classmethod
     def check(cls, interface: "Interface", inputs: int) -> None:
@@ -48,7 +51,8 @@ class Twist(CommandType):
 
     def write(self, message: Any, u: Floats) -> None:
         agent, motion = self.agent, self.reader.motion
-        twist = self._steering.twists(u[None], motion, np.array([agent.engaged]), agent.slow_period)
+        driving = agent.driving if agent.shared.formed else agent.engaged
+        twist = self._steering.twists(u[None], motion, np.array([driving]), agent.slow_period)
         message.linear.x, message.linear.y, message.angular.z = twist[0].tolist()
 
     @staticmethod

@@ -14,7 +14,7 @@ from et_design.network import Network
 from et_design.result import Design
 from et_design.sampling import discretise, whole_periods
 from et_design.values import feedforward
-from et_scenario.model import Scenario
+from et_scenario.model import Block, Scenario
 
 #: The keys that are inside the certificate's model, or are checked one by one below. Any other
 #: that a scenario sets is outside it, so a key added later is too, until it is listed here.
@@ -101,6 +101,11 @@ def _assumes(scenario: Scenario) -> tuple[str, ...]:
 def _failures(scenario: Scenario, fleet: FleetConfig, network: Network) -> Iterator[str]:
     """Why the fleet is known not to be the loop that was certified, not even nearly."""
     shared, world = fleet.shared, scenario.world
+    claims = not scenario.max_error  # With that, this bound is not worked out at all.
+    if claims and (keys := scenario.formation_keys):
+        yield f"the proofs are for fixed offsets and a linear law, and not for {', '.join(keys)}"
+    if claims and any(isinstance(event, Block) for event in world.events):
+        yield "world.events blocks a robot, which then does not move as its model says"
     if shared.feedback == "model" and (rate := _growth_rate(scenario)):
         yield (
             "controller.feedback is model, which reads no sensor after the handshake, and the "

@@ -13,6 +13,7 @@ import numpy as np
 
 from et_core.arrays import Floats
 from et_core.config import LEADER
+from et_core.formation.settings import FLEET
 from et_core.laws import law_named
 from et_design.network import Network
 from et_scenario.model import Goal, Graph, LeaderTrace, Scenario
@@ -27,7 +28,7 @@ _LONGEST_CHAIN = 12
 
 
 class Course:
-    """`scenario` has a period. Scripted events are left out: they test a design, after the fact."""
+    """`scenario` has a period. Scripted faults are left out: they test a design, after the fact."""
 
     def __init__(self, scenario: Scenario, scale: float) -> None:
         simulation, goal, period = scenario.simulation, scenario.goal, scenario.controller.period
@@ -35,9 +36,10 @@ class Course:
         self.random = scenario.driven and not simulation.leader_trace
         self.random &= simulation.leader_input is None
         self._duration = simulation.duration
-        self.fleet = _fewest_followers(replace(scenario, world=replace(scenario.world, events=())))
+        self.fleet = _fewest_followers(scenario.undisturbed())
         # A wheeled base cannot be set going in mid-run, as its heading is no state of the model.
         self._cut = scenario.driven and simulation.dynamics != "mobile"
+        self._cut &= scenario.graph.frame == FLEET and not self.fleet.world.events  # Nor a frame.
         self._warm_up = max(_WARM_UP * scale, 100 * period, goal.settling_time or 0)
         if self.random and self._cut:
             self._duration = _RANDOM_TICKS * period
@@ -49,7 +51,7 @@ class Course:
         if self.random and self._cut:
             self._duration = max(self._duration, 8 * self._stretch)
         self._cut &= self._duration > 2 * (self._warm_up + self._stretch)
-        self.stretches = 8 if self.random else 1
+        self.stretches = 4 if self.random else 1
         if self._cut:
             self.stretches = len(self._starts)
         self._made: dict[tuple[int, int], Scenario] = {}
@@ -137,7 +139,8 @@ def _fewest_followers(scenario: Scenario) -> Scenario:
     )
     alike &= not (scenario.goal and scenario.goal.tracking_error)  # That sums over all.
     small = len(graph.followers) <= _LONGEST_CHAIN
-    if not law_named(scenario.controller.law).relays or (small and not alike):
+    differ = scenario.formation_keys or (small and not alike)
+    if not law_named(scenario.controller.law).relays or differ:
         return scenario
     hops = dict(zip(scenario.names, [0, *Network.of(graph).hops], strict=True))
     way = [max(hops, key=hops.__getitem__)]

@@ -49,7 +49,7 @@ def propose(scenario: Scenario, progress: Callable[[], object], by_clock: bool =
     search = _Search(scenario, by_clock, progress)
     search.run()
     controller, warnings = search.drafts(search.knobs, [search.best.threshold])[0].controller, []
-    if scenario.world.events:
+    if scenario.world.events != search.course.fleet.world.events:
         warnings.append("goal.max_error is designed without world.events, which may well break it")
     if (excess := search.best.excess) > 1:
         if search.fixed is None:

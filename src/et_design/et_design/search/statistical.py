@@ -14,11 +14,10 @@ from et_design.max_error.finding import unlikely
 from et_design.refusal import Unmet
 from et_design.rounding import round_up
 from et_design.search.candidates import candidates, timed
-from et_design.search.ranking import ranked_trials
 from et_design.search.refusals import suspects
 from et_design.search.sizing import Sizing
 from et_design.search.transient import transient
-from et_design.search.values import Candidate, Task
+from et_design.search.values import Candidate, Task, Trial
 from et_design.stability import check_stable
 from et_design.thresholds import with_transient
 from et_design.values import Draft, Proposal, Weighting
@@ -26,6 +25,7 @@ from et_scenario.model import Scenario
 from et_sim.trials import TUNING_SEED, Run, reseeded, run_trials, settled_error
 
 Finish = Callable[[Draft], FleetConfig]
+Rank = Callable[[Task], list[Trial]]
 
 #: The thresholds that are tried, the lowest first. Each clears this part of the sensor's noise,
 #: and stands so many times the first guess above that.
@@ -45,14 +45,21 @@ class _Found(NamedTuple):
 
 
 def propose_tested(
-    scenario: Scenario, weighting: Weighting, finish: Finish, progress: Callable[[], object]
+    scenario: Scenario,
+    weighting: Weighting,
+    rank: Rank,
+    finish: Finish,
+    progress: Callable[[], object],
 ) -> Proposal:
-    """`finish` makes the robots' settings of a draft. Raises `Unmet` if no design will do."""
+    """`rank` orders designs by the model, and `finish` makes the robots' settings of a draft.
+
+    Raises `Unmet` if no design will do.
+    """
     goal = scenario.goal
     assert goal is not None and goal.tracking_error is not None
     wanted = goal.tracking_error
     task = Task(scenario, wanted, goal.settling_time, weighting, False, False, False, True)
-    search = _Search(task, finish, progress)
+    search = _Search(task, rank(task)[0], finish, progress)
     found = search.best()
     controller = found.draft.controller
     evidence = f"tested, not proved: in {search.seeds} seeded runs of this scenario"
@@ -72,9 +79,11 @@ def propose_tested(
 
 
 class _Search:
-    def __init__(self, task: Task, finish: Finish, progress: Callable[[], object]) -> None:
+    def __init__(
+        self, task: Task, first: Trial, finish: Finish, progress: Callable[[], object]
+    ) -> None:
         self._task, self._finish, self._progress = task, finish, progress
-        self._first = ranked_trials(task)[0]
+        self._first = first
         scenario, period = task.scenario, self._first.draft.controller.period
         assert period is not None
         work = len(scenario.names) * scenario.simulation.duration / period

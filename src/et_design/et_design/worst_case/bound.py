@@ -17,8 +17,9 @@ from et_design.worst_case.conditions import (
     start_matters,
 )
 from et_design.worst_case.jumps import least_jump
-from et_design.worst_case.problem import BEYOND_MEASURE, Unproved, problem_of
+from et_design.worst_case.problem import BEYOND_MEASURE, Unproved
 from et_design.worst_case.solver import Solver
+from et_design.worst_case.statement import problem_of
 from et_design.worst_case.timing import Timing
 from et_design.worst_case.verifier import Rejected, verify
 from et_scenario.model import Scenario

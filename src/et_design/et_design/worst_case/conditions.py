@@ -9,10 +9,10 @@ from et_core.config import FleetConfig
 from et_design.certificate.keys import fields_outside, keys_outside
 from et_design.sampling import discretise
 from et_design.values import initial_errors
+from et_design.worst_case.growth import ripple
 from et_design.worst_case.jumps import depends_on_states
 from et_design.worst_case.problem import Unproved
 from et_design.worst_case.responses import MOST_TICKS
-from et_design.worst_case.solver import ripple
 from et_design.worst_case.timing import Timing
 from et_scenario.model import Scenario
 

@@ -7,8 +7,8 @@ from et_core.config import Shared
 from et_core.jumps import SPEED_SPAN
 from et_core.stamps import SECOND
 from et_design.sampling import discretise
+from et_design.worst_case.growth import ripple
 from et_design.worst_case.problem import Problem
-from et_design.worst_case.solver import ripple
 from et_scenario.model import Plant
 
 

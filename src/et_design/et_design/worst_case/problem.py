@@ -1,18 +1,8 @@
 """What the solver and the verifier both start from, and what passes between them."""
 
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
 
 from et_core.arrays import Floats, Ints
-from et_core.config import FleetConfig, Shared
-from et_design.values import feedforward
-from et_design.worst_case.timing import Timing
-from et_scenario.model import Scenario
-
-_OWN_GROUPS = 8  # Up to so many hops each count has its own bound. Further out they share,
-_GROUP_RATIO = 1.25  # with those that are up to this many times as far.
 
 BEYOND_MEASURE = "a prediction grows beyond all measure while news crosses the fleet"
 
@@ -83,68 +73,3 @@ class Certificate:
     distances: Floats
     #: Ticks over which responses are summed: the leader's filter's, and then each group's.
     horizons: tuple[int, ...]
-
-
-def problem_of(scenario: Scenario, fleet: FleetConfig, timing: Timing) -> tuple[Problem, Ints]:
-    """Also return each follower's group."""
-    shared, world, offsets = fleet.shared, scenario.world, scenario.graph.offsets
-    C = np.eye(shared.states) if shared.C is None else shared.C
-    noise, inverse = np.broadcast_to(world.sensor_noise, len(C)), np.linalg.pinv(C)
-    start, holding = scenario.simulation.initial_states[:1], feedforward(scenario)
-
-    def guess(states: Floats) -> Floats:
-        wrong: Floats = _largest(states - states @ C.T @ inverse.T) + np.abs(inverse) @ noise
-        return wrong
-
-    firsts = [1]
-    while firsts[-1] <= timing.hops.max():
-        last = firsts[-1] if firsts[-1] <= _OWN_GROUPS else int(_GROUP_RATIO * firsts[-1])
-        firsts.append(last + 1)
-    lasts = np.minimum(np.array(firsts[1:]) - 1, timing.hops.max())
-    problem = Problem(
-        A=shared.A,
-        B=shared.B,
-        C=C,
-        positions=scenario.plant.position_states,
-        period=timing.period,
-        lag=shared.actuator_lag,
-        strength=world.actuator_strength,
-        driven=shared.driven,
-        **gains_of(shared),
-        drift=fleet.leader.drift,
-        silence=timing.silence,
-        leader_input=np.array(world.leader_max_input or np.zeros(shared.inputs)),
-        noise=noise,
-        disturbance=world.disturbance,
-        holding=_largest(holding),
-        slip=_largest(offsets @ shared.A.T + holding @ shared.B.T),
-        leader_guess=guess(start),
-        follower_guess=guess(start + offsets),
-        safe_input=np.abs(shared.safe_input),
-        coast=min(timing.coast, timing.crossing),
-        brake_gain=0 * shared.K if shared.brake_gain is None else shared.brake_gain,
-        hold_gain=0 * shared.K if shared.hold_gain is None else shared.hold_gain,
-        start=_largest(start + offsets),
-        delays=np.column_stack([timing.soonest(np.array(firsts[:-1])), timing.latest(lasts)]),
-    )
-    return problem, np.searchsorted(lasts, timing.hops)
-
-
-def gains_of(shared: Shared) -> dict[str, Any]:
-    """The fields of a `Problem` that a design's knobs change, but for the drift."""
-    n, p = shared.B.shape
-    assert shared.observer_gain is not None
-    undriven = np.pad(shared.observer_gain, ((0, p), (0, 0)))
-    states = np.diag([1.0] * n + [0.0] * p)
-    return {
-        "K": shared.K,
-        "actuator_gain": np.zeros((p, p)) if shared.actuator_gain is None else shared.actuator_gain,
-        "observer_gain": shared.observer_gain,
-        "leader_gain": undriven if shared.leader_gain is None else shared.leader_gain,
-        "metric": states if shared.drift_metric is None else shared.drift_metric,
-    }
-
-
-def _largest(rows: Floats) -> Floats:
-    sizes: Floats = np.abs(rows).max(axis=0)
-    return sizes

@@ -30,8 +30,9 @@ from et_design.values import Draft, Proposal, Weighting, initial_errors
 from et_design.weighting import weighting_for
 from et_design.worst_case.bound import limits
 from et_design.worst_case.conditions import check_fleet, check_scenario
-from et_design.worst_case.problem import BEYOND_MEASURE, Unproved, gains_of, problem_of
+from et_design.worst_case.problem import BEYOND_MEASURE, Unproved
 from et_design.worst_case.solver import Solver
+from et_design.worst_case.statement import gains_of, problem_of
 from et_design.worst_case.timing import Timing, with_patience
 from et_scenario.model import Controller, Scenario
 

@@ -1,11 +1,12 @@
 """Work out the bounds of docs/theory.md, "The bound on max_error", in its symbols."""
 
 import numpy as np
-from scipy.linalg import block_diag, expm
+from scipy.linalg import block_diag
 
 from et_core.arrays import Floats
 from et_core.observer import lagged
 from et_design.sampling import discretise
+from et_design.worst_case.growth import growth, ripple
 from et_design.worst_case.problem import Certificate, Problem
 from et_design.worst_case.responses import orbit, responses, running_sums
 from et_scenario.model import Plant
@@ -202,18 +203,6 @@ class Solver:
         rate += T * rate @ self._growth.T @ A
         bow: Floats = T / 4 * (T * rate @ A + 2 * problem.leader_input @ B)
         return bow
-
-
-def growth(A: Floats, period: float) -> Floats:
-    """Bound |e^{At}| entry by entry, for t up to a period."""
-    bound: Floats = expm(np.where(np.eye(len(A), dtype=bool), A.clip(0), np.abs(A)) * period)
-    return np.abs(bound)
-
-
-def ripple(A: Floats, B: Floats, period: float, limits: Floats) -> Floats:
-    """Bound what an input within `limits` does in a period, beyond what its mean would."""
-    bound: Floats = period**2 / 3 * growth(A, period) @ np.abs(A @ B) @ limits
-    return bound
 
 
 def _injections(Phi: Floats, W: Floats, corrections: Floats) -> Floats:

@@ -24,6 +24,8 @@ def rows(verdict: Verdict, replay: str) -> Iterator[tuple[str, str]]:
         median, high, worst = (_error(spread.share(part)) for part in (0.5, 0.95, 1))
         yield key, f"goal {spread.goal:g}; median {median}, 95% within {high}, worst {worst}"
         yield "  its bound", _bound(spread)
+    if (wanted := verdict.design.scenario.min_separation) and verdict.min_separation is not None:
+        yield "min_separation", f"goal {wanted:g}; least {verdict.min_separation:.3g}"
     if verdict.messages is not None:
         yield "messages", f"{verdict.messages:,} (median)"
     yield "worst trial", "; ".join([f"seed {verdict.worst_seed}", *verdict.ranked[0].misses])

@@ -85,4 +85,5 @@ def _trial(scenario: Scenario, trace: Trace | None) -> Trial:
         return Trial(seed, math.inf, math.inf, None, ("the states grew without bound",))
     assert trace.worst_error is not None
     summed, _ = settled_error(goal_of(scenario), trace)
-    return Trial(seed, trace.worst_error, summed, trace.messages, tuple(misses(scenario, trace)))
+    missed = tuple(misses(scenario, trace))
+    return Trial(seed, trace.worst_error, summed, trace.messages, missed, trace.min_separation)

@@ -25,6 +25,7 @@ class Trial(NamedTuple):
     messages: int | None
     #: One phrase for each way in which it missed the goal.
     misses: tuple[str, ...]
+    min_separation: float | None = None
 
 
 class Spread(NamedTuple):
@@ -87,10 +88,12 @@ class Verdict:
 
         def badness(run: Trial) -> tuple[bool, float]:
             # A tracking_error is a square, and a max_error is not.
-            parts = (
+            parts = [
                 (getattr(run, key) / spread.goal) ** (1 if key == "max_error" else 0.5)
                 for key, spread in self.spreads.items()
-            )
+            ]
+            if wanted := self.design.scenario.min_separation:
+                parts.append(wanted / run.min_separation if run.min_separation else math.inf)
             return bool(run.misses), max(parts)
 
         return sorted(self.runs, key=badness, reverse=True)
@@ -101,8 +104,14 @@ class Verdict:
 
     @property
     def worst_error(self) -> float:
-        """The largest of what `max_error` bounds, or with no such goal, `tracking_error`."""
-        return next(iter(self.spreads.values())).errors[-1]
+        """The largest of what `max_error` bounds, or `tracking_error` if that is the only goal."""
+        key = next(iter(self.spreads), "max_error")
+        return float(max(getattr(run, key) for run in self.runs))
+
+    @property
+    def min_separation(self) -> float | None:
+        known = (run.min_separation for run in self.runs if run.min_separation is not None)
+        return min(known, default=None)
 
     @property
     def messages(self) -> int | None:
@@ -122,6 +131,7 @@ class Verdict:
             "failures": self.failures,
             "failure_rate_bound": self.failure_rate_bound,
             "worst_error": _finite(self.worst_error),
+            "min_separation": self.min_separation,
             "worst_seed": self.worst_seed,
             "failed_seeds": [run.seed for run in self.ranked if run.misses],
             "diverged": sum(run.messages is None for run in self.runs),

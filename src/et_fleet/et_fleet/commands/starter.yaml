@@ -17,12 +17,13 @@ graph:
 
 goal:
   max_error: 0.1  # Metres that a follower may ever be from its place.
+  min_separation: 0.5  # Metres that it keeps from the leader, and from each robot that it hears.
   #settling_time: 5  # Seconds before that must hold, if the robots start out of place.
 
 controller:  # Whatever is left out here is designed to meet the goal with the fewest messages.
   law: relay  # Or theorem1, in which followers also react to each other.
   period: 0.05  # Seconds between your sensor's samples.
-  max_input: 0.6  # Your actuator's limit, for each input.
+  max_speed: 0.6  # The limit of your base. max_input limits each input of any plant.
   #heartbeat: 1  # The longest silence, in seconds.
 
 world:  # What to design for and to simulate.

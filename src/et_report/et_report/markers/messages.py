@@ -1,5 +1,6 @@
 """A scene as a `visualization_msgs/MarkerArray`."""
 
+from collections import deque
 from collections.abc import Collection
 
 import numpy as np
@@ -20,6 +21,12 @@ RATE = 20.0
 MOST_ROBOTS = 256
 _MOST_LABELS = 48
 _PIVOT_HEIGHT = 1.0
+_TRAIL_POINTS, _TRAIL_STEP = 200, 0.1
+_FORMATION_LINES = (
+    ("headings", Marker.LINE_LIST, 0.03, palette.INK, 1.0),
+    ("trail", Marker.LINE_LIST, 0.02, palette.LEADER, 0.6),
+    ("separation", Marker.LINE_LIST, 0.04, palette.PLUM, 1.0),
+)
 
 
 class Painter:
@@ -40,8 +47,13 @@ class Painter:
                 ("rods", Marker.LINE_LIST, 0.02, palette.MUTED, 1.0),
                 ("links", Marker.LINE_LIST, 0.01, palette.FAINT, 1.0),
                 ("broadcasts", Marker.LINE_LIST, 0.05, palette.FLASH, 1.0),
+                *(_FORMATION_LINES if scene.formed else ()),
             )
         }
+        self._trail: deque[Floats] = deque(maxlen=_TRAIL_POINTS)
+        self._gap = self._marker(
+            "gap", 0, Marker.TEXT_VIEW_FACING, 0.14, _colour(palette.PLUM, 1.0)
+        )
         self._labels = []
         for number, name in enumerate(scene.names if len(scene.names) <= _MOST_LABELS else ()):
             label = self._marker(
@@ -50,13 +62,21 @@ class Painter:
             label.text = short_name(name)
             self._labels.append(label)
 
-    def paint(self, states: Floats, senders: Collection[int], stamp: int = 0) -> MarkerArray:
+    def paint(
+        self,
+        states: Floats,
+        senders: Collection[int],
+        stamp: int = 0,
+        offsets: Floats | None = None,
+        headings: Floats | None = None,
+    ) -> MarkerArray:
         """Draw the fleet's `states` (robots, n), lighting the links of the robots in `senders`.
 
+        A formation has `offsets` (robots, n) that move, and `headings` (robots,).
         A robot whose state is NaN is left out. The result is valid until the next call.
         """
         scene = self._scene
-        pose = scene.pose(states[scene.robots])
+        pose = scene.pose(states[scene.robots], None if offsets is None else offsets[scene.robots])
         anchors, bodies, targets = (
             self._in_space(pose.anchors, points)
             for points in (pose.anchors, pose.bodies, pose.targets)
@@ -73,14 +93,35 @@ class Painter:
             "links": segments.reshape(-1, 2, 3),
             "broadcasts": segments[lit].reshape(-1, 2, 3),
         }
+        if scene.formed:
+            shapes |= self._formation(states[scene.robots], bodies, headings)
         for name, shape in shapes.items():
             _fill(self._lists[name], shape)
         for label, place in zip(self._labels, anchors, strict=False):
             _move(label, place)
-        markers = [*self._lists.values(), *self._labels]
+        markers = [*self._lists.values(), *self._labels, *[self._gap] * scene.formed]
         for marker in markers:
             marker.header.stamp.sec, marker.header.stamp.nanosec = divmod(stamp, SECOND)
         return MarkerArray(markers=markers)
+
+    def _formation(
+        self, states: Floats, bodies: Floats, headings: Floats | None
+    ) -> dict[str, Floats]:
+        scene, trail = self._scene, self._trail
+        angles = np.full(len(bodies), np.nan) if headings is None else headings[scene.robots]
+        noses = bodies + 2 * scene.radius * np.c_[np.cos(angles), np.sin(angles), 0 * angles]
+        leader = bodies[0] * [1, 1, 0]
+        moved = not trail or np.linalg.norm(leader - trail[-1]) > _TRAIL_STEP
+        if moved and np.isfinite(leader).all():
+            trail.append(leader)
+        path, (pair, gap) = np.array([*trail, leader]), scene.nearest(states)
+        self._gap.text = f"{gap:.2f}"
+        _move(self._gap, bodies[pair].mean(axis=0))
+        return {
+            "headings": np.stack([bodies, noses], axis=1),
+            "trail": np.stack([path[:-1], path[1:]], axis=1),
+            "separation": bodies[None, pair],
+        }
 
     def _in_space(self, anchors: Floats, points: Floats) -> Floats:
         """Lay the picture on the floor, but for pendulums, which swing in upright planes."""

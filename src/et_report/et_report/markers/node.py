@@ -20,6 +20,7 @@ from et_core.errors import InputError
 from et_core.interface import broadcast_topic
 from et_core.sensors import BadSample
 from et_report.markers import messages
+from et_report.markers.formation import ToldPlaces
 from et_report.markers.scene import scene_for
 from et_report.measured_states import StateReader
 from et_scenario.parameter_file import load_wired
@@ -45,10 +46,12 @@ class MarkerNode(Node):
         scene = scene_for(self._scenario, messages.MOST_ROBOTS)
         self._painter = messages.Painter(scene, frame)
         self._states = np.full(self._scenario.simulation.initial_states.shape, np.nan)
+        self._places = ToldPlaces(self._scenario) if self._scenario.formation_keys else None
+        self._headings, self._stamp = np.full(len(self._states), np.nan), 0
         self._sensed_at = np.full(len(self._states), -np.inf)
         self._senders: set[int] = set()
         self._samples: dict[int, bytes] = {}
-        self._readers: dict[int, Callable[[bytes], Any]] = {}
+        self._readers: dict[int, tuple[type, StateReader]] = {}
         self._sensors: dict[int, Any] = {}
         self._shown = dict(zip(scene.robots.tolist(), scene.names, strict=True))
         for robot, name in self._shown.items():
@@ -74,8 +77,7 @@ class MarkerNode(Node):
         if not interface.sensor.kind.alone:  # One message a picture would not do.
             return
         kind = message_type(interface.sensor)
-        read = StateReader(self._scenario, name)
-        self._readers[robot] = lambda data: read(deserialize_message(data, kind))
+        self._readers[robot] = kind, StateReader(self._scenario, name)
 
         def on_sample(data: Any) -> None:
             self._samples[robot] = data
@@ -99,6 +101,8 @@ class MarkerNode(Node):
     def _hear(self, robot: int) -> Callable[[Broadcast], None]:
         def on_broadcast(broadcast: Broadcast) -> None:
             self._senders.add(robot)
+            if self._places and not robot:
+                self._places.hear(broadcast)
             stale = time.monotonic() - self._sensed_at[robot] > _STALE
             if stale and len(broadcast.x) == len(self._states[robot]):
                 self._states[robot] = broadcast.x
@@ -107,13 +111,19 @@ class MarkerNode(Node):
 
     def _draw(self) -> None:
         for robot, data in self._samples.items():
+            kind, read = self._readers[robot]
             try:
-                self._states[robot] = self._readers[robot](data)
+                sample = deserialize_message(data, kind)
+                self._states[robot], self._headings[robot] = read(sample), read.heading
+                if not robot:
+                    self._stamp = read.stamp(sample) or 0
                 self._sensed_at[robot] = time.monotonic()
             except BadSample as error:
                 name = self._scenario.names[robot]
                 self.get_logger().warning(f"{name}: {error}", throttle_duration_sec=10)
-        self._publisher.publish(self._painter.paint(self._states, self._senders))
+        offsets = self._places.offsets(self._states[0], self._stamp) if self._places else None
+        picture = self._painter.paint(self._states, self._senders, 0, offsets, self._headings)
+        self._publisher.publish(picture)
         self._samples.clear()
         self._senders.clear()
 

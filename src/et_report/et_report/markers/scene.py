@@ -7,10 +7,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from et_core.arrays import Floats, wrap_angles
+from et_core.arrays import Floats, Ints, wrap_angles
 from et_core.config import LEADER
 from et_report.markers import layout
+from et_scenario.formation import axes_of
 from et_scenario.model import Scenario
+from et_sim.trace import Trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,13 @@ def robot_offsets(scenario: Scenario) -> Floats:
     return np.pad(scenario.graph.offsets, ((1, 0), (0, 0)))
 
 
+def offsets_in(scenario: Scenario, trace: Trace) -> Floats:
+    """Return each place less the leader's state, for each of a trace's samples."""
+    if trace.places is None:
+        return np.broadcast_to(robot_offsets(scenario), trace.states.shape)
+    return np.pad(trace.places - trace.states[:, :1], ((0, 0), (1, 0), (0, 0)))
+
+
 class Scene(ABC):
     """A way to draw a fleet, or as much of it as `most` robots near the leader make."""
 
@@ -45,7 +54,7 @@ class Scene(ABC):
     radius = 0.09
 
     def __init__(self, scenario: Scenario, most: int | None = None) -> None:
-        self._scenario = scenario
+        self.scenario = scenario
         links, count = layout.numbered_links(scenario), len(scenario.names)
         #: The robots drawn, as numbers in the fleet. The other arrays count within these.
         self.robots = np.sort([robot for robot, _ in layout.walk(links, count)[:most]])
@@ -54,10 +63,26 @@ class Scene(ABC):
         self.places = layout.places(self.links, len(self.robots))
         self.bends = layout.bends(self.places, self.links)
         self._offsets = robot_offsets(scenario)[self.robots]
+        #: Whether headings, the leader's trail and the least separation are drawn.
+        self.formed = isinstance(self, Floor) and bool(scenario.formation_keys)
+
+    def pose(self, states: Floats, offsets: Floats | None = None) -> Pose:
+        """Place the robots, given the states (..., robots, n) of those that are drawn.
+
+        `offsets` has the same shape, and is for places that are not fixed.
+        """
+        return self._pose(states, self._offsets if offsets is None else offsets)
+
+    def nearest(self, states: Floats) -> tuple[Ints, Floats]:
+        """Return the two robots (..., 2) that are closest, and their distance, or infinity."""
+        points = states[..., list(axes_of(self.scenario))]
+        pairs = np.column_stack(np.triu_indices(len(self.robots), 1))
+        gaps = np.linalg.norm(points[..., pairs[:, 0], :] - points[..., pairs[:, 1], :], axis=-1)
+        gaps[np.isnan(gaps)] = np.inf
+        return pairs[gaps.argmin(axis=-1)], gaps.min(axis=-1)
 
     @abstractmethod
-    def pose(self, states: Floats) -> Pose:
-        """Place the robots, given the states (..., robots, n) of those that are drawn."""
+    def _pose(self, states: Floats, offsets: Floats) -> Pose: ...
 
     def _around_places(self, bodies: Floats, targets: Floats) -> Pose:
         anchors = np.broadcast_to(self.places, bodies.shape)
@@ -69,12 +94,12 @@ class Pendulums(Scene):
     caption = "Each pendulum swings from its place in the graph; its ring is where it should be."
     length = 0.62
 
-    def pose(self, states: Floats) -> Pose:
-        wanted = states[..., :1, 0] + self._offsets[:, 0]
+    def _pose(self, states: Floats, offsets: Floats) -> Pose:
+        wanted = states[..., :1, 0] + offsets[..., 0]
         return self._around_places(self._bob(states[..., 0]), self._bob(wanted))
 
     def _bob(self, angle: Floats) -> Floats:
-        up = 1 if self._scenario.plant.A[1, 0] > 0 else -1
+        up = 1 if self.scenario.plant.A[1, 0] > 0 else -1
         bob: Floats = self.length * np.stack([np.sin(angle), up * np.cos(angle)], axis=-1)
         return bob
 
@@ -89,9 +114,9 @@ class Floor(Scene):
         self._plane = _ground_states(scenario)
         self.bends = np.zeros_like(self.bends)
 
-    def pose(self, states: Floats) -> Pose:
+    def _pose(self, states: Floats, offsets: Floats) -> Pose:
         bodies = states[..., self._plane]
-        return Pose(bodies, bodies, bodies[..., :1, :] + self._offsets[:, self._plane])
+        return Pose(bodies, bodies, bodies[..., :1, :] + offsets[..., self._plane])
 
 
 class Line(Floor):
@@ -100,9 +125,10 @@ class Line(Floor):
     #: Between robots that share a place, which are drawn side by side.
     lane = 0.4
 
-    def pose(self, states: Floats) -> Pose:
-        along, offsets = states[..., self._plane[0]], self._offsets[:, self._plane[0]]
-        lanes = -self.lane * np.tril(offsets[:, None] == offsets, -1).sum(axis=1)
+    def _pose(self, states: Floats, offsets: Floats) -> Pose:
+        axis = self._plane[0]
+        along, usual, offsets = states[..., axis], self._offsets[:, axis], offsets[..., axis]
+        lanes = -self.lane * np.tril(usual[:, None] == usual, -1).sum(axis=1)
         bodies = np.stack(np.broadcast_arrays(along, lanes), axis=-1)
         targets = np.stack(np.broadcast_arrays(along[..., :1] + offsets, lanes), axis=-1)
         return Pose(bodies, bodies, targets)
@@ -126,8 +152,8 @@ class Dials(Scene):
         furthest = float(np.linalg.norm(start, axis=-1).max())
         self._full_scale = max(furthest, 10 * (scenario.max_error or 0)) or 1.0
 
-    def pose(self, states: Floats) -> Pose:
-        errors = tracking_errors(states, self._offsets, self._angles)
+    def _pose(self, states: Floats, offsets: Floats) -> Pose:
+        errors = tracking_errors(states, offsets, self._angles)
         size = np.linalg.norm(errors, axis=-1) / self._full_scale
         distance = self.reach * (1 + np.log10(size.clip(10.0**-self.decades, 1)) / self.decades)
         angle = np.arctan2(-errors[..., 1] if errors.shape[-1] > 1 else 0, -errors[..., 0])
@@ -149,7 +175,9 @@ def state_fields(scenario: Scenario) -> tuple[str, ...]:
 def distance_unit(scenario: Scenario) -> str:
     """Return " m" or " rad", to follow a number, or "" where the states may be anything."""
     plant = scenario.plant
-    turning = [state in plant.angles or _swings(scenario) for state in plant.positions]
+    whole = scenario.formation_keys and len(axes_of(scenario)) == len(plant.A)
+    positions = axes_of(scenario) if whole else plant.positions
+    turning = [state in plant.angles or _swings(scenario) for state in positions]
     return "" if len(set(turning)) != 1 else " rad" if turning[0] else " m"
 
 
@@ -162,7 +190,8 @@ def _ground_states(scenario: Scenario) -> list[int]:
     fields, plant = state_fields(scenario), scenario.plant
     if {"x", "y"} <= set(fields):
         return [fields.index("x"), fields.index("y")]
-    straight = [state for state in plant.positions if state not in plant.angles]
+    positions = axes_of(scenario) if scenario.formation_keys else plant.positions
+    straight = [state for state in positions if state not in plant.angles]
     return [] if _swings(scenario) or len(straight) > 3 else straight[:2]
 
 

@@ -1,13 +1,15 @@
 """Makes the trace of a run from its recorded messages."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from et_core.arrays import Floats, Ints
 from et_core.errors import InputError
-from et_report.markers.scene import is_mobile, robot_offsets, tracking_errors
+from et_report.markers.scene import is_mobile, tracking_errors
 from et_report.recording.clocks import Clock, is_stamped, longest_stretch
+from et_report.recording.formation import RecordedFormation, closest
 from et_report.recording.series import (
     BOOT,
     INPUT,
@@ -17,17 +19,26 @@ from et_report.recording.series import (
     Series,
     some_of,
 )
+from et_report.recording.tracks import Timed, in_order, interpolated
 from et_scenario.model import Scenario
 from et_sim.recorder import SAMPLES
+from et_sim.separation import Approach
 from et_sim.trace import Trace
 
 #: Seconds that may be bridged between two sensor samples, if ten periods are not longer.
 _GAP = 0.5
 
-#: Sorted times, and a row for each.
-Timed = tuple[Floats, Floats]
-#: Times, Σ‖εᵢ‖² at each, the thinned states, and each follower's distance from its place.
-Motion = tuple[Floats, Floats, Floats, Floats]
+
+class Motion(NamedTuple):
+    """What the states show at each of `times`. `states` and `offsets` are thinned."""
+
+    times: Floats
+    #: Σ‖εᵢ‖².
+    errors: Floats
+    distances: Floats
+    states: Floats
+    offsets: Floats
+    closest: Approach | None
 
 
 def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: list[str]) -> Trace:
@@ -35,21 +46,24 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
     recorded = _between_resets(recorded, scenario, warnings)
     clock = Clock(_reference(recorded, scenario), period)
     gap = max(_GAP, 10 * period)
-    if recorded.truth:
-        skews = dict.fromkeys(range(len(scenario.names)), 0.0)
-        times, errors, states, distances = _from_truth(recorded.truth[0], clock, scenario)
-        if times[-1] < (planned := scenario.simulation.duration) - 1.5 * period:
-            warnings.append(f"the recording covers {times[-1]:g} s of the run's {planned:g} s")
-    else:
+    skews = dict.fromkeys(range(len(scenario.names)), 0.0)
+    if not recorded.truth:
         skews = _skews(recorded, clock, scenario, warnings)
+    formation = RecordedFormation(recorded, clock, skews, scenario)
+    if recorded.truth:
+        motion = _from_truth(recorded.truth[0], clock, scenario, formation)
+        if (end := motion.times[-1]) < (planned := scenario.simulation.duration) - 1.5 * period:
+            warnings.append(f"the recording covers {end:g} s of the run's {planned:g} s")
+    else:
         tracks = {
-            robot: _sorted(clock.times(series, skews[robot]), series.rows, distinct=True)
+            robot: in_order(clock.times(series, skews[robot]), series.rows, distinct=True)
             for robot, series in recorded.sensors.items()
         }
-        times, errors, states, distances = _from_sensors(tracks, gap, scenario, warnings)
+        motion = _from_sensors(tracks, gap, scenario, formation, warnings)
+    times, errors, distances, states, offsets, nearest = motion
     duration = float(times[-1] - times[0])
     spoken = {
-        robot: _sorted(clock.times(series, skews[robot]), series.rows)
+        robot: in_order(clock.times(series, skews[robot]), series.rows)
         for robot, series in _without_repeats(recorded.broadcasts, scenario, warnings).items()
     }
     samples = times[_thinned(len(times))]
@@ -67,6 +81,9 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
         leader_inputs=_leader_inputs(recorded, spoken, clock, samples, scenario),
         distances=np.fmax.reduceat(distances, _thinned(len(times))),
         worst_error_by_robot=_worst(times - times[0], distances, scenario),
+        closest=nearest,
+        places=(states[:, :1] + offsets)[:, 1:] if scenario.formation_keys else None,
+        headings=formation.headings(samples),
     )
 
 
@@ -114,12 +131,16 @@ def _between_resets(recorded: Recorded, scenario: Scenario, warnings: list[str])
     return replace(recorded, **{kind: cut(group) for kind, group in vars(recorded).items()})
 
 
-def _from_truth(truth: Series, clock: Clock, scenario: Scenario) -> Motion:
-    times, rows = _sorted(clock.times(truth), truth.rows, distinct=True)
-    states = rows.reshape(len(times), len(scenario.names), -1)
-    errors = tracking_errors(states, robot_offsets(scenario), scenario.plant.angles)
-    total = np.einsum("tri,tri->t", errors, errors)
-    return times, total, states[_thinned(len(times))], _distances(errors[:, 1:], scenario)
+def _from_truth(
+    truth: Series, clock: Clock, scenario: Scenario, formation: RecordedFormation
+) -> Motion:
+    times, rows = in_order(clock.times(truth), truth.rows, distinct=True)
+    states, kept = rows.reshape(len(times), len(scenario.names), -1), _thinned(len(times))
+    offsets = formation.offsets(times, states[:, 0])
+    errors = tracking_errors(states, offsets, scenario.plant.angles)
+    total, distances = np.einsum("tri,tri->t", errors, errors), _distances(errors[:, 1:], scenario)
+    nearest = closest(scenario, times, states.__getitem__)
+    return Motion(times, total, distances, states[kept], offsets[kept], nearest)
 
 
 def _skews(
@@ -137,45 +158,42 @@ def _skews(
 
 
 def _from_sensors(
-    tracks: dict[int, Timed], gap: float, scenario: Scenario, warnings: list[str]
+    tracks: dict[int, Timed],
+    gap: float,
+    scenario: Scenario,
+    formation: RecordedFormation,
+    warnings: list[str],
 ) -> Motion:
     """Compare the robots at the times of the leader's samples, while a follower was heard too."""
-    times, offsets = tracks[0][0], robot_offsets(scenario)
+    (times, leader), offsets = tracks[0], formation.offsets(*tracks[0])
 
-    def error(robot: int, times: Floats) -> Floats:
-        pair = np.stack([_interpolated(tracks[one], times, gap) for one in (0, robot)], axis=1)
-        return tracking_errors(pair, offsets[[0, robot]], scenario.plant.angles)[:, 1]
+    def error(robot: int, at: Ints) -> Floats:
+        pair = np.stack([leader[at], interpolated(tracks[robot], times[at], gap)], axis=1)
+        return tracking_errors(pair, offsets[at[:, None], [0, robot]], scenario.plant.angles)[:, 1]
+
+    def states(at: Ints) -> Floats:
+        """Angles are those nearest to the places'."""
+        found = np.full((len(at), *offsets.shape[1:]), np.nan)
+        for robot in tracks:
+            found[:, robot] = leader[at] + offsets[at, robot] - error(robot, at)
+        return found
 
     total, heard = np.zeros(len(times)), np.zeros(len(times), int)
-    distances = np.full((len(times), len(offsets) - 1), np.nan)
+    distances = np.full((len(times), len(scenario.names) - 1), np.nan)
     for robot in tracks.keys() - {0}:
-        errors = error(robot, times)
+        errors = error(robot, np.arange(len(times)))
         distances[:, robot - 1] = _distances(errors, scenario)
         squares = (errors**2).sum(axis=1)
         total += np.nan_to_num(squares)
         heard += ~np.isnan(squares)
-    times, total = times[heard > 0], total[heard > 0]
-    if len(times) < 2:
+    if len(used := np.flatnonzero(heard)) < 2:
         raise InputError(
             "the sensor messages of the leader and the followers do not overlap in time"
         )
-    samples = times[_thinned(len(times))]
-    states = np.full((len(samples), *offsets.shape), np.nan)
-    leader = _interpolated(tracks[0], samples, gap)
-    for robot in tracks:
-        states[:, robot] = leader + offsets[robot] - error(robot, samples)
-    _warn_of_gaps(tracks, times, gap, scenario, warnings)
-    return times, total, states, distances[heard > 0]
-
-
-def _interpolated(track: Timed, times: Floats, gap: float) -> Floats:
-    """Return the states at `times`, with NaN where the robot was not heard."""
-    known, states = track
-    found = np.column_stack([np.interp(times, known, one, np.nan, np.nan) for one in states.T])
-    before = (np.searchsorted(known, times, "right") - 1).clip(min=0)
-    after = np.searchsorted(known, times).clip(max=len(known) - 1)
-    found[known[after] - known[before] > gap] = np.nan
-    return found
+    _warn_of_gaps(tracks, times[used], gap, scenario, warnings)
+    kept = used[_thinned(len(used))]
+    nearest = closest(scenario, times[used], lambda part: states(used[part]))
+    return Motion(times[used], total[used], distances[used], states(kept), offsets[kept], nearest)
 
 
 def _warn_of_gaps(
@@ -227,7 +245,7 @@ def _broadcasts(
             f"the counts leave out {(~inside).sum():,} broadcasts from before or after the time "
             "for which the robots' states are known"
         )
-    when, rest = _sorted(table[inside, 0].clip(0, duration), table[inside, 1:])
+    when, rest = in_order(table[inside, 0].clip(0, duration), table[inside, 1:])
     return when, rest[:, 0].astype(np.int64), rest[:, 1].astype(np.int64)
 
 
@@ -245,7 +263,7 @@ def _inputs(
         for robot, (times, rows) in spoken.items()
         if robot and not is_mobile(scenario)
     }
-    held |= {robot: _sorted(clock.times(one), one.rows) for robot, one in commands.items()}
+    held |= {robot: in_order(clock.times(one), one.rows) for robot, one in commands.items()}
     inputs = np.full((len(samples), len(scenario.names) - 1, width), np.nan)
     for robot, (times, rows) in held.items():
         latest = np.searchsorted(times, samples + 1e-9) - 1
@@ -261,7 +279,7 @@ def _leader_inputs(
     steered = scenario.driven or simulation.leader_input is not None
     if steered and recorded.truth and simulation.dynamics == "linear" and len(samples) > 1:
         truth = recorded.truth[0]
-        times, states = _sorted(clock.times(truth), truth.rows[:, : len(plant.A)], distinct=True)
+        times, states = in_order(clock.times(truth), truth.rows[:, : len(plant.A)], distinct=True)
         pushes = np.gradient(states, times, axis=0) - states @ plant.A.T
         inputs: Floats = pushes[_thinned(len(times))] @ np.linalg.pinv(plant.B).T
         return inputs
@@ -270,11 +288,6 @@ def _leader_inputs(
     times, rows = spoken[0]
     latest = np.searchsorted(times, samples + 1e-9) - 1
     return np.where(latest[:, None] >= 0, rows[latest, INPUT:], np.nan)
-
-
-def _sorted(times: Floats, rows: Floats, distinct: bool = False) -> Timed:
-    order = np.unique(times, return_index=True)[1] if distinct else np.argsort(times, kind="stable")
-    return times[order], rows[order]
 
 
 def _thinned(count: int) -> Ints:

@@ -13,11 +13,13 @@ import numpy as np
 from et_core.arrays import Floats, Ints
 from et_core.broadcasts import Reason
 from et_core.errors import InputError
+from et_core.formation.guide import TAKEN
 from et_core.interface import Interface, broadcast_topic
 from et_core.sensors import BadSample, make_reader
 from et_core.stamps import SECOND
+from et_report.markers.formation import guide_of
 from et_report.markers.scene import is_mobile
-from et_report.measured_states import StateReader
+from et_report.measured_states import HeadingReader, StateReader
 from et_scenario.bag import Topic
 from et_scenario.model import Scenario
 from et_sim.wiring import TRUTH_TOPIC
@@ -52,6 +54,9 @@ class Recorded:
     sensors: dict[int, Series] = field(default_factory=dict)
     commands: dict[int, Series] = field(default_factory=dict)
     broadcasts: dict[int, Series] = field(default_factory=dict)
+    #: Only of a formation: which way each sensor faced, and the shape in the leader's broadcasts.
+    headings: dict[int, Series] = field(default_factory=dict)
+    shapes: dict[int, Series] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +127,8 @@ def collect(
             collector.add(topic, logged, data)
     chosen = _choose(found, namespace, sorted({topic.name for topic in routes}))
     collectors = [*found[chosen].values(), *found[None].values()]
-    if refusing := [collector for collector in collectors if collector.refused]:
+    refusing = [each for each in collectors if each.refused and each.wanted.kind != "headings"]
+    if refusing:
         warnings.append(
             f"{sum(collector.refused for collector in refusing):,} messages could not be used, "
             f"such as one on {refusing[0].topic}: {refusing[0].cause}"
@@ -185,10 +191,17 @@ def _wanted(scenario: Scenario, sensors: bool) -> dict[str, list[_Wanted]]:
         wanted[broadcast_topic(name)].append(
             _Wanted("broadcasts", robot, "et_msgs/msg/Broadcast", INPUT + p, lambda: _broadcast)
         )
-        if sensors:
-            reader: Callable[[], Reader] = partial(StateReader, scenario, name)
-            kind, topic = interface.sensor.kind, interface.sensor_topic(name)
-            one = _Wanted("sensors", robot, kind.message, n, reader, kind.latched_topic(topic))
+        if not robot and scenario.graph.shapes:
+            wanted[broadcast_topic(name)].append(
+                _Wanted("shapes", 0, "et_msgs/msg/Broadcast", 1, lambda: partial(_shape, scenario))
+            )
+        kind, topic = interface.sensor.kind, interface.sensor_topic(name)
+        readings = [("sensors", n, StateReader)] * sensors
+        if scenario.formation_keys and kind.locates:
+            readings.append(("headings", 1, HeadingReader))
+        for what, width, reading in readings:
+            reader: Callable[[], Reader] = partial(reading, scenario, name)
+            one = _Wanted(what, robot, kind.message, width, reader, kind.latched_topic(topic))
             for each in filter(None, (topic, one.latched)):
                 wanted[each].append(one)
         command = interface.command.kind
@@ -211,6 +224,12 @@ def _truth_reader(scenario: Scenario) -> Reader:
 
 def _broadcast(message: Any) -> list[float]:
     return [message.boot_id, message.sequence, Reason(message.reason), *message.u]
+
+
+def _shape(scenario: Scenario, message: Any) -> list[float]:
+    if (guide := guide_of(scenario, message)) is None:
+        raise BadSample("its formation is not the scenario's")
+    return [guide[TAKEN]]
 
 
 def _command_reader(interface: Interface) -> Reader:

@@ -1,7 +1,7 @@
 """Records the messages of a run as an MCAP file in the profile that rosbag2 writes."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import IO, Any
 
 import numpy as np
@@ -12,11 +12,14 @@ from rclpy.serialization import serialize_message
 from et_agent.qos import COMMANDS, command_qos, speaker_qos
 from et_core.config import LEADER
 from et_core.interface import broadcast_topic
+from et_core.sensors import BadSample
 from et_core.stamps import nanoseconds
 from et_design.result import Design
 from et_report.design_summary import DesignSummary
 from et_report.markers import messages
+from et_report.markers.formation import ToldPlaces
 from et_report.markers.scene import scene_for
+from et_report.measured_states import HeadingReader
 from et_report.recording import schemas
 from et_report.recording.header import OUTCOME_NAME, RECORD_NAME, Header
 from et_scenario.files import PathLike, atomic_write
@@ -37,6 +40,13 @@ class Recording:
         names = design.scenario.names
         self._speakers = {broadcast_topic(name): number for number, name in enumerate(names)}
         self._painter = messages.Painter(scene_for(design.scenario, messages.MOST_ROBOTS))
+        self._places = ToldPlaces(design.scenario) if design.scenario.formation_keys else None
+        self._headings = np.full(len(names), np.nan)
+        self._compasses = {
+            interface.sensor_topic(name): (number, HeadingReader(design.scenario, name))
+            for number, (name, interface) in enumerate(design.scenario.interfaces.items())
+            if self._places
+        }
         self._senders: set[int] = set()
         self._next_picture = 0
         self._batch: list[_Entry] = []
@@ -65,9 +75,15 @@ class Recording:
         """Record a ROS message under its absolute topic."""
         self._batch.append((topic, type(message), stamp_ns, serialize_message(message)))
         if topic.endswith("/z"):
-            self._senders.add(self._speakers.get("/".join(topic.split("/")[-2:]), -1))
+            self._senders.add(sender := self._speakers.get("/".join(topic.split("/")[-2:]), -1))
+            if self._places and not sender:
+                self._places.hear(message)
         elif topic.endswith(f"/{TRUTH_TOPIC}") and stamp_ns >= self._next_picture:
             self._paint(topic.removesuffix(TRUTH_TOPIC), message, stamp_ns)
+        for name, (robot, read) in self._compasses.items():
+            if topic.endswith("/" + name.lstrip("/")):
+                with suppress(BadSample):
+                    (self._headings[robot],) = read(message)
         if len(self._batch) >= _BATCH:
             self._hand_over()
 
@@ -78,7 +94,8 @@ class Recording:
     def _paint(self, namespace: str, truth: Any, stamp: int) -> None:
         states = np.reshape(truth.x, (len(self._speakers), -1))
         with np.errstate(all="ignore"):
-            picture = self._painter.paint(states, self._senders, stamp)
+            offsets = self._places.offsets(states[0], stamp) if self._places else None
+            picture = self._painter.paint(states, self._senders, stamp, offsets, self._headings)
         self._senders.clear()
         self._next_picture = stamp + nanoseconds(1 / messages.RATE)
         self.tap(namespace + messages.TOPIC, picture, stamp)

@@ -9,6 +9,7 @@
   const [bodies, targets, centres, errors] =
     [data.bodies, data.targets, data.centres, data.errors].map((text) => new Float32Array(bytes(text).buffer));
   const spoke = bytes(data.spoke);
+  const headings = data.headings && new Float32Array(bytes(data.headings).buffer);
   const pen = stage.getContext("2d");
   const flat = data.kind === "line";
   const robots = names.length;
@@ -97,7 +98,7 @@
     return glows;
   }
 
-  function drawRobot(robot, anchor, body, target, shine) {
+  function drawRobot(robot, anchor, body, target, shine, heading) {
     const colour = robot ? colours.FOLLOWER : colours.LEADER;
     const radius = Math.min(Math.max(data.radius * scale, flat && robots <= 20 ? 8 : 4), 14);
     if (shine) stroke(colours.FLASH, 4, shine, () => pen.arc(...anchor, data.kind === "pendulums" ? 4 : radius + 6, 0, 2 * Math.PI));
@@ -105,6 +106,10 @@
     if (places) line(colours.INK, 1.8, 0.8, [anchor, body]);
     if (data.kind === "pendulums") disc(colours.INK, anchor, 2.8);
     disc(colour, body, radius);
+    if (Number.isFinite(heading)) {
+      const nose = [body[0] + (radius + 6) * Math.cos(heading), body[1] - (radius + 6) * Math.sin(heading)];
+      line(colours.INK, 2, 1, [body, nose]);
+    }
     const lift = data.kind === "pendulums" ? 8 : radius + 9;
     if (robots <= 40 && (!places || scale > 60)) label(names[robot], [anchor[0], anchor[1] - lift], "center");
   }
@@ -122,13 +127,17 @@
     pen.clearRect(0, 0, width, height);
     if (!places) drawFloor(screen, frame);
     const glows = drawLinks(anchors, frame);
-    anchors.forEach((anchor, robot) => drawRobot(robot, anchor, bodyPoints[robot], targetPoints[robot], glows[robot]));
+    const nearest = data.nearest?.[frame];
+    if (nearest) line(colours.PLUM, 4, 0.8, [bodyPoints[nearest[0]], bodyPoints[nearest[1]]]);
+    anchors.forEach((anchor, robot) => drawRobot(
+      robot, anchor, bodyPoints[robot], targetPoints[robot], glows[robot], headings?.[frame * robots + robot]));
     slider.value = now;
     const known = Number.isFinite(errors[frame]);
     const error = data.unit === null
       ? `Σ‖εᵢ‖² = ${known ? errors[frame].toExponential(1) : "–"}`
       : `furthest ${known ? errors[frame].toFixed(3) + data.unit : "–"}`;
     readout.value = `${now.toFixed(2)} s · ${data.messages[frame].toLocaleString("en")} messages · ${error}`;
+    if (nearest) readout.value += ` · closest ${nearest[2].toFixed(2)}${data.unit ?? ""}`;
   }
 
   function pause() {

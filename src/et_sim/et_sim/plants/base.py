@@ -25,6 +25,11 @@ class Plant(ABC):
     def push(self, robot: int, change: Floats) -> None:
         """Add `change` (n,) to one robot's state."""
 
+    @property
+    def headings(self) -> Floats | None:
+        """Which way each robot faces, for a plant that knows."""
+        return None
+
     def place(self, robots: Ints, states: Floats) -> None:
         """Put some robots in these states."""
         for robot, state in zip(robots.tolist(), states, strict=True):

@@ -4,6 +4,8 @@ import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
 from et_core.drive import MOTION_FIELDS, Bases, Steering, rotate
+from et_core.formation.settings import FLEET, MOVING
+from et_scenario.formation import start_headings
 from et_scenario.robot import state_fields
 from et_sim.batch import Batch
 from et_sim.plants.base import Plant
@@ -13,24 +15,30 @@ class MobilePlant(Plant):
     """Each base takes its commanded twist at once and moves along the exact arc.
 
     The actuation is a twist. A robot starts facing along its odometry frame, unless yaw is
-    one of its states.
+    one of its states, or it has no origin and the formation's frame turns.
     """
 
     def __init__(self, batch: Batch) -> None:
         interfaces = batch.interfaces
         self._period = batch.period
         self._bases = Bases(interfaces)
-        self._steering = Steering(interfaces[batch.fleets :], batch.period)
+        limits = batch.shared.max_speed, batch.shared.max_turn_rate
+        self._steering = Steering(interfaces[batch.fleets :], batch.period, *limits)
         sensor, plant = interfaces[0].sensor, batch.designs[0].scenario.plant
         self._columns = [MOTION_FIELDS.index(name) for name in state_fields(plant, sensor)]
         self._measured = [MOTION_FIELDS.index(name) for name in sensor.fields]
         self._motion: Floats = np.zeros((batch.robots, 6))
-        self._motion[:, 2] = self._bases.origin[:, 2]
+        self._motion[:, 2] = batch.gather(lambda design: start_headings(design.scenario))
         self._motion[:, self._columns] = batch.initial_states
+        self._faces_travel = batch.shared.formation.frame != FLEET and 2 not in self._columns
 
     @property
     def state(self) -> Floats:
         return self._motion[:, self._columns]
+
+    @property
+    def headings(self) -> Floats:
+        return self._motion[:, 2]
 
     def step(self, actuation: Floats) -> None:
         twist = actuation.copy()
@@ -44,6 +52,9 @@ class MobilePlant(Plant):
     def push(self, robot: int, change: Floats) -> None:
         self._motion[robot, self._columns] += change
 
+    def place(self, robots: Ints, states: Floats) -> None:
+        self._motion[robots[:, None], self._columns] = states
+
     def command(self, rows: slice, u: Floats, measured: Floats, engaged: Bools) -> Floats:
         return self._steering.twists(u, self._as_measured(measured)[rows], engaged)
 
@@ -54,6 +65,10 @@ class MobilePlant(Plant):
     def follow(self, robots: Ints, rates: Floats, inputs: Floats) -> Floats:
         change = np.zeros_like(self._motion)
         change[robots[:, None], self._columns] = rates
+        if self._faces_travel:  # A trace with no yaw must still turn a holonomic leader's frame.
+            forward, left = rotate(change[:, :2], -self._motion[:, 2]).T
+            askew = np.arctan2(left * np.sign(forward), abs(forward))
+            change[:, 2] = askew * (np.hypot(forward, left) > MOVING) / self._period
         return self._bases.twist(change[:, :3], self._motion[:, 2])[robots]
 
     def odometry(self, measured: Floats) -> tuple[Floats, Floats]:

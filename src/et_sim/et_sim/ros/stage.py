@@ -8,12 +8,15 @@ from et_msgs.msg import Broadcast, State
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
+from std_msgs.msg import String
 
 from et_agent.conversion import to_time
+from et_agent.lockstep import SCRIPTED_SHAPE_TOPIC
 from et_agent.message_types import message_type
-from et_agent.qos import COMMANDS, LOCKSTEP, LOCKSTEP_BROADCASTS, NEWEST
+from et_agent.qos import COMMANDS, LOCKSTEP, LOCKSTEP_BROADCASTS, NEWEST, ORDERS
 from et_core.broadcasts import Reason
-from et_core.interface import broadcast_topic
+from et_core.config import LEADER
+from et_core.interface import broadcast_topic, shape_topic
 from et_core.message import HUGE
 from et_sim.batch import Batch
 from et_sim.plants.base import Plant
@@ -58,6 +61,11 @@ class Stage:
             for a, b in (setup.fleet.links if has_link_faults(setup.scenario) else ())
         ]
         self._listeners = np.bincount(self._radio.sender, minlength=batch.robots).tolist()
+
+        if batch.shared.formation.shapes:
+            topic = SCRIPTED_SHAPE_TOPIC if self.lockstep else shape_topic(LEADER)
+            self._orders = node.create_publisher(String, topic, LOCKSTEP_BROADCASTS)
+            node.create_subscription(String, shape_topic(LEADER), self._on_order, ORDERS)
 
         self._heard: list[tuple[int, Any]] = []
         self._commands = np.zeros((batch.robots - 1, self.world.actuation_size))
@@ -119,6 +127,9 @@ class Stage:
             for link in links:
                 self._repeaters[link].publish(message)
             self.barrier.deliveries += len(links)
+        for _, shape in self.world.orders.get(tick + 1, ()):
+            self._orders.publish(String(data=shape))
+            self.barrier.deliveries += 1
 
     def step(self) -> None:
         self.world.actuate(self._commands, None if self._fresh.all() else self._fresh)
@@ -141,6 +152,10 @@ class Stage:
             self._changed()
 
         self._node.create_subscription(kind, topic, on_message, qos, raw=True)
+
+    def _on_order(self, order: String) -> None:
+        if order.data in self._batch.shared.formation.shape_names:
+            self.world.recorder.order(0, order.data)
 
     def _on_broadcast(self, row: int) -> Callable[[Any], None]:
         def handle(message: Any) -> None:

@@ -11,6 +11,7 @@ from et_core.checks import ODOMETRY_FIELDS
 from et_core.drive import Bases, rotate
 from et_core.errors import InputError
 from et_core.interface import Interface
+from et_scenario.formation import start_headings
 from et_scenario.model import Scenario
 from et_sim.gazebo.rigs.base import Rig, Topic
 
@@ -35,7 +36,7 @@ class WheeledRobots(Rig):
             )
         bases = Bases(interfaces)
         motion = np.zeros((len(interfaces), 6))
-        motion[:, 2] = bases.origin[:, 2]
+        motion[:, 2] = start_headings(scenario)
         columns = [ODOMETRY_FIELDS.index(name) for name in interfaces[0].sensor.fields]
         motion[:, columns] = scenario.simulation.initial_states
         self._moving = bool(motion[:, 3:].any())

@@ -1,0 +1,157 @@
+"""How a frame follows its leader. Only distance travelled moves it, never time.
+
+So a leader that stands or turns on the spot leaves its frame where it is, and a node and a report
+find the same frame at any rate of samples. Points of the plane are complex numbers.
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from et_core.arrays import Bools, Floats
+from et_core.formation.places import Complexes
+from et_core.formation.settings import KNOTS_AHEAD, Formation
+
+_REMEMBERED_KNOTS = 400  # Beyond those of a broadcast, for a leader that goes back.
+# Cosines between the travel and the frame, below which a leader begins, and goes on, reversing.
+_BACKS, _STILL_BACKS = -0.7, -0.3
+_TIGHTEST = 0.25  # Of the reach: the radius of the sharpest curve that a frame follows.
+_TRAILER = 0.03  # Of the reach, and in slacks: the travel by which a heading from travel lags.
+_TRAILER_SLACKS = 5
+
+
+class Frame(ABC):
+    """The frames of some leaders, one a row."""
+
+    def __init__(self, formation: Formation, axles: Complexes, headings: Floats) -> None:
+        self._formation = formation
+        # Dragged behind the axle on a rope as long as the slack, so that noise is no travel.
+        self._dragged = axles.copy()
+        self._backing: Bools = np.zeros(len(axles), bool)
+        #: Unit vectors, forward along each frame.
+        self.forward: Complexes = np.exp(1j * headings)
+        #: Who travelled at the last step.
+        self.moved: Bools = np.zeros(len(axles), bool)
+
+    def follow(self, axles: Complexes, headings: Floats | None) -> Floats:
+        """Take the next sample, and return each guide's pose.
+
+        With no `headings`, the point that is steered stands for the axle.
+        """
+        rope = axles - self._dragged
+        length = np.maximum(abs(rope), 1e-12)
+        travel = np.maximum(length - self._formation.slack, 0)
+        self.moved = travel > 0
+        direction = rope / length
+        self._dragged += travel * direction
+        relative = direction * self.forward.conj()
+        backing = relative.real < np.where(self._backing, _STILL_BACKS, _BACKS)
+        self._backing = np.where(self.moved, backing, self._backing)
+        pose = np.empty((len(axles), 3))
+        point, pose[:, 2] = self._travel(axles, headings, travel, relative)
+        pose[:, 0], pose[:, 1] = point.real, point.imag
+        return pose
+
+    @abstractmethod
+    def _travel(
+        self, axles: Complexes, headings: Floats | None, travel: Floats, relative: Complexes
+    ) -> tuple[Complexes, Floats]:
+        """Move on by `travel`, in a direction `relative` to the frame. Returns the pose."""
+
+
+class Heading(Frame):
+    """Turns as the leader does while it travels, and makes up for a sharper turn gradually."""
+
+    def __init__(self, formation: Formation, axles: Complexes, headings: Floats) -> None:
+        super().__init__(formation, axles, headings)
+        self._angle = headings.copy()
+        self._facing = self.forward
+
+    def _travel(
+        self, axles: Complexes, headings: Floats | None, travel: Floats, relative: Complexes
+    ) -> tuple[Complexes, Floats]:
+        formation, before = self._formation, self._facing
+        if headings is None:
+            course = np.where(self._backing, -relative, relative) * self.forward
+            lag = max(_TRAILER * formation.reach, _TRAILER_SLACKS * formation.slack)
+            turned = -np.angle(course * before.conj()) * np.expm1(-travel / lag)
+            self._facing = before * np.exp(1j * turned)
+        else:
+            self._facing = np.exp(1j * headings)
+            turned = np.angle(self._facing * before.conj())
+        # A leader that has turned round and drives on is backing, as far as the frame goes.
+        owed = before * self.forward.conj()
+        owed = np.angle(np.where(owed.real < _BACKS, -owed, owed))
+        gently = travel / formation.reach
+        most = gently / _TIGHTEST
+        self._angle += np.minimum(np.maximum(turned, -most), most)
+        self._angle += gently * np.minimum(np.maximum(owed / _TIGHTEST, -1), 1)
+        self.forward = np.exp(1j * self._angle)
+        return axles + formation.lever * (headings is not None) * self.forward, self._angle
+
+
+class Trail(Frame):
+    """Lays a knot at each `knot_spacing` of travel. It starts straight behind the leader.
+
+    A leader that goes back, whichever way it faces, takes knots up again, and carries the trail
+    sideways with it. So its followers back up in line ahead of it.
+    """
+
+    def __init__(self, formation: Formation, axles: Complexes, headings: Floats) -> None:
+        super().__init__(formation, axles, headings)
+        self._h = formation.knot_spacing
+        back = np.arange(1 - formation.knots - _REMEMBERED_KNOTS, 1) * self._h
+        self._knots = axles[:, None] + back * self.forward[:, None]
+        self._shift = np.zeros_like(axles)
+        self._last = np.zeros(len(axles))  # How far along the trail the last knot is,
+        self._past = np.zeros(len(axles))  # how far the leader is past it,
+        self._way = self.forward.copy()  # and in which direction.
+        self._ahead = np.arange(1, KNOTS_AHEAD + 1) * self._h
+
+    def window(self) -> tuple[Complexes, Floats]:
+        """Return the knots of a guide, and how far along the trail the first of them is."""
+        laid = self._formation.knots - KNOTS_AHEAD
+        ahead = (self._ahead - self._past[:, None]) * self.forward[:, None]
+        ahead += (self._dragged - self._shift)[:, None]
+        knots = np.concatenate([self._knots[:, -laid:], ahead], axis=1)
+        return knots, self._last - (laid - 1) * self._h
+
+    def _travel(
+        self, axles: Complexes, headings: Floats | None, travel: Floats, relative: Complexes
+    ) -> tuple[Complexes, Floats]:
+        knots, h = self._knots, self._h
+        if np.count_nonzero(self._backing):
+            self._go_back(np.flatnonzero(self._backing), travel * relative.real)
+        head = self._dragged - self._shift
+        while True:
+            reach = head - knots[:, -1]
+            self._past = abs(reach)
+            self._way = np.where(self._past > 1e-9, reach / (self._past + 1e-300), self._way)
+            if self._past.max() < h:
+                break
+            self._lay(np.flatnonzero(self._past >= h))
+        chord = head - knots[:, -2] - (knots[:, -1] - knots[:, -2]) * (self._past / h)
+        self.forward = np.exp(1j * np.angle(chord))
+        rope = ((axles - self._dragged) * self.forward.conj()).real
+        lever = self._formation.lever * (headings is not None)
+        return self._shift, self._last + self._past + rope + lever
+
+    def _lay(self, who: Complexes) -> None:
+        # After a leap, only the knots that will be remembered are laid.
+        skipped = np.maximum(self._past[who] // self._h - self._knots.shape[1], 0)
+        step = (1 + skipped) * self._h
+        new = self._knots[who, -1] + step * self._way[who]
+        self._knots[who] = np.column_stack([self._knots[who, 1:], new])
+        self._last[who] += step
+
+    def _go_back(self, who: Complexes, along: Floats) -> None:
+        knots, h = self._knots, self._h
+        self._past[who] += np.maximum(along[who], -knots.shape[1] * h)
+        while len(under := who[self._past[who] < 0]):
+            self._way[under] = np.exp(1j * np.angle(knots[under, -1] - knots[under, -2]))
+            knots[under] = np.column_stack(
+                [2 * knots[under, 0] - knots[under, 1], knots[under, :-1]]
+            )
+            self._past[under] += h
+            self._last[under] -= h
+        self._shift[who] = (self._dragged - knots[:, -1] - self._past * self._way)[who]

@@ -1,0 +1,85 @@
+"""What a fleet's robots share of its formation."""
+
+from dataclasses import dataclass
+
+from et_core.declared import declared
+
+FLEET, TURNING, TRAIL = FRAMES = ("fleet", "leader", "trail")
+#: The name of the shape that `graph.offsets` gives.
+DEFAULT_SHAPE = "default"
+#: Metres a second, from which a leader's velocity says which way it heads.
+MOVING = 0.1
+#: Knots of a trail that lie ahead of the leader, where it would go if it went straight on,
+KNOTS_AHEAD = 3
+#: and the most that a broadcast has in all.
+MOST_KNOTS = 40
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formation:
+    """Where the places are, and what a robot must keep to on its way there."""
+
+    axes: tuple[int, ...] = declared(
+        int,
+        "The states that are x, y and so on. If left out, the rest of `formation` is not used.",
+        (),
+        shape=("*",),
+        minimum=0,
+        since=2,
+    )
+    frame: str = declared(str, "What the offsets are fixed in.", FLEET, choices=FRAMES, since=2)
+    lever: float = declared(
+        float, "Metres from the axle to the point that is steered.", 0.0, minimum=0, since=2
+    )
+    start_heading: float = declared(
+        float, "The heading of a leader that starts at rest, if it is not sensed.", 0.0, since=2
+    )
+    slack: float = declared(
+        float, "Metres that a leader may shake by and still stand.", 0.01, above=0, since=2
+    )
+    reach: float = declared(
+        float, "Metres to the furthest place. It limits how the frame turns.", 1.0, above=0, since=2
+    )
+    rest: float = declared(
+        float, "A base this near a place that stands is sent zero.", 0.0, minimum=0, since=2
+    )
+    knots: int = declared(int, "Points of the trail in a broadcast.", 0, minimum=0, since=2)
+    knot_spacing: float = declared(float, "Metres between those points.", 1.0, above=0, since=2)
+    rate: float = declared(
+        float, "How quickly the leader estimates the frame's motion, in 1/s.", 8.0, above=0, since=2
+    )
+    shapes: tuple[str, ...] = declared(
+        str, "The names of the shapes besides `default`.", (), shape=("*",), since=2
+    )
+    shape_time: float = declared(float, "Seconds that a change takes.", 5.0, above=0, since=2)
+    separation: float = declared(
+        float, "The distance to keep from robots that are heard.", 0.0, minimum=0, since=2
+    )
+    berth: float = declared(
+        float,
+        "A robot speaks when it is this far from where it is expected, and is given this room.",
+        0.0,
+        minimum=0,
+        since=2,
+    )
+    stride: float | None = declared(
+        float,
+        "A robot speaks after so many metres, and is taken to be anywhere since its last word. "
+        "If left out, it is taken to go on, and to brake no harder than its listener can.",
+        None,
+        above=0,
+        since=2,
+    )
+    reaction: float = declared(
+        float, "Seconds that a robot takes to begin braking.", 0.2, above=0, since=2
+    )
+
+    def __bool__(self) -> bool:
+        return bool(self.axes)
+
+    @property
+    def shape_names(self) -> tuple[str, ...]:
+        return (DEFAULT_SHAPE, *self.shapes)
+
+
+NO_FORMATION = Formation()

@@ -1,0 +1,1 @@
+"""What a design adds for a formation, and what it refuses or warns of."""

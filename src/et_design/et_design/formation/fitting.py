@@ -1,0 +1,79 @@
+"""A formation's part in a design: checks before the search, and the separation after it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from et_core.errors import InputError
+from et_core.formation.settings import TRAIL
+from et_design.formation.advice import missing_keys
+from et_design.formation.limits import check_limits
+from et_design.formation.pairs import check_pairs
+from et_design.formation.settings import Room, paths, room_for, with_room
+from et_design.result import Design
+from et_design.rounding import round_up
+from et_scenario.formation import geometry, usual_error
+from et_scenario.model import Scenario
+from et_sim.simulator import simulate
+
+_CORNER_CUT = 0.24  # Of the knots' spacing: how far the curve through them is from a right angle.
+
+
+def formation_warnings(scenario: Scenario) -> tuple[str, ...]:
+    """Refuse a formation that no controller could hold, and return the warnings about it."""
+    found = list(missing_keys(scenario))
+    if scenario.formation_keys:
+        times, points = paths(scenario)
+        found += [*check_pairs(scenario, points), *check_limits(scenario, times, points[:, 1:])]
+    formation = geometry(scenario)
+    cut = _CORNER_CUT * formation.knot_spacing
+    if formation.frame == TRAIL and cut > usual_error(scenario):
+        found.append(
+            f"to keep broadcasts small, this long trail has a point every "
+            f"{formation.knot_spacing:.3g}, so the places cut a square corner by {cut:.2g}"
+        )
+    return tuple(found)
+
+
+def with_separation(design: Design) -> Design:
+    """Have the robots keep `min_separation`, and see what that does to `max_error`."""
+    if not design.scenario.min_separation:
+        return design
+    room = room_for(design.scenario, design.fleet)
+    design = replace(design, fleet=with_room(design.fleet, room))
+    return replace(design, warnings=(*design.warnings, *_warnings(design, room)))
+
+
+def _warnings(design: Design, room: Room) -> Iterator[str]:
+    gives_way = list(_giving_way(design))
+    start = f"goal.min_separation: places are {room.gap:.3g} apart, and at a speed of"
+    start += f" {room.speed:.2g}"
+    if gives_way and room.gap < room.for_braking:
+        raise InputError(
+            f"{start} a robot needs {round_up(room.for_braking, 2):g} to brake behind another, so "
+            "it hangs back by more than goal.max_error: move the places apart, or lower the "
+            "separation or the speed"
+        )
+    if room.stride is None:
+        needed = round_up(room.for_stopping + room.shortest_stride, 2)
+        yield (
+            f"{start} it is kept behind a robot that brakes, but not behind one that stops dead "
+            f"or falls silent. That takes {needed:g}"
+        )
+    yield from gives_way
+
+
+def _giving_way(design: Design) -> Iterator[str]:
+    scenario, goal = design.scenario, design.scenario.goal
+    if not (goal and goal.max_error):
+        return
+    trace = simulate(replace(design, scenario=scenario.undisturbed()))
+    assert trace.distances is not None
+    counted = trace.times[:, None] >= (goal.settling_time or 0)
+    for at, follower in np.argwhere(counted & (trace.distances > goal.max_error))[:1]:
+        yield (
+            f"goal.min_separation outranks goal.max_error, and on this leader's run "
+            f"{scenario.graph.followers[follower]} leaves its place for it at "
+            f"{trace.times[at]:.3g} s"
+        )

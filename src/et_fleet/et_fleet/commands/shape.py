@@ -1,0 +1,53 @@
+"""`et-fleet shape`."""
+
+import argparse
+import json
+from collections.abc import Sequence
+
+from et_core.errors import InputError, RunError
+from et_fleet.commands.status import add_fleet_arguments, find_fleet
+
+HELP = "have a running fleet change to another of its graph.shapes"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "name",
+        nargs="?",
+        metavar="NAME",
+        help="the shape, or default for graph.offsets; without it, the shapes are listed",
+    )
+    add_fleet_arguments(parser, 10.0, "the leader to confirm")
+
+
+def run(args: argparse.Namespace) -> None:
+    from et_core.config import LEADER
+
+    namespace, expected = find_fleet(args)
+    if expected and LEADER in expected:
+        _check(args.name, expected[LEADER].shared.formation.shape_names, str(args.params))
+
+    from et_bringup.status.orders import order_shape
+    from et_bringup.status.verdict import printable
+
+    shapes = order_shape(args.name, namespace, args.timeout)
+    if shapes:
+        _check(args.name, shapes, "the fleet")
+    confirmed = bool(shapes) and args.name in (None, shapes[0])
+    if args.json:
+        shape = shapes[0] if shapes else None
+        print(json.dumps({"confirmed": confirmed, "shape": shape, "shapes": sorted(shapes)}))
+    elif shapes:
+        print(printable(f"shape: {shapes[0]} (the others: {', '.join(shapes[1:])})"))
+    if not confirmed:
+        raise RunError(
+            f"the leader did not confirm within {args.timeout:g} s; check that its scenario has "
+            "graph.shapes, and --namespace and the domain with `et-fleet status`"
+        )
+
+
+def _check(name: str | None, shapes: Sequence[str], owner: str) -> None:
+    if len(shapes) < 2:
+        raise InputError(f"{owner} has only one shape; give the scenario graph.shapes")
+    if name is not None and name not in shapes:
+        raise InputError(f"{owner} has no shape {name!r}; it has {', '.join(sorted(shapes))}")

@@ -1,0 +1,175 @@
+"""What a scenario says of its formation: the frame's geometry, and where the places start."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.config import LEADER
+from et_core.errors import InputError
+from et_core.formation.body import Body
+from et_core.formation.places import Places
+from et_core.formation.settings import (
+    FLEET,
+    KNOTS_AHEAD,
+    MOST_KNOTS,
+    MOVING,
+    NO_FORMATION,
+    TRAIL,
+    Formation,
+)
+from et_core.formation.tracker import Tracker
+from et_scenario.arrays import frozen
+from et_scenario.mistake import Key, Mistake, blamed_on
+from et_scenario.model import Block, Scenario
+from et_scenario.robot import state_fields
+
+_SLACK, _NOISES_A_SLACK = 0.01, 3
+_USUAL_ERROR = 0.1  # Metres. It stands for `max_error` where there is none.
+_SPARE_KNOTS = KNOTS_AHEAD + 3
+_FIRST_TRAVEL = 0.1  # Metres, over which a trace shows the way that it sets out.
+
+
+def geometry(scenario: Scenario) -> Formation:
+    """Return the settings that define the places. A design adds those that keep robots apart."""
+    if not scenario.formation_keys:
+        return NO_FORMATION
+    graph, axes = scenario.graph, axes_of(scenario)
+    formation = Formation(axes=axes, lever=_lever(scenario), shapes=tuple(graph.shapes))
+    if scenario.controller.shape_time:
+        formation = replace(formation, shape_time=scenario.controller.shape_time)
+    if graph.frame == FLEET:
+        return formation
+    flat = graph.offsets_by_shape[..., list(axes[:2])]
+    slack = max(_SLACK, _NOISES_A_SLACK * position_noise(scenario))
+    formation = replace(
+        formation,
+        frame=graph.frame,
+        start_heading=start_heading(scenario),
+        slack=slack,
+        reach=max(float(np.linalg.norm(flat, axis=-1).max()), 10 * slack),
+    )
+    if graph.frame != TRAIL:
+        return formation
+    depth = max(-float(flat[..., 0].min()), 10 * slack)
+    fine = max(min(2 * usual_error(scenario), depth / 4), 4 * slack)
+    spacing = math.ceil(1000 * max(fine, depth / (MOST_KNOTS - _SPARE_KNOTS)) - 1e-6) / 1000
+    knots = math.ceil(depth / spacing - 1e-6) + _SPARE_KNOTS
+    return replace(formation, knots=knots, knot_spacing=spacing)
+
+
+def usual_error(scenario: Scenario) -> float:
+    return scenario.max_error or _USUAL_ERROR
+
+
+def axes_of(scenario: Scenario) -> tuple[int, ...]:
+    """Return the states over which robots are apart, x and y first.
+
+    Without `plant.positions` or a sensor that names them, they are those that nothing depends on.
+    """
+    plant, names = scenario.plant, _state_names(scenario)
+    if "x" in names:
+        return tuple(names.index(name) for name in "xyz" if name in names)
+    free = plant.positions or np.flatnonzero(~plant.A.any(axis=0)).tolist()
+    return tuple(k for k in free if k not in plant.angles) or tuple(plant.position_states)
+
+
+def yaw_state(scenario: Scenario) -> int | None:
+    names = _state_names(scenario)
+    return names.index("yaw") if "yaw" in names else None
+
+
+def position_noise(scenario: Scenario) -> float:
+    """Return the bound on a sample's error in position."""
+    plant = scenario.plant
+    C = np.eye(len(plant.A)) if plant.C is None else plant.C
+    noise = np.broadcast_to(scenario.world.sensor_noise, len(C))
+    return float(np.linalg.norm(noise[C[:, list(axes_of(scenario))].any(axis=1)]))
+
+
+def start_heading(scenario: Scenario) -> float:
+    """Return which way the leader faces at first: as it is said to, or else as it sets out."""
+    simulation, axes = scenario.simulation, list(axes_of(scenario)[:2])
+    start, origin = simulation.initial_states[0], scenario.interfaces[LEADER].drive.origin
+    if (yaw := yaw_state(scenario)) is not None:
+        return float(start[yaw])
+    if origin is not None and simulation.dynamics == "mobile":
+        return float(origin[2])
+    way = (scenario.plant.A @ start)[axes]
+    if simulation.leader_trace and np.linalg.norm(way) <= MOVING:
+        ways = (simulation.leader_trace.states - start)[:, axes]
+        way = ways[np.argmax(np.linalg.norm(ways, axis=1) > max(_FIRST_TRAVEL, MOVING))]
+    if np.linalg.norm(way) > MOVING:
+        return math.atan2(way[1], way[0])
+    return 0.0 if origin is None else float(origin[2])
+
+
+def start_headings(scenario: Scenario) -> Floats:
+    """Return each simulated base's first heading. In a frame that turns, the leader's is usual."""
+    usual = 0.0 if scenario.graph.frame == FLEET else start_heading(scenario)
+    origins = (scenario.interfaces[name].drive.origin for name in scenario.names)
+    return np.array([usual if origin is None else origin[2] for origin in origins])
+
+
+def starting_places(scenario: Scenario) -> Floats:
+    """Return each follower's place (N, n) at the start."""
+    plant, graph, leader = scenario.plant, scenario.graph, scenario.simulation.initial_states[:1]
+    if graph.frame == FLEET:
+        places: Floats = leader + graph.offsets
+        return places
+    formation, count = geometry(scenario), len(graph.followers)
+    known = Places(formation, plant.A, plant.B, graph.offsets_by_shape)
+    tracker, row = Tracker(formation, known.body, 1), np.pad(leader, ((0, 0), (0, len(plant.B.T))))
+    tracker.update(0, row, np.array([formation.start_heading]))
+    return known.rows(row.repeat(count, 0), tracker.guides.repeat(count, 0))[:, : len(plant.A)]
+
+
+def started_in_frame(scenario: Scenario) -> Scenario:
+    """Move followers whose starts were not given from their offsets to their places."""
+    if scenario.graph.frame == FLEET:
+        return scenario
+    states = scenario.simulation.initial_states.copy()
+    states[1:] += starting_places(scenario) - (states[0] + scenario.graph.offsets)
+    return replace(scenario, simulation=replace(scenario.simulation, initial_states=frozen(states)))
+
+
+def check_formation(scenario: Scenario) -> None:
+    """Refuse what the formation's keys cannot mean for this plant and these robots."""
+    controller, simulation = scenario.controller, scenario.simulation
+    blocked = {event.robot for event in scenario.world.events if isinstance(event, Block)}
+    on_rails = simulation.leader_input is None and scenario.driven
+    if LEADER in blocked and on_rails:
+        raise Mistake(
+            ("world", "events"),
+            "a leader that follows a trace, or drives at random, cannot be blocked; drive it by "
+            "simulation.leader_input",
+        )
+    if not scenario.formation_keys:
+        return
+    key: Key = tuple(scenario.formation_keys[0].split("."))
+    if controller.feedback != "sensor" or controller.predictor != "linear":
+        raise Mistake(key, "needs controller.feedback sensor and controller.predictor linear")
+    axes = axes_of(scenario)
+    with blamed_on(*map(str, key)):
+        Body(scenario.plant.A, scenario.plant.B, axes)
+    if scenario.graph.frame != FLEET and len(axes) < 2:
+        problem = "turns in the plane, so plant.positions must begin with the states x and y"
+        raise Mistake(("graph", "frame"), problem)
+    if controller.max_turn_rate and not scenario.interfaces[LEADER].command.kind.steers:
+        problem = "limits a twist; set robot.command.type to twist or twist_stamped, or remove it"
+        raise Mistake(("controller", "max_turn_rate"), problem)
+
+
+def _state_names(scenario: Scenario) -> list[str]:
+    sensor = scenario.interfaces[LEADER].sensor
+    try:
+        return state_fields(scenario.plant, sensor) if sensor.kind.locates else []
+    except (InputError, ValueError):  # The states are more than the sensor and its speeds.
+        return []
+
+
+def _lever(scenario: Scenario) -> float:
+    interface = scenario.interfaces[LEADER]
+    wheeled = interface.sensor.kind.locates and interface.drive.type == "differential"
+    return interface.drive.lookahead if wheeled and len(axes_of(scenario)) > 1 else 0.0

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from gazebo_support import require_gazebo
 
+from et_fleet.recordings import read_recording
 from et_sim.batch import Batch
 from et_sim.gazebo.modern.wheeled import WheeledPlant
 from et_sim.gazebo.rigs.wheeled import RADIUS
 from et_sim.plants.mobile import MobilePlant
 from et_sim.simulator import simulate
+from support.formations import blocked, convoy, tuned
 from support.processes import et_fleet_json
 from support.scenarios import designed, example, written
 
@@ -78,3 +80,17 @@ def test_a_column_follows_its_leader_as_in_simulate(leader, tmp_path):
     offline = simulate(designed(fleet)).figures()
     assert figures["worst_error"] == pytest.approx(offline["worst_error"], rel=0.1)
     assert figures["contacts"] == 0
+
+
+@pytest.mark.ros
+def test_a_convoy_keeps_to_the_trail_and_does_not_touch_a_blocked_robot(tmp_path):
+    require_gazebo(transport=True)
+    bend = {"duration": 22, "leader_input": [[0, 0, 0], [1, 0.2, 0], [3, 0.2, 0.25]]}
+    fleet = tuned(convoy(3, world=blocked(2, 5, 10), simulation=bend))
+    path = tmp_path / "run.mcap"
+    figures = et_fleet_json(
+        "run", written(fleet, tmp_path), "--simulator", "gazebo", "--record", path
+    )
+    assert figures["contacts"] == 0 and figures["min_separation"] > 0.45
+    assert figures["worst_error_by_robot"]["follower_1"] < 0.15 < 0.9 < figures["worst_error"]
+    assert read_recording(path).trace.distances[-1].max() < 0.15

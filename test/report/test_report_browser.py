@@ -9,6 +9,7 @@ from report_fleets import any_plant, designed, pendulums, rovers
 
 from et_report.run_page import write_report
 from et_sim.simulator import simulate
+from support.formations import convoy, tuned
 
 pytestmark = pytest.mark.browser
 
@@ -115,3 +116,13 @@ def test_pause_holds_the_picture_and_links_flash_only_at_broadcasts(browser, tmp
         lit.append(browser.execute_script(FLASHING_PIXELS))
     assert lit[0] == lit[-1] == 0
     assert max(lit) > 100
+
+
+def test_a_formation_shows_its_headings_and_its_closest_pair(browser, tmp_path):
+    turning = {"duration": 6, "leader_input": [[0, 0, 0], [1, 0.3, 0.4]]}
+    trace = show(browser, tuned(convoy(2, simulation=turning)), tmp_path)
+    browser.execute_script(SEEK, trace.closest.at)
+    assert f"closest {trace.min_separation:.2f} m" in browser.find_element("id", "readout").text
+    assert "least separation" in browser.find_element("tag name", "body").text.lower()
+    assert json.loads(browser.find_element("id", "frames").get_attribute("textContent"))["headings"]
+    assert browser.get_log("browser") == []

@@ -8,6 +8,8 @@
 
   <exec_depend>et_agent</exec_depend>
   <exec_depend>et_core</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
 

@@ -91,6 +91,20 @@ CHANGES = [
             "each": {1: {"sensor": {"frame": "first"}}},
         },
     },
+    {"world": {"events": [{"at": 1, "block": 1}, {"at": 7.9, "unblock": 1}]}},
+    {"plant": PLANE, "graph": {"frame": "leader", "offsets": {1: [-1, 0]}}},
+    {
+        "plant": PLANE,
+        "graph": {"shapes": {"far": {1: [50, 0]}}},
+        "controller": {"shape_time": 0.1},
+        "world": {"events": [{"at": 7.5, "shape": "far"}]},
+    },
+    {
+        "plant": PLANE,
+        "graph": {**PAIR, "offsets": {1: [-1, 0], 2: [-2, 0]}},
+        "goal": {"min_separation": 0.99},
+    },
+    {"plant": PLANE, "controller": {"max_speed": 1e-3, "max_turn_rate": 1e-3}, "robot": BASES},
     {"robot": {"diagnostics": {"mode": "local", "period": 2}}},
 ]
 CASES = range(len(CHANGES) + 20)

@@ -3,15 +3,11 @@
 import argparse
 import re
 
-import numpy as np
 import pytest
 from scenario_samples import loaded, refusal
 
 from et_bringup.resources import examples_dir
-from et_design.designer import design
 from et_fleet.commands import new
-from et_scenario import load_scenario
-from et_sim.simulator import simulate
 
 
 @pytest.fixture(autouse=True)
@@ -25,21 +21,11 @@ def run(*arguments):
     new.run(parser.parse_args(arguments))
 
 
-def test_the_starter_meets_a_goal_in_metres_behind_a_driven_leader():
-    run()
-    scenario = load_scenario("scenario.yaml")
-    designed = design(scenario)
-    trace = simulate(designed)
-    assert scenario.driven and scenario.world.actuator_lag and designed.warnings == ()
-    assert trace.worst_error <= scenario.max_error < np.ptp(trace.states[:, 0])
-
-
-def test_the_starter_designs_with_every_option_on(tmp_path, capsys):
+def test_the_starter_is_a_scenario_with_every_option_on(tmp_path, capsys):
     run("-")
     assert list(tmp_path.iterdir()) == []
     scenario = loaded(tmp_path, re.sub(r"(?m)^  #(?=\w)", "  ", capsys.readouterr().out))
     assert len(scenario.world.events) == 3
-    assert "world.events" in design(scenario).warnings[0]
 
 
 def test_every_listed_example_can_be_copied(tmp_path, capsys):

@@ -21,6 +21,7 @@ from et_core.formation.settings import (
 )
 from et_core.formation.tracker import Tracker
 from et_scenario.arrays import frozen
+from et_scenario.limits import MAX_IN_FORMATION
 from et_scenario.mistake import Key, Mistake, blamed_on
 from et_scenario.model import Block, Scenario
 from et_scenario.robot import state_fields
@@ -148,6 +149,10 @@ def check_formation(scenario: Scenario) -> None:
     if not scenario.formation_keys:
         return
     key: Key = tuple(scenario.formation_keys[0].split("."))
+    if len(scenario.graph.followers) > MAX_IN_FORMATION:
+        raise Mistake(
+            key, f"is for at most {MAX_IN_FORMATION} followers; remove it, or some of them"
+        )
     if controller.feedback != "sensor" or controller.predictor != "linear":
         raise Mistake(key, "needs controller.feedback sensor and controller.predictor linear")
     axes = axes_of(scenario)

@@ -8,6 +8,7 @@ MAX_STATES = 50
 MAX_INPUTS = 50
 MAX_COPIES = 10
 MAX_SHAPES = 16
+MAX_IN_FORMATION = 500  # Followers. The design looks at every pair of them.
 MAX_EVENTS = 2_000
 MAX_NESTING = 16
 MAX_ALIASES = 20_000

@@ -31,7 +31,7 @@ class Separations:
         sizes = {len(each) for each in rows if len(each) <= _FEW_ROBOTS}
         within = {size: np.array(np.triu_indices(size, 1)) for size in sizes}
         # A large fleet has one column, for whichever of its pairs has come closest.
-        pairs = [each[within.get(len(each), [[0], [1]])] for each in rows]
+        pairs = [each[within.get(len(each), np.array([[0], [1]]))] for each in rows]
         self._first = np.cumsum([0, *(each.shape[1] for each in pairs)])
         self._pairs = np.hstack(pairs)
         self._squares, self._times = np.full((2, self._first[-1]), np.inf)

@@ -19,7 +19,7 @@ _CREEPING = 0.02  # Metres a second.
 _IN_LINE = 0.5  # The cosine beyond which a place moves backwards, and not sideways.
 _BACKING_LEVERS, _BACKING_SECONDS = 1.5, 0.6  # Of travel, in which a robot backs into line.
 _NEAR_LEVERS = 4.0  # A robot that is further to the side of its place turns, and drives there.
-_RESTS_ASIDE = 1.25
+_RESTS_ASKEW, _RESTS_ASIDE = 0.5, 0.75  # To begin, and to go on, backing in the fleet's frame.
 
 
 class Scene(NamedTuple):
@@ -113,7 +113,7 @@ class Governor:
         if self._shared.formation.frame == FLEET:
             # No frame says that the leader reverses, so only a base that is in line takes it so.
             rest = self._shared.formation.rest
-            backing &= self._backing | (lever * abs(course.imag) < rest * speed)
+            backing &= self._backing | (lever * abs(course.imag) < _RESTS_ASKEW * rest * speed)
             furthest = min(furthest, _RESTS_ASIDE * rest)
         self._backing = backing
         if not np.count_nonzero(backing):

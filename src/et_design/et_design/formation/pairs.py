@@ -54,9 +54,9 @@ def check_pairs(scenario: Scenario, run: Floats) -> Iterator[str]:
         nearest_heard = distances[heard].min()
         deaf |= ~heard & (distances < max(_close(scenario, wanted), _AS_NEAR * nearest_heard))
     if wanted and scenario.graph.frame == TRAIL:
-        for one in range(len(names)):
-            least = np.linalg.norm(run[:, one + 1 :] - run[:, one, None], axis=2).min(axis=0)
-            deaf[one, one + 1 :] |= ~heard[one, one + 1 :] & (least < _close(scenario, wanted))
+        for k in range(len(names)):
+            least = np.linalg.norm(run[:, k + 1 :] - run[:, k, None], axis=2).min(axis=0)
+            deaf[k, k + 1 :] |= ~heard[k, k + 1 :] & (least < _close(scenario, wanted))
     if deaf.any():
         pairs = listed(f"{names[one]} and {names[other]}" for one, other in np.argwhere(deaf))
         yield (

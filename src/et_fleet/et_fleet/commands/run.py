@@ -43,22 +43,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from et_bringup.ros_setup import ensure_ros
     from et_core.checks import absolute_namespace
+    from et_scenario import load_scenario
 
     check_domain(args.domain)
     check_seed(args.seed)
     absolute_namespace(args.namespace)
     check_outputs(args.scenario, args.report, args.record)
+    scenario = load_scenario(args.scenario)
     ensure_ros()  # Before all that is slow to import or to work out.
 
     from et_bringup import plan
     from et_fleet import output
     from et_fleet.checking.trials import replayed
     from et_report.goal import goal_of
-    from et_scenario import load_scenario
     from et_sim.simulators import find_simulator
 
     choice = args.simulator or ("gazebo" if args.gui else "builtin")
-    scenario = load_scenario(args.scenario)
     if args.check:
         goal_of(scenario)
     simulator = find_simulator(choice, scenario, args.gui)

@@ -42,6 +42,7 @@ def warnings(fleet, **sections):
         ({"world": {"events": [{"at": 1, "shape": "wedge"}]}}, "give graph.shapes"),
         ({"graph": {"shapes": {"default": {}}}}, "is the name of graph.offsets"),
         ({"graph": {"shapes": {"line": {"nobody": [0, 1]}}}}, "graph.shapes.line.nobody"),
+        ({"graph": {"followers": 501}}, "graph.frame.*at most 500 followers"),
         ({"graph": {"frame": "road"}}, "graph.frame"),
     ],
 )

@@ -42,7 +42,6 @@ def warnings(fleet, **sections):
         ({"world": {"events": [{"at": 1, "shape": "wedge"}]}}, "give graph.shapes"),
         ({"graph": {"shapes": {"default": {}}}}, "is the name of graph.offsets"),
         ({"graph": {"shapes": {"line": {"nobody": [0, 1]}}}}, "graph.shapes.line.nobody"),
-        ({"graph": {"followers": 501}}, "graph.frame.*at most 500 followers"),
         ({"graph": {"frame": "road"}}, "graph.frame"),
     ],
 )
@@ -113,3 +112,8 @@ def test_so_are_those_that_a_hairpin_of_the_trail_brings_together():
     said = warnings(convoy(3, simulation={"duration": 14, "leader_input": turn}))
     assert "follower_1 and follower_3. Add graph.edges" in said
     assert "graph.edges" not in warnings(convoy(3, simulation=straight(0.3, 14)))
+
+
+def test_too_large_a_formation_is_refused_at_once():
+    with pytest.raises(InputError, match=r"graph\.frame.*at most 500 followers"):
+        parse_scenario(convoy(501))

@@ -11,7 +11,8 @@ from et_fleet.cli import main
 
 @pytest.fixture
 def starter(tmp_path):
-    assert main(["new", str(path := tmp_path / "scenario.yaml")]) == 0
+    path = tmp_path / "scenario.yaml"
+    assert main(["new", str(path)]) == 0
     return path
 
 

@@ -150,9 +150,7 @@ def check_formation(scenario: Scenario) -> None:
         return
     key: Key = tuple(scenario.formation_keys[0].split("."))
     if len(scenario.graph.followers) > MAX_IN_FORMATION:
-        raise Mistake(
-            key, f"is for at most {MAX_IN_FORMATION} followers; remove it, or some of them"
-        )
+        raise Mistake(key, f"is for at most {MAX_IN_FORMATION} followers; remove it")
     if controller.feedback != "sensor" or controller.predictor != "linear":
         raise Mistake(key, "needs controller.feedback sensor and controller.predictor linear")
     axes = axes_of(scenario)

@@ -12,8 +12,12 @@ from support.scenarios import designed, example
     [("paper-1", [1277, 976]), ("paper-2", [1191, 895]), ("paper-3", [1893, 1044])],
 )
 def test_the_papers_simulations_give_the_reference_counts(name, reference):
-    figures = simulate(designed(example(name))).figures()
-    assert figures["events_by_half"] == pytest.approx(reference, rel=0.15)
+    """Rounding alone moves one run's counts by a tenth, so this takes the mean of many."""
+    design = designed(example(name))
+    starts = design.scenario.simulation.initial_states
+    runs = simulate_many(vary(design, initial_states=starts * (1 + k * 1e-9)) for k in range(32))
+    counts, figures = [run.figures()["events_by_half"] for run in runs], runs[0].figures()
+    assert np.mean(counts, axis=0) == pytest.approx(reference, rel=0.15)
     assert figures["messages"] == figures["events"] + 21 + 20
     assert figures["final_error"] < 2e-4
 

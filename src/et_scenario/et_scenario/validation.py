@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from et_scenario.limits import MAX_MAGNITUDE
-from et_scenario.mistake import Key, Mistake, nearest, shown
+from et_scenario.mistake import Key, Mistake, listed, nearest, shown
 from et_scenario.scalars import from_text, number_advice
 from et_scenario.schema import SCHEMA, VERSION, Schema
 
@@ -178,5 +178,5 @@ def _problem(rule: str, schema: Schema, value: Any) -> str:
     wanted = " or ".join(_TYPE_WORDS[name] for name in types)
     advice = number_advice(value) if types[0] in ("number", "integer") else ""
     if "properties" in schema:
-        advice = f"; its keys are {', '.join(schema['properties'])}"
+        advice = f"; its keys are {listed(schema['properties'], 16)}"
     return f"must be {wanted}, not {shown(value)}{advice}"

@@ -190,3 +190,8 @@ def test_robots_that_hear_each_other_both_ways_do_not_push_each_other_about():
     rows = [(k + 1, 0.15 if k % 3 == 2 else 0.45, 0) for k in range(12)]
     fleet = convoy(4, graph={"directed": False}, controller={"max_speed": 0.7})
     assert run(fleet, simulation=driving(*rows, duration=12)).worst_error < 0.1
+
+
+def test_no_one_goes_round_a_robot_that_is_blocked_on_a_bend():
+    trace = run(convoy(3, world=blocked(2, 8, 18), simulation={"duration": 18}))
+    assert np.abs(trace.states[:, 3, 1]).max() < 0.1 < trace.distances[-1, 2]

@@ -117,9 +117,9 @@ class Barrier:
         queued = (lengths(lag) > _ASTRAY * formation.separation) & (_dots(toward, lag) > 0)
         if np.count_nonzero(queued):
             wanted = self._queue(wanted, error, queued, lengths(lag), lengths(velocity))
-        # To go round a robot that has stopped would be to meet those ahead, who are not heard.
+        # To go round a robot that is held up would be to meet those ahead, who are not heard.
         along = distance * _dots(toward, wanted[:, None]) / lengths(wanted)[:, None]
-        waits = idle & (along > 0) & (distance**2 - along**2 < clearance**2)
+        waits = (idle | queued) & (along > 0) & (distance**2 - along**2 < clearance**2)
         if np.count_nonzero(waits):
             wanted = shortened(wanted, allowed.min(axis=1, initial=np.inf, where=waits).clip(0))
         excess = _dots(toward, wanted[:, None]) - allowed

@@ -1,6 +1,8 @@
 """The fleets of [`driven`](#recorded-leaders-driven) under `relay`, designed for each row and run
 behind their recorded leaders from ten seeds. With no trace the design knows only
-`leader_max_input`. Messages count every copy, and not DDS's own resends.
+`leader_max_input`. Messages count every copy, and not DDS's own resends. Brackets mark a miss, and
+where the design refuses the goal they hold its closest try. No message gets through a burst, and
+the longest last several times their mean.
 """
 
 from dataclasses import replace

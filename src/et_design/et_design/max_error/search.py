@@ -29,6 +29,7 @@ _SEEDS, _WEAK_SEEDS = 12, 4
 # How many deviations over those seeds a design keeps from the goal. A largest error is about
 # Gumbel's, which passes its mean by five once in 1,000 runs. Under loss the trials lose more.
 _DEVIATIONS, _DEVIATIONS_UNDER_LOSS = 5.0, 3.3
+_FOR_A_COPY = 0.6  # More for each that is left out: runs of losses then make the tail longer.
 # What stands for that while the knobs are turned, on two seeds. The part of the error that the
 # threshold lets through varies far more between seeds than what lag and delay leave.
 _SCREENING_MARGIN, _SCATTER = 1.12, 0.35
@@ -216,7 +217,9 @@ class _Search:
 
     def _confirm(self, knobs: Knobs, near: float, stretches: int, attempts: int = 3) -> Finding:
         """Try thresholds round `near` on fresh seeds, and further out if none is the answer."""
-        deviations = _DEVIATIONS_UNDER_LOSS if self._lossy else _DEVIATIONS
+        deviations = _DEVIATIONS
+        if self._lossy:
+            deviations = _DEVIATIONS_UNDER_LOSS + _FOR_A_COPY * max(_USUAL_COPIES - knobs.copies, 0)
         seeds, found = range(2, 2 + _SEEDS), None
         for _ in range(attempts):
             thresholds, hardest = self._spread(near, 4, 1.4), self._order[:stretches]

@@ -57,6 +57,7 @@ def show(browser, mapping, folder, source="fleet.yaml"):
     write_report(design, trace, folder / "report.html", "a test")
     browser.get("about:blank")
     browser.get_log("performance")
+    browser.get_log("browser")
     browser.get((folder / "report.html").as_uri())
     return trace
 

@@ -1,9 +1,10 @@
 """Each scenario with a `max_error` and a trace, in the folder that `--scenarios` names, is
 designed for 10% loss, and run at that loss by the nodes' own agents in the simulator's world. Each
 of ten seeds takes another tenth of the trace, and starts in place at that speed; odd seeds lose
-packets in bursts of 0.1 s. A trouble is any report of any robot, asked for once a second. A stop is
-any tick at which a follower that had engaged was not. For the braking, the leader's node is killed
-with no farewell at its top speed. At rest is under 1% of that speed.
+packets in bursts of 0.1 s. A trouble is any report of any robot, asked for once a second; a true
+one counts too, as when a burst, which was not designed for, leaves a robot out of its place. A stop
+is any tick at which a follower that had engaged was not. For the braking, the leader's node is
+killed with no farewell at its top speed. At rest is under 1% of that speed.
 """
 
 from dataclasses import replace

@@ -10,12 +10,11 @@ from et_core.config import Robot, Shared
 from et_core.formation import guide
 from et_core.formation.barrier import Barrier, shortened
 from et_core.formation.body import Body, lengths, stoppable
-from et_core.formation.settings import FLEET
+from et_core.formation.settings import CREEPING, FLEET
 
 #: The part of a robot's strength that is counted on for braking.
 BRAKING_SHARE = 0.6
 
-_CREEPING = 0.02  # Metres a second.
 _IN_LINE = 0.5  # The cosine beyond which a place moves backwards, and not sideways.
 _BACKING_LEVERS, _BACKING_SECONDS = 1.5, 0.6  # Of travel, in which a robot backs into line.
 _NEAR_LEVERS = 4.0  # A robot that is further to the side of its place turns, and drives there.
@@ -88,9 +87,9 @@ class Governor:
 
     def _park(self, wanted: Floats, error: Floats, pace: Floats, velocity: Floats) -> Floats:
         """Noise would keep a base fidgeting. It parks at half of `rest`, and stays until `rest`."""
-        standing = lengths(pace) < _CREEPING
+        standing = lengths(pace) < CREEPING
         if self._body.accelerated:
-            standing &= self.parked | (lengths(velocity) < _CREEPING)
+            standing &= self.parked | (lengths(velocity) < CREEPING)
         self.parked = standing & (
             lengths(error) < self._shared.formation.rest * (1 + self.parked) / 2
         )
@@ -108,7 +107,7 @@ class Governor:
         lever, back = self._shared.formation.lever, np.exp(-1j * headings)
         course = (pace[:, 0] + 1j * pace[:, 1]) * back
         speed = abs(course)
-        backing = may & (-course.real > np.maximum(_IN_LINE * speed, _CREEPING))
+        backing = may & (-course.real > np.maximum(_IN_LINE * speed, CREEPING))
         furthest = _NEAR_LEVERS * lever
         if self._shared.formation.frame == FLEET:
             # No frame says that the leader reverses, so only a base that is in line takes it so.

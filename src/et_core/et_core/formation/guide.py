@@ -15,13 +15,11 @@ from functools import lru_cache
 import numpy as np
 
 from et_core.arrays import Bools, Floats
-from et_core.formation.settings import FLEET, TRAIL, Formation
+from et_core.formation.settings import CREEPING, FLEET, TRAIL, Formation
 
 LEFT, TAKEN, DONE = range(3)
 POSE, RATE, ACCELERATION, KNOTS = slice(3, 6), slice(6, 9), slice(9, 12), slice(12, None)
 MOTION = slice(POSE.start, ACCELERATION.stop)
-
-_CREEPING = 0.02  # Metres a second.
 
 
 def guide_size(formation: Formation) -> int:
@@ -40,7 +38,7 @@ def may_reverse(formation: Formation, guides: Floats, headings: Floats) -> Bools
     if formation.frame == FLEET:
         return True
     if formation.frame == TRAIL:
-        return guides[:, RATE.stop - 1] < _CREEPING
+        return guides[:, RATE.stop - 1] < CREEPING
     facing: Bools = np.cos(guides[:, POSE.stop - 1] - headings) > 0
     return facing
 

@@ -9,6 +9,8 @@ FLEET, TURNING, TRAIL = FRAMES = ("fleet", "leader", "trail")
 DEFAULT_SHAPE = "default"
 #: Metres a second, from which a leader's velocity says which way it heads.
 MOVING = 0.1
+#: Metres a second, below which a place or a base counts as standing.
+CREEPING = 0.02
 #: Knots of a trail that lie ahead of the leader, where it would go if it went straight on,
 KNOTS_AHEAD = 3
 #: and the most that a broadcast has in all.

@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
 from et_core.arrays import Floats
-from et_core.config import LEADER, FleetConfig
+from et_core.config import LEADER
 from et_core.errors import RunError
 from et_design.assembly import assemble
 from et_design.max_error.course import Course
@@ -19,6 +18,7 @@ from et_scenario.model import Scenario
 from et_sim.batch import Batch
 from et_sim.simulator import Simulator
 from et_sim.trace import Trace
+from et_sim.trials import Run
 
 #: A design must stay within this many times its goal on a weak robot,
 WEAK_ALLOWANCE = 2.0
@@ -31,11 +31,6 @@ _FAIR_EFFORT, _IDLE_EFFORT = 2.0, 0.1
 _SAMPLES = 40
 _BAD_LUCK = 1.25
 _NUMBERS_A_BATCH = 20_000  # Of states and inputs. More would fall out of the CPU's cache.
-
-
-class _Run(NamedTuple):
-    scenario: Scenario
-    fleet: FleetConfig
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +73,7 @@ def try_drafts(
     fleets = [replace(assemble(draft), shared=shared) for draft in drafts]
     usual = [change(course.stretch(number, seed)) for seed, number in product(seeds, stretches)]
     scenarios = [*map(_unlucky, usual), *map(weakened, usual[: weak_seeds * len(stretches)])]
-    runs = [_Run(scenario, fleet) for scenario, fleet in product(scenarios, fleets)]
+    runs = [Run(scenario, fleet) for scenario, fleet in product(scenarios, fleets)]
     size = len(fleets[0].robots) * (shared.states + shared.inputs)
     count = math.ceil(len(runs) / math.ceil(len(runs) * size / _NUMBERS_A_BATCH))
     rows = [row for at in range(0, len(runs), count) for row in _figures(runs[at : at + count])]
@@ -88,7 +83,7 @@ def try_drafts(
     return Results(np.maximum(errors, sums), messages, table[0, :, len(seeds) :] / WEAK_ALLOWANCE)
 
 
-def _figures(runs: Sequence[_Run]) -> list[tuple[float, float, float]]:
+def _figures(runs: Sequence[Run]) -> list[tuple[float, float, float]]:
     try:
         traces = Simulator(Batch(runs), samples=_SAMPLES).run()
     except RunError:

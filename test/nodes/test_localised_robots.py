@@ -1,11 +1,13 @@
 """Real nodes whose robots are localised in one map, by tf or by a pose with covariance."""
 
 import math
+import sys
+from types import SimpleNamespace
 
 import pytest
 
 from et_core.stamps import nanoseconds
-from support.scenarios import designed, localised
+from support.scenarios import changed, designed, localised
 
 pytestmark = pytest.mark.ros
 
@@ -61,6 +63,51 @@ def test_two_robots_on_one_tf_topic_keep_their_places_through_a_correction(bench
     assert -0.05 < errors[0] < 0 and errors[-1] == pytest.approx(-0.3, abs=0.005)
     assert ada.agent.engaged and not ada.agent.bad_samples and commands[-1].linear.x < 0
     assert ada.troubles().sensor == []
+
+
+class Tf2Buffer:
+    """Stands in for tf2's buffer, which drops a transform with NaN and keeps the last good one.
+
+    It knows only single links. No wheel of tf2 exists.
+    """
+
+    def __init__(self):
+        self._good = {}
+
+    def set_transform(self, stamped, authority):
+        if math.isfinite(stamped.transform.translation.x):
+            self._good[stamped.header.frame_id, stamped.child_frame_id] = stamped
+
+    def lookup_transform_core(self, fixed, frame, time):
+        return transform(fixed, frame, 0) if fixed == frame else self._good[fixed, frame]
+
+
+def test_a_follower_whose_odometry_turns_to_nan_stops_though_tf2_is_installed(bench, monkeypatch):
+    from geometry_msgs.msg import Twist
+
+    from support.tf_messages import tf_message_type
+
+    tf2 = SimpleNamespace(BufferCore=Tf2Buffer, TransformException=KeyError)
+    monkeypatch.setitem(sys.modules, "tf2_py", tf2)
+    TFMessage, topic = tf_message_type(), f"{bench.namespace}/tf"
+    sensor = {"topic": topic, "frame": "{name}/base_link", "fixed_frame": "odom"}
+    design = designed(changed(localised(sensor=sensor), controller={"sensor_timeout": 0.5}))
+    tf = bench.probe.create_publisher(TFMessage, topic, 100)
+    leader, ada = (bench.robot(design, name) for name in ("leader", "ada"))
+    commands, steps = bench.collect(Twist, "ada/cmd_vel"), iter(range(10**6))
+    bench.spin_until(lambda: tf.get_subscription_count() == 2)
+
+    def speed_after_a_tick(x):
+        now, bad = 10 + next(steps) * 0.05, ada.agent.bad_samples
+        links = [transform("odom", "ada/base_link", now, x=x)]
+        tf.publish(TFMessage(transforms=[*links, transform("odom", "leader/base_link", now)]))
+        bench.spin_until(lambda: leader.agent.now == nanoseconds(now), "the leader's tick")
+        bench.spin_until(lambda: ada.agent.now == nanoseconds(now) or ada.agent.bad_samples > bad)
+        return commands[-1].linear.x if commands else 0
+
+    bench.spin_until(lambda: speed_after_a_tick(-2.0) > 0, "driving towards the leader")
+    bench.spin_until(lambda: speed_after_a_tick(math.nan) == 0, "the stop", 10)
+    assert "not finite" in "".join(ada.troubles().sensor)
 
 
 def test_a_pose_with_covariance_is_read(bench):

@@ -22,7 +22,6 @@ from et_agent.quiet import QuietNode
 from et_agent.repair import quicken_repair
 from et_agent.sample_timing import SampleTiming
 from et_agent.status_log import StatusLog
-from et_agent.tf2_frames import use_tf2
 from et_agent.watchdog import Watchdog
 from et_agent.wiring import pause_troubles, sensor_troubles
 from et_core.agent import Agent, Tick
@@ -69,7 +68,6 @@ class RobotNode(QuietNode, Generic[AgentT]):
         if interface.parameter_services:
             self._services_for_parameters = ParameterService(self)
         self._reader = make_reader(interface, shared.outputs, shared.measured_angles)
-        use_tf2(self._reader)
         self._tells_heading = shared.formed and self._reader.locates
         self._status = StatusLog(self.get_logger(), self.agent)
         if not interface.lockstep:

@@ -1,4 +1,8 @@
-"""A tree of coordinate frames, from the newest transform of each link as tf publishes them."""
+"""A tree of coordinate frames, from the newest transform of each link as tf publishes them.
+
+tf2 is not used, even where it is installed. It drops a transform that has a NaN and answers with
+the last good pose, so a robot whose odometry has failed would drive on.
+"""
 
 import math
 from typing import Any, NamedTuple

@@ -13,7 +13,7 @@ from et_core.errors import InputError
 from support.manual import ROOT
 from support.processes import wait_until
 
-STORED = ROOT / "test/compatibility/d625cf9"
+STORED = ROOT / "test/compatibility/d625cf9/pendulums"
 DESIGN_LIBRARIES = ("cvxpy", "jinja2", "jsonschema", "matplotlib", "mcap", "networkx", "scipy")
 
 

@@ -1,9 +1,15 @@
-"""Importing this keeps the import paths and `python -m` targets of earlier releases working."""
+"""Importing this keeps the import paths and `python -m` targets of earlier releases working.
+
+Each use of an old path gives a `DeprecationWarning` that names the new one.
+"""
 
 import sys
+import warnings
+from importlib import import_module
 from importlib.abc import InspectLoader, MetaPathFinder
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import find_spec
+from types import ModuleType
 from typing import Any
 
 #: A module or a package, and where it is now. Several moves may apply, in this order.
@@ -40,32 +46,58 @@ MODULES = {
     "et_sim.gazebo.classic.warden": "et_sim.gazebo.isolation",
     "et_sim.gazebo.export": "et_bringup.gazebo_files",
 }
-#: For a module as it is now called, the earlier names of what it holds.
+#: For a module as it is now called: names that it no longer has, and what they are now.
+#: That is another name in the same module, or `module:name`.
 NAMES = {
     "et_design.design_warnings": {"cautions": "design_warnings"},
+    "et_design.parameter_file": {"read_parameters": "et_scenario.parameter_file:read_parameters"},
     "et_design.search.candidates": {"Rung": "Candidate", "ladder": "candidates"},
     "et_design.search.linear_run": {"Rehearsal": "LinearRun", "rehearse": "run_linear"},
     "et_report.design_summary": {"Sheet": "DesignSummary"},
     "et_report.run_warnings": {"doubts": "run_warnings"},
 }
 
+_WARNING = "{old} has moved: use {new}"
 _FORWARD = """
-import importlib, runpy, sys
+import importlib, runpy, sys, warnings
+warnings.warn({warning!r}, DeprecationWarning, stacklevel=1 if __name__ == "__main__" else 2)
 if __name__ == "__main__":
     runpy.run_module({new!r}, run_name=__name__, alter_sys=True)
 else:
-    module = sys.modules[__name__] = importlib.import_module({new!r})
-    vars(module).update({{old: getattr(module, name) for old, name in {names!r}.items()}})
+    sys.modules[__name__] = importlib.import_module({new!r})
 """
 
 
 class _Forwarder(MetaPathFinder, InspectLoader):
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        new = _present(name)
-        return ModuleSpec(name, self) if new != name and find_spec(new) else None
+        if (new := _present(name)) != name:
+            return ModuleSpec(name, self) if find_spec(new) else None
+        if name in NAMES and (spec := PathFinder.find_spec(name, path)) and spec.origin:
+            spec.loader = _LoaderOfOldNames(name, spec.origin)
+            return spec
+        return None
 
     def get_source(self, name: str) -> str:
-        return _FORWARD.format(new=_present(name), names=NAMES.get(_present(name), {}))
+        new = _present(name)
+        return _FORWARD.format(new=new, warning=_WARNING.format(old=name, new=new))
+
+
+class _LoaderOfOldNames(SourceFileLoader):
+    """Loads a module as usual, and lets it answer to the old names in `NAMES`."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        here = module.__name__
+
+        def look_up(old: str) -> Any:
+            if old not in NAMES[here]:
+                raise AttributeError(f"module {here!r} has no attribute {old!r}")
+            home, _, name = NAMES[here][old].rpartition(":")
+            warning = _WARNING.format(old=f"{here}.{old}", new=f"{home or here}.{name}")
+            warnings.warn(warning, DeprecationWarning, stacklevel=2)
+            return getattr(import_module(home or here), name)
+
+        vars(module)["__getattr__"] = look_up
 
 
 def _present(name: str) -> str:

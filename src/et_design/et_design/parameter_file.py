@@ -14,7 +14,6 @@ from et_core.parameters import (
 from et_design.result import Design
 from et_design.rounding import round_up
 from et_scenario.files import PathLike, atomic_write
-from et_scenario.parameter_file import read_parameters as read_parameters  # Its earlier home.
 
 
 def write_parameters(design: Design, path: PathLike) -> None:

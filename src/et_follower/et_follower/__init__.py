@@ -1,1 +1,3 @@
 """The follower node."""
+
+import et_core.moved  # noqa: F401

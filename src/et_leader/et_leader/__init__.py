@@ -1,1 +1,3 @@
 """The leader node."""
+
+import et_core.moved  # noqa: F401

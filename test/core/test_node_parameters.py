@@ -34,7 +34,7 @@ def test_parameters_round_trip():
         ({"sensor.type": "joint_state"}, "sensor.fields needs 2"),
         ({"command.type": "twist"}, "set sensor.type to odometry"),
         ({"command.topic": "my topic"}, "not a ROS topic"),
-        ({"format_version": 3}, "upgrade"),
+        ({"format_version": 99}, "upgrade"),
     ],
 )
 def test_a_bad_parameter_is_named(changes, cause):

@@ -34,6 +34,7 @@ def to_ros(message: Message) -> Broadcast:
         leader_u=message.leader_u,
         paused=message.paused,
         formation=message.formation,
+        silence=message.silence,
     )
 
 
@@ -53,4 +54,5 @@ def from_ros(broadcast: Broadcast) -> Message:
         leader_u=broadcast.leader_u,
         paused=broadcast.paused,
         formation=broadcast.formation,
+        silence=broadcast.silence,
     )

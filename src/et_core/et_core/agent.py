@@ -26,6 +26,7 @@ from et_core.supervisor import Mode
 _HUGE_SQUARED = HUGE**2
 _STIFFEST = 10.0
 _REPEATS = 4  # Of the word that a pause has begun or ended, a tick apart.
+_GREETINGS = 3
 _ONLY = np.zeros(1, int)
 
 
@@ -39,8 +40,11 @@ class Tick(NamedTuple):
 class Agent(ABC):
     """Turns a stream of samples into ticks, and starts afresh whenever the stream breaks."""
 
+    _group: Leaders | Followers
+
     def __init__(self, shared: Shared, robot: Robot, boot_id: int) -> None:
-        self.shared, self.robot = shared, robot
+        self.shared = shared = shared.of(robot)
+        self.robot = robot
         self._shape = (shared.outputs,)
         self._period = nanoseconds(shared.period)
         self._longest_gap = nanoseconds(shared.sensor_timeout)
@@ -51,6 +55,7 @@ class Agent(ABC):
         self._sampled_at = NEVER
         self._u = shared.safe_input
         self._said_paused, self._repeats = False, 0
+        self._greetings = 0
         follows = bool(robot.neighbours)
         limit = (
             shared.max_input
@@ -111,6 +116,9 @@ class Agent(ABC):
             self.overruns += 1
         self._due = max(self._due + self._period, stamp + self._period // 2)
         before, self.now, self.sensor_problem = self.now, stamp, None
+        if self._greetings:
+            self._greetings -= 1
+            self._group.greet(_ONLY)
         tick = self._tick(stamp, x[None], NEVER if stamp == self._started_at else before)
         self._u = tick.u
         last = self._last_said
@@ -130,6 +138,10 @@ class Agent(ABC):
         if paused != self.paused:
             self.paused, self._repeats = paused, _REPEATS
             self._pass_pause()
+
+    def greet(self) -> None:
+        """Speak afresh at the next few ticks, for a listener that has just come."""
+        self._greetings = _GREETINGS
 
     def troubles(self) -> list[str]:
         """Say what is wrong, and what to do. Too slow for a tick: ask about once a second.
@@ -207,9 +219,11 @@ class Agent(ABC):
 class LeaderAgent(Agent):
     """Observes the leader. Its ticks carry no command."""
 
+    _group: Leaders
+
     def __init__(self, shared: Shared, robot: Robot, boot_id: int) -> None:
         super().__init__(shared, robot, boot_id)
-        self._group = Leaders(shared, [robot])
+        self._group = Leaders(self.shared, [robot])
         self._no_input = np.zeros(shared.inputs)
 
     @property
@@ -254,15 +268,18 @@ class LeaderAgent(Agent):
 class FollowerAgent(Agent):
     """Follows the leader. Whatever it is given, what it commands and says is finite."""
 
+    _group: Followers
+
     def __init__(self, shared: Shared, robot: Robot, boot_id: int) -> None:
         super().__init__(shared, robot, boot_id)
+        shared = self.shared
         horizon = make_predictor(shared.predictor, shared.A, shared.B).horizon
         self.inboxes = {name: Inbox(shared, horizon) for name in robot.neighbours}
         self._links = [(np.array([k]), inbox) for k, inbox in enumerate(self.inboxes.values())]
         self._group = Followers(shared, [robot])
         # Passing news on between ticks runs the prediction backwards, which a stiff model forbids.
         stiff = np.linalg.norm(shared.A, 2) * shared.period > _STIFFEST
-        self._passes_on = ((shared.relays and shared.driven) or shared.formed) and not stiff
+        self._passes_on = ((shared.relays and shared.driven) or shared.placed) and not stiff
         self._holding = Tick(shared.safe_input, None)
         #: Set by a node in lock step, whose simulator begins only once every node is up.
         self.starts_together = False
@@ -338,7 +355,7 @@ class FollowerAgent(Agent):
         if self.starts_together and self.now == NEVER and not self.shared.starts_apart:
             group.supervisor.start_together(now)
         if group.brake and self.now != NEVER:
-            group.brake.delay = 0
+            group.brake.delay[:] = 0
         for inbox in self.inboxes.values():
             if now < self.now:  # That word is from the time that has ended.
                 inbox.last = None
@@ -390,7 +407,7 @@ class FollowerAgent(Agent):
         if self.engaged and self._group.placed and (ahead := self._group.placed.hinderers(0)):
             names = dict.fromkeys((*self.robot.neighbours, LEADER)[k] for k in ahead)
             yield f"keeps its distance: it is held back from its place by {', '.join(names)}"
-        travels = shared.positions or shared.max_jump
+        travels = shared.positions or shared.travels
         if travels and not self.slow_period:
             rates = shared.A @ self._group.x[0] + shared.B @ self._u
             speed = float(np.linalg.norm(rates[list(shared.positions) or slice(None)]))

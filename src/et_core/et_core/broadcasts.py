@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+import numpy as np
+
 from et_core.arrays import Bools, Floats, Ints
 
 #: Seconds between a node's offers to resend a broadcast that has not been acknowledged.
 REPAIR_PERIOD = 0.05
+
+_CDR_HEADER, _FIXED_BYTES = 4, 30  # The second is of the fields before `z`.
 
 
 class Reason(IntEnum):
@@ -42,6 +46,13 @@ class Broadcasts:
     paused: Bools
     formation: Floats | None = None
 
+    def sizes(self) -> Ints:
+        """Return the bytes of each broadcast as it is serialised, with CDR's own header."""
+        vectors = self.z, self.x, self.u, self.leader_x, self.leader_u
+        size = _after_list(_FIXED_BYTES, 8, *(vector.shape[1] for vector in vectors)) + 1
+        size = _after_list(size, 8, 0 if self.formation is None else self.formation.shape[1])
+        return np.full(len(self.reason), _CDR_HEADER + size + 4)
+
     def take(self, rows: Ints) -> "Broadcasts":
         return Broadcasts(
             self.stamp,
@@ -56,6 +67,14 @@ class Broadcasts:
             self.paused.take(rows),
             None if self.formation is None else self.formation.take(rows, 0),
         )
+
+
+def _after_list(at: int, size: int, *counts: int) -> int:
+    """Return where lists of so many numbers of `size` bytes end, if the first begins `at`."""
+    for count in counts:
+        at += -at % 4 + 4
+        at += (count > 0) * (-at % size) + size * count
+    return at
 
 
 #: Which robots of a group spoke at a tick, and what each said.

@@ -51,7 +51,7 @@ def check_shared(shared: Shared) -> None:
 def _check_formation(shared: Shared) -> None:
     formation = shared.formation
     if not formation:
-        if formation != NO_FORMATION or shared.max_speed or shared.max_turn_rate:
+        if formation != NO_FORMATION or shared.placed or shared.max_speed or shared.max_turn_rate:
             raise InputError("parameter 'formation.axes' is missing; `et-fleet design` writes it")
         return
     if max(formation.axes) >= shared.states or (formation.frame != FLEET) > len(formation.axes) - 1:
@@ -59,6 +59,8 @@ def _check_formation(shared: Shared) -> None:
             f"formation.axes must be states from 0 to {shared.states - 1}, and at least two in a "
             "frame that turns"
         )
+    if not shared.placed and (formation.frame != FLEET or formation.shapes or formation.separation):
+        raise InputError("parameter 'placed' must be true with a frame, shapes or a separation")
     if formation.lever and len(formation.axes) < 2:
         raise InputError("formation.lever needs two formation.axes")
     if not (formation.frame == TRAIL) * (KNOTS_AHEAD + 2) <= formation.knots <= MOST_KNOTS:
@@ -73,7 +75,9 @@ def check_robot(shared: Shared, robot: Robot) -> None:
         if not is_ros_name(name):
             raise InputError(f"{name!r} is not a ROS name: use letters, digits and underscores")
     size, given = len(shared.formation.shape_names) * shared.states, len(robot.shape_offsets)
-    if shared.formed and (given < size or given % size or (given > size and robot.name != LEADER)):
+    if (shared.placed or given) and (
+        given < size or given % size or (given > size and robot.name != LEADER)
+    ):
         raise InputError(f"parameter 'shape_offsets' has {given} numbers, but needs {size}")
     if robot.name == LEADER:
         return

@@ -1,7 +1,8 @@
 """Dataclass fields that are also node parameters, so that each is declared once."""
 
 from collections.abc import Collection
-from dataclasses import MISSING, dataclass, field
+from dataclasses import MISSING, dataclass, field, fields
+from functools import cache
 from typing import Any
 
 
@@ -22,6 +23,8 @@ class Declaration:
     choices: Collection[str] = ()
     #: The first version of the parameter file's format that has it.
     since: int = 1
+    #: For a mode that earlier releases did not state: it was on if this other setting was given.
+    implied_by: str | None = None
 
 
 def declared(kind: type, description: str, default: Any = MISSING, **details: Any) -> Any:
@@ -29,3 +32,20 @@ def declared(kind: type, description: str, default: Any = MISSING, **details: An
     return field(
         default=default, metadata={"declaration": Declaration(kind, description, **details)}
     )
+
+
+def fill_implied(settings: Any) -> None:
+    """Decide each mode that is left out, as the releases that did not state it would have."""
+    for name, other in _implied(settings.__class__):
+        if getattr(settings, name) is None:
+            object.__setattr__(settings, name, is_given(getattr(settings, other)))
+
+
+def is_given(value: Any) -> bool:
+    return (hasattr(value, "shape") and value.shape != ()) or bool(value)
+
+
+@cache
+def _implied(group: Any) -> list[tuple[str, str]]:
+    known = {each.name: each.metadata.get("declaration") for each in fields(group)}
+    return [(name, each.implied_by) for name, each in known.items() if each and each.implied_by]

@@ -1,20 +1,18 @@
 """Kinematics of mobile bases, over arrays with one robot a row.
 
 A motion is [x, y, yaw, vx, vy, wz] of the steered point, in the fleet's frame. A twist is
-[forward, left, turn rate] of the base, in its own frame. A differential drive cannot move
-sideways, but a point ahead of its axle can, so that point is the one steered.
+[forward, left, turn rate] of the base, in its own frame. What differs between the kinds of base
+is in `et_core.bases`.
 """
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from et_core.arrays import Bools, Floats
-
-if TYPE_CHECKING:
-    from et_core.interface import Interface
+from et_core.bases.mixed import Limit, make_bases
+from et_core.interface import Interface
 
 MOTION_FIELDS = ("x", "y", "yaw", "vx", "vy", "wz")
 #: What an input can be: a velocity or an acceleration, along x, along y or about the vertical.
@@ -37,10 +35,12 @@ def rotate(vectors: Floats, angles: Floats) -> Floats:
 class Bases:
     """The geometry of some mobile bases."""
 
-    def __init__(self, interfaces: Sequence["Interface"]) -> None:
+    def __init__(
+        self, interfaces: Sequence[Interface], max_speed: Limit = None, max_turn_rate: Limit = None
+    ) -> None:
         drives = [interface.drive for interface in interfaces]
-        self.differential: Bools = np.array([drive.type == "differential" for drive in drives])
-        self._lookahead = self.differential * np.array([drive.lookahead for drive in drives])
+        self.kinds = make_bases(drives, max_speed, max_turn_rate)
+        self._lookahead = self.kinds.lookahead
         self._ahead = self._lookahead[:, None] * np.array([1.0, 0, 0])
         self.origin: Floats = np.array(
             [np.zeros(3) if drive.origin is None else drive.origin for drive in drives]
@@ -74,11 +74,7 @@ class Bases:
 
     def twist(self, velocity: Floats, yaw: Floats) -> Floats:
         """Return the twist that gives the steered point a velocity [vx, vy, wz]."""
-        twist = rotate(velocity, -yaw)
-        steered = self.differential
-        twist[steered, 2] = twist[steered, 1] / self._lookahead[steered]
-        twist[steered, 1] = 0
-        return twist
+        return self.kinds.twist(rotate(velocity, -yaw))
 
 
 class Steering:
@@ -86,14 +82,12 @@ class Steering:
 
     def __init__(
         self,
-        interfaces: Sequence["Interface"],
+        interfaces: Sequence[Interface],
         period: float,
-        max_speed: float | None = None,
-        max_turn_rate: float | None = None,
+        max_speed: Limit = None,
+        max_turn_rate: Limit = None,
     ) -> None:
-        self._limited = bool(max_speed or max_turn_rate)
-        self._max_speed, self._max_turn_rate = max_speed or math.inf, max_turn_rate or math.inf
-        self._bases = Bases(interfaces)
+        self._bases = Bases(interfaces, max_speed, max_turn_rate)
         meaning = np.eye(6)[[TWIST_FIELDS.index(name) for name in interfaces[0].command.fields]]
         self._to_velocity, self._to_acceleration = meaning[:, :3], meaning[:, 3:]
         self._accelerated = meaning[:, 3:].any(axis=0)
@@ -114,9 +108,6 @@ class Steering:
         velocity = u.dot(self._to_velocity) + self._integrated
         self._integrated[~engaged] = velocity[~engaged] = 0
         twist = self._bases.twist(velocity, motion[:, 2])
-        if self._limited:
-            speeds = np.hypot(twist[:, 0], twist[:, 1]) / self._max_speed
-            excess = np.maximum(speeds, abs(twist[:, 2]) / self._max_turn_rate).clip(min=1)[:, None]
-            twist /= excess
-            self._integrated /= excess
-        return twist
+        excess = self._bases.kinds.excess(twist)[:, None]
+        self._integrated /= excess
+        return twist / excess

@@ -12,6 +12,7 @@ from et_core.coupling import Coupling, ToLeader, ToNeighbours, ToPlaces
 from et_core.laws import law_named
 from et_core.links import Links
 from et_core.observer import Observer
+from et_core.rows import OwnRows
 from et_core.schedule import Schedule
 from et_core.stamps import FOREVER, NEVER, nanoseconds
 from et_core.supervisor import Supervisor
@@ -21,7 +22,7 @@ _HEARTBEAT, _COPY = int(Reason.HEARTBEAT), int(Reason.COPY)
 
 
 class Followers:
-    """Followers with the same shared settings, one a row, that know only what they `hear`.
+    """Followers with the same protocol, one a row, that know only what they `hear`.
 
     After a `tick`, `x` (followers, n) holds their own states as they know them, `z` their
     errors as the coupling defines them, and `u` (followers, p) the inputs to apply.
@@ -33,19 +34,20 @@ class Followers:
         count, heartbeat = len(robots), nanoseconds(shared.heartbeat or None)
         self._shared = shared
         self.links = Links(robots)
-        self.supervisor = Supervisor(shared, self.links, count, shared.relays)
+        self._own = own = OwnRows(shared, robots)
+        self.supervisor = Supervisor(shared, self.links, own)
         self._law = law_named(shared.law)(shared, robots)
         coupling = ToLeader if shared.relays else ToNeighbours
         parts = shared, robots, self.links, self.supervisor
         #: With a formation, the coupling. Give it `headings` before a tick, where they are known.
-        self.placed = ToPlaces(*parts) if shared.formed else None
+        self.placed = ToPlaces(*parts) if shared.placed else None
         self._coupling: Coupling | ToPlaces = self.placed or coupling(*parts)
         self._schedule = Schedule(
             shared, robots, np.full(count, heartbeat), np.full(count, _HEARTBEAT)
         )
-        gain = shared.observer_gain
-        self._observer = None if gain is None else Observer(shared, gain, count, self.u)
-        self.brake = None if shared.brake_gain is None else Brake(shared, count)
+        self._observer = None if shared.observer_gain is None else Observer(shared, own, self.u)
+        self._most_wrong = own.numbers(lambda each: each.formation.berth / 4)[:, None]
+        self.brake = Brake(shared, own) if own.any(lambda each: each.brake_gain) else None
         self.x: Floats = np.zeros((count, shared.states))
         self.z: Floats = np.zeros((count, shared.states))
         self._held = np.zeros((count, shared.states))  # z at each one's last event.
@@ -72,7 +74,7 @@ class Followers:
             return self.act(now, y)
         x, formation = observer.update(now, y)[:, : self._shared.states], self._shared.formation
         if formation.separation:  # A blocked robot's estimate runs ahead of it, with its commands.
-            x = observer.held_near(y, list(formation.axes), formation.berth / 4)
+            x = observer.held_near(y, list(formation.axes), self._most_wrong)
         spoken = self.act(now, x)
         observer.command = self.u
         return spoken
@@ -104,6 +106,10 @@ class Followers:
         if self._observer:
             self._observer.restart(followers)
 
+    def greet(self, followers: Ints) -> None:
+        """Have these followers speak at the next tick."""
+        self._schedule.hurry(followers)
+
     def place(self, y: Floats) -> None:
         """Give samples from before the first tick, so that angles can be matched."""
         self.x = self._observer.guess(y)[:, : self._shared.states] if self._observer else y
@@ -128,7 +134,7 @@ class Followers:
 
     def _release(self, followers: Ints | Bools) -> None:
         self._held[followers] = 0
-        self.u[followers] = self._shared.safe_input
+        self.u[followers] = self._own.safe_input[followers]
 
     def _events(self, now: int) -> tuple[Bools, Ints] | None:
         """Return who has an event and each one's reason, or None if no one has."""

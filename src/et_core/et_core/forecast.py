@@ -8,6 +8,7 @@ import numpy as np
 from et_core.arrays import Bools, Floats, row_dots, sum_of_squares
 from et_core.config import Robot, Shared
 from et_core.prediction import make_predictor
+from et_core.rows import OwnRows
 from et_core.stamps import NEVER, SECOND
 
 
@@ -37,7 +38,11 @@ class Drift:
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         limits = np.array([math.inf if robot.drift is None else robot.drift for robot in robots])
         self._squared, self._least = limits**2, float(limits.min()) ** 2
-        self._n, self._metric = shared.states, shared.drift_metric
+        own, self._n = OwnRows(shared, robots), shared.states
+        self._size, self._metric = shared.states + shared.inputs, None
+        if own.any(lambda each: each.drift_metric):
+            states_alone = np.diag(np.arange(self._size) < self._n)
+            self._metric = own.matrices(lambda each: each.drift_metric, states_alone)
         self.watched = math.isfinite(self._least) and shared.feedback == "sensor"
 
     def calm(self, gaps: Floats) -> bool:
@@ -48,6 +53,8 @@ class Drift:
         if self._metric is None:
             gaps = weighted = gaps[:, : self._n]
         else:
-            weighted = gaps.dot(self._metric[: gaps.shape[1], : gaps.shape[1]])
+            if gaps.shape[1] < self._size:
+                gaps = np.concatenate([gaps, np.zeros((len(gaps), self._size - self._n))], axis=1)
+            weighted = self._metric.times(gaps)
         passed: Bools = row_dots(weighted, gaps) > self._squared
         return passed

@@ -1,12 +1,11 @@
 """How a node is wired to its robot and to the network. None of it changes the control law."""
 
-import builtins
 from dataclasses import dataclass, field
+from typing import Any
 
 from et_core.arrays import Floats
-from et_core.commands import COMMANDS, CommandType
 from et_core.declared import declared
-from et_core.sensors import READERS, Reader
+from et_core.plugins import BASES, COMMANDS, READERS
 
 #: The node that pauses and resumes a fleet, and its enclave in the security policy.
 OPERATOR = "et_fleet_operator"
@@ -37,7 +36,8 @@ class Sensor:
     fixed_frame: str = declared(str, "tf: the frame that the fleet shares.", "map", since=2)
 
     @property
-    def kind(self) -> builtins.type[Reader]:
+    def kind(self) -> Any:
+        """The subclass of `et_core.sensors.Reader`."""
         return READERS.named(self.type)
 
 
@@ -67,7 +67,8 @@ class Command:
     frame: str = declared(str, "The frame_id of a stamped command.", "base_link")
 
     @property
-    def kind(self) -> builtins.type[CommandType]:
+    def kind(self) -> Any:
+        """The subclass of `et_core.commands.CommandType`."""
         return COMMANDS.named(self.type)
 
 
@@ -75,15 +76,18 @@ class Command:
 class Drive:
     """A mobile base."""
 
-    type: str = declared(
-        str, "How the base can move.", "holonomic", choices=("holonomic", "differential")
-    )
+    type: str = declared(str, "How the base can move.", "holonomic", choices=BASES)
     lookahead: float = declared(
         float, "Metres from a differential drive's axle to the point that is steered.", 0.2, above=0
     )
     origin: Floats | None = declared(
         float, "x, y and yaw of the odometry frame in the fleet's frame.", None, shape=(3,)
     )
+
+    @property
+    def kind(self) -> Any:
+        """The subclass of `et_core.bases.Base`."""
+        return BASES.named(self.type)
 
 
 @dataclass(frozen=True, kw_only=True)

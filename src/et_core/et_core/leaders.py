@@ -11,6 +11,7 @@ from et_core.forecast import Drift, Forecast
 from et_core.formation.leading import Leading
 from et_core.laws.periodic import interval_wait
 from et_core.observer import Observer
+from et_core.rows import OwnRows
 from et_core.schedule import Schedule, leaders_heartbeat
 from et_core.stamps import FOREVER, NEVER
 
@@ -28,16 +29,14 @@ class Leaders:
         self._schedule = Schedule(shared, robots, np.minimum(intervals, heartbeat), routine)
         self._drift = Drift(shared, robots)
         self._observer = None
-        if shared.leader_gain is not None:
-            self._observer = Observer(shared, shared.leader_gain, count, None)
-        elif shared.observer_gain is not None:
-            no_input = np.zeros((count, shared.inputs))
-            self._observer = Observer(shared, shared.observer_gain, count, no_input)
+        if shared.driven or shared.observer_gain is not None:
+            known_input = None if shared.driven else np.zeros((count, shared.inputs))
+            self._observer = Observer(shared, OwnRows(shared, robots), known_input)
         self._expected = Forecast(shared, count)
         self._measured_at = np.full(count, NEVER)
         self._running = np.ones(count, bool)
         self._paused = np.zeros(count, bool)
-        self.leading = Leading(shared, robots) if shared.formed else None
+        self.leading = Leading(shared, robots) if shared.placed else None
         self.set_running(np.arange(count), True)
 
     def set_running(self, leaders: Ints, running: bool) -> None:
@@ -51,6 +50,10 @@ class Leaders:
         """Have these leaders hold their fleets, or let them go on, from the next tick."""
         self._paused[leaders] = paused
         self._schedule.set(leaders[self._schedule.due[leaders] != NEVER], NEVER, Reason.STATUS)
+
+    def greet(self, leaders: Ints) -> None:
+        """Have these leaders speak at the next tick."""
+        self._schedule.hurry(leaders)
 
     def tick(self, now: int, y: Floats, headings: Floats | None = None) -> Spoken | None:
         """Act on the samples `y` (leaders, m) of `now`. Returns what to broadcast."""
@@ -96,7 +99,7 @@ class Leaders:
             z=np.zeros(x.shape),
             x=x,
             u=u,
-            leader_x=x if shared.relays or shared.formed else x[:, :0],
+            leader_x=x if shared.relays or shared.placed else x[:, :0],
             leader_u=u if shared.driven else u[:, :0],
             paused=paused,
             formation=self.leading.tell(who, rows) if self.leading else None,

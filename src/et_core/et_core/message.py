@@ -33,6 +33,8 @@ class Message:
     leader_u: Sequence[float] = ()
     paused: bool = False
     formation: Sequence[float] = ()
+    #: Seconds within which the sender will speak again, if that is longer than its heartbeat.
+    silence: float = 0.0
 
     @classmethod
     def of(cls, said: Broadcasts, boot_id: int, sequence: int, model: int) -> "Message":
@@ -90,7 +92,7 @@ class Message:
             n,
             n,
             p,
-            n * (shared.relays or shared.formed),
+            n * (shared.relays or shared.placed),
             p * shared.driven,
         ):
             return "its vectors have the wrong sizes"
@@ -101,11 +103,11 @@ class Message:
             return "its stamps are impossible"
         if not 0 <= self.reason < len(Reason):
             return "its reason is unknown"
-        return self._formation_fault(shared) if shared.formed or self.formation else None
+        return self._formation_fault(shared) if shared.placed or self.formation else None
 
     def _formation_fault(self, shared: Shared) -> str | None:
         formation, place = shared.formation, shared.states + shared.inputs
-        if not formation or len(self.formation) != place + guide.guide_size(formation):
+        if not shared.placed or len(self.formation) != place + guide.guide_size(formation):
             return "its formation has the wrong size"
         if not all(abs(value) < _FAR for value in (*self.formation, *self.x, *self.leader_x)):
             return "its numbers are not finite, or are absurdly large"

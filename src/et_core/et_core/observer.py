@@ -1,12 +1,15 @@
 """Estimates of robots' own states, from a sensor that is noisy or sees only a part."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from et_core.arrays import Floats, Ints
 from et_core.config import Shared
 from et_core.forecast import Forecast
+from et_core.own import Own
+from et_core.rows import OwnRows
 
 
 def lagged(lag: float, seconds: float) -> tuple[float, float]:
@@ -21,17 +24,24 @@ class Observer:
     """A filter with a constant gain, over rows [x, a], where a is the input that really acts.
 
     With a `command`, a follows that through the actuator's lag. With none, as on a driven leader,
-    a is taken to be constant, and `gain` has rows that correct it too.
+    a is taken to be constant, and `leader_gain` has rows that correct it too.
     """
 
-    def __init__(self, shared: Shared, gain: Floats, count: int, command: Floats | None) -> None:
-        n, p = shared.B.shape
+    def __init__(self, shared: Shared, own: OwnRows, command: Floats | None) -> None:
+        (n, p), count = shared.B.shape, len(own.safe_input)
         C = np.eye(n) if shared.C is None else shared.C
-        self._n, self._lag = n, shared.actuator_lag
+
+        def gain(each: Own) -> Floats:
+            given = each.leader_gain if command is None else each.observer_gain
+            assert given is not None
+            return np.vstack([given, np.zeros((n + p - len(given), len(C)))])
+
+        self._n, self._gain = n, own.matrices(gain)
+        lags = own.numbers(lambda each: each.actuator_lag)
+        self._lags, self._lag_of = np.unique(lags, return_inverse=True)
         self._estimate = Forecast(shared, count)
         self._output = np.pad(C.T, ((0, p), (0, 0)))
         self._inverse = np.linalg.pinv(self._output)
-        self._gain = np.pad(gain, ((0, n + p - len(gain)), (0, 0))).T
         self._starting: Ints | None = np.arange(count)
         #: What the robots have been told to do since the last sample.
         self.command = command
@@ -45,11 +55,11 @@ class Observer:
         rows: Floats = y.dot(self._inverse)
         return rows
 
-    def held_near(self, y: Floats, axes: list[int], most: float) -> Floats:
+    def held_near(self, y: Floats, axes: list[int], most: Floats) -> Floats:
         """Return the states, with these axes moved to within `most` of the samples `y`."""
         x = self.rows[:, : self._n].copy()
         wrong = self.guess(y - self.rows.dot(self._output))[:, axes]
-        x[:, axes] += wrong - wrong.clip(-most, most)
+        x[:, axes] += wrong - np.minimum(np.maximum(wrong, -most), most)
         return x
 
     def restart(self, robots: Ints) -> None:
@@ -62,13 +72,20 @@ class Observer:
         if command is None or not (seconds := estimate.seconds_to(now)):
             estimate.advance(now)
         else:
-            mean, left = lagged(self._lag, seconds)
+            mean, left = self._lagged(seconds)
             shortfall = estimate.rows[:, n:] - command
             estimate.rows[:, n:] = command + mean * shortfall
             estimate.advance(now)
             estimate.rows[:, n:] += (left - mean) * shortfall
         rows = estimate.rows
-        rows += (y - rows.dot(self._output)).dot(self._gain)
+        rows += self._gain.times(y - rows.dot(self._output))
         if self._starting is not None:
             rows[self._starting], self._starting = self.guess(y[self._starting]), None
         return rows
+
+    def _lagged(self, seconds: float) -> Any:
+        """`lagged` for each robot: two numbers, or two columns if their lags differ."""
+        if len(self._lags) == 1:
+            return lagged(self._lags.item(), seconds)
+        parts = np.array([lagged(lag, seconds) for lag in self._lags.tolist()])
+        return parts.take(self._lag_of, 0).T[:, :, None]

@@ -46,7 +46,7 @@ class Pace:
         if period > shared.sensor_timeout:
             return False
         n, p = shared.B.shape
-        margin = _TRAVELLING_MARGIN if shared.max_jump else _MARGIN
+        margin = _TRAVELLING_MARGIN if shared.travels else _MARGIN
         with np.errstate(all="ignore"):
             step = Linear(shared.A, shared.B).flow(np.eye(n + p), margin * period)[:, :n].T
             loop = step[:, :n] + self._pull * step[:, n:] @ shared.K

@@ -3,20 +3,22 @@
 import difflib
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import MISSING, dataclass, fields, is_dataclass
+from dataclasses import MISSING, Field, dataclass, fields, is_dataclass, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from et_core.checks import check_interface, check_robot, check_shared
-from et_core.config import Robot, Shared
-from et_core.declared import Declaration
+from et_core.config import LEADER, FleetConfig, Robot, Shared
+from et_core.declared import Declaration, is_given
 from et_core.errors import InputError
-from et_core.interface import Interface
+from et_core.formation.settings import Geometry
+from et_core.interface import Drive, Interface
+from et_core.protocol import Protocol
 
 #: The newest that is read. A file gets the oldest version that has all its parameters.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _HEADER = {
     "format_version": Declaration(int, "Version of the parameter file's format.", minimum=1),
@@ -53,9 +55,10 @@ def to_parameters(config: NodeConfig) -> dict[str, Any]:
         "states": config.shared.states,
         "inputs": config.shared.inputs,
     }
-    if config.shared.C is not None:
-        values["outputs"] = config.shared.outputs
-    for group in (config.robot, config.shared, config.interface):
+    shared = config.shared.of(config.robot)
+    if shared.C is not None:
+        values["outputs"] = shared.outputs
+    for group in (config.robot, shared, config.interface):
         values.update(_flatten(group, ""))
     values["format_version"] = max(declarations()[name][0].since for name in values)
     return values
@@ -79,12 +82,40 @@ def from_parameters(values: Mapping[str, Any]) -> NodeConfig:
         config.shared.C is not None or sizes["m"] != sizes["n"]
     ):
         raise InputError("parameter 'observer_gain' is missing; a sensor that gives Cx needs it")
+    if config.shared.driven and config.robot.name == LEADER and config.shared.leader_gain is None:
+        raise InputError("parameter 'leader_gain' is missing; a driven leader needs it")
     if any(index >= sizes["n"] for index in config.shared.positions):
         raise InputError(f"positions must be states from 0 to {sizes['n'] - 1}")
     check_shared(config.shared)
     check_robot(config.shared, config.robot)
     check_interface(config.interface, config.shared.outputs, config.shared.inputs)
-    return config
+    return replace(config, robot=replace(config.robot, drive=steered_base(config.interface)))
+
+
+def steered_base(interface: Interface) -> Drive | None:
+    """Return `Robot.drive`: the base, if the sensor says which way it faces."""
+    return interface.drive if interface.sensor.kind.locates else None
+
+
+def fleet_of(nodes: Mapping[str, NodeConfig]) -> FleetConfig:
+    """Join nodes into a fleet, in the order given. Raises `InputError` if they cannot be one."""
+    if LEADER not in nodes:
+        raise InputError(f"there are no parameters for the robot {LEADER}")
+    shared, followers = nodes[LEADER].shared, []
+    usual = dict(_flatten(shared, ""))
+    agreed = [each.name for each in fields(Protocol)]
+    agreed += [f"formation.{each.name}" for each in fields(Geometry)]
+    for name, node in nodes.items():
+        values = dict(_flatten(node.shared, ""))
+        for key in agreed:
+            if values.get(key) != usual.get(key):
+                raise InputError(
+                    f"{name} and {LEADER} differ in the parameter '{key}', which must be the same "
+                    "on all robots: design the fleet again"
+                )
+        if name != LEADER:
+            followers.append(replace(node.robot, own=None if values == usual else node.shared))
+    return FleetConfig(shared, nodes[LEADER].robot, tuple(followers))
 
 
 def misspelling_of(name: str) -> str | None:
@@ -92,8 +123,13 @@ def misspelling_of(name: str) -> str | None:
     return next(iter(difflib.get_close_matches(name, declarations(), n=1, cutoff=0.8)), None)
 
 
+def _members(group: Any) -> list[Field[Any]]:
+    """The fields that are parameters, or groups of them."""
+    return [m for m in fields(group) if "declaration" in m.metadata or is_dataclass(m.type)]
+
+
 def _declarations(group: Any, prefix: str) -> Iterator[tuple[str, tuple[Declaration, Any]]]:
-    for member in fields(group):
+    for member in _members(group):
         if is_dataclass(member.type):
             yield from _declarations(member.type, f"{prefix}{member.name}.")
         else:
@@ -101,7 +137,7 @@ def _declarations(group: Any, prefix: str) -> Iterator[tuple[str, tuple[Declarat
 
 
 def _flatten(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
-    for member in fields(group):
+    for member in _members(group):
         name, value = prefix + member.name, getattr(group, member.name)
         if is_dataclass(value):
             yield from _flatten(value, f"{name}.")
@@ -112,13 +148,15 @@ def _flatten(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
             else:
                 flat = [declaration.kind(entry) for entry in np.ravel(value)]
             needless = declaration.since > 1 and flat == member.default
+            if declaration.implied_by:
+                needless = not (flat or is_given(getattr(group, declaration.implied_by)))
             if flat not in ("", []) and not needless:
                 yield name, flat
 
 
 def _build(group: Any, prefix: str, values: Mapping[str, Any], sizes: dict[str | int, int]) -> Any:
     members = {}
-    for member in fields(group):
+    for member in _members(group):
         name = prefix + member.name
         if is_dataclass(member.type):
             members[member.name] = _build(member.type, f"{name}.", values, sizes)

@@ -7,7 +7,7 @@ import numpy as np
 from et_core.arrays import Bools, Ints
 from et_core.broadcasts import Reason
 from et_core.config import Robot, Shared
-from et_core.stamps import FOREVER, nanoseconds
+from et_core.stamps import FOREVER, NEVER, nanoseconds
 
 _COPY, _RELAY, _HEARTBEAT = int(Reason.COPY), int(Reason.RELAY), int(Reason.HEARTBEAT)
 # Followers pass the leader's heartbeat on, which does for their own if it comes a little early.
@@ -39,6 +39,10 @@ class Schedule:
     def set(self, who: Ints | Bools, when: int, reason: Reason) -> None:
         self.due[who], self.reason[who] = when, reason
         self.next = int(self.due.min())
+
+    def hurry(self, who: Ints) -> None:
+        """Bring the next broadcast of these robots forward to the next tick, as a fresh one."""
+        self.set(who[self.due[who] != NEVER], NEVER + 1, Reason.HEARTBEAT)
 
     def spoke(self, who: Ints, now: int, reasons: Ints, leader_stamps: Ints) -> None:
         due, reason = now + self._waits.take(who), self._routine.take(who)

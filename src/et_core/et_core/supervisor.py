@@ -7,9 +7,10 @@ import numpy as np
 
 from et_core.arrays import Bools, Ints
 from et_core.broadcasts import Broadcasts
-from et_core.config import Shared
 from et_core.links import Links
-from et_core.stamps import FOREVER, NEVER, nanoseconds
+from et_core.protocol import Protocol
+from et_core.rows import OwnRows
+from et_core.stamps import FOREVER, NEVER
 
 
 class Mode(IntEnum):
@@ -42,15 +43,16 @@ class Supervisor:
     be younger than `leader_timeout`.
     """
 
-    def __init__(self, shared: Shared, links: Links, count: int, relays: bool) -> None:
-        self._links = links
-        self._relays, self._formed = relays, shared.formed
+    def __init__(self, protocol: Protocol, links: Links, own: OwnRows) -> None:
+        self._links, count = links, len(own.safe_input)
+        self._relays, self._placed = protocol.relays, protocol.placed
         # Whether it matters which link has the freshest leader data.
-        self._chooses = relays or shared.driven or shared.formed
-        self._neighbour_timeout = nanoseconds(shared.neighbour_timeout)
-        self._leader_timeout = nanoseconds(shared.leader_timeout)
+        self._chooses = protocol.relays or protocol.driven or protocol.placed
+        self._neighbour_timeout = own.durations(lambda each: each.neighbour_timeout)
+        self._link_timeout = self._neighbour_timeout[links.listener]
+        self._leader_timeout = own.durations(lambda each: each.leader_timeout)
         # Staying safe for a moment keeps a cut-off cycle from re-engaging on its own echo.
-        self._hold_down = nanoseconds(shared.sensor_timeout)
+        self._hold_down = own.durations(lambda each: each.sensor_timeout)
         self._started_at = np.full(count, NEVER)
         self._held_until = np.full(count, NEVER)
         self.running: Bools = np.ones(count, bool)
@@ -87,7 +89,7 @@ class Supervisor:
         Its word counts as having crossed the graph by `now`, the first tick. So coupled followers
         all engage at the next, as in the paper, and not one hop after another.
         """
-        if not (self._relays or self._formed):
+        if not (self._relays or self._placed):
             self._met_at[followers] = now
 
     def hold(self, followers: Ints, held: bool) -> None:
@@ -114,7 +116,7 @@ class Supervisor:
         started = self.running & (self._started_at == NEVER)
         self._started_at[started] = now
         heard = links.stamp != NEVER
-        link_deadline = links.stamp + self._neighbour_timeout
+        link_deadline = links.stamp + self._link_timeout
         self.usable = heard & (now <= link_deadline) & ~links.cut_off
         if self._relays:
             self.usable &= links.leader_stamp != NEVER
@@ -131,7 +133,7 @@ class Supervisor:
         engaged &= (now <= leader_deadline) & (now > self._held_until)
 
         lost = self.engaged & ~engaged & ~holding
-        self._held_until[lost] = now + self._hold_down
+        self._held_until[lost] = now + self._hold_down[lost]
         missing = links.any(~self.usable & (heard | overdue[links.listener]))
         self.mode[lost | (self.mode == Mode.PAUSED)] = Mode.SAFE
         self.mode[holding] = Mode.PAUSED

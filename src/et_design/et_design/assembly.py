@@ -5,6 +5,7 @@ import numpy as np
 from et_core.arrays import Floats
 from et_core.checks import check_robot, check_shared
 from et_core.config import LEADER, FleetConfig, Robot, Shared, Trigger
+from et_core.parameters import steered_base
 from et_design.formation.settings import shape_offsets, shared_formation
 from et_design.values import Draft, feedforward, heartbeat
 
@@ -35,6 +36,7 @@ def assemble(draft: Draft) -> FleetConfig:
             copies=copies,
             shape_offsets=shapes[name],
             trigger=trigger,
+            drive=steered_base(draft.scenario.interfaces[name]),
         )
         for name, held, trigger in zip(
             graph.followers, feedforward(draft.scenario), triggers(draft), strict=True
@@ -92,6 +94,8 @@ def shared_settings(draft: Draft) -> Shared:
         sensor_timeout=controller.sensor_timeout
         or max(_SENSOR_TIMEOUT, _MISSED_SAMPLES * controller.period),
         max_skew=controller.max_skew or _MAX_SKEW,
+        placed=bool(scenario.formation_keys),
+        travels=scenario.travels,
         **shared_formation(scenario, controller),
     )
 

@@ -48,7 +48,9 @@ def with_observers(fleet: FleetConfig, draft: Draft) -> FleetConfig:
         A = np.pad(np.hstack([plant.A, plant.B]), ((0, shared.inputs), (0, 0)))
         rate = controller.estimator_rate or rate
         gain = _filter_gain(scenario, A, np.eye(len(A))[:, n:], shared.period, rate)
-        shared = replace(shared, leader_gain=gain, input_timeout=_input_timeout(draft, fleet))
+        shared = replace(
+            shared, driven=True, leader_gain=gain, input_timeout=_input_timeout(draft, fleet)
+        )
     return replace(fleet, shared=shared)
 
 

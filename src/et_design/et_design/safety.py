@@ -31,7 +31,7 @@ def with_safety(fleet: FleetConfig, scenario: Scenario) -> FleetConfig:
         **_timeouts(fleet, scenario, network),
     }
     settings["starts_apart"] = scenario.world.starts_apart
-    if scenario.max_error or settings.get("max_jump") or 2 * scenario.world.delay > shared.max_skew:
+    if scenario.max_error or scenario.travels or 2 * scenario.world.delay > shared.max_skew:
         settings["delay"] = scenario.world.delay
     return replace(fleet, shared=replace(shared, **settings))
 
@@ -108,7 +108,7 @@ def _decay(A: Floats, B: Floats, K: Floats, period: float, lag: float) -> float:
 def _jumps(shared: Shared, scenario: Scenario) -> dict[str, Any]:
     plant, world, sensor = scenario.plant, scenario.world, scenario.interfaces[LEADER].sensor
     size = scenario.controller.max_jump
-    if size == 0 or (size is None and not (sensor.kind.locates or scenario.driven)):
+    if size == 0 or (size is None and not scenario.travels):
         return {}
     C = np.eye(shared.states) if plant.C is None else plant.C
     places = ~np.delete(C, plant.position_states, axis=1).any(axis=1)

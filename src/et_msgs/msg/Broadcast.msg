@@ -40,3 +40,6 @@ bool paused
 # Empty unless the fleet has a frame, shapes, a separation or limits: the sender's place [x, u] at
 # `stamp`, and then the shape, the frame's motion and the trail, as in et_core.formation.guide.
 float64[] formation
+# Seconds within which the sender will speak again, if that is longer than its heartbeat, as it is
+# in a fleet at rest. Otherwise 0.
+float32 silence

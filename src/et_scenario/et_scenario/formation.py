@@ -174,5 +174,6 @@ def _state_names(scenario: Scenario) -> list[str]:
 
 def _lever(scenario: Scenario) -> float:
     interface = scenario.interfaces[LEADER]
-    wheeled = interface.sensor.kind.locates and interface.drive.type == "differential"
-    return interface.drive.lookahead if wheeled and len(axes_of(scenario)) > 1 else 0.0
+    if not interface.sensor.kind.locates or len(axes_of(scenario)) < 2:
+        return 0.0
+    return float(interface.drive.kind.steered_point(interface.drive))

@@ -330,6 +330,11 @@ class Scenario:
         return bool(marked or (self.max_error and simulation.leader_input is not None))
 
     @property
+    def travels(self) -> bool:
+        """Whether the robots drive or fly about, so that they can meet."""
+        return bool(self.driven or self.interfaces[LEADER].sensor.kind.locates)
+
+    @property
     def repair_period(self) -> float:
         """Seconds between the middleware's attempts to resend a lost broadcast; 0 for none."""
         if self.world.repair is not None:

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from et_core.arrays import Floats, Ints
-from et_core.config import FleetConfig, Shared
+from et_core.config import FleetConfig, Robot
 from et_core.errors import InputError
+from et_core.formation.settings import Geometry
 from et_core.interface import Interface
+from et_core.laws import law_named
+from et_core.protocol import Protocol as FleetProtocol
 from et_core.stamps import SECOND, nanoseconds
 from et_scenario.model import Scenario
 
@@ -55,6 +58,14 @@ class Batch:
         #: For each row, its fleet.
         self.fleet_of: Ints = np.r_[: self.fleets, np.repeat(np.arange(self.fleets), sizes)]
         self.initial_states = self.gather(lambda design: design.scenario.simulation.initial_states)
+        fleets = [design.fleet for design in designs]
+        #: The robots, each with the gains and limits of its own fleet.
+        self.leaders = [self._owning(fleet.leader, fleet) for fleet in fleets]
+        self.followers = [self._owning(r, fleet) for fleet in fleets for r in fleet.followers]
+
+    def _owning(self, robot: Robot, fleet: FleetConfig) -> Robot:
+        alike = robot.own or fleet.shared is self.shared
+        return robot if alike else replace(robot, own=fleet.shared)
 
     @property
     def interfaces(self) -> list[Interface]:
@@ -75,12 +86,19 @@ class Batch:
 
 
 def batch_key(design: Setup) -> Hashable:
-    """Return what must be equal for fleets to be stepped together."""
-    shared = [getattr(design.fleet.shared, member.name) for member in fields(Shared)]
-    simulation = design.scenario.simulation
+    """Return what must be equal for fleets to be stepped together. Gains and limits need not."""
+    shared, simulation = design.fleet.shared, design.scenario.simulation
+    same = [
+        getattr(shared, each.name) for each in fields(FleetProtocol) if each.name != "formation"
+    ]
+    same += [getattr(shared.formation, each.name) for each in fields(Geometry)]
+    same += [shared.C, shared.observer_gain is None]
+    same += [bool(shared.formation.separation), shared.formation.stride is None]
+    if shared.feedback == "model" or not law_named(shared.law).own_gains:
+        same += [shared.K, shared.Y, shared.Q]
     wiring = design.scenario.interfaces[design.fleet.leader.name]
     return (
-        tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in shared),
+        tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in same),
         design.scenario.plant.positions,
         (simulation.dynamics, simulation.duration, simulation.actuator_timeout),
         (wiring.sensor.fields, wiring.command.fields),

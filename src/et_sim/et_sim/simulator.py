@@ -25,12 +25,11 @@ class Simulator:
 
     def __init__(self, batch: Batch, samples: int = SAMPLES) -> None:
         self._batch = batch
-        fleets = [design.fleet for design in batch.designs]
-        self._leaders = Leaders(batch.shared, [fleet.leader for fleet in fleets])
+        self._leaders = Leaders(batch.shared, batch.leaders)
         self._radio: Radio[Broadcasts] = Radio(batch)
         self._follower_rows = slice(batch.fleets, None)
         self._all_running = True
-        self.followers = Followers(batch.shared, [f for fleet in fleets for f in fleet.followers])
+        self.followers = Followers(batch.shared, batch.followers)
         apart = np.array([design.scenario.world.starts_apart for design in batch.designs])
         together = np.flatnonzero(~apart[batch.fleet_of[self._follower_rows]])
         self.followers.supervisor.start_together(0, together)
@@ -103,8 +102,8 @@ def simulate(
 def simulate_many(designs: Iterable[Setup], samples: int = SAMPLES) -> list[Trace]:
     """Run a sweep, and return its traces in the order given.
 
-    Fleets with the same model, gain, law, timing and duration are stepped together, which is
-    many times faster. Their graphs, thresholds, worlds, seeds and initial states may differ.
+    Fleets with the same model, law, timing and duration are stepped together, which is many
+    times faster. Their gains, limits, graphs, thresholds, worlds, seeds and starts may differ.
 
     >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
     >>> design = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))

@@ -55,7 +55,7 @@ class World:
     @property
     def headings(self) -> Floats | None:
         """Which way each robot faces, if its sensor would say so and the formation asks."""
-        if not self._batch.shared.formed:
+        if not self._batch.shared.formation:
             return None
         return self._plant.headings if self._yaw is None else self._plant.state[:, self._yaw]
 

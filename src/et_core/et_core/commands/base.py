@@ -1,14 +1,12 @@
 """What a command type declares."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
+from et_core.agent import FollowerAgent
 from et_core.arrays import Floats
-
-if TYPE_CHECKING:
-    from et_core.agent import FollowerAgent
-    from et_core.interface import Interface
-    from et_core.sensors import Reader
+from et_core.interface import Interface
+from et_core.sensors import Reader
 
 
 class CommandType:
@@ -26,11 +24,11 @@ class CommandType:
     #: Whether the same u always gives the same message, which then need not be encoded again.
     repeats: ClassVar[bool] = False
 
-    def __init__(self, interface: "Interface", agent: "FollowerAgent", reader: "Reader") -> None:
+    def __init__(self, interface: Interface, agent: FollowerAgent, reader: Reader) -> None:
         self.interface, self.agent, self.reader = interface, agent, reader
 
     @classmethod
-    def check(cls, interface: "Interface", inputs: int) -> None:
+    def check(cls, interface: Interface, inputs: int) -> None:
         """Raise `InputError` unless these settings can carry so many inputs."""
 
     @classmethod
@@ -43,6 +41,6 @@ class CommandType:
         raise NotImplementedError
 
     @staticmethod
-    def read(message: Any, interface: "Interface") -> Sequence[float]:
+    def read(message: Any, interface: Interface) -> Sequence[float]:
         """For simulators and reports: return u, or the twist of a type that `steers`."""
         raise NotImplementedError

@@ -1,14 +1,12 @@
 """Commands that are the input u itself, times `command.scale`."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from et_core.arrays import Floats
 from et_core.commands.base import CommandType
 from et_core.errors import InputError
-
-if TYPE_CHECKING:
-    from et_core.interface import Interface
+from et_core.interface import Interface
 
 
 class Float64MultiArray(CommandType):
@@ -20,7 +18,7 @@ class Float64MultiArray(CommandType):
         message.data = (u if scale == 1 else scale * u).tolist()
 
     @staticmethod
-    def read(message: Any, interface: "Interface") -> Sequence[float]:
+    def read(message: Any, interface: Interface) -> Sequence[float]:
         return [value / interface.command.scale for value in message.data]
 
 
@@ -29,7 +27,7 @@ class Float64(CommandType):
     repeats = True
 
     @classmethod
-    def check(cls, interface: "Interface", inputs: int) -> None:
+    def check(cls, interface: Interface, inputs: int) -> None:
         if inputs != 1:
             raise InputError(f"command.type float64 carries one input, not {inputs}")
 
@@ -37,5 +35,5 @@ class Float64(CommandType):
         message.data = self.interface.command.scale * u.item()
 
     @staticmethod
-    def read(message: Any, interface: "Interface") -> Sequence[float]:
+    def read(message: Any, interface: Interface) -> Sequence[float]:
         return (message.data / interface.command.scale,)

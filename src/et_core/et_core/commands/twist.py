@@ -1,20 +1,18 @@
 """Commands that steer a mobile base."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from et_core.agent import FollowerAgent
 from et_core.arrays import Floats
 from et_core.commands.base import CommandType
 from et_core.drive import TWIST_FIELDS, Steering
 from et_core.errors import InputError
 from et_core.fields import check_fields
-
-if TYPE_CHECKING:
-    from et_core.agent import FollowerAgent
-    from et_core.interface import Interface
-    from et_core.sensors import Reader
+from et_core.interface import Interface
+from et_core.sensors import Reader
 
 
 class Twist(CommandType):
@@ -22,7 +20,7 @@ class Twist(CommandType):
     topic = "cmd_vel"
     steers = True
 
-    def __init__(self, interface: "Interface", agent: "FollowerAgent", reader: "Reader") -> None:
+    def __init__(self, interface: Interface, agent: FollowerAgent, reader: Reader) -> None:
         super().__init__(interface, agent, reader)
         shared = agent.shared
         self._steering = Steering(
@@ -30,7 +28,7 @@ class Twist(CommandType):
         )
 
     @classmethod
-    def check(cls, interface: "Interface", inputs: int) -> None:
+    def check(cls, interface: Interface, inputs: int) -> None:
         fields = interface.command.fields
         if not interface.sensor.kind.locates:
             raise InputError(
@@ -43,20 +41,15 @@ class Twist(CommandType):
             raise InputError(
                 "command.fields gives both a velocity and an acceleration for one axis"
             )
-        if interface.drive.type == "differential" and 2 in axes:
-            raise InputError(
-                "command.fields: a differential drive spends its turn rate on steering, "
-                "so wz and az cannot be inputs"
-            )
+        interface.drive.kind.check(interface)
 
     def write(self, message: Any, u: Floats) -> None:
         agent, motion = self.agent, self.reader.motion
-        driving = agent.driving if agent.shared.formed else agent.engaged
-        twist = self._steering.twists(u[None], motion, np.array([driving]), agent.slow_period)
+        twist = self._steering.twists(u[None], motion, np.array([agent.driving]), agent.slow_period)
         message.linear.x, message.linear.y, message.angular.z = twist[0].tolist()
 
     @staticmethod
-    def read(message: Any, interface: "Interface") -> Sequence[float]:
+    def read(message: Any, interface: Interface) -> Sequence[float]:
         return message.linear.x, message.linear.y, message.angular.z
 
 
@@ -67,5 +60,5 @@ class TwistStamped(Twist):
         super().write(message.twist, u)
 
     @staticmethod
-    def read(message: Any, interface: "Interface") -> Sequence[float]:
+    def read(message: Any, interface: Interface) -> Sequence[float]:
         return Twist.read(message.twist, interface)

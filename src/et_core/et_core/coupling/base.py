@@ -12,7 +12,8 @@ from et_core.broadcasts import Broadcasts
 from et_core.config import Robot, Shared
 from et_core.forecast import Forecast
 from et_core.links import Links
-from et_core.stamps import FOREVER, SECOND, nanoseconds
+from et_core.rows import OwnRows
+from et_core.stamps import FOREVER, SECOND
 from et_core.supervisor import Supervisor
 
 
@@ -29,12 +30,14 @@ class Coupling(ABC):
         self._links, self._supervisor = links, supervisor
         self._offset = stacked(((robot.offset, 1) for robot in robots), shared.states)
         self._holding = stacked(((robot.feedforward, 1) for robot in robots), shared.inputs)
-        self._gain = -shared.K.T
-        self._input_timeout = nanoseconds(shared.input_timeout)
+        self._own = own = OwnRows(shared, robots)
+        self._gain = own.matrices(lambda each: -each.K)
+        self._inputs_expire = own.any(lambda each: each.input_timeout)
+        self._input_timeout = own.durations(lambda each: each.input_timeout)[links.listener]
         #: First a row for what each link tells of, then what listeners predict for each follower.
         self.forecast = Forecast(shared, links.count + len(robots))
         #: (followers, p) each: the input to apply, and the leader's as each follower knows it.
-        self.u: Floats = np.tile(shared.safe_input, (len(robots), 1))
+        self.u: Floats = own.safe_input.copy()
         self.leader_u: Floats = np.zeros_like(self.u)
 
     def hear(self, links: Ints, heard: Broadcasts, x: Floats) -> None:
@@ -45,7 +48,7 @@ class Coupling(ABC):
         self._links.note(links, heard)
         rows = self._told(heard)
         if age := (forecast.time - heard.stamp) / SECOND:
-            if self._shared.input_timeout:
+            if self._inputs_expire:
                 rows[self._expiry().take(links) < forecast.time, self._n :] = 0
             rows = forecast.predictor.flow(rows, age)
         rows = self._believed(links, heard, age, rows)
@@ -58,7 +61,7 @@ class Coupling(ABC):
         """Follow a review by the supervisor. Returns the time at which to do so again."""
         heard = self.forecast.rows[: self._links.count]
         heard[~self._supervisor.usable] = 0  # Or it could grow without bound.
-        if not self._shared.input_timeout:
+        if not self._inputs_expire:
             return FOREVER
         # A held input would carry a prediction away for ever.
         expiry = self._expiry()

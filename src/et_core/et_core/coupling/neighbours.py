@@ -86,7 +86,7 @@ class ToNeighbours(Coupling):
             self._used_leader_u[who] = self.leader_u[who]
             self._note_outdated()
             forward += self.leader_u[who]
-        self.u[who] = self._shared.saturate(z.dot(self._gain) + forward)
+        self.u[who] = self._own.saturate(self._gain.times(z, who) + forward, who)
 
     def tell(self, who: Ints, x: Floats, z: Floats) -> Floats:
         self.forecast.rows[self._links.count + who] = np.hstack([x, self.u.take(who, 0)])
@@ -119,7 +119,9 @@ class ToNeighbours(Coupling):
         if not self._open_loop:
             return rows
         # The paper's Section 5: after the handshake, z only says which input took over.
-        u = self._shared.saturate(heard.z.dot(self._gain) + self._link_holding.take(links, 0))
+        who = self._links.listener.take(links)
+        wanted = self._gain.times(heard.z, who) + self._link_holding.take(links, 0)
+        u = self._own.saturate(wanted, who)
         forecast = self.forecast
         switched = forecast.predictor.switch_input(forecast.rows.take(links, 0), u, age)
         introducing = (heard.reason <= Reason.ENGAGE) | ~self._supervisor.usable.take(links)

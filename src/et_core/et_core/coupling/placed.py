@@ -18,7 +18,8 @@ from et_core.formation.governor import Governor, Scene
 from et_core.formation.places import Places
 from et_core.formation.settings import FLEET
 from et_core.links import Links
-from et_core.stamps import FOREVER, NEVER, SECOND, nanoseconds
+from et_core.rows import OwnRows
+from et_core.stamps import FOREVER, NEVER, SECOND
 from et_core.supervisor import Supervisor
 
 _HEARTBEATS_BELIEVED = 2  # Of a guide's acceleration, where there is no `input_timeout`.
@@ -38,29 +39,37 @@ class ToPlaces:
     ) -> None:
         self._shared, self._n, count = shared, shared.states, len(robots)
         self._links, self._supervisor, formation = links, supervisor, shared.formation
-        plain = replace(shared, max_input=None, safe_command=None, leader_gain=None)
+        self._own = own = OwnRows(shared, robots)
+        plain = replace(shared, driven=False)
+        free = {
+            each: replace(each, max_input=None, safe_command=None)
+            for each in {robot.own or shared for robot in robots}
+        }
         centred = [
-            replace(r, offset=None, neighbour_offsets=None, feedforward=None) for r in robots
+            replace(
+                r, offset=None, neighbour_offsets=None, feedforward=None, own=free[r.own or shared]
+            )
+            for r in robots
         ]
         kind = ToLeader if shared.relays else ToNeighbours
         self._inner: Coupling = kind(plain, centred, links, supervisor)
         offsets = np.concatenate([robot.offsets_by_shape(shared) for robot in robots])
         self._places = Places(formation, shared.A, shared.B, offsets)
         self.governor = Governor(shared, robots, self._places.body)
-        self._announcer = Announcer(formation, self._places.body, count)
+        self._announcer = Announcer(own, self._places.body)
         # What each follower knows of the leader, and the leader's stamps of that and of its word.
         self._leader = Forecast(shared, count)
         self._guides = np.zeros((count, guide.guide_size(formation)))
         self._stamps, self._passed_on = np.full((2, count), NEVER)
-        self._believed = nanoseconds(
-            shared.input_timeout or _HEARTBEATS_BELIEVED * shared.heartbeat or None
+        self._believed = own.durations(
+            lambda each: each.input_timeout or _HEARTBEATS_BELIEVED * shared.heartbeat or None
         )
         self._prompt = np.array([robot.interval is None for robot in robots])
         self._place: Floats = np.zeros_like(self._leader.rows)
         self._x = self._astray = self._place[:, : self._n]
         self._acting: Floats | None = None
         self.forecast = self._inner.forecast
-        self.u: Floats = np.tile(shared.safe_input, (count, 1))
+        self.u: Floats = own.safe_input.copy()
         #: Which way each follower faces, if its sensor says.
         self.headings: Floats | None = None
 
@@ -105,7 +114,7 @@ class ToPlaces:
         z = self._inner.steer(self._astray, None if acting is None else acting - place[:, n:])
         self.u = self._governed()
         if not self._supervisor.settled:
-            self.u[~self._supervisor.engaged] = self._shared.safe_input
+            self.u = np.where(self._supervisor.engaged[:, None], self.u, self._own.safe_input)
         return z
 
     def calm(self, x: Floats) -> bool:
@@ -150,7 +159,10 @@ class ToPlaces:
 
     def _governed(self) -> Floats:
         rows = np.hstack([self._x, self._inner.u + self._place[:, self._n :]])
-        scene = Scene(self._place, self._leader.rows, self._guides, self.headings)
+        may_reverse = None
+        if self.headings is not None:
+            may_reverse = guide.may_reverse(self._shared.formation, self._guides, self.headings)
+        scene = Scene(self._place, self._leader.rows, self.headings, may_reverse)
         return self.governor.inputs(self.forecast.time, rows, self._acting, scene)
 
     def _learn(self, listeners: Ints, heard: Broadcasts) -> None:

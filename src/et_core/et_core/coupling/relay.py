@@ -26,6 +26,10 @@ class ToLeader(Coupling):
     ) -> None:
         super().__init__(shared, robots, links, supervisor)
         self._feeds_forward = self._shared.driven or bool(self._holding.any())
+        self._actuator_gain = None
+        if self._own.any(lambda own: own.actuator_gain):
+            none = np.zeros((shared.inputs, shared.inputs))
+            self._actuator_gain = self._own.matrices(lambda own: own.actuator_gain, none)
 
     def rewire(self, now: int) -> int:
         self._links.choose(self._links.freshest(self._supervisor.usable))
@@ -33,21 +37,21 @@ class ToLeader(Coupling):
         return super().rewire(now)
 
     def steer(self, x: Floats, acting: Floats | None) -> Floats:
-        shared, supervisor, n = self._shared, self._supervisor, self._n
+        supervisor, n = self._supervisor, self._n
         leader = self._links.total(self.forecast.rows[: self._links.count])
         z: Floats = leader[:, :n] - x + self._offset
         if not supervisor.settled:
             z *= self._heard
-        u = z.dot(self._gain)
+        u = self._gain.times(z)
         self.leader_u = leader[:, n:]
         forward = self.leader_u + self._holding if self._feeds_forward else 0.0
         if self._feeds_forward:
             u += forward
-        if acting is not None and shared.actuator_gain is not None:
-            u += (forward - acting).dot(shared.actuator_gain.T)
-        self.u = shared.saturate(u)
+        if acting is not None and self._actuator_gain is not None:
+            u += self._actuator_gain.times(forward - acting)
+        self.u = self._own.saturate(u)
         if not supervisor.settled:
-            self.u = np.where(supervisor.engaged[:, None], self.u, shared.safe_input)
+            self.u = np.where(supervisor.engaged[:, None], self.u, self._own.safe_input)
         return z
 
     def tell(self, who: Ints, x: Floats, z: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Keeps robots apart: each tells where it is, and limits how fast it closes on those it hears.
 
 This is a control barrier function on the velocity. A robot may close on another no faster than it
-could stop from, within the room that `separation` and `berth` leave.
+could stop from, within the room that the separation and its margin leave.
 """
 
 from collections.abc import Sequence
@@ -10,8 +10,9 @@ import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
 from et_core.config import Robot, Shared
-from et_core.formation.body import Body, lengths, stoppable
-from et_core.formation.settings import MOVING, Formation
+from et_core.formation.body import Body, lengths, shortened, stoppable
+from et_core.formation.settings import MOVING
+from et_core.rows import OwnRows
 from et_core.stamps import FOREVER, SECOND, nanoseconds
 
 _HEARTBEATS_BELIEVED = 1.25  # A robot that has been silent for longer is taken to have stopped.
@@ -24,8 +25,11 @@ _FAR = 1e9
 class Announcer:
     """Tells which robots must say where they are, for the barriers of those who hear them."""
 
-    def __init__(self, formation: Formation, body: Body, count: int) -> None:
-        self._formation, self._body = formation, body
+    def __init__(self, own: OwnRows, body: Body) -> None:
+        self._body, count = body, len(own.safe_input)
+        self._keeps_apart = own.numbers(lambda each: each.formation.separation).any()
+        self._margin = own.numbers(lambda each: each.formation.berth)
+        self._stride = own.numbers(lambda each: each.formation.stride)
         self._position, self._velocity = np.zeros((2, count, body.k))
         self._stamp = np.zeros(count, np.int64)
         self._none: Bools = np.zeros(count, bool)
@@ -35,24 +39,29 @@ class Announcer:
         self._stamp[who] = now
 
     def due(self, now: int, rows: Floats) -> Bools:
-        formation = self._formation
-        if not formation.separation:
+        if not self._keeps_apart:
             return self._none
         gone = self._body.split(rows)[0] - self._position
         expected = self._velocity * ((now - self._stamp) / SECOND)[:, None]
-        due: Bools = lengths(gone - expected) > formation.berth
-        return due if formation.stride is None else due | (lengths(gone) > formation.stride)
+        due: Bools = (lengths(gone - expected) > self._margin) | (lengths(gone) > self._stride)
+        return due
 
 
 class Barrier:
     """For some followers. Arrays have a column for each neighbour, and a last for the leader."""
 
-    def __init__(self, shared: Shared, robots: Sequence[Robot], body: Body, braking: float) -> None:
-        self._formation, self._body, self._braking = shared.formation, body, braking
+    def __init__(
+        self, shared: Shared, robots: Sequence[Robot], body: Body, braking: Floats, swerve: Floats
+    ) -> None:
+        """`swerve` has the seconds in which each base turns aside from a robot that comes at it."""
+        own, self._body = OwnRows(shared, robots), body
+        self._braking, self._swerve = braking[:, None], swerve[:, None]
+        self._separation = own.numbers(lambda each: each.formation.separation)[:, None]
+        self._margin = own.numbers(lambda each: each.formation.berth)[:, None]
+        self._reaction = own.numbers(lambda each: each.formation.reaction)[:, None]
+        self._stride = own.numbers(lambda each: each.formation.stride)[:, None]
+        self._strides = shared.formation.stride is not None
         self._horizon = min(nanoseconds(_HEARTBEATS_BELIEVED * shared.heartbeat or None), FOREVER)
-        # Seconds in which a base turns aside. A robot that comes at it must be met so much sooner.
-        turning = shared.max_turn_rate if shared.formation.lever else None
-        self._swerve = np.pi / 2 / turning if turning else 0.0
         degrees = [len(robot.neighbours) for robot in robots]
         shape = len(robots), max(degrees) + 1
         self._cells = (
@@ -82,13 +91,12 @@ class Barrier:
         error: Floats,
         pace: Floats,
         leaders: Floats,
-        top_speed: float,
+        top_speed: Floats,
     ) -> Floats:
         """Return safe velocities near those `wanted`.
 
         `error` points to each one's place, which moves at `pace`.
         """
-        formation = self._formation
         self._position[:, -1], self._velocity[:, -1], _ = self._body.split(leaders)
         self._stamp[:, -1] = now
         silence = now - self._stamp
@@ -96,25 +104,25 @@ class Barrier:
         alive = silence <= self._horizon
         way, velocity = self._velocity * age, self._velocity * alive[:, :, None]
         toward, idle = self._position - position[:, None], ~(alive & self._following)
-        if formation.stride is not None:  # It may have stopped dead anywhere on its way.
-            idle |= lengths(way) > _OVERDUE_STRIDES * formation.stride
+        if self._strides:  # It may have stopped dead anywhere on its way.
+            idle |= lengths(way) > _OVERDUE_STRIDES * self._stride
             way *= (-_dots(toward, way) / lengths(way) ** 2).clip(0, 1)[:, :, None]
         toward += way
         distance = lengths(toward)
         toward /= distance[:, :, None]
         receding = _dots(toward, velocity)
         leaving = np.maximum(receding, 0)
-        if formation.stride is not None:
+        if self._strides:
             leaving[:, :-1] = 0
-        clearance = formation.separation + formation.berth
+        clearance = self._separation + self._margin
         room = distance - clearance
         coming, oncoming = self._threats(receding, error, pace)
         room += self._swerve * coming * oncoming
         room += (room > 0) * leaving * leaving / (2 * self._braking)
-        allowed = stoppable(room, formation.reaction, self._braking) + coming
+        allowed = stoppable(room, self._reaction, self._braking) + coming
 
         lag = (self._lag + self._lag_rate * age) * alive[:, :, None]
-        queued = (lengths(lag) > _ASTRAY * formation.separation) & (_dots(toward, lag) > 0)
+        queued = (lengths(lag) > _ASTRAY * self._separation) & (_dots(toward, lag) > 0)
         if np.count_nonzero(queued):
             wanted = self._queue(wanted, error, queued, lengths(lag), lengths(velocity))
         # To go round a robot that is held up would be to meet those ahead, who are not heard.
@@ -123,7 +131,7 @@ class Barrier:
         if np.count_nonzero(waits):
             wanted = shortened(wanted, allowed.min(axis=1, initial=np.inf, where=waits).clip(0))
         excess = _dots(toward, wanted[:, None]) - allowed
-        self.hindered = queued | (excess > 0) | waits & (room < formation.separation)
+        self.hindered = queued | (excess > 0) | waits & (room < self._separation)
         if not excess.max() > 0:
             return wanted
         if self._body.k > 1:
@@ -140,23 +148,17 @@ class Barrier:
         oncoming = _dots(self._velocity + self._lag_rate, pace[:, None]) < -(MOVING**2)
         oncoming[:, -1] = True
         lags = np.maximum(lengths(self._lag), lengths(error)[:, None])
-        threats = oncoming | (lags > _ASTRAY * self._formation.separation)
+        threats = oncoming | (lags > _ASTRAY * self._separation)
         return np.minimum(receding, 0) * threats, oncoming
 
     def _queue(
         self, wanted: Floats, error: Floats, queued: Bools, lags: Floats, speeds: Floats
     ) -> Floats:
         """Fall as far behind as a robot ahead has. So no one overtakes a robot it cannot hear."""
-        formation = self._formation
-        room = lengths(error)[:, None] + _ASTRAY * formation.separation - lags
-        caps = speeds + stoppable(room, formation.reaction, self._braking)
+        room = lengths(error)[:, None] + _ASTRAY * self._separation - lags
+        caps = speeds + stoppable(room, self._reaction, self._braking)
         cap = np.maximum(caps.min(axis=1, initial=np.inf, where=queued), 0)
         return shortened(wanted, cap)
-
-
-def shortened(vectors: Floats, longest: Floats | float) -> Floats:
-    found: Floats = vectors * np.minimum(longest / lengths(vectors), 1)[:, None]
-    return found
 
 
 def _dots(a: Floats, b: Floats) -> Floats:
@@ -175,7 +177,7 @@ def _detour(toward: Floats, relative: Floats, excess: Floats, in_the_way: Bools)
     return detour
 
 
-def _within(wanted: Floats, toward: Floats, allowed: Floats, top_speed: float) -> Floats:
+def _within(wanted: Floats, toward: Floats, allowed: Floats, top_speed: Floats) -> Floats:
     """Project on the limit that is most exceeded, a few times, and then slow down for the rest."""
     robots = np.arange(len(wanted))
     for _ in range(_SWEEPS):

@@ -48,7 +48,12 @@ def lengths(vectors: Floats) -> Floats:
     return found
 
 
-def stoppable(room: Floats, reaction: float, braking: float) -> Floats:
+def shortened(vectors: Floats, longest: Floats | float) -> Floats:
+    found: Floats = vectors * np.minimum(longest / lengths(vectors), 1)[:, None]
+    return found
+
+
+def stoppable(room: Floats, reaction: Floats | float, braking: Floats | float) -> Floats:
     """Return the speed v with v·reaction + v²/(2·braking) = room. It is negative if the room is."""
     root = np.sqrt(reaction * reaction + np.maximum(room, 0) * (2 / braking))
     speed: Floats = 2 * room / (reaction + root)

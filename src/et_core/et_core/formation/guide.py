@@ -33,10 +33,10 @@ def advance(formation: Formation, guides: Floats, seconds: float) -> None:
         guides[:, MOTION] = guides[:, MOTION].dot(flow(seconds))
 
 
-def may_reverse(formation: Formation, guides: Floats, headings: Floats) -> Bools | bool:
+def may_reverse(formation: Formation, guides: Floats, headings: Floats) -> Bools | None:
     """Whether bases with these headings should back up after their places, and not turn round."""
     if formation.frame == FLEET:
-        return True
+        return None
     if formation.frame == TRAIL:
         return guides[:, RATE.stop - 1] < CREEPING
     facing: Bools = np.cos(guides[:, POSE.stop - 1] - headings) > 0

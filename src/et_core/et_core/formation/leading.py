@@ -11,6 +11,7 @@ from et_core.formation import guide
 from et_core.formation.barrier import Announcer
 from et_core.formation.places import Places
 from et_core.formation.tracker import Tracker
+from et_core.rows import OwnRows
 from et_core.stamps import NEVER, SECOND
 
 _STANDING = 0.5  # Seconds without travel, after which what seems to be motion is noise.
@@ -21,13 +22,15 @@ class Leading:
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         self._formation = formation = shared.formation
+        own = OwnRows(shared, robots)
         offsets = [robot.offsets_by_shape(shared) for robot in robots]
         self._owner = np.repeat(np.arange(len(robots)), [len(each) for each in offsets])
         self._first = np.searchsorted(self._owner, np.arange(len(robots)))
         self._places = Places(formation, shared.A, shared.B, np.concatenate(offsets))
         self._drift = Drift(shared, [robots[k] for k in self._owner.tolist()])
-        self._announcer = Announcer(formation, self._places.body, len(robots))
+        self._announcer = Announcer(own, self._places.body)
         self.tracker = Tracker(formation, self._places.body, len(robots))
+        self.tracker.rate = own.numbers(lambda each: each.formation.rate)
         self._told = self.tracker.guides.copy()
         self._rows = np.zeros((len(robots), shared.states + shared.inputs))
         self._time = NEVER

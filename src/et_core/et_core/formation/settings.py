@@ -1,4 +1,4 @@
-"""What a fleet's robots share of its formation."""
+"""The parameters under `formation`."""
 
 from dataclasses import dataclass
 
@@ -18,8 +18,8 @@ MOST_KNOTS = 40
 
 
 @dataclass(frozen=True, kw_only=True)
-class Formation:
-    """Where the places are, and what a robot must keep to on its way there."""
+class Geometry:
+    """How the places follow from the leader's motion."""
 
     axes: tuple[int, ...] = declared(
         int,
@@ -31,7 +31,7 @@ class Formation:
     )
     frame: str = declared(str, "What the offsets are fixed in.", FLEET, choices=FRAMES, since=2)
     lever: float = declared(
-        float, "Metres from the axle to the point that is steered.", 0.0, minimum=0, since=2
+        float, "Metres from the leader's axle to its steered point.", 0.0, minimum=0, since=2
     )
     start_heading: float = declared(
         float, "The heading of a leader that starts at rest, if it is not sensed.", 0.0, since=2
@@ -42,18 +42,31 @@ class Formation:
     reach: float = declared(
         float, "Metres to the furthest place. It limits how the frame turns.", 1.0, above=0, since=2
     )
-    rest: float = declared(
-        float, "A base this near a place that stands is sent zero.", 0.0, minimum=0, since=2
-    )
     knots: int = declared(int, "Points of the trail in a broadcast.", 0, minimum=0, since=2)
     knot_spacing: float = declared(float, "Metres between those points.", 1.0, above=0, since=2)
-    rate: float = declared(
-        float, "How quickly the leader estimates the frame's motion, in 1/s.", 8.0, above=0, since=2
-    )
     shapes: tuple[str, ...] = declared(
         str, "The names of the shapes besides `default`.", (), shape=("*",), since=2
     )
     shape_time: float = declared(float, "Seconds that a change takes.", 5.0, above=0, since=2)
+
+    def __bool__(self) -> bool:
+        return bool(self.axes)
+
+    @property
+    def shape_names(self) -> tuple[str, ...]:
+        return (DEFAULT_SHAPE, *self.shapes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formation(Geometry):
+    """The geometry, and what one robot keeps to on its way to its place."""
+
+    rate: float = declared(
+        float, "How quickly the leader estimates the frame's motion, in 1/s.", 8.0, above=0, since=2
+    )
+    rest: float = declared(
+        float, "A base this near a place that stands is sent zero.", 0.0, minimum=0, since=2
+    )
     separation: float = declared(
         float, "The distance to keep from robots that are heard.", 0.0, minimum=0, since=2
     )
@@ -75,13 +88,6 @@ class Formation:
     reaction: float = declared(
         float, "Seconds that a robot takes to begin braking.", 0.2, above=0, since=2
     )
-
-    def __bool__(self) -> bool:
-        return bool(self.axes)
-
-    @property
-    def shape_names(self) -> tuple[str, ...]:
-        return (DEFAULT_SHAPE, *self.shapes)
 
 
 NO_FORMATION = Formation()

@@ -1,7 +1,5 @@
 """Makes guides from the samples of leaders."""
 
-import math
-
 import numpy as np
 
 from et_core.arrays import Floats, Ints
@@ -28,6 +26,9 @@ class Tracker:
         self.ordered: Ints = np.zeros(count, int)
         #: Seconds since each frame last moved.
         self.still: Floats = np.zeros(count)
+        #: How quickly each frame's motion is estimated, in 1/s.
+        self.rate: Floats = np.full(count, formation.rate)
+        self._gains = 0.0, np.zeros(0)
         self._frame: Frame | None = None
         self._estimate = np.zeros((count, 3, 3))
 
@@ -48,7 +49,7 @@ class Tracker:
         pose = frame.follow(axles, headings)
         if self._frame is None:
             self._frame, self._estimate[:, 0] = frame, pose
-        elif seconds * formation.rate > _FORGOTTEN:
+        elif seconds * self.rate[0] > _FORGOTTEN:
             self._estimate[:, 0], self._estimate[:, 1:] = pose, 0
         elif seconds > 0:
             self._filter(pose, seconds)
@@ -86,9 +87,12 @@ class Tracker:
 
     def _filter(self, pose: Floats, seconds: float) -> None:
         """Fit a parabola to the poses, with a memory that fades at `rate`."""
-        kept, estimate = math.exp(-self._formation.rate * seconds), self._estimate
+        if seconds != self._gains[0]:
+            kept = np.exp(-self.rate * seconds)
+            fresh = (1 - kept) / seconds
+            gains = 1 - kept**3, 1.5 * fresh * (1 - kept * kept), fresh * fresh * (1 - kept)
+            self._gains = seconds, np.array(gains).T[:, :, None]
+        estimate = self._estimate
         rows = estimate.reshape(-1, 9)
         rows[:] = rows.dot(guide.flow(seconds))
-        fresh = (1 - kept) / seconds
-        gains = [[1 - kept**3], [1.5 * fresh * (1 - kept * kept)], [fresh * fresh * (1 - kept)]]
-        estimate += np.array(gains) * (pose - estimate[:, 0])[:, None]
+        estimate += self._gains[1] * (pose - estimate[:, 0])[:, None]

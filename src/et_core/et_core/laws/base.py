@@ -45,11 +45,16 @@ class Law(ABC):
     needs_undirected: ClassVar[bool] = False
     #: Which of the paper's theorems gives its gain and its constants, if either does.
     theorem: ClassVar[int | None] = None
+    #: Whether it reads K, Y and Q through `et_core.rows`, or not at all. If it reads them from
+    #: `shared`, only fleets with the same gains are simulated together.
+    own_gains: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         """A new rule for firing does not inherit the old rule's bound."""
         if vars(cls).keys() & {"fires", "calm"} and "bound" not in vars(cls):
             cls.bound = staticmethod(Law.bound)  # type: ignore[method-assign]
+        if "__init__" in vars(cls) and "own_gains" not in vars(cls):
+            cls.own_gains = False
 
     @staticmethod
     def bound(shared: Shared, trigger: Trigger) -> Bound:

@@ -15,6 +15,7 @@ class Periodic(Law):
 
     timed = True
     periodic = True
+    own_gains = True
 
     @staticmethod
     def bound(shared: Shared, trigger: Trigger) -> Bound:

@@ -18,6 +18,7 @@ class Relay(Periodic):
     relays = True
     reason = Reason.RELAY
     periodic = False
+    own_gains = True
 
     @staticmethod
     def bound(shared: Shared, trigger: Trigger) -> Bound:

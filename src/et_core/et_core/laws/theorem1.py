@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from et_core.arrays import Bools, Floats, Ints, row_dots, sum_of_squares
 from et_core.config import Robot, Shared, Trigger
 from et_core.laws.base import Bound, DecayingLaw, constant
+from et_core.rows import OwnRows
 
 
 class Theorem1(DecayingLaw):
@@ -12,6 +13,7 @@ class Theorem1(DecayingLaw):
 
     constants = ("mu", "nu", "sigma", "gamma", "alpha", "omega", "theta")
     theorem = 1
+    own_gains = True
 
     @staticmethod
     def bound(shared: Shared, trigger: Trigger) -> Bound:
@@ -21,13 +23,13 @@ class Theorem1(DecayingLaw):
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         super().__init__(shared, robots)
-        self._Y = shared.Y
+        self._Y = OwnRows(shared, robots).matrices(lambda own: own.Y)
         self._scale = constant(robots, "alpha") * constant(robots, "omega")
         self._weight = constant(robots, "mu") / constant(robots, "theta")
 
     def threshold(self, now: int, z: Floats) -> Floats:
         """Return the value of ‖s‖² at which each follower fires."""
-        return self._scale * (self._weight * row_dots(z.dot(self._Y), z) + self.floor(now))
+        return self._scale * (self._weight * row_dots(self._Y.times(z), z) + self.floor(now))
 
     def calm(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> bool:
         return sum_of_squares(held - z) < self.least_floor(now, self._scale)

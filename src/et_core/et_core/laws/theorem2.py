@@ -8,6 +8,7 @@ import numpy as np
 from et_core.arrays import Bools, Floats, Ints, row_dots, sum_of_squares
 from et_core.config import Robot, Shared, Trigger
 from et_core.laws.base import Bound, DecayingLaw, constant
+from et_core.rows import OwnRows
 
 
 class Theorem2(DecayingLaw):
@@ -16,6 +17,7 @@ class Theorem2(DecayingLaw):
     constants = ("mu", "nu", "sigma", "gamma", "varpi")
     needs_undirected = True
     theorem = 2
+    own_gains = True
 
     @staticmethod
     def bound(shared: Shared, trigger: Trigger) -> Bound:
@@ -25,7 +27,7 @@ class Theorem2(DecayingLaw):
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         super().__init__(shared, robots)
-        self._Q = shared.Q
+        self._Q = OwnRows(shared, robots).matrices(lambda own: own.Q)
         self._mu = constant(robots, "mu")
         self._twice_varpi = 2 * constant(robots, "varpi")
         self._scale = 1 / self._twice_varpi
@@ -37,6 +39,6 @@ class Theorem2(DecayingLaw):
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
         s = held - z
         product = np.sqrt(row_dots(z, z) * row_dots(s, s))
-        threshold = self._mu * row_dots(z.dot(self._Q), z) + self.floor(now)
+        threshold = self._mu * row_dots(self._Q.times(z), z) + self.floor(now)
         fires: Bools = self._twice_varpi * product >= threshold
         return fires

@@ -4,8 +4,9 @@ They only look at a message's attributes, so they serve rclpy and recordings ali
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
+from et_core import plugins
+from et_core.interface import Interface
 from et_core.registry import Registry
 from et_core.sensors.base import BadSample, Reader
 from et_core.sensors.joint_state import JointStateReader
@@ -14,36 +15,24 @@ from et_core.sensors.pose import CovariancePoseReader, PoseReader
 from et_core.sensors.tf import TfReader
 from et_core.sensors.vectors import ArrayReader, StateReader
 
-if TYPE_CHECKING:
-    from et_core.interface import Interface
-
-READERS: Registry[type[Reader]] = Registry(
-    "sensor.type",
-    "et_fleet.sensors",
-    {
-        "state": StateReader,
-        "joint_state": JointStateReader,
-        "odometry": OdometryReader,
-        "pose": PoseReader,
-        "pose_with_covariance": CovariancePoseReader,
-        "tf": TfReader,
-        "float64_multi_array": ArrayReader,
-    },
-)
+READERS: Registry[type[Reader]] = plugins.READERS
 
 
-def make_reader(interface: "Interface", states: int, angles: Sequence[int] = ()) -> Reader:
+def make_reader(interface: Interface, states: int, angles: Sequence[int] = ()) -> Reader:
     """Return a reader of `states` values a sample, of which those at `angles` are angles."""
-    return interface.sensor.kind(interface, states, angles)
+    return READERS.named(interface.sensor.type)(interface, states, angles)
 
 
 __all__ = [
     "READERS",
     "ArrayReader",
     "BadSample",
+    "CovariancePoseReader",
     "JointStateReader",
     "OdometryReader",
+    "PoseReader",
     "Reader",
     "StateReader",
+    "TfReader",
     "make_reader",
 ]

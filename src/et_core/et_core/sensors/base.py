@@ -3,17 +3,15 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from et_core.arrays import Floats
 from et_core.fields import check_fields
+from et_core.interface import Interface
 from et_core.message import HUGE
 from et_core.stamps import NEVER, SECOND
-
-if TYPE_CHECKING:
-    from et_core.interface import Interface
 
 _WRAP = 1.5 * math.pi  # An angle that jumps further than this in one sample has wrapped.
 
@@ -43,7 +41,7 @@ class Reader(ABC):
     #: Whether its topic is for one publisher and one robot alone, so only the newest counts.
     alone: ClassVar[bool] = True
 
-    def __init__(self, interface: "Interface", states: int, angles: Sequence[int]) -> None:
+    def __init__(self, interface: Interface, states: int, angles: Sequence[int]) -> None:
         self._states = states
         self._offset = interface.sensor.offset
         self._fields = interface.sensor.fields
@@ -55,7 +53,7 @@ class Reader(ABC):
         self.motion: Floats = np.zeros((1, 6))
 
     @classmethod
-    def check(cls, interface: "Interface", values: int) -> None:
+    def check(cls, interface: Interface, values: int) -> None:
         """Raise `InputError` unless these settings give so many values a sample."""
         if cls.fields:
             given = interface.sensor.fields

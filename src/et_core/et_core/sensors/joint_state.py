@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from et_core.errors import InputError
 from et_core.fields import check_fields
+from et_core.interface import Interface
 from et_core.sensors.base import BadSample, Reader
 from et_core.stamps import nanoseconds
-
-if TYPE_CHECKING:
-    from et_core.interface import Interface
 
 JOINT_QUANTITIES = ("position", "velocity", "effort")
 
@@ -28,7 +26,7 @@ class JointStateReader(Reader):
     message = "sensor_msgs/msg/JointState"
     topic = "joint_states"
 
-    def __init__(self, interface: "Interface", states: int, angles: Sequence[int]) -> None:
+    def __init__(self, interface: Interface, states: int, angles: Sequence[int]) -> None:
         super().__init__(interface, states, angles)
         self._wanted = [tuple(name.rsplit("/", 1)) for name in self._fields]
         self._revolute = set(angles)
@@ -38,7 +36,7 @@ class JointStateReader(Reader):
         self._last_read: tuple[list[float], list[float]] = [], []
 
     @classmethod
-    def check(cls, interface: "Interface", values: int) -> None:
+    def check(cls, interface: Interface, values: int) -> None:
         check_fields("sensor.fields", interface.sensor.fields, values, "measured value")
         for entry in interface.sensor.fields:
             joint, _, quantity = entry.rpartition("/")

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from et_core.drive import MOTION_FIELDS, Bases
+from et_core.interface import Interface
 from et_core.message import HUGE
 from et_core.sensors.base import BadSample, Reader
-
-if TYPE_CHECKING:
-    from et_core.interface import Interface
 
 
 class LocatedReader(Reader):
@@ -20,7 +18,7 @@ class LocatedReader(Reader):
     angular = ("yaw",)
     locates = True
 
-    def __init__(self, interface: "Interface", states: int, angles: Sequence[int]) -> None:
+    def __init__(self, interface: Interface, states: int, angles: Sequence[int]) -> None:
         super().__init__(interface, states, angles)
         self._bases = Bases([interface])
         self._columns = [(*MOTION_FIELDS, "z").index(name) for name in self._fields]

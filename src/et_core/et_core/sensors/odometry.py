@@ -1,13 +1,11 @@
 """A mobile base's own reckoning of its pose and twist."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from et_core.drive import MOTION_FIELDS
+from et_core.interface import Interface
 from et_core.sensors.located import LocatedReader
-
-if TYPE_CHECKING:
-    from et_core.interface import Interface
 
 
 class OdometryReader(LocatedReader):
@@ -16,7 +14,7 @@ class OdometryReader(LocatedReader):
     fields = MOTION_FIELDS
     relative = True
 
-    def __init__(self, interface: "Interface", states: int, angles: Sequence[int]) -> None:
+    def __init__(self, interface: Interface, states: int, angles: Sequence[int]) -> None:
         super().__init__(interface, states, angles)
         accelerated = {"ax", "ay", "az"} & {*interface.command.fields}
         self._needs_twist = bool(accelerated or max(self._columns) > 2)

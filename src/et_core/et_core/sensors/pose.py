@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from et_core.interface import Interface
 from et_core.sensors.located import LocatedReader
 from et_core.stamps import SECOND
-
-if TYPE_CHECKING:
-    from et_core.interface import Interface
 
 
 class PoseReader(LocatedReader):
@@ -18,7 +16,7 @@ class PoseReader(LocatedReader):
     topic = "pose"
     fields = ("x", "y", "z", "yaw")
 
-    def __init__(self, interface: "Interface", states: int, angles: Sequence[int]) -> None:
+    def __init__(self, interface: Interface, states: int, angles: Sequence[int]) -> None:
         super().__init__(interface, states, angles)
         self._needs_speed = bool({"ax", "ay", "az"} & {*interface.command.fields})
         self._measured_at: int | None = None

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from et_core.errors import InputError
 from et_core.frames import Frames, Pose, Quaternion, Vector
+from et_core.interface import Interface
 from et_core.sensors.base import BadSample
 from et_core.sensors.pose import PoseReader
 from et_core.stamps import SECOND
-
-if TYPE_CHECKING:
-    from et_core.interface import Interface
 
 _STALE = 2 * SECOND  # A localiser that has been silent for so long has stopped.
 _ORDINARY = 0.5  # The largest ordinary correction, in metres and in radians,
@@ -29,7 +27,7 @@ class TfReader(PoseReader):
     topic = "tf"
     alone = False
 
-    def __init__(self, interface: "Interface", states: int, angles: Sequence[int]) -> None:
+    def __init__(self, interface: Interface, states: int, angles: Sequence[int]) -> None:
         super().__init__(interface, states, angles)
         self._frame = interface.sensor.frame.lstrip("/")
         self._fixed = interface.sensor.fixed_frame.lstrip("/")
@@ -38,7 +36,7 @@ class TfReader(PoseReader):
         self._pending = Pose()
 
     @classmethod
-    def check(cls, interface: "Interface", values: int) -> None:
+    def check(cls, interface: Interface, values: int) -> None:
         super().check(interface, values)
         frames = {interface.sensor.frame.lstrip("/"), interface.sensor.fixed_frame.lstrip("/")}
         if len(frames - {""}) < 2:

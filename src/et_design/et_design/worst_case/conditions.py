@@ -35,9 +35,10 @@ _SHARED = (
     "A B C K Y Q law period positions max_input safe_command heartbeat copy_heartbeats "
     "neighbour_timeout leader_timeout sensor_timeout input_timeout max_skew delay starts_apart "
     "observer_gain leader_gain actuator_lag actuator_gain drift_metric brake_gain hold_gain "
-    "brake_delay max_jump jump_weights leader_max_input tolerance transient sensor_noise"
+    "brake_delay max_jump jump_weights leader_max_input tolerance transient sensor_noise "
+    "driven placed travels"
 )
-_OWN = "name neighbours drift interval offset neighbour_offsets feedforward copies trigger"
+_OWN = "name neighbours drift interval offset neighbour_offsets feedforward copies trigger drive"
 _ROUNDING = 1e-12  # Of a state, with a wide margin.
 
 
@@ -50,7 +51,7 @@ def check_scenario(scenario: Scenario) -> None:
     _refuse(
         {*keys_outside(scenario, _INSIDE)}
         | {f"robot.{key}" for each in wirings for key in fields_outside(each, _WIRING)}
-        | {f"a {each.drive.type} drive" for each in wirings if each.drive.type != "holonomic"}
+        | {f"a {each.drive.type} drive" for each in wirings if not each.drive.kind.holonomic}
     )
     if not (scenario.max_error or scenario.driven):
         raise Unproved("the scenario has neither goal.max_error nor world.leader_max_input")

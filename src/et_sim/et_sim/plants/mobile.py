@@ -1,10 +1,11 @@
-"""Holonomic and differential-drive bases, with their true kinematics."""
+"""Mobile bases of any kind, with their true kinematics."""
 
 import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
 from et_core.drive import MOTION_FIELDS, Bases, Steering, rotate
 from et_core.formation.settings import FLEET, MOVING
+from et_core.rows import OwnRows
 from et_scenario.formation import start_headings
 from et_scenario.robot import state_fields
 from et_sim.batch import Batch
@@ -22,7 +23,8 @@ class MobilePlant(Plant):
         interfaces = batch.interfaces
         self._period = batch.period
         self._bases = Bases(interfaces)
-        limits = batch.shared.max_speed, batch.shared.max_turn_rate
+        own = OwnRows(batch.shared, batch.followers)
+        limits = own.numbers(lambda each: each.max_speed), own.numbers(lambda e: e.max_turn_rate)
         self._steering = Steering(interfaces[batch.fleets :], batch.period, *limits)
         sensor, plant = interfaces[0].sensor, batch.designs[0].scenario.plant
         self._columns = [MOTION_FIELDS.index(name) for name in state_fields(plant, sensor)]
@@ -41,8 +43,7 @@ class MobilePlant(Plant):
         return self._motion[:, 2]
 
     def step(self, actuation: Floats) -> None:
-        twist = actuation.copy()
-        twist[self._bases.differential, 1] = 0
+        twist = self._bases.kinds.obeyed(actuation)
         pose, _ = self._bases.odometry(self._motion)
         turn = twist[:, 2] * self._period
         chord = rotate(twist * self._period, pose[:, 2] + turn / 2)

@@ -22,14 +22,14 @@ RADIUS, WHEEL_RADIUS, TRACK = 0.115, 0.033, 0.16
 class WheeledRobots(Rig):
     """The world's frame is the fleet's. A robot's odometry reads zero where it starts."""
 
-    template = "wheeled.sdf.jinja"
     gravity = 9.8
     travels = True
 
     def __init__(self, scenario: Scenario) -> None:
         self._names = scenario.names
         interfaces = [scenario.interfaces[name] for name in self._names]
-        if interfaces[0].drive.type != "differential":
+        self.template = interfaces[0].drive.kind.gazebo_template
+        if self.template is None:
             raise InputError(
                 f"{scenario.source}: robot.drive.type: Gazebo's wheeled robots are differential "
                 f"drives, not {interfaces[0].drive.type}; run these with --simulator builtin"

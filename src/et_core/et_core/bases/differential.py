@@ -1,0 +1,96 @@
+"""A base on two driven wheels.
+
+It cannot move sideways, but a point ahead of its axle can, so that point is the one steered.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from et_core.arrays import Bools, Floats
+from et_core.bases.base import Base, Course
+from et_core.errors import InputError
+from et_core.formation.settings import CREEPING
+from et_core.interface import Drive, Interface
+
+_IN_LINE = 0.5  # The cosine beyond which a place moves backwards, and not sideways.
+# A base backs into line over this many lookaheads, or over so many seconds of travel.
+_BACKING_LOOKAHEADS, _BACKING_SECONDS = 1.5, 0.6
+_NEAR_LOOKAHEADS = 4.0  # A base that is further to the side of its place turns, and drives there.
+# Parts of `Course.near`: how far out of line a base may be to begin backing, and to go on.
+_BEGINS_WITHIN, _GOES_ON_WITHIN = 0.5, 0.75
+
+
+class Differential(Base):
+    gazebo_template = "wheeled.sdf.jinja"
+
+    def __init__(self, drives: Sequence[Drive], max_speed: Floats, max_turn_rate: Floats) -> None:
+        super().__init__(drives, max_speed, max_turn_rate)
+        self._backing: Bools = np.zeros(len(drives), bool)
+        self._turns_slowly = bool(np.isfinite(max_turn_rate).any())
+
+    @classmethod
+    def steered_point(cls, drive: Drive) -> float:
+        return drive.lookahead
+
+    @classmethod
+    def check(cls, interface: Interface) -> None:
+        if {"wz", "az"} & {*interface.command.fields}:
+            raise InputError(
+                "command.fields: a differential drive spends its turn rate on steering, "
+                "so wz and az cannot be inputs"
+            )
+
+    def twist(self, velocity: Floats) -> Floats:
+        twist = np.zeros(velocity.shape)
+        twist[:, 0], twist[:, 2] = velocity[:, 0], velocity[:, 1] / self.lookahead
+        return twist
+
+    def obeyed(self, twist: Floats) -> Floats:
+        twist = twist.copy()
+        twist[:, 1] = 0
+        return twist
+
+    def manoeuvre(self, wanted: Floats, course: Course) -> Floats:
+        """Steer the axle while the place moves backwards.
+
+        To hold a point ahead of the axle on its course is like pushing a trailer: the base swings
+        round. So the turn rate brings the axle into line instead, over a distance.
+        """
+        ahead, back = self.lookahead, np.exp(-1j * course.headings)
+        pace = (course.pace[:, 0] + 1j * course.pace[:, 1]) * back
+        speed = abs(pace)
+        backing = -pace.real > np.maximum(_IN_LINE * speed, CREEPING)
+        furthest = _NEAR_LOOKAHEADS * ahead
+        if course.reverses is None:  # Only a base that is in line takes the leader to reverse.
+            in_line = ahead * abs(pace.imag) < _BEGINS_WITHIN * course.near * speed
+            backing &= self._backing | in_line
+            furthest = np.minimum(furthest, _GOES_ON_WITHIN * course.near)
+        else:
+            backing &= course.reverses
+        self._backing = backing
+        if not np.count_nonzero(backing):
+            return wanted
+        aside = ((course.error[:, 0] + 1j * course.error[:, 1]) * back).imag
+        forward = ((wanted[:, 0] + 1j * wanted[:, 1]) * back).real
+        backing &= (abs(aside) < furthest) & (forward < 0)
+        askew = np.angle(-pace)
+        span = np.maximum(_BACKING_LOOKAHEADS * ahead, _BACKING_SECONDS * speed)
+        aim = askew - np.arctan((aside - ahead * np.sin(askew)) / (2 * span))
+        turn = 2 * np.minimum(speed, -forward) * aim / span
+        arm = np.maximum(ahead + forward * course.response, ahead / 2)
+        steered = ((forward + 1j * arm * turn) / back)[backing]
+        wanted = wanted.copy()
+        wanted[backing, 0], wanted[backing, 1] = steered.real, steered.imag
+        return wanted
+
+    def feasible(self, wanted: Floats, headings: Floats) -> Floats:
+        if not self._turns_slowly:
+            return wanted
+        aside = abs(wanted[:, 1] * np.cos(headings) - wanted[:, 0] * np.sin(headings))
+        excess = np.maximum(aside / (self.lookahead * self.max_turn_rate), 1)
+        slowed: Floats = wanted / excess[:, None]
+        return slowed
+
+    def seconds_to_swerve(self) -> Floats:
+        return np.pi / 2 / self.max_turn_rate

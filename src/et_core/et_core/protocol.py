@@ -1,0 +1,76 @@
+"""What the robots of a fleet must agree on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from et_core.arrays import Floats
+from et_core.declared import declared
+from et_core.formation.settings import Geometry
+from et_core.plugins import LAWS
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Protocol:
+    """The model in which states travel, the law, the timing, and what a broadcast carries."""
+
+    A: Floats = declared(float, "State matrix of dx/dt = Ax + Bu, row by row.", shape=("n", "n"))
+    B: Floats = declared(float, "Input matrix, row by row.", shape=("n", "p"))
+    law: str = declared(str, "When to broadcast: theorem1, theorem2, periodic or relay.")
+    period: float = declared(float, "Seconds between sensor samples.", minimum=1e-6)
+    feedback: str = declared(
+        str,
+        "`model` reads no sensor value after the handshake.",
+        "sensor",
+        choices=("sensor", "model"),
+    )
+    predictor: str = declared(
+        str, "Model for prediction: linear, pendulum or module:function.", "linear"
+    )
+    angles: tuple[int, ...] = declared(
+        int, "States, counted from 0, that are the same modulo 2π.", (), shape=("*",), minimum=0
+    )
+    positions: tuple[int, ...] = declared(
+        int,
+        "States, counted from 0, that say where a robot is. All if left out.",
+        (),
+        shape=("*",),
+        minimum=0,
+        since=2,
+    )
+    heartbeat: float = declared(
+        float, "Longest silence, in seconds. 0 turns heartbeats off.", 1.0, minimum=0
+    )
+    copy_heartbeats: bool = declared(
+        bool, "Whether `copies` applies to heartbeats. Off where DDS repairs them.", True, since=2
+    )
+    starts_apart: bool = declared(
+        bool, "In a simulation, some robot or link is down at the start.", False, since=2
+    )
+    driven: bool = declared(
+        bool,
+        "Whether someone drives the leader. Broadcasts then carry its input.",
+        None,
+        since=3,
+        implied_by="leader_gain",
+    )
+    placed: bool = declared(
+        bool,
+        "Whether broadcasts carry the sender's place, as a frame, shapes or a separation need.",
+        None,
+        since=3,
+        implied_by="formation",
+    )
+    formation: Geometry
+
+    @property
+    def states(self) -> int:
+        return int(self.B.shape[0])
+
+    @property
+    def inputs(self) -> int:
+        return int(self.B.shape[1])
+
+    @cached_property
+    def relays(self) -> bool:
+        """Whether followers steer by the leader's track, and not by each other."""
+        return bool(LAWS.named(self.law).relays)

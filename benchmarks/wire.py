@@ -23,7 +23,7 @@ from support.namespaces import Network, why_unavailable
 from support.processes import Processes, wait_until
 from support.scenarios import example
 from support.sniffer import CONTROL, DATA, Packet, Sniffer
-from support.wall_fleet import QUIET, WallFleet
+from support.wall_fleet import WallFleet
 
 _PERIOD, _START_UP, _STEADY = 0.01, 6.0, 15.0
 _CASES = [
@@ -61,7 +61,7 @@ def _row(label: str, controller: dict[str, Any], quiet: bool) -> list[str]:
         fleet = WallFleet(_scenario(controller), Path(folder), processes, network)
         sniffer = Sniffer(processes, network)
         wait_until(lambda: sniffer.ready)
-        fleet.start_all(**(QUIET if quiet else {}))
+        fleet.start_all()
         fleet.wait_for_tracking()
         begin = time.monotonic() + _START_UP
         time.sleep(_START_UP + _STEADY)

@@ -7,7 +7,7 @@ import pytest
 
 from support.processes import ET_FLEET, PATIENCE, wait_until
 from support.scenarios import small
-from support.wall_fleet import QUIET, WallFleet
+from support.wall_fleet import WallFleet
 
 pytestmark = [pytest.mark.ros, pytest.mark.netns]
 
@@ -34,7 +34,7 @@ def test_a_pause_and_a_farewell_reach_the_last_of_five_at_20_percent_loss(
     tmp_path, network, processes
 ):
     fleet = WallFleet(chain(5), tmp_path, processes, network)
-    fleet.start_all(**QUIET)
+    fleet.start_all()
     leader, last = fleet.nodes["leader"], fleet.nodes["follower_5"]
     fleet.wait_for_states(**dict.fromkeys(fleet.names, "paused"))
     assert "state: tracking" not in last.log

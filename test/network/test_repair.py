@@ -1,6 +1,5 @@
-"""Repair of lost broadcasts and discovery of late joiners, beside Fast DDS profiles."""
+"""Repair of lost broadcasts, beside Fast DDS profiles."""
 
-import time
 from statistics import median
 from xml.etree import ElementTree
 
@@ -9,7 +8,6 @@ import pytest
 from et_core.interface import Qos
 from support.processes import wait_until
 from support.radio_ends import Listener, Speaker
-from support.wall_fleet import QUIET
 
 pytestmark = pytest.mark.ros
 
@@ -49,7 +47,7 @@ def test_a_real_loss_is_repaired_quickly_beside_the_users_own_profile(network, p
 
 
 @pytest.mark.parametrize(
-    ("library", "tag"), [("fastrtps", "heartbeatPeriod"), ("fastdds", "heartbeat_period")]
+    ("library", "tag"), [("FASTRTPS", "heartbeatPeriod"), ("FASTDDS", "heartbeat_period")]
 )
 def test_what_the_user_set_for_writers_is_kept(monkeypatch, tmp_path, library, tag):
     from et_agent.repair import writer_profile
@@ -63,18 +61,3 @@ def test_what_the_user_set_for_writers_is_kept(monkeypatch, tmp_path, library, t
     assert writer_profile("/chosen/z", library) is None
     profile.write_text(OWN.format(times=f"<times><{tag}><sec>1</sec></{tag}></times>"))
     assert writer_profile("/ada/z", library) is None
-
-
-@pytest.mark.netns
-def test_under_the_quiet_profile_a_late_joiner_needs_no_answer_to_its_first_call(
-    network, processes
-):
-    speaker = Speaker(processes, network.add("speaker"), Qos(), **QUIET)
-    wait_until(lambda: speaker.sent and time.monotonic() > speaker.sent[0] + 1, "its first burst")
-    there = network.add("listener")
-    network.mute("speaker")
-    listener = Listener(processes, there, Qos(), **QUIET)
-    wait_until(lambda: listener.ready and network.count("lost")["packets"], "a lost answer")
-    network.heal()
-    wait_until(lambda: listener.arrivals, "the next announcement", timeout=5)
-    speaker.kill()

@@ -10,7 +10,7 @@ from et_design.parameter_file import write_parameters
 from support.processes import PATIENCE, et_fleet, wait_until
 from support.scenarios import designed, small
 from support.sniffer import DATA, Sniffer
-from support.wall_fleet import QUIET, WallFleet
+from support.wall_fleet import WallFleet
 
 pytestmark = pytest.mark.ros
 
@@ -81,7 +81,7 @@ def test_local_diagnostics_are_read_on_the_robot_and_never_cross_the_radio(
     fleet = WallFleet(pair(mode), tmp_path, processes, network)
     sniffer = Sniffer(processes, network)
     wait_until(lambda: sniffer.ready)
-    fleet.start_all(**QUIET)
+    fleet.start_all()
 
     def tracking():
         status = fleet.status("--json", "--params", fleet.params, "--timeout", 2, on="follower_2")

@@ -69,9 +69,10 @@ class Host:
     def command(self, *words, **environment):
         """Return a command line that runs here. Only in here may DDS look beyond loopback."""
         enter = ["nsenter", f"--target={self.pid}", "--net", "--mount", f"--wd={Path.cwd()}"]
-        settings = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_LOCALHOST_ONLY": "0"}
+        settings = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}
         assignments = [f"{name}={value}" for name, value in (settings | environment).items()]
-        return ["setpriv", "--pdeathsig", "KILL", *enter, "env", *assignments, *map(str, words)]
+        env = ["env", "--unset=ROS_LOCALHOST_ONLY", *assignments]
+        return ["setpriv", "--pdeathsig", "KILL", *enter, *env, *map(str, words)]
 
     def run(self, *words, script=None):
         done = subprocess.run(self.command(*words), input=script, capture_output=True, text=True)

@@ -1,5 +1,6 @@
 """Tells what kind of DDS packet each one on a test network's radio is. It runs on the switch."""
 
+import json
 import socket
 import sys
 import time
@@ -14,6 +15,7 @@ DATA, CONTROL, ANNOUNCEMENT, DISCOVERY, OTHER = KINDS = (
 )
 
 _EVERY_PROTOCOL, _ETHERNET, _UDP_PAYLOAD = 3, 14, 42
+_IP, _FRAGMENT_OFFSET, _MULTICAST = 0x800, 0x1FFF, 224
 # Numbers from the RTPS specification: for each kind of submessage, where its writer's id is.
 _RTPS_HEADER, _DATA = 20, 0x15
 _WRITER_AT = {0x06: 8, 0x07: 8, 0x08: 8, _DATA: 12}
@@ -27,6 +29,9 @@ class Packet(NamedTuple):
     size: int
     #: Whether it holds the text that was looked for.
     found: bool
+    #: Where it went.
+    multicast: bool
+    port: int
 
 
 class Sniffer:
@@ -43,8 +48,7 @@ class Sniffer:
 
     @property
     def packets(self):
-        rows = [line.split() for line in self._process.output.split("\n")[1:-1]]
-        return [Packet(float(t), kind, int(size), hit == "True") for t, kind, size, hit in rows]
+        return [Packet(*json.loads(line)) for line in self._process.output.split("\n")[1:-1]]
 
 
 def _kind(payload):
@@ -63,17 +67,26 @@ def _kind(payload):
 
 
 def _main(text, *wired):
-    unwanted = set(map(socket.inet_aton, wired))
+    unwanted, datagrams = set(map(socket.inet_aton, wired)), {}
     tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(_EVERY_PROTOCOL))
     tap.setsockopt(socket.SOL_SOCKET, 33, 2**26)  # SO_RCVBUFFORCE: miss nothing under load.
     print("ready", flush=True)
     while True:
-        frame, (port, protocol, direction, *_) = tap.recvfrom(2**17)
-        target = frame[30:34] if protocol == 0x800 else frame[38:42]  # Of IP, or else of ARP.
-        sent_by_radio = port.startswith("radio") and direction != socket.PACKET_OUTGOING
+        frame, (cable, protocol, direction, *_) = tap.recvfrom(2**17)
+        target = frame[30:34] if protocol == _IP else frame[38:42]  # Of IP, or else of ARP.
+        sent_by_radio = cable.startswith("radio") and direction != socket.PACKET_OUTGOING
         if sent_by_radio and target not in unwanted:
-            kind, size = _kind(frame[_UDP_PAYLOAD:]), len(frame) - _ETHERNET
-            print(time.monotonic(), kind, size, text.encode() in frame, flush=True)
+            if not (protocol == _IP and _number(frame[20:22]) & _FRAGMENT_OFFSET):
+                # Only the first fragment of a datagram has its headers.
+                datagrams[cable] = _kind(frame[_UDP_PAYLOAD:]), _number(frame[36:38])
+            (kind, port), size = datagrams[cable], len(frame) - _ETHERNET
+            found, multicast = text.encode() in frame, target[0] >= _MULTICAST
+            packet = Packet(time.monotonic(), kind, size, found, multicast, port)
+            print(json.dumps(packet), flush=True)
+
+
+def _number(field):
+    return int.from_bytes(field, "big")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 import json
 import sys
 import uuid
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -13,15 +12,12 @@ from et_design.parameter_file import write_parameters
 from support.processes import ET_FLEET, wait_until
 from support.scenarios import written
 
-#: The environment that gives a host the shipped discovery profile.
-QUIET = {"FASTRTPS_DEFAULT_PROFILES_FILE": files("et_agent") / "quiet_discovery.xml"}
-
 
 class WallFleet:
     """With a `network`, each robot gets a host on its radio and the plant a wired one."""
 
     def __init__(self, scenario, folder, processes, network=None):
-        self._processes, self._network, self._environment = processes, network, {}
+        self._processes, self._network = processes, network
         scenario_file, self.params = written(scenario, folder), folder / "params.yaml"
         self.design = plan.design_for("builtin", scenario_file, lockstep=False)
         write_parameters(self.design, self.params)
@@ -36,12 +32,12 @@ class WallFleet:
         plant += ["-p", f"scenario:={scenario_file}", "-p", f"params_file:={self.params}"]
         self._plant, self.nodes = [*plant, *self._remap], {}
 
-    def start_all(self, **environment):
-        """Start the plant and the robots. `environment` is for hosts on a network."""
-        self._environment = environment
+    def start_all(self, but=()):
+        """Start the plant and the robots."""
         self.nodes["plant"] = self._start("plant", self._plant)
         for name in self.names:
-            self.start(name)
+            if name not in but:
+                self.start(name)
 
     def status(self, *options, on=None):
         """Run `et-fleet status` to its end, on a robot's host if there is a network."""
@@ -109,7 +105,7 @@ class WallFleet:
 
     def _start(self, name, command):
         if self._network:
-            command = self._network.hosts[name].command(*command, **self._environment)
+            command = self._network.hosts[name].command(*command)
         return self._processes.start(command)
 
     def _update(self):

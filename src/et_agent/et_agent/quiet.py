@@ -1,10 +1,12 @@
-"""A node without the topics and services that rclpy gives every node."""
+"""A node with quiet discovery, and without the topics and services that rclpy gives every node."""
 
 import time
 from typing import Any
 
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+
+from et_agent.profiles import default_profile
 
 
 class QuietNode(Node):
@@ -21,7 +23,8 @@ class QuietNode(Node):
         no_type_service = Parameter("start_type_description_service", value=False)
         options["parameter_overrides"] = [no_type_service, *options.get("parameter_overrides", ())]
         options.setdefault("enable_rosout", False)
-        super().__init__(name, start_parameter_services=False, **options)
+        with default_profile():
+            super().__init__(name, start_parameter_services=False, **options)
 
     def create_publisher(self, msg_type: Any, topic: str, *args: Any, **options: Any) -> Any:
         if topic == "/parameter_events":  # rclpy has no switch for it.

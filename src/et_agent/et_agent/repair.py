@@ -6,17 +6,14 @@ one in memory, beside those of the user, needs no file and no environment variab
 """
 
 import ctypes
-import os
-import re
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from rclpy.node import Node
-from rclpy.utilities import get_rmw_implementation_identifier
 
+from et_agent.profiles import loaded_library, users_profiles
 from et_core.broadcasts import REPAIR_PERIOD
 from et_core.stamps import SECOND, nanoseconds
 
@@ -24,7 +21,7 @@ from et_core.stamps import SECOND, nanoseconds
 _FACTORY = "_ZN8eprosima7fastdds3dds24DomainParticipantFactory"
 _GET_INSTANCE, _LOAD_STRING = "12get_instanceEv", "24load_XML_profiles_stringEPKcm"
 #: By the library's name, which changed in version 3.
-_HEARTBEAT = {"fastrtps": "heartbeatPeriod", "fastdds": "heartbeat_period"}
+_HEARTBEAT = {"FASTRTPS": "heartbeatPeriod", "FASTDDS": "heartbeat_period"}
 
 _quickened: set[str] = set()
 
@@ -32,13 +29,12 @@ _quickened: set[str] = set()
 def quicken_repair(node: Node, topic: str) -> None:
     """Call it before the topic's publisher is made. Other middleware is left as it is."""
     topic = node.resolve_topic_name(topic)
-    if "fastrtps" not in get_rmw_implementation_identifier() or topic in _quickened:
+    if topic in _quickened or not (library := loaded_library()):
         return
     _quickened.add(topic)
     try:
-        path, library = _loaded_library()
-        if profile := writer_profile(topic, library):
-            _load(path, profile)
+        if profile := writer_profile(topic, library.name):
+            _load(library.path, profile)
     except (OSError, AttributeError) as error:
         node.get_logger().warning(
             f"a lost broadcast on {topic} will take up to 3 s to be repaired ({error}); give "
@@ -72,27 +68,13 @@ def writer_profile(topic: str, library: str) -> bytes | None:
 
 def _users_writers(library: str) -> Iterator[Element]:
     """Yield the writer profiles of the files that Fast DDS has loaded."""
-    name = library.upper()
-    files = [
-        os.environ.get(f"{name}_DEFAULT_PROFILES_FILE")
-        or os.environ.get("FASTRTPS_DEFAULT_PROFILES_FILE")
-    ]
-    if os.environ.get("SKIP_DEFAULT_XML_FILE") != "1":
-        files.append(f"DEFAULT_{name}_PROFILES.xml")
-    for file in filter(None, files):
+    for file in users_profiles(library):
         with suppress(OSError, ElementTree.ParseError):  # Fast DDS has said so already.
             root = ElementTree.parse(file).getroot()
             for element in root.iter():
                 element.tag = element.tag.rpartition("}")[2]
             for profiles in root.iter("profiles"):
                 yield from (each for each in profiles if each.tag in ("data_writer", "publisher"))
-
-
-def _loaded_library() -> tuple[str, str]:
-    mapped = Path("/proc/self/maps").read_text(errors="surrogateescape")
-    if not (found := re.search(r" (/.*/lib(fastdds|fastrtps)[-.][^/\n]*)$", mapped, re.M)):
-        raise OSError("the library of Fast DDS was not found")
-    return found[1], found[2]
 
 
 def _load(path: str, profile: bytes) -> None:

@@ -62,6 +62,24 @@ def pause_troubles(node: Node, subscription: Any) -> Iterator[str]:
             yield f"{_named(end)} cannot be heard on {topic}; make it publish {ours}, reliably"
 
 
+def has_another_version(node: Node, own_topic: str, topic: str) -> bool:
+    """Whether all publishers of `topic` define its message otherwise than the node does.
+
+    The node must publish the same type on `own_topic`. Humble does not tell versions apart.
+    """
+    name = node.get_fully_qualified_name()
+    ends = node.get_publishers_info_by_topic(own_topic)
+    ours = {_version(end) for end in ends if _named(end) == name}
+    theirs = {_version(end) for end in node.get_publishers_info_by_topic(topic)}
+    return bool(ours and theirs) and None not in ours | theirs and ours.isdisjoint(theirs)
+
+
+def _version(end: Any) -> bytes | None:
+    """Return the hash of an endpoint's message definition, if it has announced one."""
+    found = getattr(end, "topic_type_hash", None)
+    return bytes(found.value) if found and found.version > 0 else None
+
+
 def _of_another_type(ends: Sequence[Any], ours: str) -> Iterator[Any]:
     """A driver may offer both types, and then needs no cure."""
     served = {_named(end) for end in ends if end.topic_type == ours}

@@ -6,13 +6,14 @@ from typing import Any
 from et_msgs.msg import Broadcast
 
 from et_agent.conversion import from_ros, to_ros, to_time
+from et_agent.health import Troubles
 from et_agent.lockstep import Lockstep
 from et_agent.message_types import message_type
 from et_agent.node import RobotNode
 from et_agent.process import run_nodes
 from et_agent.qos import command_qos, listener_qos
 from et_agent.sample_timing import ANOTHER_TIME
-from et_agent.wiring import command_troubles
+from et_agent.wiring import command_troubles, has_another_version
 from et_core.agent import FollowerAgent, Tick
 from et_core.commands import COMMANDS
 from et_core.config import LEADER, Robot
@@ -23,6 +24,10 @@ from et_core.stamps import NEVER
 from et_follower.commands import WRITERS
 
 _AT_ZERO = 0.02  # Metres and radians.
+_ANOTHER_VERSION = (
+    "it publishes another version of the message et_msgs/Broadcast; upgrade all robots together, "
+    "to one release of et-fleet"
+)
 
 
 class FollowerNode(RobotNode[FollowerAgent]):
@@ -47,6 +52,21 @@ class FollowerNode(RobotNode[FollowerAgent]):
             topic = broadcast_topic(neighbour)
             for qos in listener_qos(interface):
                 self.create_subscription(Broadcast, topic, self._listener(neighbour), qos)
+
+    def troubles(self) -> Troubles:
+        self._check_versions()
+        return super().troubles()
+
+    def _check_versions(self) -> None:
+        """DDS drops a message that it cannot decode, so only the ROS graph shows the cause."""
+        for name, inbox in self.agent.inboxes.items():
+            if self.agent.uses(name):
+                continue
+            topic = self.resolve_topic_name(broadcast_topic(name))
+            if has_another_version(self, self._speaker.topic_name, topic):
+                inbox.problem = _ANOTHER_VERSION
+            elif inbox.problem == _ANOTHER_VERSION:
+                inbox.problem = None
 
     def _check_role(self, robot: Robot) -> None:
         if robot.name == LEADER:

@@ -58,7 +58,8 @@ FLEETS = {
 
 def assert_as_simulated(figures, mapping):
     wanted = simulate(designed(mapping)).figures()
-    assert figures["messages_by_reason"] == wanted["messages_by_reason"]
+    for key in ("messages_by_reason", "packets", "bytes"):
+        assert figures[key] == wanted[key]
     for key in ("final_error", "integral_error"):
         assert figures[key] == pytest.approx(wanted[key], rel=1e-5)
 

@@ -33,7 +33,8 @@ def report(capsys):
 
 def assert_figures(found, trace):
     expected = trace.figures()
-    assert found["messages_by_reason"] == expected["messages_by_reason"]
+    for name in ("messages_by_reason", "packets"):
+        assert found[name] == expected[name]
     for name in ("final_error", "integral_error"):
         assert found[name] == pytest.approx(expected[name], rel=0.02)
     # One sample decides it, and that may be interpolated across a step in speed.

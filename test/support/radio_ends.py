@@ -6,6 +6,9 @@ import time
 from functools import partial
 from typing import NamedTuple
 
+#: The serialised bytes of the broadcast that a speaker sends.
+SIZE = 120
+
 
 class Arrival(NamedTuple):
     topic: int

@@ -36,6 +36,7 @@ def cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card
     every_tick = len(scenario.names) * max(1, round(trace.duration / summary.period))
     share = f"{100 * trace.messages / every_tick:.3g}% of the {every_tick:,}"
     found = [Card("Messages", trace.messages, f"{share} of broadcasting at every tick")]
+    found += _radio_cards(trace)
     if by_distance(scenario):
         found = [*_distance_cards(scenario, summary, trace), *found, _rate(scenario, trace)]
     if trace.closest and (scenario.formation_keys or scenario.plant.positions):
@@ -87,6 +88,14 @@ def _separation(scenario: Scenario, closest: Approach) -> Card:
     note += f"; the goal is {wanted:g}{unit}" if wanted else ""
     too_close = closest.distance < (wanted or 0)
     return Card("Least separation", f"{closest.distance:.3g}{unit}", note, too_close)
+
+
+def _radio_cards(trace: Trace) -> list[Card]:
+    packets, size = (count / (trace.duration or 1) for count in (trace.packets, trace.bytes))
+    return [
+        Card("Packets", trace.packets, f"{packets:,.1f} a second on the radio, without discovery"),
+        Card("Bytes", trace.bytes, f"{size:,.0f} a second, from the IP header up"),
+    ]
 
 
 def _rate(scenario: Scenario, trace: Trace) -> Card:

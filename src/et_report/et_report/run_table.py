@@ -35,6 +35,8 @@ def run_rows(design: Design, trace: Trace) -> list[Row]:
     return [
         ("fleet", fleet),
         ("messages", f"{trace.messages:,} (at every tick it would be {every_tick:,})"),
+        ("packets", f"{trace.packets:,} ({trace.packets / trace.duration:,.1f} a second)"),
+        ("bytes", f"{trace.bytes:,} ({trace.bytes / trace.duration:,.0f} a second)"),
         (
             "events",
             f"{figures['events']:,} ({first:,} in the first half, {second:,} in the second)",

@@ -76,6 +76,7 @@ class Simulator:
         senders, broadcasts = spoken[0] + first_row, spoken[1]
         self._radio.send(self.world.tick, senders, broadcasts)
         self.world.recorder.add_broadcasts(self.world.tick, senders, broadcasts.reason)
+        self.world.traffic.add(self.world.tick, senders, broadcasts.sizes())
 
     def _switch(self, robot: int) -> None:
         running, leaders = bool(self.world.running[robot]), self._batch.fleets

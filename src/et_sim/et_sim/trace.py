@@ -39,6 +39,9 @@ class Trace:
     leader_inputs: Floats | None = None
     #: How often the middleware sent a lost broadcast again. None if that is not known.
     repairs: int | None = None
+    #: What the radio carried, from the IP header up and without discovery. See `et_sim.traffic`.
+    packets: int = 0
+    bytes: int = 0
     #: Of all pairs of robots, whether they hear each other or not.
     closest: Approach | None = None
     #: With a formation's keys: each follower's place (samples, N, n), and if they are known, the
@@ -91,6 +94,8 @@ class Trace:
         closest = self.closest
         return {
             "messages": self.messages,
+            "packets": self.packets,
+            "bytes": self.bytes,
             "events": int(is_event.sum()),
             "events_by_half": [int((is_event & half).sum()) for half in (~late, late)],
             "min_gap_by_half": [self._least_gap(is_event, half) for half in (~late, late)],

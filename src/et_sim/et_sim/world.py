@@ -17,6 +17,7 @@ from et_sim.radio import Radio
 from et_sim.recorder import SAMPLES, Recorder
 from et_sim.seeded_noise import PerTick, Purpose, generator
 from et_sim.trace import Trace
+from et_sim.traffic import Traffic
 
 
 class World:
@@ -35,6 +36,7 @@ class World:
         #: Whose node is running, as far as the script goes.
         self.running: Bools = np.ones(batch.robots, bool)
         self.recorder = Recorder(batch, width, samples)
+        self.traffic = Traffic(batch)
         self._actuators, self._drivers = Actuators(batch, width), Drivers(batch, plant)
         noisy = any(design.scenario.world.largest_noise for design in batch.designs)
         self._noise = PerTick(self._draw_noise) if noisy else None
@@ -102,7 +104,7 @@ class World:
     def traces(self) -> list[Trace]:
         """End the run, and return one trace a fleet."""
         self.recorder.add(self._plant.state, self._actuators.commands, self.headings)
-        return self.recorder.traces(self._radio.repairs)
+        return self.traffic.counted(self.recorder.traces(self._radio.repairs))
 
     def _draw_noise(self, block: int, ticks: int) -> Floats:
         def draw(design: Setup) -> Floats:

@@ -15,6 +15,7 @@ from et_report.recording.series import (
     INPUT,
     REASON,
     SEQUENCE,
+    SIZE,
     Recorded,
     Series,
     some_of,
@@ -24,6 +25,7 @@ from et_scenario.model import Scenario
 from et_sim.recorder import SAMPLES
 from et_sim.separation import Approach
 from et_sim.trace import Trace
+from et_sim.traffic import Sent, count_traffic
 
 #: Seconds that may be bridged between two sensor samples, if ten periods are not longer.
 _GAP = 0.5
@@ -67,7 +69,8 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
         for robot, series in _without_repeats(recorded.broadcasts, scenario, warnings).items()
     }
     samples = times[_thinned(len(times))]
-    when, who, why = _broadcasts(spoken, times[0], duration, gap, warnings)
+    sent, why = _broadcasts(spoken, times[0], duration, gap, warnings)
+    packets, size = count_traffic(scenario, sent, duration)
     return Trace(
         duration=duration,
         error_times=times - times[0],
@@ -75,9 +78,11 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
         times=samples - times[0],
         states=states,
         inputs=_inputs(recorded.commands, spoken, clock, samples, scenario),
-        broadcast_times=when,
-        broadcast_robots=who,
+        broadcast_times=sent.times,
+        broadcast_robots=sent.robots,
         broadcast_reasons=why,
+        packets=packets,
+        bytes=size,
         leader_inputs=_leader_inputs(recorded, spoken, clock, samples, scenario),
         distances=np.fmax.reduceat(distances, _thinned(len(times))),
         worst_error_by_robot=_worst(times - times[0], distances, scenario),
@@ -231,11 +236,11 @@ def _without_repeats(
 
 def _broadcasts(
     spoken: dict[int, Timed], start: float, duration: float, gap: float, warnings: list[str]
-) -> tuple[Floats, Ints, Ints]:
+) -> tuple[Sent, Ints]:
     table = np.concatenate(
-        [np.empty((0, 3))]
+        [np.empty((0, 4))]
         + [
-            np.column_stack([times - start, np.full(len(times), robot), rows[:, REASON]])
+            np.column_stack([times - start, np.full(len(times), robot), rows[:, [SIZE, REASON]]])
             for robot, (times, rows) in sorted(spoken.items())
         ]
     )
@@ -246,7 +251,8 @@ def _broadcasts(
             "for which the robots' states are known"
         )
     when, rest = in_order(table[inside, 0].clip(0, duration), table[inside, 1:])
-    return when, rest[:, 0].astype(np.int64), rest[:, 1].astype(np.int64)
+    robots, sizes, reasons = rest.astype(np.int64).T
+    return Sent(when, robots, sizes), reasons
 
 
 def _inputs(

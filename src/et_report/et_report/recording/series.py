@@ -24,8 +24,8 @@ from et_scenario.bag import Topic
 from et_scenario.model import Scenario
 from et_sim.wiring import TRUTH_TOPIC
 
-#: The columns of a broadcast's row. u takes the rest.
-BOOT, SEQUENCE, REASON, INPUT = range(4)
+#: The columns of a broadcast's row, from its serialised bytes on. u takes the rest.
+SIZE, BOOT, SEQUENCE, REASON, INPUT = range(5)
 
 #: What a message raises that is damaged, or whose type has other fields than ours.
 _UNREADABLE = (ValueError, AttributeError, IndexError, TypeError, OverflowError, struct.error)
@@ -89,6 +89,8 @@ class _Collector:
                 if (message := self._read.select(message, latched)) is None:
                     return
             row = self._read(message)
+            if self.wanted.kind == "broadcasts":
+                row = [len(data), *row]
             if len(row) != self.wanted.width:
                 raise BadSample("its size does not fit the scenario's plant and graph")
             self._times.fromlist([logged, _stamp(message)])

@@ -28,6 +28,8 @@ from et_sim.world import World
 
 #: Sees each message of the run: its absolute topic, itself, and the time in nanoseconds.
 Tap = Callable[[str, Any, int], None]
+#: Takes a message, and its serialised bytes.
+_Handler = Callable[[Any, int], None]
 
 
 class Stage:
@@ -67,7 +69,7 @@ class Stage:
             self._orders = node.create_publisher(String, topic, LOCKSTEP_BROADCASTS)
             node.create_subscription(String, shape_topic(LEADER), self._on_order, ORDERS)
 
-        self._heard: list[tuple[int, Any]] = []
+        self._heard: list[tuple[int, Any, int]] = []
         self._commands = np.zeros((batch.robots - 1, self.world.actuation_size))
         self._fresh = np.zeros(batch.robots - 1, bool)
         for row, (name, interface) in enumerate(zip(names, interfaces, strict=True)):
@@ -118,9 +120,10 @@ class Stage:
     def close_tick(self) -> None:
         """Count this tick's broadcasts, and pass on those that faulty links now deliver."""
         tick, heard, self._heard = self.world.tick, self._heard, []
-        for row, message in heard:
+        for row, message, size in heard:
             reason = min(message.reason, max(Reason))
             self.world.recorder.add_broadcasts(tick, np.array([row]), np.array([reason]))
+            self.world.traffic.add(tick, np.array([row]), np.array([size]))
             if self._repeaters:
                 self._radio.send(tick, np.array([row]), [message])
         for links, _, (message,) in self._radio.arrivals(tick + 1):
@@ -136,9 +139,7 @@ class Stage:
         self._fresh[:] = False
         self.world.step()
 
-    def _listen(
-        self, kind: Any, topic: str, qos: QoSProfile, handle: Callable[[Any], None]
-    ) -> None:
+    def _listen(self, kind: Any, topic: str, qos: QoSProfile, handle: _Handler) -> None:
         absolute, tap = self._node.resolve_topic_name(topic), self._tap
         last, message = b"", None
 
@@ -148,7 +149,7 @@ class Stage:
                 last, message = data, deserialize_message(data, kind)
             if tap:
                 tap(absolute, message, self.stamp)
-            handle(message)
+            handle(message, len(data))
             self._changed()
 
         self._node.create_subscription(kind, topic, on_message, qos, raw=True)
@@ -157,17 +158,17 @@ class Stage:
         if order.data in self._batch.shared.formation.shape_names:
             self.world.recorder.order(0, order.data)
 
-    def _on_broadcast(self, row: int) -> Callable[[Any], None]:
-        def handle(message: Any) -> None:
-            self._heard.append((row, message))
+    def _on_broadcast(self, row: int) -> _Handler:
+        def handle(message: Any, size: int) -> None:
+            self._heard.append((row, message, size))
             self.barrier.broadcasts_received += 1
             if not self._repeaters:
                 self.barrier.deliveries += self._listeners[row]
 
         return handle
 
-    def _on_command(self, follower: int, read: Callable[[Any], Any]) -> Callable[[Any], None]:
-        def handle(message: Any) -> None:
+    def _on_command(self, follower: int, read: Callable[[Any], Any]) -> _Handler:
+        def handle(message: Any, size: int) -> None:
             self.barrier.commands_received += 1
             values = read(message)
             if len(values) == self._commands.shape[1] and sum(map(abs, values)) < HUGE:

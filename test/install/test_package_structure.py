@@ -3,9 +3,11 @@
 import ast
 import re
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
 from xml.etree import ElementTree
 
+import networkx as nx
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -140,3 +142,24 @@ def test_the_version_is_the_same_everywhere():
         assert manifest(package).findtext("version") == version
     for package in COLCON_PACKAGES:
         assert f'version="{version}"' in (ROOT / "src" / package / "setup.py").read_text()
+
+
+def test_no_module_is_in_an_import_cycle():
+    """Imports inside functions count, and so do those that only a type checker reads."""
+    files = {}
+    for package in MAY_IMPORT:
+        for file in source(package).rglob("*.py"):
+            parts = file.relative_to(source(package).parent).with_suffix("").parts
+            files[".".join(parts).removesuffix(".__init__")] = file
+    graph = nx.DiGraph()
+    for module, file in files.items():
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            if isinstance(node, ast.ImportFrom):
+                package = module if file.stem == "__init__" else module.rpartition(".")[0]
+                origin = resolve_name("." * node.level + (node.module or ""), package)
+                members = (f"{origin}.{alias.name}" for alias in node.names)
+                names = [member if member in files else origin for member in members]
+            graph.add_edges_from((module, name) for name in names if name in files)
+    assert graph.has_edge("et_fleet.commands.simulate", "et_sim.simulator")
+    assert [sorted(part) for part in nx.strongly_connected_components(graph) if len(part) > 1] == []

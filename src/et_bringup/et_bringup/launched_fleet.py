@@ -14,18 +14,14 @@ from et_agent.process import stop_requests
 from et_bringup import plan
 from et_bringup.runner import RunOptions, play
 from et_core.broadcasts import Reason
-from et_core.config import FleetConfig
 from et_core.errors import InputError, RunError
 from et_design.parameter_file import write_parameters
-from et_design.result import Design
 from et_report.design_summary import DesignSummary
 from et_report.run_table import print_rows, run_figures, run_rows
 from et_report.run_warnings import run_warnings
 from et_scenario import load_scenario
 from et_scenario.files import atomic_write, check_writable
-from et_scenario.parameter_file import load_wired, read_parameters
 from et_sim.simulators import find_simulator
-from et_sim.wiring import wired_for
 
 
 def main(args: Sequence[str] | None = None) -> int:
@@ -59,11 +55,9 @@ def _run(args: argparse.Namespace, ros_arguments: Sequence[str]) -> None:
     if args.result:
         check_writable(args.result)
     find_simulator(args.simulator, load_scenario(args.scenario), args.gui)  # Before the design.
-    if args.params_file:
-        design = _stored_design(args)
-    else:
+    if not args.params_file:
         print(f"designing {args.scenario}", flush=True)
-        design = plan.design_for(args.simulator, args.scenario, args.lockstep)
+    design = plan.design_for(args.simulator, args.scenario, args.lockstep, args.params_file)
     _warn(design.warnings)
     write_parameters(design, params_file := args.folder / "params.yaml")
     programs = plan.robots(design, params_file, args.processes)
@@ -82,24 +76,6 @@ def _run(args: argparse.Namespace, ros_arguments: Sequence[str]) -> None:
         figures["followers_engaged"] = [design.fleet.names[robot] for robot in engaged]
         with atomic_write(args.result) as file:
             file.write(json.dumps({**figures, "real_time_factor": pace}) + "\n")
-
-
-def _stored_design(args: argparse.Namespace) -> Design:
-    """The robots as the parameter file has them, wired to the simulator. It holds no bounds."""
-    scenario, nodes = load_wired(args.scenario, args.params_file), read_parameters(args.params_file)
-    if strangers := sorted(nodes.keys() - set(scenario.names)):
-        raise InputError(
-            f"{args.params_file} has a robot that {args.scenario} lacks: {strangers[0]}"
-        )
-    leader, *followers = (nodes[name] for name in scenario.names)
-    return Design(
-        scenario=wired_for(args.simulator, scenario, args.lockstep),
-        fleet=FleetConfig(leader.shared, leader.robot, tuple(node.robot for node in followers)),
-        R=np.zeros((0, 0)),
-        rho=None,
-        delta=None,
-        delta_certified=None,
-    )
 
 
 def _warn(warnings: Sequence[str]) -> None:

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -119,13 +119,21 @@ def take_over(folder: Path) -> list[Program]:
     return programs
 
 
-def design_for(simulator: str, scenario_file: Path, lockstep: bool = True) -> "Design":
-    """Design a scenario with its robots wired to a simulator."""
-    from et_design.designer import design
+def design_for(
+    simulator: str, scenario_file: Path, lockstep: bool = True, params_file: Path | None = None
+) -> "Design":
+    """Design a scenario, or take its `params_file`, with the robots wired to a simulator."""
+    from et_design.parameter_file import load_design
     from et_scenario import load_scenario
     from et_sim.wiring import wired_for
 
-    return design(wired_for(simulator, load_scenario(scenario_file), lockstep))
+    scenario = load_scenario(scenario_file)
+    if params_file:
+        stored = load_design(scenario, params_file)
+        return replace(stored, scenario=wired_for(simulator, stored.scenario, lockstep))
+    from et_design.designer import design
+
+    return design(wired_for(simulator, scenario, lockstep))
 
 
 def _robot(name: str, params_file: Path, remaps: Sequence[str] = ()) -> Program:

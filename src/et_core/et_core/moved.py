@@ -55,6 +55,7 @@ NAMES = {
     "et_design.search.linear_run": {"Rehearsal": "LinearRun", "rehearse": "run_linear"},
     "et_report.design_summary": {"Sheet": "DesignSummary"},
     "et_report.run_warnings": {"doubts": "run_warnings"},
+    "et_sim.simulators": {"Simulator": "et_sim.backend:Backend"},
 }
 
 _WARNING = "{old} has moved: use {new}"

@@ -5,8 +5,10 @@ from functools import lru_cache
 from sys import float_info
 from typing import Any
 
+import numpy as np
 import yaml
 
+from et_core.errors import InputError
 from et_core.parameters import (
     NodeConfig,
     to_parameters,
@@ -14,6 +16,8 @@ from et_core.parameters import (
 from et_design.result import Design
 from et_design.rounding import round_up
 from et_scenario.files import PathLike, atomic_write
+from et_scenario.model import Scenario
+from et_scenario.stored_fleet import read_fleet
 
 
 def write_parameters(design: Design, path: PathLike) -> None:
@@ -28,6 +32,34 @@ def write_parameters(design: Design, path: PathLike) -> None:
     text = dump_parameters(design)
     with atomic_write(path) as file:
         file.write(text)
+
+
+def load_design(scenario: Scenario, path: PathLike) -> Design:
+    """Return the controller of a parameter file, in the scenario's world and behind its leader.
+
+    Nothing is designed, so the result has no bounds. It serves wherever a design does.
+    Raises `InputError`, with the difference, if the file is for other robots.
+
+    >>> graph = {"followers": ["ada"], "pinned": ["ada"]}
+    >>> scenario = et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01)
+    >>> et_fleet.write_parameters(et_fleet.design(scenario), "params.yaml")
+    >>> deployed = et_fleet.load_design(scenario, "params.yaml")
+    >>> et_fleet.simulate(deployed).final_error < 0.01, deployed.delta_certified
+    (True, None)
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError("load_design takes a Scenario, and then the parameter file's path")
+    stored, trace = read_fleet(scenario, path), scenario.simulation.leader_trace
+    return Design(
+        scenario=stored.scenario,
+        fleet=stored.fleet,
+        R=np.zeros((0, 0)),  # A parameter file does not hold it.
+        rho=None,
+        delta=None,
+        delta_certified=None,
+        max_error_uncertified=f"no bound was worked out for the parameters of {path}",
+        warnings=(*(trace.notes if trace else ()), *stored.warnings),
+    )
 
 
 def dump_parameters(design: Design) -> str:

@@ -20,6 +20,7 @@ _HOMES = {
     "check": "et_fleet.checking.trials",
     "compare": "et_fleet.results",
     "design": "et_design.designer",
+    "load_design": "et_design.parameter_file",
     "load_scenario": "et_scenario",
     "make_scenario": "et_fleet.inputs",
     "simulate": "et_sim.simulator",
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from et_core.errors import InputError as InputError
     from et_core.errors import RunError as RunError
     from et_design.designer import design as design
+    from et_design.parameter_file import load_design as load_design
     from et_design.parameter_file import write_parameters as write_parameters
     from et_design.result import Design as Design
     from et_fleet.checking.trials import check as check

@@ -1,17 +1,23 @@
-"""Reads a recording, and designs the scenario of one that has no design of its own."""
+"""Reads a recording, and finds the design of one that has none of its own."""
 
 from pathlib import Path
 
+from et_design.parameter_file import load_design
 from et_report.recording.reader import RecordedRun, read_run
 from et_scenario.model import Scenario
 
 
 def read_recording(
-    path: Path, scenario: Scenario | None = None, namespace: str | None = None
+    path: Path,
+    scenario: Scenario | None = None,
+    namespace: str | None = None,
+    params_file: Path | None = None,
 ) -> RecordedRun:
     """Read an MCAP file or a rosbag2 folder. A given scenario replaces the recording's own."""
     if scenario is None:
         return read_run(path, None, namespace)
+    if params_file:
+        return read_run(path, load_design(scenario, params_file), namespace)
     from et_design.designer import design
 
     return read_run(path, design(scenario), namespace)

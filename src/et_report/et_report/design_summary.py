@@ -110,6 +110,6 @@ class DesignSummary:
             max_error_certified=design.max_error_certified,
             max_error_uncertified=design.max_error_uncertified,
             max_error_not_covered=list(design.max_error_not_covered),
-            matrices={name: matrix.tolist() for name, matrix in matrices.items()},
+            matrices={name: matrix.tolist() for name, matrix in matrices.items() if matrix.size},
             thresholds={name: [min(each), max(each)] for name, each in used.items() if each},
         )

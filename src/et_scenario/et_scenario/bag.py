@@ -1,4 +1,8 @@
-"""Reads MCAP, SQLite and ROS 1 bags from front to back, which also works on an unfinished one."""
+"""Reads MCAP, SQLite and ROS 1 bags from front to back, which also works on an unfinished one.
+
+A recorder that is killed leaves such a bag. The `rosbags` library (0.11.9) refuses those in MCAP
+and in ROS 1's format, since it starts from the index at the end of the file. So it is not used.
+"""
 
 import re
 import sqlite3

@@ -1,6 +1,5 @@
 """Reads a ROS parameter file back, to see what a fleet's nodes really run on."""
 
-from dataclasses import replace
 from typing import Any
 
 from et_core.declared import Declaration
@@ -14,8 +13,6 @@ from et_core.parameters import (
 from et_scenario.files import PathLike
 from et_scenario.limits import PARAMETER_FILE
 from et_scenario.mistake import Mistake, reported
-from et_scenario.model import Scenario
-from et_scenario.reader import load_scenario
 from et_scenario.scalars import from_text
 from et_scenario.yaml_file import read_yaml
 
@@ -37,21 +34,6 @@ def read_parameters(path: PathLike) -> dict[str, NodeConfig]:
         if not configs:
             raise Mistake((), "has no robot's section; `et-fleet design -o` writes them")
         return configs
-
-
-def load_wired(scenario_file: PathLike, parameter_file: PathLike | None) -> Scenario:
-    """Read a scenario, with each robot's topics and sensor as its node's parameters have them."""
-    scenario = load_scenario(scenario_file)
-    if not parameter_file:
-        return scenario
-    nodes = read_parameters(parameter_file)
-    for name in scenario.names:
-        if name not in nodes or nodes[name].shared.B.shape != scenario.plant.B.shape:
-            raise InputError(
-                f"{parameter_file} has no parameters for the robot {name} of {scenario_file}; "
-                "give the parameter file that was designed from this scenario"
-            )
-    return replace(scenario, interfaces={name: nodes[name].interface for name in scenario.names})
 
 
 def _sections(document: Any) -> dict[str, dict[str, Any]]:

@@ -2,19 +2,16 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.exceptions import InvalidParameterTypeException
 
 from et_agent.process import run_nodes
-from et_core.config import FleetConfig
 from et_core.errors import InputError
 from et_scenario import load_scenario
 from et_scenario.files import atomic_write, check_writable
-from et_scenario.model import Scenario
-from et_scenario.parameter_file import read_parameters
+from et_scenario.stored_fleet import read_fleet
 from et_sim.ros.node import PlantNode
 from et_sim.wiring import check_playable
 
@@ -28,11 +25,6 @@ PARAMETERS: dict[str, tuple[Any, str]] = {
 }
 
 
-class _Setup(NamedTuple):
-    scenario: Scenario
-    fleet: FleetConfig
-
-
 class StandalonePlant(PlantNode):
     """Takes its settings from parameters, and reports the figures at the end."""
 
@@ -44,7 +36,9 @@ class StandalonePlant(PlantNode):
         self._result = given["result"]
         if self._result:
             check_writable(self._result)
-        setup = _read_setup(given["scenario"], given["params_file"])
+        setup = read_fleet(load_scenario(given["scenario"]), given["params_file"])
+        for warning in setup.warnings:
+            self.get_logger().warning(warning)
         check_playable(given["simulator"], setup.scenario)
         self.start(setup, given["simulator"], given["realtime"], gui=given["gui"])
 
@@ -64,18 +58,6 @@ class StandalonePlant(PlantNode):
             return self.declare_parameter(name, default, descriptor).value
         except InvalidParameterTypeException as error:
             raise InputError(str(error)) from error
-
-
-def _read_setup(scenario_file: str, params_file: str) -> _Setup:
-    scenario, nodes = load_scenario(scenario_file), read_parameters(params_file)
-    if nodes.keys() != set(scenario.names):
-        raise InputError(f"{params_file} and {scenario_file} do not name the same robots")
-    leader, *followers = (nodes[name] for name in scenario.names)
-    if leader.shared.B.shape != scenario.plant.B.shape:
-        raise InputError(f"{params_file} and {scenario_file} differ in their states or inputs")
-    fleet = FleetConfig(leader.shared, leader.robot, tuple(node.robot for node in followers))
-    interfaces = {name: node.interface for name, node in nodes.items()}
-    return _Setup(replace(scenario, interfaces=interfaces), fleet)
 
 
 def make_plant_node() -> Iterator[StandalonePlant]:

@@ -1,29 +1,15 @@
 """What can play a fleet's robots for the plant node."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from importlib import metadata
-from pathlib import Path
 
 from et_core.errors import InputError
 from et_scenario.model import Scenario
-from et_sim.batch import Batch
+from et_sim.backend import Backend
 from et_sim.plants import make_plant
-from et_sim.plants.base import Plant
 from et_sim.wiring import check_known
 
 
-@dataclass(frozen=True)
-class Simulator:
-    #: With its version, as `gz-sim 10.1.0`.
-    name: str
-    #: Starts it on one fleet's world. The plant's `close` ends it.
-    make_plant: Callable[[Batch], Plant]
-    #: The Python or the server that runs it, if it has a process of its own.
-    program: Path | None = None
-
-
-def find_simulator(choice: str, scenario: Scenario, gui: bool = False) -> Simulator:
+def find_simulator(choice: str, scenario: Scenario, gui: bool = False) -> Backend:
     """Return what one of `wiring.SIMULATORS` stands for here, or say what to install."""
     check_known(choice)
     if choice != "builtin":
@@ -32,7 +18,7 @@ def find_simulator(choice: str, scenario: Scenario, gui: bool = False) -> Simula
         return find_gazebo(scenario, choice == "gazebo-classic", gui)
     if gui:
         raise InputError("the window is Gazebo's: use the simulator gazebo, not builtin")
-    return Simulator(f"builtin {_version()}".strip(), make_plant)
+    return Backend(f"builtin {_version()}".strip(), make_plant)
 
 
 def _version() -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from et_core.errors import RunError
-from et_fleet.commands.shared import add_json, add_report, add_scenario, check_outputs
+from et_fleet.commands.shared import add_json, add_params, add_report, add_scenario, check_outputs
 
 HELP = "run many seeded trials without ROS, and exit 1 unless the goal holds in all"
 
@@ -15,6 +15,7 @@ _BAR = "{percentage:3.0f}%|{bar}| {n:.0f} of {total} trials [{elapsed}<{remainin
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
+    add_params(parser)
     parser.add_argument(
         "--trials", type=int, default=300, metavar="N", help="how many (default: %(default)s)"
     )
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from et_design.closest import closest_design
+    from et_design.parameter_file import load_design
     from et_fleet import output
     from et_fleet.checking import text
     from et_fleet.checking.junit import write_junit
@@ -36,13 +38,17 @@ def run(args: argparse.Namespace) -> None:
     from et_scenario import load_scenario
 
     def replay(seed: int) -> str:
-        return f"et-fleet simulate {shlex.quote(str(args.scenario))} --seed {seed} --check"
+        files = [args.scenario, *(["--params", args.params] if args.params else [])]
+        return f"et-fleet simulate {shlex.join(map(str, files))} --seed {seed} --check"
 
     check_counts(args.trials, args.seed)
-    check_outputs(args.scenario, args.report, args.junit)
+    check_outputs(args.scenario, args.report, args.junit, params=args.params)
     scenario = load_scenario(args.scenario)
     goal_of(scenario)
-    design, refusal = closest_design(scenario)
+    if args.params:
+        design, refusal = load_design(scenario, args.params), None
+    else:
+        design, refusal = closest_design(scenario)
     output.warn(design.warnings)
     with output.progress_bar(args.trials, _BAR) as progress:
         verdict = replace(check(design, args.trials, args.seed, progress), refusal=refusal)

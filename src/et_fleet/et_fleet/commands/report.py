@@ -19,9 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--params-file",
+        "--params",
         type=Path,
         metavar="FILE",
-        help="the nodes' parameters, if their topics or sensors differ from the scenario's",
+        help="the parameter file that the nodes ran on; with it, nothing is designed",
     )
     parser.add_argument("--namespace", help="the fleet to take, if several were recorded")
     parser.add_argument(
@@ -41,13 +42,13 @@ def run(args: argparse.Namespace) -> None:
     from et_fleet.recordings import read_recording
     from et_report.goal import goal_of
     from et_report.run_table import error_rows
-    from et_scenario.parameter_file import load_wired
+    from et_scenario import load_scenario
 
     if args.params_file and not args.scenario:
         raise InputError("--params-file needs --scenario too")
     page = _page(args)
-    scenario = load_wired(args.scenario, args.params_file) if args.scenario else None
-    recorded = read_recording(args.recording, scenario, args.namespace)
+    scenario = load_scenario(args.scenario) if args.scenario else None
+    recorded = read_recording(args.recording, scenario, args.namespace, args.params_file)
     header, trace = recorded.header, recorded.trace
     if args.check:
         goal_of(header.scenario)

@@ -7,6 +7,7 @@ from pathlib import Path
 from et_fleet.commands.shared import (
     add_check,
     add_json,
+    add_params,
     add_report,
     add_scenario,
     add_seed,
@@ -20,6 +21,7 @@ HELP = "run the fleet's ROS 2 nodes against a simulated plant"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
+    add_params(parser)
     parser.add_argument(
         "--simulator",
         choices=("builtin", "gazebo", "gazebo-classic"),
@@ -48,7 +50,7 @@ def run(args: argparse.Namespace) -> None:
     check_domain(args.domain)
     check_seed(args.seed)
     absolute_namespace(args.namespace)
-    check_outputs(args.scenario, args.report, args.record)
+    check_outputs(args.scenario, args.report, args.record, params=args.params)
     scenario = load_scenario(args.scenario)
     ensure_ros()  # Before all that is slow to import or to work out.
 
@@ -62,7 +64,7 @@ def run(args: argparse.Namespace) -> None:
     if args.check:
         goal_of(scenario)
     simulator = find_simulator(choice, scenario, args.gui)
-    design = plan.design_for(choice, args.scenario)
+    design = plan.design_for(choice, args.scenario, params_file=args.params)
     if args.seed is not None:
         design = replayed(design, args.seed)
     output.warn(design.warnings)

@@ -12,6 +12,15 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", type=Path, metavar="SCENARIO", help="the scenario file")
 
 
+def add_params(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--params",
+        type=Path,
+        metavar="PARAMS.yaml",
+        help="design nothing, and try the controller of this parameter file",
+    )
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object, nothing else")
 
@@ -40,11 +49,13 @@ def check_domain(domain: int | None) -> None:
         raise InputError(f"--domain must be from 0 to {_HIGHEST_DOMAIN}")
 
 
-def check_outputs(source: Path | None, *outputs: Path | None) -> None:
+def check_outputs(source: Path | None, *outputs: Path | None, params: Path | None = None) -> None:
     """Refuse, before any work is done, files that cannot be written or would replace another."""
     from et_scenario.files import check_writable
 
     taken = {source.resolve(): "the input"} if source else {}
+    if params:
+        taken[params.resolve()] = "the parameter file"
     for output in filter(None, outputs):
         if other := taken.get(output.resolve()):
             raise InputError(f"{output}: writing there would replace {other}")

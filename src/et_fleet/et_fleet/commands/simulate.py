@@ -6,6 +6,7 @@ from et_core.errors import RunError
 from et_fleet.commands.shared import (
     add_check,
     add_json,
+    add_params,
     add_report,
     add_scenario,
     add_seed,
@@ -18,6 +19,7 @@ HELP = "run the fleet without ROS, fast"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
+    add_params(parser)
     add_seed(parser)
     add_report(parser)
     add_check(parser)
@@ -27,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from et_design.closest import closest_design
     from et_design.designer import design
+    from et_design.parameter_file import load_design
     from et_fleet import output
     from et_fleet.checking.trials import replayed
     from et_report.goal import goal_of
@@ -34,11 +37,14 @@ def run(args: argparse.Namespace) -> None:
     from et_sim.simulator import simulate
 
     check_seed(args.seed)
-    check_outputs(args.scenario, args.report)
+    check_outputs(args.scenario, args.report, params=args.params)
     scenario = load_scenario(args.scenario)
     if args.check:
         goal_of(scenario)
-    result, refusal = closest_design(scenario) if args.check else (design(scenario), None)
+    if args.params:
+        result, refusal = load_design(scenario, args.params), None
+    else:
+        result, refusal = closest_design(scenario) if args.check else (design(scenario), None)
     if args.seed is not None:
         result = replayed(result, args.seed)
     output.warn(result.warnings)

@@ -23,7 +23,8 @@ from et_report.markers import messages
 from et_report.markers.formation import ToldPlaces
 from et_report.markers.scene import scene_for
 from et_report.measured_states import StateReader
-from et_scenario.parameter_file import load_wired
+from et_scenario import load_scenario
+from et_scenario.stored_fleet import read_fleet
 from et_sim.ros.announcement import on_announcement
 from et_sim.wiring import wired_for
 
@@ -42,7 +43,8 @@ class MarkerNode(Node):
         sensors = self._setting("sensors", True, "Listen to sensors, and not only to broadcasts.")
         if not path:
             raise InputError("give the fleet's scenario file: --ros-args -p scenario:=FILE")
-        self._scenario = load_wired(path, wiring)
+        scenario = load_scenario(path)
+        self._scenario = read_fleet(scenario, wiring).scenario if wiring else scenario
         scene = scene_for(self._scenario, messages.MOST_ROBOTS)
         self._painter = messages.Painter(scene, frame)
         self._states = np.full(self._scenario.simulation.initial_states.shape, np.nan)

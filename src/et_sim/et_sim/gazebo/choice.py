@@ -7,6 +7,7 @@ from functools import partial
 
 from et_core.errors import InputError
 from et_scenario.model import Scenario
+from et_sim.backend import Backend
 from et_sim.batch import Batch
 from et_sim.gazebo.classic import install as classic_install
 from et_sim.gazebo.classic import plant as classic_plant
@@ -23,7 +24,6 @@ from et_sim.gazebo.modern.wheeled import WheeledPlant
 from et_sim.gazebo.rigs import rig_for
 from et_sim.gazebo.rigs.wheeled import WheeledRobots
 from et_sim.plants.base import Plant
-from et_sim.simulators import Simulator
 
 _OWN = (
     "install Gazebo Harmonic or later with its Python bindings (on Ubuntu, gz-harmonic, "
@@ -34,7 +34,7 @@ _OWN = (
 
 def find_gazebo(
     scenario: Scenario | None = None, classic: bool = False, gui: bool = False
-) -> Simulator:
+) -> Backend:
     """Return modern Gazebo where there is one that will do, else Classic, or say what to get."""
     wheeled = scenario is not None and isinstance(rig_for(scenario), WheeledRobots)
     lacking = "Gazebo is missing"
@@ -62,7 +62,7 @@ def find_gazebo(
 
 def install(
     report: Callable[[str], None], classic: bool = False, mirror: str | None = None
-) -> Simulator:
+) -> Backend:
     """Get modern Gazebo where that can be done, else Classic, doing only what is not yet done."""
     if classic or mirror:
         return _classic(classic_install.install(report, mirror))
@@ -79,8 +79,8 @@ def install(
         raise InputError(f"{_how_to_get()}. For Gazebo Classic: {error}") from None
 
 
-def _modern(gazebo: Installation, gui: bool = False) -> Simulator:
-    return Simulator(gazebo.name, partial(_modern_plant, gazebo, gui), gazebo.python)
+def _modern(gazebo: Installation, gui: bool = False) -> Backend:
+    return Backend(gazebo.name, partial(_modern_plant, gazebo, gui), gazebo.python)
 
 
 def _modern_plant(gazebo: Installation, gui: bool, batch: Batch) -> Plant:
@@ -90,8 +90,8 @@ def _modern_plant(gazebo: Installation, gui: bool, batch: Batch) -> Plant:
     return PendulumPlant(gazebo, scenario, batch.period, gui)
 
 
-def _classic(gazebo: classic_server.Gazebo) -> Simulator:
-    return Simulator(
+def _classic(gazebo: classic_server.Gazebo) -> Backend:
+    return Backend(
         f"gazebo-classic {gazebo.version}",
         lambda batch: classic_plant.make_plant(batch.designs[0].scenario, batch.period),
         gazebo.server,

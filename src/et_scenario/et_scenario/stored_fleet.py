@@ -1,0 +1,116 @@
+"""Puts the fleet of a parameter file into a scenario's world, and checks that it fits there."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.config import LEADER, FleetConfig
+from et_core.errors import InputError
+from et_core.parameters import NodeConfig, fleet_of
+from et_scenario.files import PathLike
+from et_scenario.mistake import listed
+from et_scenario.model import Scenario
+from et_scenario.parameter_file import read_parameters
+
+
+class StoredFleet(NamedTuple):
+    #: With the file's topics, sensors and timing in place of its own.
+    scenario: Scenario
+    fleet: FleetConfig
+    warnings: tuple[str, ...]
+
+
+def read_fleet(scenario: Scenario, path: PathLike) -> StoredFleet:
+    """Read a parameter file. If it is for other robots, raise `InputError` with the difference."""
+    nodes = read_parameters(path)
+    if difference := _other_names(scenario, nodes) or next(_other_robots(scenario, nodes), None):
+        raise InputError(
+            f"{path} is for other robots than {scenario.source}: {difference}. "
+            "Give the parameter file that was designed for these robots"
+        )
+    nodes = {name: nodes[name] for name in scenario.names}
+    try:
+        fleet = fleet_of(nodes)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    shared = replace(fleet.shared, starts_apart=scenario.world.starts_apart)
+    warnings = tuple(f"{path}: {warning}" for warning in _other_plans(scenario, fleet))
+    return StoredFleet(_as_deployed(scenario, nodes), replace(fleet, shared=shared), warnings)
+
+
+def _other_names(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> str:
+    only = {
+        "scenario": [name for name in scenario.names if name not in nodes],
+        "file": [name for name in nodes if name not in scenario.names],
+    }
+    return "; ".join(f"only the {key} has {listed(names)}" for key, names in only.items() if names)
+
+
+def _other_robots(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> Iterator[str]:
+    """Yield what the file and the scenario disagree on, and that no run could be true to."""
+    plant, graph = scenario.plant, scenario.graph
+    for name in scenario.names:
+        shared, stored, own = nodes[name].shared, nodes[name].interface, scenario.interfaces[name]
+        whole_state = np.eye(len(plant.A))
+        yield from _other_matrix(f"{name}'s A", shared.A, plant.A)
+        yield from _other_matrix(f"{name}'s B", shared.B, plant.B)
+        measured = (whole_state if C is None else C for C in (shared.C, plant.C))
+        yield from _other_matrix(f"{name}'s C", *measured)
+        pairs: dict[str, tuple[object, object]] = {
+            "frame": (shared.formation.frame, graph.frame),
+            "list of shapes": (list(shared.formation.shapes), list(graph.shapes)),
+        }
+        if scenario.simulation.dynamics == "mobile":
+            pairs["drive.type"] = stored.drive.type, own.drive.type
+            pairs["sensor.fields"] = list(stored.sensor.fields), list(own.sensor.fields)
+        for key, (there, here) in pairs.items():
+            if there != here:
+                yield f"{name}'s {key} is {there} in the file, and {here} in the scenario"
+
+
+def _other_matrix(label: str, stored: Floats, own: Floats) -> Iterator[str]:
+    if stored.shape != own.shape:
+        there, here = (" × ".join(map(str, matrix.shape)) for matrix in (stored, own))
+        yield f"{label} is {there} in the file, and {here} in the scenario"
+    elif len(unlike := np.argwhere(~np.isclose(stored, own, rtol=1e-9, atol=1e-12))):
+        row, column = unlike[0]
+        yield (
+            f"{label} has {stored[row, column]:.12g} in row {row + 1}, column {column + 1}, where "
+            f"the scenario has {own[row, column]:.12g} (world.model_error tries a wrong model)"
+        )
+
+
+def _other_plans(scenario: Scenario, fleet: FleetConfig) -> Iterator[str]:
+    """Yield where the file's robots will not do what the scenario asks of them."""
+    graph = scenario.graph
+    rewired = [f.name for f in fleet.followers if {*f.neighbours} != {*graph.neighbours[f.name]}]
+    if rewired:
+        yield f"the neighbours of {listed(rewired)} are not the scenario's; the file's are used"
+    moved = [
+        follower.name
+        for follower, wanted in zip(fleet.followers, graph.offsets, strict=True)
+        if not np.allclose(0 if follower.offset is None else follower.offset, wanted)
+    ]
+    if moved:
+        yield (
+            f"the offset of {listed(moved)} is not the scenario's; "
+            "errors are measured from the scenario's places"
+        )
+    if scenario.min_separation and not fleet.shared.formation.separation:
+        yield "it was designed without goal.min_separation, so nothing keeps the robots apart"
+
+
+def _as_deployed(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> Scenario:
+    """Take over what simulators, reports and markers read from a scenario about the nodes."""
+    shared = nodes[LEADER].shared
+    controller = replace(
+        scenario.controller,
+        period=shared.period,
+        max_input=shared.max_input,
+        shape_time=shared.formation.shape_time if shared.formation.shapes else None,
+    )
+    interfaces = {name: node.interface for name, node in nodes.items()}
+    return replace(scenario, controller=controller, interfaces=interfaces)

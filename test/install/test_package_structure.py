@@ -52,6 +52,7 @@ LIBRARIES = {
     "tabulate": ("python3-tabulate", "tabulate"),
     "tqdm": ("python3-tqdm", "tqdm"),
     "yaml": ("python3-yaml", "pyyaml"),
+    "zstandard": ("mcap-ros2-support", "zstandard"),  # mcap brings it.
 }
 # Needed at run time, though no import statement names them.
 NOT_IMPORTED = {

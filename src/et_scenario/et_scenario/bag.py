@@ -5,22 +5,30 @@ and in ROS 1's format, since it starts from the index at the end of the file. So
 """
 
 import re
+import shutil
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import cached_property
+from io import BufferedReader
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import IO, Any
 
+import zstandard
 from mcap import records
 from mcap.stream_reader import StreamReader
 from mcap_ros2.decoder import DecoderFactory
 
 from et_core.errors import InputError
 from et_scenario import ros1_bag
+from et_scenario.mistake import listed
 
 _MCAP, _SQLITE = b"\x89MCAP0\r\n", b"SQLite format 3"
+#: rosbag2 compresses whole files, or else each message. No CDR message begins like this.
+_ZSTD = b"\x28\xb5\x2f\xfd"
+_LARGEST_MESSAGE = 2**28
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,20 +56,28 @@ class Topic:
         return decoder
 
 
-def bag_files(path: Path) -> list[Path]:
+def bag_files(path: Path, warnings: list[str] | None = None) -> list[Path]:
     """Return the file itself, or the files of a rosbag2 folder in the order of recording."""
-    if not path.is_dir():
+    folder = path.parent if path.name == "metadata.yaml" else path
+    if not folder.is_dir():
         return [path]
-    files = sorted(
-        [*path.glob("*.mcap")] or path.glob("*.db3"),
-        key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(20), file.name),
-    )
-    if not files:
+    # A part is there twice if the recorder was killed while it compressed it. The plain one wins.
+    parts: dict[str, Path] = {}
+    for storage in ("mcap", "db3"):
+        found = [*folder.glob(f"*.{storage}.zstd"), *folder.glob(f"*.{storage}")]
+        parts = parts or {file.name.removesuffix(".zstd"): file for file in found}
+    if not parts:
         raise InputError(
-            "the folder holds no .mcap file and no .db3; record with `ros2 bag record -s mcap` "
-            "and no --compression-mode, or convert the bag with `ros2 bag convert`"
+            "the folder holds no .mcap file and no .db3; give the one that `ros2 bag record` made"
         )
-    return files
+    with suppress(OSError):
+        index = (folder / "metadata.yaml").read_text("utf-8", errors="replace")
+        named = set(re.findall(r"([^\s/'\"]+_\d+\.(?:mcap|db3))", index))
+        missing = sorted(name for name in named if not any(p.endswith(name) for p in parts))
+        if missing and len(missing) < len(named) and warnings is not None:
+            warnings.append(f"the folder lacks {listed(missing)}, which metadata.yaml lists")
+    order = sorted(parts, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
+    return [parts[name] for name in order]
 
 
 def stored_metadata(file: Path, name: str) -> dict[str, str] | None:
@@ -81,12 +97,16 @@ def messages(
 
     `metadata` collects the metadata records that are passed on the way, by name.
     """
+    decompressor = zstandard.ZstdDecompressor()
     for file in files:
         schemas: dict[int, records.Schema] = {}
         topics: dict[int, Topic] = {}
         for record in _records(file, warnings, may_be_empty=len(files) > 1):
             if isinstance(record, records.Message) and record.channel_id in topics:
-                yield topics[record.channel_id], record.log_time, record.data
+                data = record.data
+                if data.startswith(_ZSTD):
+                    data = _decompressed_message(decompressor, data)
+                yield topics[record.channel_id], record.log_time, data
             elif isinstance(record, records.Metadata) and metadata is not None:
                 metadata[record.name] = record.metadata
             elif isinstance(record, records.Schema):
@@ -97,25 +117,52 @@ def messages(
                 topics[record.id] = Topic(name, record.message_encoding, schema)
 
 
+def _decompressed_message(decompressor: zstandard.ZstdDecompressor, data: bytes) -> bytes:
+    """Return no bytes for a damaged one. Readers count it among the messages that are cut short."""
+    with suppress(zstandard.ZstdError):
+        if zstandard.frame_content_size(data) <= _LARGEST_MESSAGE:
+            return decompressor.decompress(data, max_output_size=_LARGEST_MESSAGE)
+    return b""
+
+
 def _records(file: Path, warnings: list[str], may_be_empty: bool = False) -> Iterator[Any]:
-    try:
-        stream = file.open("rb")
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from error
-    with stream:
-        start = stream.peek(len(_SQLITE))
-        if not start.startswith((_MCAP, _SQLITE, ros1_bag.MAGIC)) and (start or not may_be_empty):
-            raise InputError("not an MCAP file, nor any other bag")
+    with ExitStack() as stack:
         try:
+            stream: Any = stack.enter_context(file.open("rb"))
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}") from error
+        try:
+            if compressed := stream.peek(len(_ZSTD)).startswith(_ZSTD):
+                unpacked: Any = zstandard.ZstdDecompressor().stream_reader(
+                    stream, read_across_frames=True
+                )
+                stream = BufferedReader(unpacked)
+            start = stream.peek(len(_SQLITE))
             if start.startswith(_SQLITE):
-                yield from _sqlite_records(file)
+                yield from _sqlite_records(_temporary_copy(stream, stack) if compressed else file)
             elif start.startswith(ros1_bag.MAGIC):
                 stream.read(len(ros1_bag.MAGIC))
                 yield from ros1_bag.as_mcap_records(stream)
-            else:
+            elif start.startswith(_MCAP) or (not start and (may_be_empty or compressed)):
                 yield from StreamReader(stream, validate_crcs=True).records
+            else:
+                raise InputError("not an MCAP file, nor any other bag")
+        except InputError:
+            raise
         except Exception:  # Damage surfaces as errors of struct, zstd, lz4, UTF-8, SQLite or mcap.
             warnings.append(f"{file.name} is cut short or damaged; only its whole part is used")
+
+
+def _temporary_copy(stream: IO[bytes], stack: ExitStack) -> Path:
+    """SQLite reads only from a file."""
+    try:
+        copy = Path(stack.enter_context(TemporaryDirectory(prefix="et-fleet-"))) / "bag.db3"
+        with copy.open("wb") as file:
+            shutil.copyfileobj(stream, file)
+    except OSError as error:
+        problem = f"cannot be decompressed ({error.strerror})"
+        raise InputError(f"{problem}; set TMPDIR to a folder that has room") from error
+    return copy
 
 
 def _sqlite_records(file: Path) -> Iterator[records.McapRecord]:

@@ -35,7 +35,7 @@ def read_run(path: Path, design: Design | None = None, namespace: str | None = N
     """Read an MCAP file or a rosbag2 folder. A given design replaces the recording's own."""
     warnings: list[str] = []
     try:
-        files = bag.bag_files(path)
+        files = bag.bag_files(path, warnings)
         stored = bag.stored_metadata(files[0], RECORD_NAME)
         header = _stored_header(stored) if design is None else _designed_header(design)
         metadata: dict[str, dict[str, str]] = {}

@@ -13,12 +13,13 @@ from et_scenario.traces.units import split_unit, unit_of, words
 
 #: Words that say nothing of what a column holds. Not "twist", which is in the body's frame.
 _FILLER = {"pose", "field", "leader", "robot", "vehicle", "odom", "world", "cyc", "cycle"}
-_FILLER |= {"header", "rs", "r", "gps", "in", "true", "gt"}
+_FILLER |= {"header", "rs", "r", "gps", "gnss", "in", "true", "gt"}
 _PLACE, _SPEED = "(?:p|t|pos|position|translation)", "(?:v|vel|velocity|speed|linear)"
 _HEADING = "(?:yaw|heading|theta|psi|angle)"
+_FIX = "(?:fix|location|position)*"
 #: Each meaning, and the headings that have it, as their words run together. `?` is an axis.
 _MEANINGS = {
-    "time": "t|time|timestamp|stamp|datetime|elapsed|elapsedtime|simtime",
+    "time": "t|time|timestamp|stamp|datetime|elapsed|elapsedtime|simtime|utc|utctime|timeutc",
     "{}": f"{_PLACE}?([xyz]){_PLACE}?",
     "v{}": f"{_SPEED}([xyz])|([xyz])(?:{_SPEED}|dot)|d([xyz])(?:dt)",
     "q{}": "(?:q|quat|orientation|rotation)([xyzw])",
@@ -26,6 +27,9 @@ _MEANINGS = {
     "yaw_rate": f"{_HEADING}(?:rate|dot)|omega|wz|angularz",
     "distance": "p|pos|position|dist|distance",
     "speed": _SPEED,
+    "latitude": f"{_FIX}(?:lat|latitude)(?:ns|dd|e7)?",
+    "longitude": f"{_FIX}(?:lon|lng|long|longitude)(?:ew|dd|e7)?",
+    "altitude": f"{_FIX}(?:alt|altitude|ele|elevation|height)(?:msl|amsl|wgs84)?",
 }
 _BY_UNIT = {"time": "time", "speed": "speed", "length": "distance"}
 
@@ -52,10 +56,10 @@ def meaning(heading: str) -> str:
 
 def time_column(table: Table, given: Choice | None) -> Column:
     if given is not None:
-        return _find(table, given, "time")
+        return find_column(table, given, "time")
     named = [at for at, heading in enumerate(table.headings) if meaning(heading) == "time"]
     filled = np.flatnonzero(~np.isnan(table.head).all(axis=0)).tolist()
-    return _column(table, next(iter([at for at in named if at in filled] + named + filled), 0))
+    return column_at(table, next(iter([at for at in named if at in filled] + named + filled), 0))
 
 
 def state_columns(
@@ -68,14 +72,16 @@ def state_columns(
     n = len(plant.A)
     if given is None:
         chosen = _default(table, time.number, plant, notes)
-        return [None if at is None else _column(table, at) for at in chosen]
+        return [None if at is None else column_at(table, at) for at in chosen]
     if len(given) != n or all(choice is None for choice in given):
         raise Mistake(
             ("columns",),
             f"must have one entry for each of the {n} states: a name, a number from 0, "
             "or null for a state that follows from the others, but not only null",
         )
-    columns = [None if choice is None else _find(table, choice, "columns") for choice in given]
+    columns = [
+        None if choice is None else find_column(table, choice, "columns") for choice in given
+    ]
     used = [time.number, *(column.number for column in columns if column)]
     for at in used:
         if used.count(at) > 1:
@@ -86,19 +92,20 @@ def state_columns(
     return columns
 
 
-def _column(table: Table, index: int, unit: str = "") -> Column:
+def column_at(table: Table, index: int, unit: str = "") -> Column:
     name, own = split_unit(table.headings[index])
     bracketed = name and table.headings[index].endswith(("]", ")"))
+    own = "" if own.upper() in ("UTC", "GMT") else own
     return Column(index, name if bracketed else table.label(index), unit or own)
 
 
-def _find(table: Table, choice: Choice, key: str) -> Column:
+def find_column(table: Table, choice: Choice, key: str) -> Column:
     """Look for a heading, a number or a meaning. A unit in brackets may follow any of them."""
     text, headings = str(choice).strip(), table.headings
     bracketed = re.fullmatch(r"(.+?)\s*\[(.+)\]", text)
     for name, unit in [(text, ""), *([(bracketed[1], bracketed[2])] if bracketed else [])]:
         if name.isdecimal() and int(name) < len(headings):
-            return _column(table, int(name), unit)
+            return column_at(table, int(name), unit)
         for spelling in (str, str.lower, lambda h: split_unit(h)[0].lower(), meaning):
             wanted = name if spelling is str else name.lower()
             found = [at for at, heading in enumerate(headings) if spelling(heading) == wanted]
@@ -106,7 +113,7 @@ def _find(table: Table, choice: Choice, key: str) -> Column:
                 problem = f"{shown(name)} may be column {' or '.join(map(str, found))}"
                 raise Mistake((key,), f"{problem}; give its number")
             if found:
-                return _column(table, found[0], unit)
+                return column_at(table, found[0], unit)
     raise Mistake((key,), f"there is no column {shown(choice)}; {_offered(table)}")
 
 
@@ -135,16 +142,21 @@ def _default(table: Table, time: int, plant: Plant, notes: list[str]) -> Sequenc
     else:
         chosen = named
     if chosen != following:
-        labels = ("null" if at is None else _column(table, at).label for at in chosen)
+        labels = ("null" if at is None else column_at(table, at).label for at in chosen)
         notes.append(f"took `columns: [{listed(labels, n)}]`")
     return chosen
 
 
 def _misplaced(meanings: list[str], plant: Plant) -> bool:
-    """Whether the order would make a state of a quaternion, or a place in space of a speed."""
+    """Whether the order would make a state of a quaternion, or a place of a speed or a fix."""
     places = [meanings[state] for state, _ in _axes(plant) if state in plant.positions]
     speeds = len(places) > 1 and any(name in ("vx", "vy", "vz") for name in places)
-    return speeds or any(name.startswith("q") for name in meanings)
+    return speeds or any(name.startswith(("q", "lat", "lon")) for name in meanings)
+
+
+def straight_axes(plant: Plant) -> list[int]:
+    """Return the states that x, y and z stand for."""
+    return [state for state, _ in _axes(plant) if state not in plant.angles]
 
 
 def _axes(plant: Plant) -> list[tuple[int, int | None]]:

@@ -1,6 +1,7 @@
 """The key `simulation.leader_trace`."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,14 @@ import numpy as np
 from et_core.arrays import Floats
 from et_core.errors import InputError
 from et_scenario.arrays import frozen, numbers
+from et_scenario.limits import TRACE_MEGABYTES
 from et_scenario.mistake import Key, Mistake, nearest, shown
 from et_scenario.model import LeaderTrace, Plant
-from et_scenario.traces.columns import state_columns, time_column
+from et_scenario.text_file import read_text
+from et_scenario.traces.columns import state_columns, straight_axes, time_column
 from et_scenario.traces.formats import recognised
+from et_scenario.traces.gnss import Fixes, looks_like_degrees
+from et_scenario.traces.gpx import read_gpx
 from et_scenario.traces.motion import follow
 from et_scenario.traces.samples import read_samples
 from et_scenario.traces.table import Table
@@ -108,11 +113,17 @@ def _read(source: dict[str, Any], plant: Plant) -> LeaderTrace:
 def _samples(
     source: dict[str, Any], plant: Plant, notes: list[str]
 ) -> tuple[Floats, dict[int, Floats], list[str]]:
-    table = _table(source, plant, notes)
+    given = source.get("columns")
+    fixes = Fixes(_table(source, plant, notes), given or (), notes)
+    table = fixes.table
     time = time_column(table, source.get("time"))
-    columns = state_columns(table, time, source.get("columns"), plant, notes)
+    columns = list(map(fixes.in_metres, state_columns(table, time, given, plant, notes)))
     labels = [column.label if column else f"state {at}" for at, column in enumerate(columns)]
-    return *read_samples(table, time, columns, plant, notes), labels
+    times, values = read_samples(table, time, columns, plant, notes)
+    places = {column: values[at] for at in straight_axes(plant) if (column := columns[at])}
+    if "file" in source and (doubt := looks_like_degrees([*places], [*places.values()])):
+        notes.append(doubt)
+    return times, values, labels
 
 
 def _table(source: dict[str, Any], plant: Plant, notes: list[str]) -> Table:
@@ -125,9 +136,14 @@ def _table(source: dict[str, Any], plant: Plant, notes: list[str]) -> Table:
         return read_topic(path, source.get("topic"), notes)
     if "topic" in source:
         raise Mistake(("topic",), "only a bag has topics, and this file is none; remove the key")
-    return recognised(read_table(path, notes), path, notes)
+    text = read_text(path, TRACE_MEGABYTES, wanted="CSV, GPX, text or a bag")
+    if re.match(r"\s*<[?!a-zA-Z]", text) and re.search(r"</|<\?xml", text[:10_000]):
+        return read_gpx(text, notes)
+    if re.search(r"\$G[A-Z](GGA|RMC),", text[:10_000]):
+        raise Mistake((), "is an NMEA log; convert it to GPX, as `gpsbabel -i nmea -o gpx` does")
+    return recognised(read_table(text, notes), path, notes)
 
 
 def _is_bag(path: Path) -> bool:
-    known = path.name == "metadata.yaml" or path.suffix.lower() in (".mcap", ".db3", ".bag")
-    return known or path.is_dir()
+    endings = (".mcap", ".db3", ".bag", ".bag.active", ".zstd", ".zst")
+    return path.name == "metadata.yaml" or path.name.lower().endswith(endings) or path.is_dir()

@@ -25,9 +25,7 @@ def read_samples(
     rows, places = table.read([column.number for column in used])
 
     def mistake(row: int, problem: str) -> Mistake:
-        if table.row == "line":
-            return Mistake((), problem, int(places[row]))
-        return Mistake((), f"{table.row} {places[row]}: {problem}")
+        return table.mistake(places[row], problem)
 
     def leave_out(unwanted: Bools, why: str) -> None:
         nonlocal rows, places
@@ -67,6 +65,10 @@ def read_samples(
         )
     leave_out(repeated, "a repeated time")
 
+    if not time.unit and _is_hhmmss(rows[:, 0]):
+        notes.append("took the time to be hours, minutes and seconds, written as hhmmss")
+        rows[:, 0] = rows[:, 0] // 10000 * 3600 + rows[:, 0] // 100 % 100 * 60 + rows[:, 0] % 100
+        time = time._replace(unit="s")
     times = (rows[:, 0] - rows[0, 0]) * _second(time, rows[:, 0], notes)
     steps = np.diff(times)
     longest = int(steps.argmax())
@@ -82,6 +84,15 @@ def read_samples(
         if state in plant.angles or meaning(table.headings[column.number]) == "yaw":
             values[state] = np.unwrap(values[state])
     return times, values
+
+
+def _is_hhmmss(stamps: Floats) -> bool:
+    """GNSS receivers write 12:35:19 as 123519, which steps by 40 too many at each new minute."""
+    steps, new_minute = np.diff(stamps), np.diff(stamps // 100) > 0
+    if not (new_minute.any() and stamps[0] >= 0 and stamps[-1] < 240000):
+        return False
+    usual, step = np.median(steps), np.median(steps[new_minute]) % 4000
+    return bool(usual <= 5 and abs(step - 40 - usual) < usual / 2 and (stamps % 100 < 60).all())
 
 
 def _second(time: Column, stamps: Floats, notes: list[str]) -> float:

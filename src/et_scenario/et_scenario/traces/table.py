@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from et_core.arrays import Floats, Ints
+from et_scenario.mistake import Mistake
 
 #: The values of some columns, with NaN where there is none, and where each row stands.
 Rows = tuple[Floats, Ints]
@@ -29,3 +30,9 @@ class Table:
 
     def label(self, column: int) -> str:
         return self.headings[column] or f"column {column}"
+
+    def mistake(self, place: int, problem: str) -> Mistake:
+        """Return a mistake in the row that stands at `place`."""
+        if self.row == "line":
+            return Mistake((), problem, int(place))
+        return Mistake((), f"{self.row} {place}: {problem}")

@@ -8,14 +8,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 
 from et_core.arrays import Floats
-from et_scenario.limits import TRACE_MEGABYTES
 from et_scenario.mistake import Mistake, shown
-from et_scenario.text_file import read_text
 from et_scenario.traces.cells import number
 from et_scenario.traces.table import Rows, Table
 from et_scenario.traces.units import unit_of
@@ -29,8 +26,7 @@ _BLOCK, _HEAD = 1 << 20, 300
 _Line = tuple[int, str]
 
 
-def read_table(path: Path, notes: list[str]) -> Table:
-    text = read_text(path, TRACE_MEGABYTES, wanted="CSV, text or a bag")
+def read_table(text: str, notes: list[str]) -> Table:
     lines = (line for block in _blocks(text) for line in block)
     head = list(islice((line for line in lines if not line[1].startswith(_COMMENT)), _HEAD))
     separator = max(_SEPARATORS, key=lambda each: _numeric_share(head, each))
@@ -64,7 +60,7 @@ def _blocks(text: str, before: float = math.inf) -> Iterator[list[_Line]]:
 def _cells(line: str, separator: str | None) -> list[str]:
     line = line.partition(" #")[0]
     if separator is None:  # A date and its time, or a name and its unit, are one cell.
-        return re.findall(r'"[^"]*"|\d{4}-\d\d-\d\d \S+|\S+(?: [\[(][^\])]*[\])])?', line)
+        return re.findall(r'"[^"]*"|\d+[-/.]\d+[-/.]\d+ \d+:\S+|\S+(?: [\[(][^\])]*[\])])?', line)
     if '"' in line:
         with suppress(csv.Error):
             return next(csv.reader([line], delimiter=separator, skipinitialspace=True))

@@ -51,7 +51,8 @@ def test_the_headline_sets_the_worst_distance_against_the_goal(run, margin, miss
     design, trace = run
     scenario = with_goal(design, max_error=margin * trace.worst_error).scenario
     found = {card.label: card for card in cards.cards(scenario, DesignSummary.of(design), trace)}
-    assert list(found) == ["Worst error", "Goal", "Messages", "Rate", "Least separation"]
+    assert list(found)[:5] == ["Worst error", "Goal", "Messages", "Rate", "Least separation"]
+    assert (found["Packets"].value, found["Bytes"].value) == (trace.packets, trace.bytes)
     assert found["Worst error"].value == f"{trace.worst_error:.3g} m"
     assert found["Goal"].alarming == missed
 

@@ -36,7 +36,6 @@ def cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card
     every_tick = len(scenario.names) * max(1, round(trace.duration / summary.period))
     share = f"{100 * trace.messages / every_tick:.3g}% of the {every_tick:,}"
     found = [Card("Messages", trace.messages, f"{share} of broadcasting at every tick")]
-    found += _radio_cards(trace)
     if by_distance(scenario):
         found = [*_distance_cards(scenario, summary, trace), *found, _rate(scenario, trace)]
     if trace.closest and (scenario.formation_keys or scenario.plant.positions):
@@ -45,7 +44,7 @@ def cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card
         found.append(Card("Repairs", trace.repairs, "lost broadcasts that were sent again"))
     if by_squares(scenario):
         found += _square_cards(scenario, summary, trace)
-    return found
+    return found + _radio_cards(trace)
 
 
 def by_distance(scenario: Scenario) -> bool:

@@ -198,7 +198,6 @@ def test_a_wheeled_robot_stands_where_its_odometry_reads_zero():
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"robot": {"drive": {"type": "holonomic"}}}, "differential drives, not holonomic"),
         (
             {"simulation": {"initial_states": [[0.1 * k**2, 0, 0, 0] for k in range(7)]}},
             "leader and left_1 would start inside each other",

@@ -22,7 +22,7 @@ _BEGINS_WITHIN, _GOES_ON_WITHIN = 0.5, 0.75
 
 
 class Differential(Base):
-    gazebo_template = "wheeled.sdf.jinja"
+    gazebo_template = "differential.sdf.jinja"
 
     def __init__(self, drives: Sequence[Drive], max_speed: Floats, max_turn_rate: Floats) -> None:
         super().__init__(drives, max_speed, max_turn_rate)

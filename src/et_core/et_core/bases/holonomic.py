@@ -6,6 +6,7 @@ from et_core.bases.base import Base
 
 class Holonomic(Base):
     holonomic = True
+    gazebo_template = "mecanum.sdf.jinja"
 
     def twist(self, velocity: Floats) -> Floats:
         return velocity

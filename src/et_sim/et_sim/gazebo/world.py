@@ -2,12 +2,12 @@
 
 import colorsys
 import math
-from typing import Any
-
-import jinja2
+from functools import partial
 
 from et_scenario.model import Scenario
+from et_sim.gazebo.models import Colour, model_sdf, sample_rate
 from et_sim.gazebo.pendulum import steps_per_period as steps_per_period  # Its earlier home.
+from et_sim.gazebo.rendering import render
 from et_sim.gazebo.rigs import rig_for
 from et_sim.gazebo.rigs.base import WORLD, Rig
 
@@ -22,7 +22,7 @@ def world_sdf(
     """Return a world with a model for each robot, named after it, at rest where it starts."""
     rig, count = rig_for(scenario), len(scenario.names)
     step = period / rig.steps(period, longest_step)
-    return _render(
+    return render(
         "world.sdf.jinja",
         world=WORLD,
         template=rig.template,
@@ -30,8 +30,8 @@ def world_sdf(
         colours=[_colour(index, count) for index in range(count)],
         step=step,
         real_time_factor=real_time_factor,
-        # Half a step early, so that rounding never puts a sample off by a whole step.
-        sample_rate=1 / (period - step / 2),
+        sample_rate=sample_rate(period, step),
+        model_sdf=partial(model_sdf, period=period, step=step),
         **rig.layout(),
     )
 
@@ -46,22 +46,9 @@ def window_config(rig: Rig) -> str:
         y - level * math.sin(_CAMERA_YAW),
         z + distance * math.sin(_CAMERA_PITCH),
     )
-    return _render("window.config.jinja", camera=(*position, 0, _CAMERA_PITCH, _CAMERA_YAW))
+    return render("window.config.jinja", camera=(*position, 0, _CAMERA_PITCH, _CAMERA_YAW))
 
 
-def _colour(index: int, count: int) -> tuple[float, float, float]:
+def _colour(index: int, count: int) -> Colour:
     """Gold for the leader; the followers run from teal to violet."""
     return colorsys.hsv_to_rgb(0.47 + 0.3 * index / count, 0.75, 0.9) if index else _GOLD
-
-
-def _render(name: str, /, **values: Any) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("et_sim.gazebo"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters["rough"] = lambda values: " ".join(f"{value:.5g}" for value in values)
-    return environment.get_template(name).render(values)

@@ -22,10 +22,11 @@ _PATIENCE = 120.0
 # Seconds. Most of the time goes on Gazebo's bookkeeping at each step, not on its physics.
 _LONGEST_STEP = 0.0025
 # Systems that only carry topics for the bridge, and those that only serve a window.
-_FOR_BRIDGE = ("ApplyJointForce", "JointStatePublisher")
+_FOR_BRIDGE = ("ApplyJointForce", "JointStatePublisher", "TriggeredPublisher", "NavSat")
 _FOR_WINDOW = ("SceneBroadcaster", "UserCommands")
 # Jetty would add the window's systems to any world.
 _NO_DEFAULTS = b"<server_config><plugins/></server_config>"
+_GZ_NAMESPACE = "http://gazebosim.org/schema"
 
 
 class Server:
@@ -98,6 +99,7 @@ class Server:
 
 def _in_lock_step(sdf: str, window: bool) -> bytes:
     """Take off the limit on speed, and leave out what would only cost time."""
+    ElementTree.register_namespace("gz", _GZ_NAMESPACE)  # Gazebo goes by the prefix alone.
     document = ElementTree.fromstring(sdf)
     unused = _FOR_BRIDGE if window else _FOR_BRIDGE + _FOR_WINDOW
     for parent in list(document.iter()):

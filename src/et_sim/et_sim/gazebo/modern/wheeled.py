@@ -1,4 +1,4 @@
-"""Differential drives in modern Gazebo, stepped in lock step."""
+"""Mobile robots in modern Gazebo, stepped in lock step."""
 
 from dataclasses import replace
 
@@ -34,9 +34,9 @@ class WheeledPlant(MobilePlant):
     def step(self, actuation: Floats) -> None:
         poses, _ = self._in_world.odometry(self._motion)
         moved = np.flatnonzero((self._motion[:, :3] != self._poses).any(axis=1))
-        placed = {robot: poses[robot] for robot in moved.tolist()}
-        reading = self._server.advance(actuation[:, [0, 2]], placed)
-        pose, velocity = np.hsplit(np.array(reading["motions"]), 2)
+        placed = {robot: np.append(poses[robot], 0) for robot in moved.tolist()}
+        reading = self._server.advance(np.pad(actuation, ((0, 0), (0, 1))), placed)
+        pose, velocity = (part[:, :3] for part in np.hsplit(np.array(reading["motions"]), 2))
         pose[:, 2] = np.unwrap([poses[:, 2], pose[:, 2]], axis=0)[1]
         self._motion = self._in_world.motion(pose, rotate(velocity, -pose[:, 2]))
         self._poses = self._motion[:, :3].copy()

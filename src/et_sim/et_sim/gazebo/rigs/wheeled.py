@@ -1,6 +1,7 @@
-"""Round differential drives on a floor, each driven by Gazebo's own diff-drive system."""
+"""Mobile robots, each with the model that its own kind of base names."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -13,27 +14,27 @@ from et_core.errors import InputError
 from et_core.interface import Interface
 from et_scenario.formation import start_headings
 from et_scenario.model import Scenario
+from et_sim.gazebo.models import model_sdf
 from et_sim.gazebo.rigs.base import Rig, Topic
 
-#: In metres, and about a TurtleBot 3 Burger's: the body, a wheel, and from wheel to wheel.
-RADIUS, WHEEL_RADIUS, TRACK = 0.115, 0.033, 0.16
+#: Of the smallest robot, in metres.
+RADIUS = 0.115
 
 
 class WheeledRobots(Rig):
     """The world's frame is the fleet's. A robot's odometry reads zero where it starts."""
 
+    template = "mobile.sdf.jinja"
     gravity = 9.8
     travels = True
 
     def __init__(self, scenario: Scenario) -> None:
         self._names = scenario.names
         interfaces = [scenario.interfaces[name] for name in self._names]
-        self.template = interfaces[0].drive.kind.gazebo_template
-        if self.template is None:
-            raise InputError(
-                f"{scenario.source}: robot.drive.type: Gazebo's wheeled robots are differential "
-                f"drives, not {interfaces[0].drive.type}; run these with --simulator builtin"
-            )
+        self._drives = [interface.drive for interface in interfaces]
+        # A template is tried here, so that its fault shows before the design and not after.
+        for drive in {drive.type: drive for drive in self._drives}.values():
+            model_sdf("NAME", drive, colour=(0, 0, 0), period=1, step=0.001)
         bases = Bases(interfaces)
         motion = np.zeros((len(interfaces), 6))
         motion[:, 2] = start_headings(scenario)
@@ -54,11 +55,12 @@ class WheeledRobots(Rig):
 
     def layout(self) -> dict[str, Any]:
         robots = [
-            {"name": name, "x": x, "y": y, "yaw": yaw}
-            for name, (x, y, yaw) in zip(self._names, self._starts.tolist(), strict=True)
+            {"name": name, "drive": drive, "pose": (x, y, 0, 0, 0, yaw)}
+            for name, drive, (x, y, yaw) in zip(
+                self._names, self._drives, self._starts.tolist(), strict=True
+            )
         ]
-        sizes = {"radius": RADIUS, "wheel_radius": WHEEL_RADIUS, "track": TRACK}
-        return {"robots": robots, "grid": True, **sizes}
+        return {"robots": robots, "grid": True}
 
     def view(self) -> tuple[tuple[float, float, float], float]:
         x, y = leader = self._starts[0, :2]
@@ -79,10 +81,9 @@ class WheeledRobots(Rig):
         )
 
     def summary(self) -> str:
-        return (
-            f"{len(self._names)} differential drives: {2 * RADIUS:g} m across, with wheels of "
-            f"radius {WHEEL_RADIUS:g} m, {TRACK:g} m apart"
-        )
+        kinds = Counter(drive.type for drive in self._drives)
+        counts = ", ".join(f"{count} {kind}" for kind, count in kinds.items())
+        return f"{len(self._names)} mobile robots: {counts}"
 
     def left_out(self) -> list[str]:
         note = "SDF cannot set a model's velocity: each robot starts at rest"

@@ -1,7 +1,7 @@
-"""Robots with Gazebo's diff-drive system and a contact sensor.
+"""Robots that one of Gazebo's systems drives by twists, and that have a contact sensor.
 
-A command is [speed, turn rate], and a state is [x, y, yaw]. An answer has each robot's
-[x, y, yaw, vx, vy, wz] in the world's frame, and the pairs that have touched since the last.
+A command is [forward, left, turn rate, up], and a state is [x, y, yaw, z]. An answer has each
+robot's state and its rates, in the world's frame, and the pairs that have touched since the last.
 """
 
 import threading
@@ -24,6 +24,7 @@ class Wheels(Driver):
         self._publishers = []
         self._owners: dict[int, int] = {}
         self._touched: set[tuple[int, int]] = set()
+        self._motions: list[list[float]] = []
         self._heard_until = timedelta()
         self._news = threading.Condition()
         for robot, (model, link) in enumerate(zip(models, self._links, strict=True)):
@@ -32,19 +33,24 @@ class Wheels(Driver):
                 self._owners.update(dict.fromkeys(gz.sim.Link(part).collisions(ecm), robot))
             topics = f"/model/{model.name(ecm)}"
             self._publishers.append(self._node.advertise(f"{topics}/cmd_vel", type(self._twist)))
+            if not self._publishers[-1].has_connections():
+                raise RuntimeError(f"no system of the model takes twists on {topics}/cmd_vel")
             on_contacts = partial(self._on_contacts, robot)
             self._node.subscribe(gz.message("Contacts"), f"{topics}/contacts", on_contacts)
         self._node.subscribe(gz.message("Clock"), "/clock", self._on_clock)
 
     def command(self, commands: list[Any]) -> None:
         """Python's publishers call a subscriber in their own process at once, so none is late."""
-        for publisher, (speed, turn_rate) in zip(self._publishers, commands, strict=True):
-            self._twist.linear.x, self._twist.angular.z = speed, turn_rate
+        linear, angular = self._twist.linear, self._twist.angular
+        for publisher, command in zip(self._publishers, commands, strict=True):
+            linear.x, linear.y, angular.z, linear.z = command
             publisher.publish(self._twist)
 
     def place(self, ecm: Any, robot: int, state: list[float]) -> None:
-        x, y, yaw = state
-        self._models[robot].set_world_pose_cmd(ecm, self._pose(x, y, 0, 0, 0, yaw))
+        """The robot keeps its tilt, by which a multicopter accelerates."""
+        (x, y, yaw, z), now = state, self._links[robot].world_pose(ecm)
+        pose = self._pose(x, y, z, now.roll(), now.pitch(), yaw)
+        self._models[robot].set_world_pose_cmd(ecm, pose)
 
     def read(self, info: Any, ecm: Any) -> Any:
         # Contacts and the clock share a queue, so this step's time comes after all earlier ones.
@@ -52,7 +58,12 @@ class Wheels(Driver):
             if not self._news.wait_for(lambda: self._heard_until >= info.sim_time, _PATIENCE):
                 raise TimeoutError("Gazebo does not publish its clock")
             touched, self._touched = self._touched, set()
-        return {"motions": [_motion(link, ecm) for link in self._links], "touched": sorted(touched)}
+        motions = [_motion(link, ecm) for link in self._links]
+        for motion, earlier in zip(motions, self._motions, strict=False):
+            if motion[:4] == earlier[:4]:  # Gazebo keeps the last velocity of a link that stops.
+                motion[4:] = [0.0] * 4
+        self._motions = motions
+        return {"motions": motions, "touched": sorted(touched)}
 
     def _on_contacts(self, robot: int, message: Any) -> None:
         ends = (end.id for one in message.contact for end in (one.collision1, one.collision2))
@@ -69,5 +80,5 @@ class Wheels(Driver):
 
 def _motion(link: Any, ecm: Any) -> list[float]:
     pose, velocity = link.world_pose(ecm), link.world_linear_velocity(ecm)
-    turn_rate = link.world_angular_velocity(ecm).z()
-    return [pose.x(), pose.y(), pose.yaw(), velocity.x(), velocity.y(), turn_rate]
+    rates = [velocity.x(), velocity.y(), link.world_angular_velocity(ecm).z(), velocity.z()]
+    return [pose.x(), pose.y(), pose.yaw(), pose.z(), *rates]

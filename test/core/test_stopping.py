@@ -9,6 +9,7 @@ from et_core.broadcasts import Reason
 from et_core.errors import InputError
 from et_design.safety import with_safety
 from et_scenario import dump_scenario, parse_scenario
+from et_sim.agent_simulator import Clock
 from et_sim.simulator import simulate
 from support.agent_fleet import AgentFleet
 from support.scenarios import changed, designed, small
@@ -100,11 +101,12 @@ def test_a_wild_speed_is_refused_and_a_localisers_correction_is_not(column):
 
 @pytest.mark.parametrize("stepped", [False, True])
 @pytest.mark.parametrize("seconds", [-1e6, -0.5, 0.4, 1, 5, 1e6])
-def test_a_follower_with_a_wrong_clock_stands_still_and_names_it(column_design, seconds, stepped):
+def test_on_a_simulators_time_a_wrong_clock_stands_still_and_is_named(
+    column_design, seconds, stepped
+):
     fleet = AgentFleet(column_design)
-    fleet.clocks = [10**16] * 3
     fleet.run(1.5 * stepped)
-    fleet.clocks[1] += round(seconds * 1e9)
+    fleet.clocks[1] = Clock(offset=seconds)
     fleet.run(fleet.time + 0.04)
     stood = fleet.plant.state[1, :2]
     fleet.run(fleet.time + 2.5)
@@ -112,10 +114,10 @@ def test_a_follower_with_a_wrong_clock_stands_still_and_names_it(column_design, 
     assert "clock" in says(fleet, 1) and "clock" in fleet.agents[1].trouble_with("leader")
 
 
-def test_a_small_skew_is_named_once_it_costs_more_than_the_goal():
+def test_a_small_skew_of_trusted_clocks_is_named_once_it_costs_more_than_the_goal():
     fast = changed(COLUMN, simulation={"leader_input": [[0, 0, 0], [2, 2, 0]]})
-    fleet = AgentFleet(designed(fast))
-    fleet.clocks[1] += 200_000_000
+    synchronised = designed(changed(fast, world={"synchronised_clocks": True}))
+    fleet = AgentFleet(synchronised, [Clock(), Clock(offset=0.2), Clock()])
     fleet.run(4)
     assert "the clock of leader may differ" in says(fleet, 1)
 

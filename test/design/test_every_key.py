@@ -69,7 +69,7 @@ CHANGES = [
     {"world": {"loss": 0.7}},
     {"world": {"loss_burst": 2, "repair": 0.5}},
     {"world": {"loss": 0.7, "max_outage": 0.5}},
-    {"world": {"actuator_lag": 0.5}},
+    {"world": {"actuator_lag": 0.5, "synchronised_clocks": True}},
     {"world": {"actuator_strength": 0.01}},
     {"world": {"model_error": 0.9}},
     {"world": {"leader_max_input": 3}},

@@ -26,6 +26,7 @@ from et_report.design_summary import DesignSummary
 from et_report.run_page import write_report
 from et_report.run_table import bound_rows
 from et_scenario import parse_scenario
+from et_sim.agent_simulator import Clock
 from et_sim.batch import Batch
 from et_sim.radio import Radio
 from et_sim.world import World
@@ -262,19 +263,8 @@ def test_news_that_is_passed_on_between_ticks_is_in_the_bound():
     table = [[0.05 * k, (-1) ** (k // 12)] for k in range(80)]
     result = cars(world={"delay": 0}, simulation={"leader_input": table})
     problem, _ = problem_of(result.scenario, result.fleet, Timing.of(result.scenario, result.fleet))
-    fleet, ages = AgentFleet(result), []
+    fleet, ages = AgentFleet(result, [Clock()] * len(result.fleet.robots)), []
     leader, *followers = fleet.agents
-
-    def sample(stamp, x, sample=leader.sample):
-        tick = sample(stamp, x)
-        news = tick.message
-        for sender, follower in zip(result.fleet.names, followers, strict=False):
-            if news:
-                follower.receive(sender, news)
-                news = follower.pass_on()
-        return tick
-
-    leader.sample = sample
     for _ in range(80):
         fleet.step()
         assert (fleet.distances <= bounds(result)).all()

@@ -122,7 +122,7 @@ def test_a_file_that_was_edited_on_windows_reads_the_same(designed, path):
         ("    K:", "    #K:", "'K' is missing"),
         ("heartbeat:", "heartbeet:", "the nearest is 'heartbeat'"),
         ("    K:", "    period: 1\n    K:", "period: is given twice"),
-        ("format_version: 1", "format_version: 99", "upgrade"),
+        ("format_version: ", "format_version: 99", "upgrade"),
         ("/**/y:", "/**/z:", "holds the parameters of y"),
         ("ros__parameters", "ros_parameters", "has no ros__parameters"),
     ],

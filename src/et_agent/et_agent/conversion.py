@@ -35,6 +35,7 @@ def to_ros(message: Message) -> Broadcast:
         paused=message.paused,
         formation=message.formation,
         silence=message.silence,
+        leader_clock_offset=message.leader_clock_offset,
     )
 
 
@@ -55,4 +56,5 @@ def from_ros(broadcast: Broadcast) -> Message:
         paused=broadcast.paused,
         formation=broadcast.formation,
         silence=broadcast.silence,
+        leader_clock_offset=broadcast.leader_clock_offset,
     )

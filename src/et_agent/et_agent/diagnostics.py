@@ -63,6 +63,7 @@ class Reporter:
             sensor_trouble=APART.join(troubles.sensor),
             actuator_trouble=APART.join(troubles.actuator),
             other_trouble=APART.join(troubles.other),
+            causes=troubles.causes,
             neighbours=_neighbours(follower, troubles.neighbours) if follower else {},
         )
 
@@ -75,7 +76,10 @@ def _neighbours(agent: FollowerAgent, troubles: dict[str, str]) -> dict[str, Nei
             missed=inbox.missed,
             ignored=inbox.ignored,
             skew=inbox.skew,
-            trouble=troubles.get(name, ""),
+            clock_offset=inbox.clock_offset,
+            share_lost=inbox.reception.share_lost(agent.now),
+            longest_silence=inbox.reception.longest_silence(agent.now),
+            trouble=str(troubles.get(name, "")),
         )
         for name, inbox in agent.inboxes.items()
     }

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
+from et_core.troubles import cause_of
+
 #: Between several troubles of one kind.
 APART = " | "
 
@@ -20,6 +22,13 @@ class Troubles(NamedTuple):
     other: list[str]
     neighbours: dict[str, str]
 
+    @property
+    def causes(self) -> str:
+        found = map(
+            cause_of, [*self.sensor, *self.actuator, *self.other, *self.neighbours.values()]
+        )
+        return " ".join(dict.fromkeys(cause.value for cause in found if cause))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Neighbour:
@@ -30,8 +39,13 @@ class Neighbour:
     age: float | None = None
     missed: int = 0
     ignored: int = 0
-    #: Its latest stamp minus our time on arrival: its clock's lead less the delay.
+    #: Its latest stamp, less `clock_offset` and our time on arrival. That is mostly the delay.
     skew: float | None = None
+    #: How far its clock is taken to be ahead of ours. 0 while the two are trusted to agree.
+    clock_offset: float = 0.0
+    #: Of its broadcasts lately: the share that never came, and the longest wait for one.
+    share_lost: float | None = None
+    longest_silence: float | None = None
     trouble: str = ""
 
 
@@ -56,6 +70,8 @@ class Health:
     actuator_trouble: str = ""
     #: Such as being out of place, or not moving as commanded.
     other_trouble: str = ""
+    #: The troubles' causes, as values of `et_core.troubles.Cause` with spaces between.
+    causes: str = ""
     neighbours: dict[str, Neighbour] = field(default_factory=dict)
 
     @property
@@ -103,7 +119,7 @@ def from_status(status: DiagnosticStatus) -> Health | None:
 
 def _text(value: Any) -> str:
     if isinstance(value, float):
-        return f"{value:.6g}"
+        return f"{value:.6g}" if abs(value) < 100 else f"{value:.4f}"  # A clock may be hours off.
     return "" if value is None else str(value)
 
 

@@ -22,7 +22,7 @@ from et_agent.quiet import QuietNode
 from et_agent.repair import quicken_repair
 from et_agent.sample_timing import SampleTiming
 from et_agent.status_log import StatusLog
-from et_agent.watchdog import Watchdog
+from et_agent.watchdog import Watchdog, no_good_sample
 from et_agent.wiring import pause_troubles, sensor_troubles
 from et_core.agent import Agent, Tick
 from et_core.config import Robot, Shared
@@ -30,6 +30,7 @@ from et_core.errors import InputError
 from et_core.interface import broadcast_topic
 from et_core.sensors import READERS, BadSample, make_reader
 from et_core.stamps import NEVER
+from et_core.troubles import Cause, Trouble, cause_of
 
 AgentT = TypeVar("AgentT", bound=Agent)
 
@@ -87,6 +88,8 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self._timing = SampleTiming(shared, self._sensor.topic_name)
         self._switch = PauseSwitch(self, self.agent, interface, self._note_mode)
         self._last_stamp = NEVER
+        #: Robots on a simulator's time share its clock, so there is nothing to measure.
+        self._measures_clocks = not (self._lockstep or self._watchdog.simulated)
         self._logged_at = self._inspected_at = time.monotonic()
         every = 1.0 if self._lockstep else min(shared.sensor_timeout / _CHECKS_A_TIMEOUT, 1.0)
         self.create_timer(
@@ -122,7 +125,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         """Look at the robot and its wiring. This asks the ROS graph, so it is not for each tick."""
         # Late samples make the agent's time slow, so that it blames its neighbours' clocks.
         late = self._timing.lateness > 0
-        own = [each for each in self.agent.troubles() if not (late and "clock" in each)]
+        own = [t for t in self.agent.troubles() if not (late and cause_of(t) is Cause.CLOCK)]
         return Troubles(
             sensor=list(self._sensor_troubles()),
             actuator=list(self._actuator_troubles()),
@@ -152,13 +155,13 @@ class RobotNode(QuietNode, Generic[AgentT]):
         agent, watchdog = self.agent, self._watchdog
         wiring = list(sensor_troubles(self, self._sensor, READERS, self._reader.alone))
         yield from wiring
-        no_sample = f"no good sample on {self._sensor.topic_name}"
+        no_sample = no_good_sample(self._sensor.topic_name)
         if self._lockstep:  # A simulator may take its time.
             alarm = no_sample if agent.sensor_problem else None
         else:
             alarm = watchdog.alarm() or (no_sample if agent.now == NEVER else None)
         if alarm and (problem := agent.sensor_problem or (not wiring and self._reader.lack())):
-            yield f"{alarm}: {problem}"
+            yield Trouble(f"{alarm}: {problem}", cause_of(alarm))
         elif alarm and not wiring:
             yield alarm
         if watchdog.simulated and self.clock_heard_at is None and not self._lockstep:
@@ -185,7 +188,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
             self._last_stamp = stamp
             self._timing.samples.append((stamp, now))
         if agent.rewinds(stamp):
-            self.get_logger().warning("time went backwards; starting again")
+            self.get_logger().warning("time went backwards")
             self._reader.reset()
         try:
             values = self._reader.read(message)
@@ -193,7 +196,8 @@ class RobotNode(QuietNode, Generic[AgentT]):
                 self._check_start()
             if self._tells_heading:
                 agent.heading = self._reader.motion[:, 2]
-            tick = agent.sample(stamp, values)
+            steady = self._timing.steady_time(stamp, now) if self._measures_clocks else None
+            tick = agent.sample(stamp, values, steady)
         except BadSample as problem:
             agent.skip(str(problem))
         if tick is not None:

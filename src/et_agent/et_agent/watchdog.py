@@ -5,10 +5,15 @@ from collections.abc import Callable
 
 from et_agent.quiet import QuietNode
 from et_core.stamps import SECOND, nanoseconds
+from et_core.troubles import Cause, Trouble
 
 #: Wall seconds without a word on /clock after which a simulator has died. A paused one repeats
 #: its time.
 _DEAD_AFTER = 2.0
+
+
+def no_good_sample(topic: str) -> str:
+    return Trouble(f"no good sample on {topic}", Cause.NO_SAMPLE)
 
 
 class Watchdog:
@@ -42,4 +47,4 @@ class Watchdog:
             if now < self._fed_in_simulation - nanoseconds(_DEAD_AFTER):  # Time was reset.
                 self._fed_in_simulation = now
             silence = (now - self._fed_in_simulation) / SECOND
-        return f"no good sample on {self._topic}" if silence > self._timeout else None
+        return no_good_sample(self._topic) if silence > self._timeout else None

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from et_core.arrays import Floats, sum_of_squares
-from et_core.broadcasts import Reason, Spoken
+from et_core.broadcasts import Broadcasts, Reason, Spoken
+from et_core.clocks import OwnClock, Step
 from et_core.config import LEADER, Robot, Shared
 from et_core.errors import InputError
 from et_core.followers import Followers
 from et_core.inbox import Inbox
 from et_core.jumps import JumpCheck
+from et_core.leader_news import LeaderNews
 from et_core.leaders import Leaders
 from et_core.message import HUGE, Message
 from et_core.monitor import Monitor
@@ -22,11 +24,14 @@ from et_core.pace import Pace
 from et_core.prediction import make_predictor
 from et_core.stamps import NEVER, nanoseconds
 from et_core.supervisor import Mode
+from et_core.troubles import Cause, Trouble, cause_of
 
 _HUGE_SQUARED = HUGE**2
 _STIFFEST = 10.0
 _REPEATS = 4  # Of the word that a pause has begun or ended, a tick apart.
-_GREETINGS = 3
+#: Seconds after `greet` at which it speaks. The first few let a listener measure its clock. The
+#: rest are for one that matches late: DDS takes 3 s to repeat a discovery message that was lost.
+_GREETINGS = (0, 0.05, 0.1, 0.3, 0.7, 1.5, 3.2)
 _ONLY = np.zeros(1, int)
 
 
@@ -55,7 +60,8 @@ class Agent(ABC):
         self._sampled_at = NEVER
         self._u = shared.safe_input
         self._said_paused, self._repeats = False, 0
-        self._greetings = 0
+        self._greetings: list[int] = []  # The ticks until each that is still to come, last first.
+        self._clock = OwnClock()
         follows = bool(robot.neighbours)
         limit = (
             shared.max_input
@@ -69,7 +75,7 @@ class Agent(ABC):
         self.paused = False
         #: (1,): which way the robot faces. In a formation, set it before each sample if known.
         self.heading: Floats | None = None
-        #: The stamp of the last tick.
+        #: The time of the last tick: its stamp, less the steps that the clock has made.
         self.now = NEVER
         #: Broadcasts sent, by reason.
         self.sent: Counter[Reason] = Counter()
@@ -88,19 +94,31 @@ class Agent(ABC):
         return Mode.WAITING if self.now == NEVER else Mode.SAFE
 
     @property
+    def stamp(self) -> int:
+        """The stamp of the last tick, by the sensor's clock."""
+        return self.now + self._clock.left_out
+
+    @property
     def slow_period(self) -> float | None:
         """Seconds between samples, while they come more slowly than the design's period."""
         return self._pace.period
 
     def rewinds(self, stamp: int) -> bool:
         """Whether this stamp means that time was reset, and not that samples were reordered."""
-        return stamp < self._sampled_at - self._longest_gap
+        return stamp - self._clock.left_out < self._sampled_at - self._longest_gap
 
-    def sample(self, stamp: int, x: Floats) -> Tick | None:
-        """Tick on the values `x` (m,) measured at `stamp`. None means that it was skipped."""
+    def sample(self, stamp: int, x: Floats, steady: int | None = None) -> Tick | None:
+        """Tick on the values `x` (m,) measured at `stamp`. None means that it was skipped.
+
+        `steady` is when it came, in nanoseconds of a clock that is never set. Without that, as on a
+        simulator's time, the robot measures no clock and trusts them all.
+        """
         if stamp < 0 or x.shape != self._shape or not x.dot(x) < _HUGE_SQUARED:
             self.skip("a sample has the wrong size, a negative stamp or a value that is not finite")
             return None
+        if steady is not None and (step := self._clock.note(stamp, steady)):
+            self._follow_step(step, stamp)
+        stamp -= self._clock.left_out
         gap = stamp - self._sampled_at
         if -self._longest_gap <= gap <= 0:
             self.skip("the samples' stamps do not advance")
@@ -117,8 +135,7 @@ class Agent(ABC):
         self._due = max(self._due + self._period, stamp + self._period // 2)
         before, self.now, self.sensor_problem = self.now, stamp, None
         if self._greetings:
-            self._greetings -= 1
-            self._group.greet(_ONLY)
+            self._greet_if_due()
         tick = self._tick(stamp, x[None], NEVER if stamp == self._started_at else before)
         self._u = tick.u
         last = self._last_said
@@ -140,8 +157,9 @@ class Agent(ABC):
             self._pass_pause()
 
     def greet(self) -> None:
-        """Speak afresh at the next few ticks, for a listener that has just come."""
-        self._greetings = _GREETINGS
+        """Speak afresh a few times, from the next tick on, for a listener that has just come."""
+        waits = np.ceil(np.diff(_GREETINGS) / self.shared.period - 1e-6)
+        self._greetings = [*waits[::-1].astype(int).tolist(), 1]
 
     def troubles(self) -> list[str]:
         """Say what is wrong, and what to do. Too slow for a tick: ask about once a second.
@@ -166,6 +184,21 @@ class Agent(ABC):
         farewell = last and self._say_again(replace(last, cut_off=True), Reason.STATUS)
         return Tick(self._u, farewell)
 
+    def _greet_if_due(self) -> None:
+        self._greetings[-1] -= 1
+        if not self._greetings[-1]:
+            self._greetings.pop()
+            self._group.greet(_ONLY)
+
+    def _follow_step(self, step: Step, stamp: int) -> None:
+        """Have listeners measure the clock again, and keep the controller's own time running on."""
+        self._next_boot()
+        self.greet()
+        # A node forgets how often its angles have turned when time goes back, so it starts afresh.
+        if step.sudden and not (self.rewinds(stamp) and self.shared.measured_angles):
+            beyond_next_tick = stamp - self._clock.left_out - self._sampled_at - self._period
+            self._clock.left_out += min(step.size, beyond_next_tick)
+
     def _doubt(self, stamp: int, gap: int, x: Floats) -> str | None:
         """Say why the robot must not act on this sample, if it must not."""
         first, self._sampled_at = self._sampled_at == NEVER, stamp
@@ -182,8 +215,11 @@ class Agent(ABC):
         self.sent[reason] += 1
         return replace(message, sequence=self._sequence, reason=int(reason))
 
-    def _restart(self, stamp: int, x: Floats) -> None:
+    def _next_boot(self) -> None:
         self._boot_id, self._sequence = (self._boot_id + 1) % 2**32, 0
+
+    def _restart(self, stamp: int, x: Floats) -> None:
+        self._next_boot()
         self._monitor.restart(stamp)
         self._start(stamp, x[None])
         self._due, self._started_at, self._running = NEVER, stamp, True
@@ -193,12 +229,15 @@ class Agent(ABC):
         if spoken is None:
             return None
         self._sequence += 1
-        message = Message.of(spoken[1], self._boot_id, self._sequence, self.shared.fingerprint)
+        message = self._worded(spoken[1]).restated(-self._clock.left_out)
         self.sent[Reason(message.reason)] += 1
         self._last_said = message
         if message.paused != self._said_paused:
             self._said_paused, self._repeats = message.paused, _REPEATS
         return message
+
+    def _worded(self, said: Broadcasts) -> Message:
+        return Message.of(said, self._boot_id, self._sequence, self.shared.fingerprint)
 
     @abstractmethod
     def _start(self, now: int, x: Floats) -> None: ...
@@ -274,7 +313,8 @@ class FollowerAgent(Agent):
         super().__init__(shared, robot, boot_id)
         shared = self.shared
         horizon = make_predictor(shared.predictor, shared.A, shared.B).horizon
-        self.inboxes = {name: Inbox(shared, horizon) for name in robot.neighbours}
+        self.inboxes = {name: Inbox(shared, horizon, self._clock) for name in robot.neighbours}
+        self._news = LeaderNews()
         self._links = [(np.array([k]), inbox) for k, inbox in enumerate(self.inboxes.values())]
         self._group = Followers(shared, [robot])
         # Passing news on between ticks runs the prediction backwards, which a stiff model forbids.
@@ -316,24 +356,31 @@ class FollowerAgent(Agent):
         """Say what is wrong with a neighbour, if anything is."""
         inbox = self.inboxes[neighbour]
         if inbox.problem:
-            return f"ignored: {inbox.problem}"
+            return Trouble(f"ignored: {inbox.problem}", cause_of(inbox.problem))
         if not self._running:
             return None
         if inbox.last is None:
             waited = self.now - self._started_at > nanoseconds(self.shared.neighbour_timeout)
-            return "never heard" if waited else None
+            return Trouble("never heard", Cause.NEVER_HEARD) if waited else None
         if inbox.last.cut_off and not inbox.last.paused:
-            return "dropped: it has stopped or is cut off from the leader"
-        if self.now - inbox.last.stamp > nanoseconds(self.shared.neighbour_timeout):
-            return "dropped: its heartbeats have stopped"
-        return "clock skew or delay: its stamps are behind ours" if inbox.skewed else None
+            return Trouble("dropped: it has stopped or is cut off from the leader", Cause.CUT_OFF)
+        if inbox.is_silent(self.now):
+            return Trouble("dropped: its heartbeats have stopped", Cause.SILENT)
+        if inbox.skewed:
+            return Trouble("clock skew or delay: its stamps are behind ours", Cause.CLOCK)
+        return inbox.reception.trouble(self.now)
 
-    def receive(self, neighbour: str, message: Message) -> None:
-        self.inboxes[neighbour].offer(message, self.now if self._running else NEVER)
+    def receive(self, neighbour: str, message: Message, arrived: int | None = None) -> None:
+        """Take in a broadcast, to be used from the next tick.
+
+        `arrived` is the steady time, as in `sample`. With it the neighbour's clock is measured, so
+        give it only for a broadcast from that neighbour's own node: a replay looks just the same.
+        """
+        ours = self.inboxes[neighbour].offer(message, self.now if self._running else NEVER, arrived)
         # A pause counts even in a broadcast that a later one has overtaken.
-        past = message.paused and message.leader_stamp <= self.now
-        if past and not message.fault(self.shared):
-            self._group.supervisor.note_pause(_ONLY, np.array([message.leader_stamp]))
+        if ours and ours.paused and ours.leader_stamp <= self.now:
+            stamp = self._news.dated(ours).leader_stamp
+            self._group.supervisor.note_pause(_ONLY, np.array([stamp]))
 
     def pass_on(self) -> Message | None:
         """Return a driven leader's news that `receive` has brought, for sending before the tick.
@@ -352,6 +399,8 @@ class FollowerAgent(Agent):
         group.place(x)
         if now > self.now:
             group.supervisor.paused_at = paused_at
+        else:
+            self._news = LeaderNews()
         if self.starts_together and self.now == NEVER and not self.shared.starts_apart:
             group.supervisor.start_together(now)
         if group.brake and self.now != NEVER:
@@ -385,7 +434,12 @@ class FollowerAgent(Agent):
         for link, inbox in self._links:
             if inbox.waiting:
                 for message in inbox.release(now, early, before):
-                    self._group.hear(link, message.as_row())
+                    self._group.hear(link, self._news.dated(message).as_row())
+
+    def _worded(self, said: Broadcasts) -> Message:
+        message = super()._worded(said)
+        offset = self._news.clock_offset(message.leader_stamp)
+        return replace(message, leader_clock_offset=offset) if offset else message
 
     def _is_sane(self, spoken: Spoken | None) -> bool:
         group = self._group
@@ -402,7 +456,9 @@ class FollowerAgent(Agent):
             reasons = (
                 f"{name} {inbox.hindrance(self.now)}" for name, inbox in self.inboxes.items()
             )
-            yield f"waits for {' or '.join(self.inboxes)}: {', and '.join(reasons)}"
+            clock = any(cause_of(each.problem) is Cause.CLOCK for each in self.inboxes.values())
+            text = f"waits for {' or '.join(self.inboxes)}: {', and '.join(reasons)}"
+            yield Trouble(text, Cause.CLOCK if clock else None)
         yield from self._monitor.troubles(1 if shared.relays else max(supervisor.usable.sum(), 1))
         if self.engaged and self._group.placed and (ahead := self._group.placed.hinderers(0)):
             names = dict.fromkeys((*self.robot.neighbours, LEADER)[k] for k in ahead)

@@ -51,7 +51,8 @@ class Broadcasts:
         vectors = self.z, self.x, self.u, self.leader_x, self.leader_u
         size = _after_list(_FIXED_BYTES, 8, *(vector.shape[1] for vector in vectors)) + 1
         size = _after_list(size, 8, 0 if self.formation is None else self.formation.shape[1])
-        return np.full(len(self.reason), _CDR_HEADER + size + 4)
+        size = -(-(size + 4) // 8) * 8 + 8  # `silence`, and `leader_clock_offset` after padding.
+        return np.full(len(self.reason), _CDR_HEADER + size)
 
     def take(self, rows: Ints) -> "Broadcasts":
         return Broadcasts(

@@ -1,12 +1,15 @@
-"""One neighbour's broadcasts, checked, put in order and let through at the right tick."""
+"""One neighbour's broadcasts, checked, put in our time and let through at the right tick."""
 
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 
+from et_core.clocks import NeighbourClock, OwnClock
 from et_core.config import Shared
 from et_core.message import Message
+from et_core.reception import Reception
 from et_core.stamps import NEVER, SECOND, nanoseconds
+from et_core.troubles import Cause, Trouble, cause_of
 
 _WAITING_ROOM = 1024  # More than a neighbour whose clock is `max_skew` ahead can have in flight.
 _LEADS = 8
@@ -18,24 +21,26 @@ class Inbox:
 
     So the outcome does not depend on whether it beat the listener's own sample of that stamp.
 
-    An old stamp is a late broadcast or a clock that is behind, and predicting from the second
-    puts a robot in the wrong place. So it is believed only of a neighbour that has been on time.
+    Each broadcast is restated in this robot's time as it arrives. If its stamp is still old, it is
+    late, or a replay, or from a clock that has not been measured. Predicting from the last two puts
+    a robot in the wrong place. So it is believed only of a neighbour that has been on time.
     """
 
-    def __init__(self, shared: Shared, horizon: float) -> None:
+    def __init__(self, shared: Shared, horizon: float, own_clock: OwnClock | None = None) -> None:
         self._shared = shared
-        self._max_skew = nanoseconds(shared.max_skew)
-        self._max_age = nanoseconds(min(horizon, shared.neighbour_timeout or horizon))
+        self._max_skew, self._horizon = nanoseconds(shared.max_skew), nanoseconds(horizon)
         self._on_time = nanoseconds(shared.max_skew + shared.delay + shared.period)
-        # A late joiner is handed a broadcast up to a heartbeat old. Robots that could collide
-        # wait for the next.
-        self._first_age = self._on_time + (not shared.max_jump) * nanoseconds(shared.heartbeat)
-        self._proven: int | None = None  # The boot whose clock is known to agree with ours.
+        self._own_clock = own_clock or OwnClock()
+        self._clock = NeighbourClock(shared, self._own_clock)
+        self._offset = 0  # By which the broadcasts that are kept here were restated.
+        self._timed = False  # Whether the latest came with its time of arrival.
+        self._proven: int | None = None  # The boot whose stamps are known to be in our time.
         self._late = 0
         self._counted = NEVER
         self._leads: deque[float] = deque(maxlen=_LEADS)
         self._spare: Message | None = None  # Made no sense, but may once our own clock jumps too.
         self.waiting: deque[Message] = deque(maxlen=_WAITING_ROOM)
+        self.reception = Reception(shared)
         #: The broadcast in use.
         self.last: Message | None = None
         #: Broadcasts that never came in time, going by gaps in the sequence numbers.
@@ -43,8 +48,13 @@ class Inbox:
         #: Broadcasts that could not be used, and why the latest could not.
         self.ignored = 0
         self.problem: str | None = None
-        #: The latest new stamp minus our own time, in seconds: its clock's lead less the delay.
+        #: The latest new stamp, restated, minus our own time: seconds, and mostly the delay.
         self.skew: float | None = None
+
+    @property
+    def clock_offset(self) -> float:
+        """Seconds by which the neighbour's clock is taken to be ahead. 0 if it is trusted."""
+        return self._clock.offset / SECOND
 
     @property
     def skewed(self) -> bool:
@@ -52,30 +62,35 @@ class Inbox:
         limit = self._shared.max_skew
         return self.skew is not None and not -self._on_time / SECOND <= self.skew <= limit
 
+    def is_silent(self, now: int) -> bool:
+        """Whether the broadcast in use is so old that its sender is dropped."""
+        return self.last is not None and now - self.last.stamp > self.last.patience(self._shared)
+
     def clock_troubles(self, name: str, speed: float) -> Iterator[str]:
-        """Name an offset that is within `max_skew`, and yet too large at this speed."""
+        """Name an offset that is small enough to be trusted, and yet too large at this speed."""
         if len(self._leads) < _LEADS // 2:
             return
         lead, shared = max(self._leads), self._shared  # That of the least delayed broadcast.
         seconds = max(lead - 2 * shared.period, -lead - shared.delay - shared.period)
         if seconds * speed > shared.tolerance:
-            yield (
+            yield Trouble(
                 f"the clock of {name} may differ from ours: its stamps are {seconds:.3g} s "
                 f"{'ahead' if lead > 0 else 'behind'}, which at this speed is "
                 f"{seconds * speed:.3g} out of place. Synchronise the clocks, or if it is delay, "
-                "design with that world.delay"
+                "design with that world.delay",
+                Cause.CLOCK,
             )
 
     def hindrance(self, now: int) -> str:
         """Say why this neighbour gives a waiting follower nothing to follow."""
-        last, shared = self.last, self._shared
-        if self.problem and self.problem.startswith("clock"):
-            return f"has a clock {abs(self.skew or 0):.3g} s from ours (synchronise the clocks)"
+        last = self.last
+        if cause_of(self.problem) is Cause.CLOCK:
+            return f"has stamps {abs(self.skew or 0):.3g} s from our time ({self._why_off()})"
         if self.problem:
             return f"is ignored ({self.problem})"
         if last is None:
             return "has not been heard yet (is its node running?)"
-        if now - last.stamp > nanoseconds(shared.neighbour_timeout):
+        if self.is_silent(now):
             return f"has been silent for {(now - last.stamp) / SECOND:.3g} s"
         if last.cut_off:
             return "has stopped, is paused or has lost the leader"
@@ -83,14 +98,27 @@ class Inbox:
             return "is itself waiting for the leader"
         return f"has leader data that is {(now - last.leader_stamp) / SECOND:.3g} s old"
 
-    def offer(self, message: Message, now: int = NEVER) -> None:
-        """`now` is the stamp of the last tick, if the robot is running."""
+    def offer(
+        self, message: Message, now: int = NEVER, arrived: int | None = None
+    ) -> Message | None:
+        """Take a broadcast in. Returns it in our time, or None if it makes no sense.
+
+        `now` is the stamp of the last tick, if the robot is running. `arrived` is the steady time,
+        and is given only for a broadcast that the neighbour's own node has sent.
+        """
         if fault := message.fault(self._shared):
             self.ignore(fault)
-        else:
-            self.waiting.append(message)
-            if now != NEVER:
-                self._leads.append((message.stamp - now) / SECOND)
+            return None
+        self.reception.note(now, message)
+        self._timed = arrived is not None
+        if arrived is not None:
+            self._clock.note(message.boot_id, message.stamp, arrived)
+        self._follow_clock(message.boot_id)
+        message = message.restated(self._offset)
+        self.waiting.append(message)
+        if now != NEVER:
+            self._leads.append((message.stamp - now) / SECOND)
+        return message
 
     def ignore(self, problem: str) -> None:
         self.ignored += 1
@@ -111,11 +139,11 @@ class Inbox:
                 and not message.supersedes(last)
             ):
                 continue  # Only a straggler.
-            if lead > self._max_skew:
+            if lead > self._max_skew + early:
                 self._refuse_clock(message, lead)
             elif lead >= early:
                 self.waiting.append(message)
-            elif lead < -self._max_age:
+            elif lead < -self._max_age(message):
                 self._refuse_clock(message, lead)
             elif last is not None and not message.supersedes(last):
                 self._spare = message
@@ -130,15 +158,34 @@ class Inbox:
 
     def replay(self, now: int, same_clock: bool = True) -> None:
         """Start again at `now`, as a restarted node would: with the neighbour's last word."""
+        self._follow_clock()  # Before our first sample it could not be compared with ours.
+        self.reception.restart()
         kept = [message for message in (self.last, self._spare, *self.waiting) if message]
         self.waiting.clear()
-        self.waiting.extend(m for m in kept if -self._max_age <= m.stamp - now <= self._max_skew)
+        self.waiting.extend(m for m in kept if -self._max_age(m) <= m.stamp - now <= self._max_skew)
         self.last = self._spare = self.skew = self.problem = None
         # What piled up meanwhile is old, and that says nothing of the clocks.
         self._late = min(self._late, 1 - len(self.waiting)) if self._proven is not None else 0
-        if not same_clock:
+        if not (same_clock or self._clock.measured):
             self._proven, self._late = None, 0
             self._leads.clear()
+
+    def _follow_clock(self, boot_id: int | None = None) -> None:
+        """Take up the latest estimate, and restate what is kept of this boot, or of any."""
+        offset = self._clock.offset + self._own_clock.left_out
+        if not (change := offset - self._offset):
+            return
+
+        def restated(message: Message) -> Message:
+            return message.restated(change) if boot_id in (None, message.boot_id) else message
+
+        self._offset = offset
+        self.waiting = deque(map(restated, self.waiting), _WAITING_ROOM)
+        self.last, self._spare = (each and restated(each) for each in (self.last, self._spare))
+        self._leads = deque((lead - change / SECOND for lead in self._leads), _LEADS)
+
+    def _max_age(self, message: Message) -> int:
+        return min(self._horizon, message.patience(self._shared))
 
     def _is_timely(self, message: Message, age: int) -> bool:
         if message.stamp == self._counted:  # It came both ways, or again.
@@ -153,7 +200,10 @@ class Inbox:
         if self._proven == message.boot_id and self._late < _LATE_IN_A_ROW:
             return True
         self._proven = None
-        return self._late == 1 and age <= self._first_age
+        # A late joiner is handed a broadcast up to a heartbeat old. Robots that could collide
+        # wait for the next.
+        handed = 0 if self._shared.travels else max(self._shared.heartbeat, message.silence)
+        return self._late == 1 and age <= self._on_time + nanoseconds(handed)
 
     def _accept(self, message: Message, lead: int) -> None:
         last, self.last = self.last, message
@@ -168,4 +218,15 @@ class Inbox:
     def _refuse_clock(self, message: Message, lead: int) -> None:
         self._spare = message
         self.skew = lead / SECOND
-        self.ignore(f"clock skew: its stamps are {'ahead of' if lead > 0 else 'behind'} ours")
+        side = "ahead of" if lead > 0 else "behind"
+        text = f"clock skew: its stamps are {side} ours ({self._why_off()})"
+        self.ignore(Trouble(text, Cause.CLOCK))
+
+    def _why_off(self) -> str:
+        if self._timed and self._clock.measured:
+            return "its broadcasts come late" if (self.skew or 0) < 0 else "our samples come late"
+        if self._timed and self._clock.can_measure:
+            return "its clock is being measured"
+        if self._clock.can_measure:
+            return "a replay, or a bridge between clocks that are not synchronised"
+        return "on a simulator's time, all robots need the same clock"

@@ -1,7 +1,7 @@
 """One broadcast as it travels: from an untrusted sender, until `fault` has passed it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from et_core.broadcasts import Broadcasts, Reason
 from et_core.config import Shared
 from et_core.formation import guide
 from et_core.stamps import FOREVER, NEVER, nanoseconds
+from et_core.troubles import Cause, Trouble
 
 #: No real state is this large, and anything smaller can be squared without overflow.
 HUGE = 1e100
@@ -35,6 +36,8 @@ class Message:
     formation: Sequence[float] = ()
     #: Seconds within which the sender will speak again, if that is longer than its heartbeat.
     silence: float = 0.0
+    #: Added to `leader_stamp`, it gives the stamp by the leader's own clock.
+    leader_clock_offset: int = 0
 
     @classmethod
     def of(cls, said: Broadcasts, boot_id: int, sequence: int, model: int) -> "Message":
@@ -76,6 +79,22 @@ class Message:
             np.array([self.formation], float) if self.formation else None,
         )
 
+    def restated(self, offset: int) -> "Message":
+        """Return the message in the time of a clock that is `offset` behind the sender's."""
+        if not offset:
+            return self
+        of_leader = offset * (self.leader_stamp != NEVER)
+        return replace(
+            self,
+            stamp=self.stamp - offset,
+            leader_stamp=self.leader_stamp - of_leader,
+            leader_clock_offset=self.leader_clock_offset + of_leader,
+        )
+
+    def patience(self, shared: Shared) -> int:
+        """Return the age at which a listener drops the sender, if it has heard nothing newer."""
+        return nanoseconds(shared.neighbour_timeout and shared.neighbour_timeout + self.silence)
+
     def supersedes(self, other: "Message") -> bool:
         """The newest stamp wins. A farewell repeats a stamp, so ties go to the later message."""
         if self.stamp != other.stamp:
@@ -85,7 +104,7 @@ class Message:
     def fault(self, shared: Shared) -> str | None:
         """Say why a listener with these settings cannot use the message, if it cannot."""
         if self.model != shared.fingerprint:
-            return "it was designed for another model"
+            return Trouble("it was designed for another model", Cause.OTHER_MODEL)
         n, p = shared.states, shared.inputs
         vectors = self._vectors
         if tuple(map(len, vectors)) != (
@@ -100,6 +119,8 @@ class Message:
             return "its numbers are not finite, or are absurdly large"
         latest = self.stamp + nanoseconds(shared.max_skew)
         if not (0 <= self.stamp < FOREVER and NEVER <= self.leader_stamp <= latest):
+            return "its stamps are impossible"
+        if not (0 <= self.silence < _FAR and abs(self.leader_clock_offset) < FOREVER):
             return "its stamps are impossible"
         if not 0 <= self.reason < len(Reason):
             return "its reason is unknown"

@@ -122,7 +122,32 @@ class Health:
         since=2,
     )
     max_skew: float = declared(
-        float, "Seconds by which a neighbour's clock may be ahead.", 0.25, above=0
+        float,
+        "Seconds by which a neighbour's stamps may be off, after the measured clock offset.",
+        0.25,
+        above=0,
+    )
+    clock_doubt: float | None = declared(
+        float,
+        "A clock that is measured to within these seconds of ours is trusted as it is. "
+        "`max_skew` if left out.",
+        None,
+        above=0,
+        since=3,
+    )
+    loss: float | None = declared(
+        float,
+        "The share of lost broadcasts that was designed for. Clearly more is a trouble.",
+        None,
+        minimum=0,
+        since=3,
+    )
+    longest_silence: float | None = declared(
+        float,
+        "Seconds between two broadcasts heard that were designed for. More is a trouble.",
+        None,
+        above=0,
+        since=3,
     )
     delay: float = declared(
         float,

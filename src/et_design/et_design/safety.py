@@ -18,6 +18,7 @@ _LONGEST_COAST = 1.0
 _CORRECTION = 0.5  # Metres, more than a localiser ordinarily moves a pose by.
 _SPEED_WEIGHT = 0.1  # Seconds: a jump in a speed counts as the distance that it makes in this.
 _FALSE_ALARM = 1e-7  # The chance, at each heartbeat, of dropping a neighbour that is alive.
+_RARE = 1e-5  # The same, of a silence that is reported as worse than was designed for.
 _TRANSIENTS = (2.0, 30.0)
 
 
@@ -29,10 +30,9 @@ def with_safety(fleet: FleetConfig, scenario: Scenario) -> FleetConfig:
         **_jumps(shared, scenario),
         **_health(fleet, scenario, network),
         **_timeouts(fleet, scenario, network),
+        **_radio(shared, scenario),
     }
     settings["starts_apart"] = scenario.world.starts_apart
-    if scenario.max_error or scenario.travels or 2 * scenario.world.delay > shared.max_skew:
-        settings["delay"] = scenario.world.delay
     return replace(fleet, shared=replace(shared, **settings))
 
 
@@ -171,6 +171,17 @@ def _timeouts(fleet: FleetConfig, scenario: Scenario, network: Network) -> dict[
         "neighbour_timeout": controller.neighbour_timeout or silence,
         "leader_timeout": controller.leader_timeout or silence + hops * (hop + wait),
     }
+
+
+def _radio(shared: Shared, scenario: Scenario) -> dict[str, Any]:
+    """What the nodes are to expect of their links, so that they can report worse."""
+    world, beat = scenario.world, max(shared.heartbeat, shared.period)
+    settings = {"delay": world.delay, "loss": world.loss, "clock_doubt": scenario.clock_doubt}
+    beats = next((k for k in range(1, 20) if _silence(scenario, beat, k) < _RARE), None)
+    if shared.heartbeat and beats:
+        late = _hop(shared, scenario) + (world.max_outage or 0)
+        settings["longest_silence"] = (beats + 0.5) * beat + late
+    return settings
 
 
 def _silence(scenario: Scenario, beat: float, heartbeats: int) -> float:

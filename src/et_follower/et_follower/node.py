@@ -12,7 +12,7 @@ from et_agent.message_types import message_type
 from et_agent.node import RobotNode
 from et_agent.process import run_nodes
 from et_agent.qos import command_qos, listener_qos
-from et_agent.sample_timing import ANOTHER_TIME
+from et_agent.sample_timing import ANOTHER_TIME, steady_now
 from et_agent.wiring import command_troubles, has_another_version
 from et_core.agent import FollowerAgent, Tick
 from et_core.commands import COMMANDS
@@ -22,6 +22,7 @@ from et_core.errors import InputError
 from et_core.interface import broadcast_topic
 from et_core.stamps import NEVER
 from et_follower.commands import WRITERS
+from et_follower.source import Source
 
 _AT_ZERO = 0.02  # Metres and radians.
 _ANOTHER_VERSION = (
@@ -120,14 +121,18 @@ class FollowerNode(RobotNode[FollowerAgent]):
     def _command_time(self) -> int:
         """The present, since a driver drops a command that looks old, however late the sample."""
         now, agent = self._watchdog.now(), self.agent
-        if agent.now == NEVER or abs(now - agent.now) < ANOTHER_TIME:
+        if agent.now == NEVER or abs(now - agent.stamp) < ANOTHER_TIME:
             return now
         # The samples are on a simulator's time and the node is not. To ros2_control 0 is "now".
-        return agent.now if agent.engaged else 0
+        return agent.stamp if agent.engaged else 0
 
     def _listener(self, neighbour: str) -> Callable[[Broadcast], None]:
+        source = Source(self, neighbour)
+
         def on_broadcast(broadcast: Broadcast) -> None:
-            self.agent.receive(neighbour, from_ros(broadcast))
+            arrived = steady_now()
+            live = self._measures_clocks and source.is_own_node(broadcast.boot_id)
+            self.agent.receive(neighbour, from_ros(broadcast), arrived if live else None)
             if self._lockstep:
                 self._lockstep.heard()
             elif news := self.agent.pass_on():

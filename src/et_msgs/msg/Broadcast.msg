@@ -43,3 +43,6 @@ float64[] formation
 # Seconds within which the sender will speak again, if that is longer than its heartbeat, as it is
 # in a fleet at rest. Otherwise 0.
 float32 silence
+# Nanoseconds to add to `leader_stamp`, which is in the sender's time, to get the leader's own stamp.
+# It tells which news is the same. It is 0 while the clocks agree.
+int64 leader_clock_offset

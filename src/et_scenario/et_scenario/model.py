@@ -17,6 +17,8 @@ from et_core.interface import Interface
 BRAKE = "brake"
 #: The values of `goal.proof`.
 WORST_CASE, STATISTICAL = "worst_case", "statistical"
+#: Seconds by which a radio's least delay, with the sensors' own, may differ from `world.delay`.
+CLOCK_DOUBT = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,6 +217,7 @@ class World:
     #: As given. See `Scenario.repair_period`.
     repair: float | None = None
     max_outage: float | None = None
+    synchronised_clocks: bool = False
     actuator_lag: float = 0.0
     actuator_strength: float = 1.0
     model_error: float = 0.0
@@ -333,6 +336,17 @@ class Scenario:
     def travels(self) -> bool:
         """Whether the robots drive or fly about, so that they can meet."""
         return bool(self.driven or self.interfaces[LEADER].sensor.kind.locates)
+
+    @property
+    def clock_doubt(self) -> float | None:
+        """Seconds within which the nodes trust two clocks to agree. None: within `max_skew`.
+
+        Robots that stay in one place share a bench, and so mostly a clock. With a `max_outage`,
+        broadcasts may be late for so long that it would pass for a clock.
+        """
+        world = self.world
+        trusting = world.synchronised_clocks or world.max_outage or not self.travels
+        return None if trusting else CLOCK_DOUBT
 
     @property
     def repair_period(self) -> float:

@@ -302,6 +302,12 @@ _WORLD = _section(
         minimum=0,
         **_SECONDS,
     ),
+    synchronised_clocks=_key(
+        "boolean",
+        "Whether the robots' clocks are kept together, as by chrony. If not, the nodes measure "
+        "how they differ, and the design warns where that is not exact enough for the goal.",
+        default=World.synchronised_clocks,
+    ),
     actuator_lag=_declared(_NODE["actuator_lag"], default=World.actuator_lag, **_SECONDS),
     actuator_strength=_number(
         "The part of its command that a follower's actuator delivers.",

@@ -21,6 +21,7 @@ class Purpose(IntEnum):
     REPAIR = 4
     LEADER = 5
     MODEL = 6
+    PHASE = 7
 
 
 def generator(design: Setup, purpose: Purpose, block: int = 0) -> np.random.Generator:

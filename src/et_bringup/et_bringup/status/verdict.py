@@ -2,33 +2,37 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from et_agent.health import Health, Neighbour
 from et_core.config import LEADER
 from et_core.parameters import NodeConfig
+from et_core.troubles import Cause
 
 _HEADERS = ("robot", "state", "events/s", "overruns", "bad samples", "hears")
-_LINK_HEADERS = ("age (s)", "missed", "skew (s)")
+_LINK_HEADERS = ("age (s)", "lost", "longest silence (s)", "clock offset (s)")
 _UNHEARD = {
     "off": "its diagnostics are off",
     "local": "its diagnostics are local: run et-fleet status on that robot",
     None: "its diagnostics are off, or local to another machine",
 }
-#: The cure for each cause that a node reports without one, by some of its words.
+#: The cure for each cause that a node reports without one.
 _CURES = {
-    "node is missing": "start it, with the fleet's parameter file, namespace and ROS domain",
-    "does not report": "look at its log and its link, and restart it",
-    "have this name": "stop the extra node, or wait 20 s",
-    "not in the parameter file": "stop it, or give the parameter file that it runs on",
-    "no good sample": "check its driver, and that sensor.fields fit its messages",
-    "never heard": "start that neighbour, and check that the two can reach each other",
-    "heartbeats have stopped": "check that neighbour's node and the radio between the two",
-    "cut off from the leader": "mend the first robot on the way from the leader that is not well",
-    "another model": "copy one parameter file to every robot, and restart their nodes",
-    "clock skew": "run chrony on every robot, against one machine of the fleet",
-    ": paused": "run `et-fleet resume`, with the robot's name if it was paused alone",
+    Cause.NO_SAMPLE: "check its driver, and that sensor.fields fit its messages",
+    Cause.NEVER_HEARD: "start that neighbour, and check that the two can reach each other",
+    Cause.SILENT: "check that neighbour's node and the radio between the two",
+    Cause.CUT_OFF: "mend the first robot on the way from the leader that is not well",
+    Cause.OTHER_MODEL: "copy one parameter file to every robot, and restart their nodes",
+    Cause.CLOCK: "stop any replay of that topic and check the radio's delay; across a bridge, run "
+    "chrony on every robot",
+    Cause.RADIO: "improve the radio, or design for it with world.loss and world.loss_burst",
 }
+_RESUME = "run `et-fleet resume`, with the robot's name if it was paused alone"
+
+
+class Problem(NamedTuple):
+    text: str
+    cures: Sequence[str] = ()
 
 
 @dataclass(kw_only=True)
@@ -54,19 +58,23 @@ class Sighting:
 class FleetStatus:
     namespace: str
     robots: dict[str, Sighting]
-    problems: list[str]
+    found: list[Problem]
 
     @property
-    def cures(self) -> dict[str, str]:
-        """By cause, for those of the problems that do not say their own."""
-        return {k: v for k, v in _CURES.items() if any(k in each for each in self.problems)}
+    def problems(self) -> list[str]:
+        return [problem.text for problem in self.found]
+
+    @property
+    def cures(self) -> list[str]:
+        """For those of the problems that do not say their own."""
+        return list(dict.fromkeys(cure for problem in self.found for cure in problem.cures))
 
     def as_json(self) -> dict[str, Any]:
         return {
             "namespace": self.namespace,
             "healthy": not self.problems,
             "problems": self.problems,
-            "cures": list(self.cures.values()),
+            "cures": self.cures,
             "robots": {
                 name: asdict(robot.health) if robot.health else {"state": robot.state}
                 for name, robot in self.robots.items()
@@ -76,10 +84,10 @@ class FleetStatus:
     def as_text(self) -> str:
         rows = [row for name, robot in self.robots.items() for row in _rows(name, robot)]
         lines = [*_table(_HEADERS + _LINK_HEADERS, rows), ""] if rows else []
-        cures = self.cures
-        for problem in self.problems:
-            lines.append(problem)
-            lines += [f"    cure: {cures.pop(cause)}" for cause in list(cures) if cause in problem]
+        said: set[str] = set()
+        for text, cures in self.found:
+            lines += [text, *(f"    cure: {cure}" for cure in cures if cure not in said)]
+            said.update(cures)
         if not self.problems:
             lines.append(f"All {len(self.robots)} robots are tracking.")
         return "\n".join(map(printable, lines))
@@ -96,48 +104,59 @@ def judge(
     others = sorted({*seen, *wanted}, key=lambda name: (name != LEADER, len(name), name))
     robots = {name: seen.get(name, Sighting()) for name in [*(expected or ()), *others]}
     problems = [
-        f"{name}: {problem}" for name in robots for problem in _problems(name, robots, expected)
+        Problem(f"{name}: {text}", cures)
+        for name in robots
+        for text, cures in _problems(name, robots, expected)
     ]
     if not seen:
         cure = "check --namespace, the domain and discovery"
         if elsewhere:
             cure = f"try --namespace {' or '.join(elsewhere)}"
-        problems.insert(0, f"no robot's node was found in the namespace {namespace}; {cure}")
+        problems.insert(
+            0, Problem(f"no robot's node was found in the namespace {namespace}; {cure}")
+        )
     elif list(robots) == [LEADER]:
-        problems.append("no follower's node was found; give --params to have them named")
+        problems.append(Problem("no follower's node was found; give --params to have them named"))
     return FleetStatus(namespace, robots, problems)
 
 
 def _problems(
     name: str, robots: Mapping[str, Sighting], expected: Mapping[str, NodeConfig] | None
-) -> Iterator[str]:
+) -> Iterator[Problem]:
     robot, config = robots[name], (expected or {}).get(name)
     if robot.nodes > 1:
-        yield f"{robot.nodes} nodes have this name, or one was killed a moment ago"
+        text = f"{robot.nodes} nodes have this name, or one was killed a moment ago"
+        yield Problem(text, ["stop the extra node, or wait 20 s"])
     if expected and not config:
-        yield "it is not in the parameter file"
-    if robot.health:
-        if robot.health.troubles or robot.health.state != "tracking":
-            yield robot.health.summary
+        cure = "stop it, or give the parameter file that it runs on"
+        yield Problem("it is not in the parameter file", [cure])
+    if health := robot.health:
+        if health.troubles or health.state != "tracking":
+            cures = [cure for cause, cure in _CURES.items() if cause.value in health.causes.split()]
+            yield Problem(health.summary, cures + [_RESUME] * (health.state == "paused"))
     elif not robot.nodes:
         listeners = [other for other, each in robots.items() if name in each.neighbours]
-        yield "its node is missing" + (f"; needed by {', '.join(listeners)}" if listeners else "")
+        needed = f"; needed by {', '.join(listeners)}" if listeners else ""
+        cure = "start it, with the fleet's parameter file, namespace and ROS domain"
+        yield Problem(f"its node is missing{needed}", [cure])
     elif robot.publishes_diagnostics:
-        yield "its node does not report: it has hung, or has just died or gone out of reach"
+        text = "its node does not report: it has hung, or has just died or gone out of reach"
+        yield Problem(text, ["look at its log and its link, and restart it"])
     else:
         mode = config.interface.diagnostics.mode if config else None
-        yield f"its node is up, but {_UNHEARD.get(mode, _UNHEARD[None])}"
-        yield from (f"no one publishes {topic}" for topic in robot.unfed)
+        yield Problem(f"its node is up, but {_UNHEARD.get(mode, _UNHEARD[None])}")
+        yield from (Problem(f"no one publishes {topic}") for topic in robot.unfed)
 
 
 def _rows(name: str, robot: Sighting) -> Iterator[list[str]]:
     """One row for each neighbour, with the robot's own figures in the first."""
     own = [name, robot.state, "", "", ""]
-    links = [[neighbour, "", "", ""] for neighbour in robot.neighbours]
+    blank = [""] * len(_LINK_HEADERS)
+    links = [[neighbour, *blank] for neighbour in robot.neighbours]
     if health := robot.health:
         own[2:] = _number(health.event_rate, ".1f"), str(health.overruns), str(health.bad_samples)
         links = [_link(neighbour, link) for neighbour, link in health.neighbours.items()]
-    for link in links or [[""] * 4]:
+    for link in links or [["", *blank]]:
         yield own + link
         own = [""] * len(own)
 
@@ -151,7 +170,8 @@ def _table(headers: Sequence[str], rows: list[list[str]]) -> list[str]:
 
 def _link(name: str, link: Neighbour) -> list[str]:
     label = name if link.used else f"{name} (unused)"
-    return [label, _number(link.age, ".2f"), str(link.missed), _number(link.skew, "+.3f")]
+    heard = _number(link.age, ".2f"), _number(link.share_lost, ".0%")
+    return [label, *heard, _number(link.longest_silence, ".2f"), f"{link.clock_offset:+.3f}"]
 
 
 def _number(value: float | None, style: str) -> str:

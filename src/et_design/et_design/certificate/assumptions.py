@@ -25,7 +25,7 @@ _INSIDE = {
     "controller": "law period Q R theta alpha trigger solver lambda_estimate lambda_margin "
     "feedback drift heartbeat interval copies estimator_rate safe_command neighbour_timeout "
     "leader_timeout sensor_timeout max_skew",
-    "world": "sensor_noise disturbance loss_burst repair max_outage",
+    "world": "sensor_noise disturbance loss_burst repair max_outage synchronised_clocks",
     "simulation": "duration seed initial_states actuator_timeout",
 }
 _PHRASES = {

@@ -26,7 +26,7 @@ _INSIDE = {
     "heartbeat look_ahead estimator_rate copies interval max_input safe_command "
     "neighbour_timeout leader_timeout sensor_timeout max_skew max_jump",
     "world": "sensor_noise disturbance delay loss loss_burst repair max_outage actuator_lag "
-    "actuator_strength leader_max_input",
+    "actuator_strength leader_max_input synchronised_clocks",
     "simulation": "duration seed initial_states leader_input leader_trace actuator_timeout",
 }
 #: The same for what the robots run on, which a design may come to set with no key.
@@ -36,7 +36,7 @@ _SHARED = (
     "neighbour_timeout leader_timeout sensor_timeout input_timeout max_skew delay starts_apart "
     "observer_gain leader_gain actuator_lag actuator_gain drift_metric brake_gain hold_gain "
     "brake_delay max_jump jump_weights leader_max_input tolerance transient sensor_noise "
-    "driven placed travels"
+    "driven placed travels clock_doubt loss longest_silence"
 )
 _OWN = "name neighbours drift interval offset neighbour_offsets feedforward copies trigger drive"
 _ROUNDING = 1e-12  # Of a state, with a wide margin.
@@ -125,6 +125,7 @@ def assumed(scenario: Scenario, fleet: FleetConfig) -> tuple[str, ...]:
     exact = scenario.world.max_outage is None
     provisos = {
         "robots start together, tick at the same instants, and act on every sample": True,
+        "the robots' clocks agree": True,
         "the leader starts as in the scenario": start_matters(scenario, fleet),
         "no robot swings so fast that its samples pass max_jump": depends_on_states(fleet.shared),
         "a follower's real input is constant between ticks": True,

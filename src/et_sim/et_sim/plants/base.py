@@ -1,15 +1,19 @@
 """What every simulated plant offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 from et_core.arrays import Bools, Floats, Ints
+
+#: Takes the followers' inputs, all robots' measured values, and which followers drive.
+Commander = Callable[[Floats, Floats, Bools], Floats]
 
 
 class Plant(ABC):
     """The true motion of some robots, one a row.
 
     A robot's actuation is what its command message sets. That is the input u, of shape
-    (robots, p), unless a plant overrides the last three methods.
+    (robots, p), unless a plant overrides the last four methods.
     """
 
     @property
@@ -41,6 +45,10 @@ class Plant(ABC):
     def command(self, rows: slice, u: Floats, measured: Floats, engaged: Bools) -> Floats:
         """Return the actuation that the nodes of these rows would send for their inputs."""
         return u
+
+    def commander(self, period: float) -> Commander:
+        """Return a fresh `command`, for nodes that tick less often than the plant steps."""
+        return lambda u, measured, engaged: u
 
     def drive(self, leader_input: Floats) -> Floats:
         """Return the actuation that a row of `simulation.leader_input` stands for."""

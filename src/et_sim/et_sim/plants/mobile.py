@@ -9,7 +9,7 @@ from et_core.rows import OwnRows
 from et_scenario.formation import start_headings
 from et_scenario.robot import state_fields
 from et_sim.batch import Batch
-from et_sim.plants.base import Plant
+from et_sim.plants.base import Commander, Plant
 
 
 class MobilePlant(Plant):
@@ -25,7 +25,9 @@ class MobilePlant(Plant):
         self._bases = Bases(interfaces)
         own = OwnRows(batch.shared, batch.followers)
         limits = own.numbers(lambda each: each.max_speed), own.numbers(lambda e: e.max_turn_rate)
-        self._steering = Steering(interfaces[batch.fleets :], batch.period, *limits)
+        self._followers = slice(batch.fleets, None)
+        self._interfaces, self._limits = interfaces[self._followers], limits
+        self._command = self.commander(batch.period)
         sensor, plant = interfaces[0].sensor, batch.designs[0].scenario.plant
         self._columns = [MOTION_FIELDS.index(name) for name in state_fields(plant, sensor)]
         self._measured = [MOTION_FIELDS.index(name) for name in sensor.fields]
@@ -57,7 +59,11 @@ class MobilePlant(Plant):
         self._motion[robots[:, None], self._columns] = states
 
     def command(self, rows: slice, u: Floats, measured: Floats, engaged: Bools) -> Floats:
-        return self._steering.twists(u, self._as_measured(measured)[rows], engaged)
+        return self._command(u, measured, engaged)
+
+    def commander(self, period: float) -> Commander:
+        steering, rows = Steering(self._interfaces, period, *self._limits), self._followers
+        return lambda u, y, engaged: steering.twists(u, self._as_measured(y)[rows], engaged)
 
     def drive(self, leader_input: Floats) -> Floats:
         speed, turn_rate = leader_input

@@ -87,6 +87,30 @@ def test_wrong_clocks_are_named_and_shifted(fleet, report, tmp_path):
     assert "follower_1 (+2 s), follower_3 (-1.7e+09 s)" in found["warnings"][0]
 
 
+@pytest.mark.parametrize("name", ["leader", "follower_2"])
+@pytest.mark.parametrize("step", [-3600, -0.4, 0.4, 3600])
+def test_a_clock_that_is_set_during_the_run_still_gives_its_figures(
+    fleet, report, tmp_path, name, step
+):
+    before, after = (fleet.messages(ahead={name: 5 + seconds}) for seconds in (0, step))
+    messages = [old if old[0] < 1.2345 else new for old, new in zip(before, after, strict=True)]
+    found = report(*fleet.write(tmp_path, messages))
+    assert_figures(found, fleet.trace)
+    assert " to " in found["warnings"][0] and len(found["warnings"]) <= 2
+
+
+def test_travelling_robots_small_offsets_are_shifted_and_a_held_up_link_is_not(report, tmp_path):
+    fleet = Fleet(rovers())
+    slow = fleet.scenario.names[2]
+    messages = [
+        (1.6 if topic.startswith(f"/{slow}/") and 1 < time < 1.6 else time, topic, message)
+        for time, topic, message in fleet.messages(ahead={fleet.scenario.names[1]: 0.15})
+    ]
+    found = report(*fleet.write(tmp_path, sorted(messages, key=lambda entry: entry[0])))
+    assert_figures(found, fleet.trace)
+    assert found["warnings"][0].endswith(f"shifted: {fleet.scenario.names[1]} (+0.15 s)")
+
+
 def test_what_is_missing_is_named_on_the_page_too(fleet, report, tmp_path):
     messages = without(fleet.messages(), "follower_3")
     messages = [m for m in messages if m[1] != "/follower_2/joint_states" or not 0.5 < m[0] < 1.5]

@@ -1,51 +1,106 @@
-"""Puts the messages of a recording on one time line: the leader's clock."""
+"""Puts the messages of a recording on one time line: the leader's clock, less any steps.
+
+The recorder's clock ties the robots' clocks together. Over a few seconds, the promptest message
+shows how far its sender's clock is ahead of the recorder's.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import grey_closing
 
-from et_core.arrays import Floats
+from et_core.arrays import Floats, Ints
 from et_core.stamps import FOREVER, SECOND, nanoseconds
 from et_report.recording.series import Series
 
-#: Seconds. A smaller difference between two clocks cannot be told from the network's delay.
+#: Seconds. Where the nodes trust their clocks, a smaller difference is taken to be delay.
 SKEW = 0.25
 #: Seconds by which stamps must go back to count as a reset, and not as reordering.
 _RESET = 1.0
+#: Seconds. Messages that were held up for less than this do not look like a clock that was set.
+_LONGEST_HOLD_UP = 5.0
+_LEAST_STEP = 0.05
+#: A clock that gains or loses more than this on the recorder's is a simulator's.
+_MOST_DRIFT = 0.01
+
+
+class Skew(NamedTuple):
+    """The seconds by which a robot's clock was ahead, at each of these log times."""
+
+    logged: Ints
+    seconds: Floats
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        return float(self.seconds.min()), float(self.seconds.max())
+
+
+NO_SKEW = Skew(np.zeros(1, np.int64), np.zeros(1))
 
 
 class Clock:
-    """Seconds from the first stamp of `reference`. The recorder's clock ties others to it."""
+    """Seconds from the first stamp of `reference`. A skew within `doubt` is left as it is.
 
-    def __init__(self, reference: Series, period: float) -> None:
-        self._period = nanoseconds(period)
+    The stamps of a `simulated` reference are right, whatever the recorder's clock says.
+    """
+
+    def __init__(
+        self, reference: Series, period: float, doubt: float = SKEW, simulated: bool = False
+    ) -> None:
+        self._period, self._doubt, self._reference = nanoseconds(period), doubt, reference
         stamps = reference.stamps if is_stamped(reference) else reference.logged
-        self._origin, self._first_logged = int(stamps.min()), int(reference.logged[0])
+        self._first_logged = int(reference.logged[0])
         self._logged = (reference.logged - self._first_logged) / SECOND
-        self._ahead = (stamps - self._origin) / SECOND - self._logged
+        ahead = (stamps - stamps[0]) / SECOND - self._logged
+        self._real = not simulated and _keeps_pace(self._logged, ahead)
+        self._steps: Floats = np.zeros(len(stamps))
+        if self._real:
+            ahead = _promptest(self._logged, ahead)
+            self._steps = _steps(stamps, ahead)
+        self._origin = int(stamps[0] if self._steps.any() else stamps.min())
+        self._ahead = ahead - self._steps + (int(stamps[0]) - self._origin) / SECOND
 
-    def skew(self, series: Series) -> float:
-        """Return the seconds by which the sender's clock is ahead, or 0 if that is not clear."""
+    def skew(self, series: Series) -> Skew:
+        """Return how far the sender's clock was ahead. It is 0 wherever that is not clear."""
+        if series is self._reference:
+            return Skew(series.logged, self._steps)
         if not is_stamped(series):
-            return 0.0
-        ahead = float(np.median((series.stamps - self._origin) / SECOND - self._arrivals(series)))
-        return ahead if abs(ahead) > SKEW else 0.0
+            return NO_SKEW
+        arrivals = self._arrivals(series.logged)
+        ahead: Floats = (series.stamps - self._origin) / SECOND - arrivals
+        if self._real:
+            ahead = _promptest(arrivals, ahead)
+            return Skew(series.logged, np.where(abs(ahead) > self._doubt, ahead, 0))
+        usual = np.median(ahead, keepdims=True)
+        return Skew(series.logged[:1], usual) if abs(usual[0]) > SKEW else NO_SKEW
 
-    def times(self, series: Series, skew: float = 0.0) -> Floats:
+    def times(self, series: Series, skew: Skew = NO_SKEW) -> Floats:
         """Return when each message was stamped or, if it has no stamp, when it was logged."""
+        arrivals = self._arrivals(series.logged)
         if not is_stamped(series):
-            return self._arrivals(series)
+            return arrivals
         elapsed = series.stamps - self._origin
         ticks, rest = np.divmod(elapsed, self._period)
         # A whole tick is worked out as the simulator does it, so that the figures agree exactly.
-        times: Floats = np.where(rest, elapsed / SECOND, ticks * (self._period / SECOND)) - skew
+        stamped = np.where(rest, elapsed / SECOND, ticks * (self._period / SECOND))
+        # A message that was logged as the clock was set belongs to one side or the other.
+        after = np.searchsorted(skew.logged, series.logged)
+        one, other = (stamped - skew.seconds.take(at, mode="clip") for at in (after, after - 1))
+        times: Floats = np.where(abs(one - arrivals) > abs(other - arrivals) + SKEW, other, one)
         return times
 
-    def _arrivals(self, series: Series) -> Floats:
-        logged: Floats = (series.logged - self._first_logged) / SECOND
-        return logged + np.interp(logged, self._logged, self._ahead)
+    def _arrivals(self, logged: Ints) -> Floats:
+        seconds: Floats = (logged - self._first_logged) / SECOND
+        arrivals: Floats = seconds + np.interp(seconds, self._logged, self._ahead)
+        return arrivals
 
 
 def is_stamped(series: Series) -> bool:
     return bool(series.stamps.any())
+
+
+def goes_back(series: Series) -> bool:
+    return bool((np.diff(series.stamps) < -_RESET * SECOND).any())
 
 
 def longest_stretch(reference: Series) -> tuple[int, int] | None:
@@ -57,3 +112,29 @@ def longest_stretch(reference: Series) -> tuple[int, int] | None:
     edges = [0, *(before + (after - before) // 2).tolist(), FOREVER]
     longest = int(np.diff([-1, *resets, len(reference.logged) - 1]).argmax())
     return edges[longest], edges[longest + 1]
+
+
+def _keeps_pace(logged: Floats, ahead: Floats) -> bool:
+    """Whether a clock that is so far `ahead` at these times runs as fast as the recorder's."""
+    apart = max(len(logged) // 20, 1)
+    gained, seconds = ahead[apart:] - ahead[:-apart], logged[apart:] - logged[:-apart]
+    return bool(len(gained) and abs(np.median(gained)) <= _MOST_DRIFT * np.median(seconds))
+
+
+def _promptest(times: Floats, ahead: Floats) -> Floats:
+    """Fill in the dips that delays make. A running maximum and then minimum keeps steps sharp."""
+    rate = len(times) / max(times[-1] - times[0], _LONGEST_HOLD_UP)
+    width = 2 * round(rate * _LONGEST_HOLD_UP / 2) + 1
+    # Each end is padded with its promptest message, or a step near that end would pass for a dip.
+    near = max(width // 10, 1)
+    padded = np.pad(ahead, width, constant_values=(ahead[:near].max(), ahead[-near:].max()))
+    filled: Floats = grey_closing(padded, size=width)[width:-width]
+    return filled
+
+
+def _steps(stamps: Ints, ahead: Floats) -> Floats:
+    """Return the sum of a clock's steps up to each message. A pause in the messages is no step."""
+    gaps, changes = np.diff(stamps) / SECOND, np.diff(ahead)
+    stepped = (abs(changes) > _LEAST_STEP) & (abs(gaps - np.median(gaps)) > _LEAST_STEP)
+    steps: Floats = np.cumsum(np.r_[0, changes * stepped])
+    return steps

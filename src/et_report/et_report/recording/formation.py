@@ -6,7 +6,7 @@ import numpy as np
 
 from et_core.arrays import Floats
 from et_report.markers.scene import robot_offsets
-from et_report.recording.clocks import Clock
+from et_report.recording.clocks import Clock, Skew
 from et_report.recording.series import Recorded
 from et_report.recording.tracks import Timed, in_order
 from et_scenario.formation import geometry, yaw_state
@@ -21,7 +21,7 @@ class RecordedFormation:
     """The frame is worked out again from the leader's motion. Its broadcasts give the shape."""
 
     def __init__(
-        self, recorded: Recorded, clock: Clock, skews: dict[int, float], scenario: Scenario
+        self, recorded: Recorded, clock: Clock, skews: dict[int, Skew], scenario: Scenario
     ) -> None:
         self._scenario = scenario
         self._headings: dict[int, Timed] = {}

@@ -8,7 +8,15 @@ import numpy as np
 from et_core.arrays import Floats, Ints
 from et_core.errors import InputError
 from et_report.markers.scene import is_mobile, tracking_errors
-from et_report.recording.clocks import Clock, is_stamped, longest_stretch
+from et_report.recording.clocks import (
+    NO_SKEW,
+    SKEW,
+    Clock,
+    Skew,
+    goes_back,
+    is_stamped,
+    longest_stretch,
+)
 from et_report.recording.formation import RecordedFormation, closest
 from et_report.recording.series import (
     BOOT,
@@ -46,11 +54,12 @@ class Motion(NamedTuple):
 def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: list[str]) -> Trace:
     """Use the true states if a simulator left them, and otherwise the robots' sensors."""
     recorded = _between_resets(recorded, scenario, warnings)
-    clock = Clock(_reference(recorded, scenario), period)
+    doubt = scenario.clock_doubt + scenario.world.delay if scenario.clock_doubt else SKEW
+    clock = Clock(_reference(recorded, scenario), period, doubt, simulated=bool(recorded.truth))
     gap = max(_GAP, 10 * period)
-    skews = dict.fromkeys(range(len(scenario.names)), 0.0)
+    skews = dict.fromkeys(range(len(scenario.names)), NO_SKEW)
     if not recorded.truth:
-        skews = _skews(recorded, clock, scenario, warnings)
+        skews |= _skews(recorded, clock, scenario, warnings)
     formation = RecordedFormation(recorded, clock, skews, scenario)
     if recorded.truth:
         motion = _from_truth(recorded.truth[0], clock, scenario, formation)
@@ -68,6 +77,10 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
         robot: in_order(clock.times(series, skews[robot]), series.rows)
         for robot, series in _without_repeats(recorded.broadcasts, scenario, warnings).items()
     }
+    commands = {
+        robot: in_order(clock.times(series, skews[robot]), series.rows)
+        for robot, series in recorded.commands.items()
+    }
     samples = times[_thinned(len(times))]
     sent, why = _broadcasts(spoken, times[0], duration, gap, warnings)
     packets, size = count_traffic(scenario, sent, duration)
@@ -77,9 +90,9 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
         errors=errors,
         times=samples - times[0],
         states=states,
-        inputs=_inputs(recorded.commands, spoken, clock, samples, scenario),
         broadcast_times=sent.times,
         broadcast_robots=sent.robots,
+        inputs=_inputs(commands, spoken, samples, scenario),
         broadcast_reasons=why,
         packets=packets,
         bytes=size,
@@ -121,7 +134,9 @@ def _reference(recorded: Recorded, scenario: Scenario) -> Series:
 
 def _between_resets(recorded: Recorded, scenario: Scenario, warnings: list[str]) -> Recorded:
     stretch = longest_stretch(_reference(recorded, scenario))
-    if stretch is None:
+    # A reset takes every robot's time back. One robot's clock that is set back is only shifted.
+    stamped = filter(is_stamped, recorded.sensors.values())
+    if stretch is None or not (recorded.truth or all(map(goes_back, stamped))):
         return recorded
     warnings.append("time jumps back in the recording; only its longest stretch is used")
     first, last = stretch
@@ -150,16 +165,21 @@ def _from_truth(
 
 def _skews(
     recorded: Recorded, clock: Clock, scenario: Scenario, warnings: list[str]
-) -> dict[int, float]:
+) -> dict[int, Skew]:
     """Judge each robot's clock by its sensor, which says far more than its rare broadcasts."""
     stamped = {robot: series for robot, series in recorded.sensors.items() if is_stamped(series)}
-    skews = dict.fromkeys(recorded.sensors, 0.0)
-    skews |= {robot: clock.skew(one) for robot, one in (recorded.broadcasts | stamped).items()}
+    skews = {robot: clock.skew(one) for robot, one in (recorded.broadcasts | stamped).items()}
     if off := [
-        f"{scenario.names[robot]} ({skew:+.3g} s)" for robot, skew in sorted(skews.items()) if skew
+        f"{scenario.names[robot]} ({_span(*skew.extremes)} s)"
+        for robot, skew in sorted(skews.items())
+        if skew.seconds.any()
     ]:
         warnings.append(f"clocks differ from the leader's, and were shifted: {some_of(off)}")
     return skews
+
+
+def _span(least: float, most: float) -> str:
+    return f"{most:+.3g}" if most - least < SKEW else f"{least:+.3g} to {most:+.3g}"
 
 
 def _from_sensors(
@@ -256,11 +276,7 @@ def _broadcasts(
 
 
 def _inputs(
-    commands: dict[int, Series],
-    spoken: dict[int, Timed],
-    clock: Clock,
-    samples: Floats,
-    scenario: Scenario,
+    commands: dict[int, Timed], spoken: dict[int, Timed], samples: Floats, scenario: Scenario
 ) -> Floats:
     """Take the inputs from the commands, or else hold the u of each broadcast."""
     width = 3 if is_mobile(scenario) else scenario.plant.B.shape[1]
@@ -269,7 +285,7 @@ def _inputs(
         for robot, (times, rows) in spoken.items()
         if robot and not is_mobile(scenario)
     }
-    held |= {robot: in_order(clock.times(one), one.rows) for robot, one in commands.items()}
+    held |= commands
     inputs = np.full((len(samples), len(scenario.names) - 1, width), np.nan)
     for robot, (times, rows) in held.items():
         latest = np.searchsorted(times, samples + 1e-9) - 1

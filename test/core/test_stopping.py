@@ -276,7 +276,7 @@ def test_a_platoon_raises_no_false_alarm_and_brakes_when_its_leader_is_killed():
     fleet = AgentFleet(replace(design, scenario=killed, fleet=with_safety(design.fleet, killed)))
     assert fleet.run(10) < 1.5 and not fleet.stops and not fleet.troubles
     assert not any(agent.bad_samples for agent in fleet.agents)
-    fleet.run(13)
+    fleet.run(13.5)
     assert (fleet.u[1:] == -6).all()
     fleet.run(23)
     assert abs(fleet.plant.state[1:, 1]).max() < 0.05

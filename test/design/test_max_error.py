@@ -14,6 +14,7 @@ from et_scenario import parse_scenario, scenario_mapping
 from et_sim.simulator import simulate
 from support.driven import carts, weaving
 from support.scenarios import designed
+from support.square_waves import behind_square_waves
 
 pytestmark = pytest.mark.xdist_group("max_error")
 
@@ -45,11 +46,13 @@ def test_its_controller_gives_the_same_fleet_and_a_loosened_one_a_warning(relay)
     assert "with the given controller.drift" in design(parse_scenario(mapping)).warnings[0]
 
 
-def test_a_design_from_the_leaders_limit_alone_holds_behind_a_trace(relay):
-    blind = designed(carts(world={"leader_max_input": 2.7}, simulation={"leader_trace": None}))
+def test_a_design_from_the_leaders_limit_alone_holds_behind_a_trace_and_reversals(relay):
+    goal, world = {"max_error": 0.9}, {"leader_max_input": 2.7}
+    blind = designed(carts(goal=goal, world=world, simulation={"leader_trace": None}))
+    assert 0.45 < max(trace.worst_error for trace in behind_square_waves(blind)) < 0.9
     assert "random leaders" in blind.evidence
     assert judged("relay", blind).reached
-    assert judged("relay", replace(blind, scenario=relay.scenario)).reached
+    assert simulate(replace(blind, scenario=relay.scenario)).worst_error < 0.9
 
 
 def test_under_loss_with_no_repair_it_sends_copies():

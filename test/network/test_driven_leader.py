@@ -14,7 +14,7 @@ pytestmark = [pytest.mark.ros, pytest.mark.netns]
 CARTS = {
     "plant": {"A": [[0, 1], [0, 0]], "B": [0, 1], "positions": [0]},
     "graph": {"followers": 2, "edges": "path", "pinned": [1], "offsets": {1: [-2, 0], 2: [-4, 0]}},
-    "controller": {  # As designed for a max_error of 0.3, which takes too long for a test.
+    "controller": {  # Given, since a design takes too long for a test.
         "law": "relay",
         "period": 0.05,
         "max_input": 3,
@@ -26,7 +26,7 @@ CARTS = {
         "estimator_rate": 27.5,
     },
     "world": {"actuator_lag": 0.1, "delay": 0.1, "loss": 0.1, "leader_max_input": 1},
-    "simulation": {"duration": 6},
+    "simulation": {"duration": 6, "seed": 1},
 }
 
 

@@ -16,7 +16,7 @@ graph:
   offsets: {north: [0, 2], east: [2, 0], south: [0, -2], west: [-2, 0]}  # From the leader.
 
 goal:
-  max_error: 0.1  # Metres that a follower may ever be from its place.
+  max_error: 0.3  # Metres that a follower may ever be from its place.
   min_separation: 0.5  # Metres that it keeps from the leader, and from each robot that it hears.
   #settling_time: 5  # Seconds before that must hold, if the robots start out of place.
 
@@ -27,7 +27,7 @@ controller:  # Whatever is left out here is designed to meet the goal with the f
   #heartbeat: 1  # The longest silence, in seconds.
 
 world:  # What to design for and to simulate.
-  leader_max_input: 0.3  # The leader is driven, with each input within this.
+  leader_max_input: 0.2  # Each of the leader's inputs is within this, and may reverse at once.
   actuator_lag: 0.1  # Seconds in which a robot takes up most of a command.
   sensor_noise: 0.002  # Bound on the error of each measured value.
   delay: 0.02  # Seconds that a broadcast takes.

@@ -17,6 +17,7 @@ _BRAKING_RATE = 3.0  # 1/s. A quicker brake would only pass on more of the senso
 _LONGEST_COAST = 1.0
 _CORRECTION = 0.5  # Metres, more than a localiser ordinarily moves a pose by.
 _SPEED_WEIGHT = 0.1  # Seconds: a jump in a speed counts as the distance that it makes in this.
+_BEYOND_SCRIPT = 2  # A real leader is not driven just as it was in the scenario.
 _FALSE_ALARM = 1e-7  # The chance, at each heartbeat, of dropping a neighbour that is alive.
 _RARE = 1e-5  # The same, of a silence that is reported as worse than was designed for.
 _TRANSIENTS = (2.0, 30.0)
@@ -116,7 +117,10 @@ def _jumps(shared: Shared, scenario: Scenario) -> dict[str, Any]:
         places = np.isin(sensor.fields, ("x", "y", "z", "yaw"))
     weights = np.where(places | ~places.any(), 1.0, _SPEED_WEIGHT)
     if size is None:
-        pushes = [C @ event.change for event in world.events if isinstance(event, Push)]
+        changes = [event.change for event in world.events if isinstance(event, Push)]
+        # A push on a speed that is not measured shows a period later.
+        later = C @ expm(shared.A * shared.period)
+        pushes = [seen @ change for change in changes for seen in (C, later)]
         usual = [3 * np.array(world.sensor_noise), *pushes]
         largest = max(float(np.linalg.norm(weights * change)) for change in usual)
         size = max(_CORRECTION, 2 * (scenario.max_error or 0), 2 * largest)
@@ -124,8 +128,31 @@ def _jumps(shared: Shared, scenario: Scenario) -> dict[str, Any]:
     return {
         "max_jump": size,
         "jump_weights": None if (weights == 1).all() else weights,
-        "leader_max_input": None if bound is None else np.array(bound),
+        "leader_max_input": _scripted_inputs(shared, scenario)
+        if bound is None
+        else np.array(bound),
     }
+
+
+def _scripted_inputs(shared: Shared, scenario: Scenario) -> Floats | None:
+    """Return a limit for a leader that has none: well over what its table or its trace asks."""
+    simulation, table = scenario.simulation, scenario.simulation.leader_input
+    if trace := simulation.leader_trace:
+        inputs = (trace.rates - trace.states @ shared.A.T) @ np.linalg.pinv(shared.B).T
+    elif table is None:
+        return None
+    elif simulation.dynamics != "mobile":
+        inputs = table[:, 1:]
+    else:  # Its rows are a speed and a turn rate, from rest.
+        twists = np.vstack([[0, 0, 0], table])
+        sizes = abs(twists[:, 1:]).sum(axis=1)
+        if shared.A.any():  # The inputs are accelerations.
+            seconds = np.diff(twists[:, 0]).clip(min=shared.period)
+            sizes = abs(np.diff(twists[:, 1:], axis=0)).sum(axis=1) / seconds + sizes.max() ** 2 / 4
+        inputs = sizes[:, None]
+    usual = np.ones(shared.inputs) if shared.max_input is None else shared.max_input
+    limit: Floats = np.maximum(usual, _BEYOND_SCRIPT * abs(inputs).max(axis=0))
+    return limit
 
 
 def _health(fleet: FleetConfig, scenario: Scenario, network: Network) -> dict[str, Any]:

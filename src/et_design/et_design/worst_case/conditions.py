@@ -10,7 +10,6 @@ from et_design.certificate.keys import fields_outside, keys_outside
 from et_design.sampling import discretise
 from et_design.values import initial_errors
 from et_design.worst_case.growth import ripple
-from et_design.worst_case.jumps import depends_on_states
 from et_design.worst_case.problem import Unproved
 from et_design.worst_case.responses import MOST_TICKS
 from et_design.worst_case.timing import Timing
@@ -127,7 +126,6 @@ def assumed(scenario: Scenario, fleet: FleetConfig) -> tuple[str, ...]:
         "robots start together, tick at the same instants, and act on every sample": True,
         "the robots' clocks agree": True,
         "the leader starts as in the scenario": start_matters(scenario, fleet),
-        "no robot swings so fast that its samples pass max_jump": depends_on_states(fleet.shared),
         "a follower's real input is constant between ticks": True,
         "at each hop news takes the delay, or until the tick after it": exact,
         "at each hop news takes at most the delay and max_outage": not exact,

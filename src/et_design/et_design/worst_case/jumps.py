@@ -4,8 +4,8 @@ import numpy as np
 
 from et_core.arrays import Floats
 from et_core.config import Shared
-from et_core.jumps import SPEED_SPAN
-from et_core.stamps import SECOND
+from et_core.jumps import Surprise
+from et_core.prediction.linear import Linear
 from et_design.sampling import discretise
 from et_design.worst_case.growth import ripple
 from et_design.worst_case.problem import Problem
@@ -22,20 +22,18 @@ def least_jump(shared: Shared, problem: Problem, commands: Floats) -> float:
     acting = problem.strength * commands + problem.disturbance
     watched = limit if shared.leader_max_input is None else shared.leader_max_input
 
+    if shared.C is None:  # The check knows the free motion, from one noisy sample.
+        identity = np.eye(len(A))
+        surprise = Surprise(np.array([-F, identity]), identity[None], G[None])
+    else:
+        surprise = Surprise.of(Linear(A, B), C, len(commands), [period] * len(A))
+    of_noise, of_ripple, of_inputs = (np.abs(gains).sum(axis=0) for gains in surprise)
+
     def excess(inputs: Floats, expected: Floats) -> float:
-        if shared.C is None:  # The check knows the free motion, from a noisy sample.
-            unforeseen = np.abs(G) @ inputs + ripple(A, B, period, inputs)
-            unforeseen += noise + np.abs(F) @ noise
-        else:  # It knows only a mean speed, over a span whose middle is at most this long ago.
-            age = 1.5 * (SPEED_SPAN / SECOND + period)
-            change = (age * np.abs(C @ A @ B) + 2 * np.abs(C @ B)) @ inputs
-            unforeseen = period * change + 4 * noise
-        allowed = np.linalg.norm(weights[:, None] * (C @ G) * expected)
+        unforeseen = (
+            of_inputs @ inputs + of_ripple @ ripple(A, B, period, inputs) + of_noise @ noise
+        )
+        allowed = np.linalg.norm(weights * (of_inputs @ expected))
         return float(np.linalg.norm(weights * unforeseen) - allowed)
 
     return max(excess(problem.leader_input, watched), excess(acting, limit))
-
-
-def depends_on_states(shared: Shared) -> bool:
-    """Whether a measured speed also changes with the state, which `least_jump` cannot bound."""
-    return bool(shared.max_jump and shared.C is not None and (shared.C @ shared.A @ shared.A).any())

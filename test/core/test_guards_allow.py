@@ -56,7 +56,10 @@ def test_an_oscillator_that_is_pushed_in_time_with_its_swing_keeps_its_bound():
     design = designed(changed(mapping, world=faultless, controller=gains | {"look_ahead": 0.45}))
     trace, refusals = run(design)
     assert abs(trace.states[:, 0, 0]).max() > 9
-    assert not refusals and trace.worst_error <= design.max_error_certified < 0.5 == design.fleet.shared.max_jump
+    assert (
+        not refusals
+        and trace.worst_error <= design.max_error_certified < 0.5 == design.fleet.shared.max_jump
+    )
 
 
 @pytest.mark.parametrize("half_period", [0.3, 0.55, 1])

@@ -11,6 +11,7 @@ from et_core.config import Robot
 from et_core.laws import LAWS
 
 SAFE, PERIOD, TIMEOUT = 0.125, 20 * MS, 600 * MS
+LONGEST_DELAY = 15  # Periods.
 STATE = np.array([0.03, 0])
 GRAPHS = {
     "chain": {"a": ("leader",), "b": ("a",), "c": ("b",)},
@@ -27,7 +28,7 @@ class Fleet:
     The record travels with each message, and trusts none of the message's stamps.
     """
 
-    def __init__(self, law, graph, seed, heartbeat=0.1, copies=1):
+    def __init__(self, law, graph, seed, heartbeat=0.1, copies=1, apart=False):
         timeouts = {} if heartbeat else {"neighbour_timeout": None, "leader_timeout": None}
         self.shared = shared(
             **{"neighbour_timeout": 0.35, "leader_timeout": TIMEOUT / 1e9} | timeouts,
@@ -40,6 +41,10 @@ class Fleet:
         self.graph, self.dice = {"leader": (), **graph}, random.Random(seed)
         self.more = {"copies": copies} if copies > 1 else {}
         self.now, self.loss, self.longest_delay = 100_000 * MS, 0.0, 0
+        #: With clocks `apart`, how far each is ahead. A clock that is measured over a slow link
+        #: makes news look fresher than it is, by that link's delay.
+        self.ahead = {name: self.dice.randrange(10**13) for name in self.graph} if apart else None
+        self.timeout = TIMEOUT + apart * len(graph) * LONGEST_DELAY * PERIOD
         self.agents, self.stalls, self.latched, self.in_flight = {}, {}, {}, []
         self.words, self.told_to_pause, self.held, self.moves = {}, {}, set(), 0
 
@@ -59,11 +64,15 @@ class Fleet:
         agent = self.agents.get(name)
         if event == "start":
             self.start(name)
+        elif event == "jump" and self.ahead:
+            self.ahead[name] += self.dice.choice([-5000, -500, -80, 80, 500, 5000]) * MS
         elif event == "jump":
             self.now += self.dice.choice([150, 500, 5000, -5000]) * MS
             self.told_to_pause = dict.fromkeys(self.graph, 0)
         elif event == "weather":
-            self.loss, self.longest_delay = self.dice.choice([(0, 0), (0.3, 4), (0.7, 15)])
+            self.loss, self.longest_delay = self.dice.choice(
+                [(0, 0), (0.3, 4), (0.7, LONGEST_DELAY)]
+            )
         elif agent is None:
             return
         elif event in ("pause", "resume"):
@@ -96,15 +105,19 @@ class Fleet:
             if self.now < due < self.now + 1000 * MS:
                 self.in_flight.append(parcel)
             elif listener in self.agents:
-                self.agents[listener].receive(sender, message)
+                self.agents[listener].receive(sender, message, self.ahead and self.now)
                 self.words[listener] |= words
                 stamp, pause = max(words, default=(0, False))
-                if pause and message.paused and stamp <= self.agents[listener].now < self.now:
+                ticked = not self.ahead and stamp <= self.agents[listener].now < self.now
+                if pause and message.paused and ticked:
                     self.told_to_pause[listener] = max(stamp, self.told_to_pause[listener])
         commands = {}
         for name, agent in self.agents.items():
             self.stalls[name] = self.stalls.get(name, 0) - 1
-            if self.stalls[name] < 0 and (tick := agent.sample(self.now, STATE)):
+            stamp = self.now + (self.ahead[name] if self.ahead else 0)
+            if self.stalls[name] < 0 and (
+                tick := agent.sample(stamp, STATE, self.ahead and self.now)
+            ):
                 self.send(name, tick.message)
                 commands[name] = tick.u[0]
         moving = {name for name, u in commands.items() if u != SAFE} - {"leader"}
@@ -116,7 +129,7 @@ class Fleet:
         return moving
 
     def is_fresh(self, stamp):
-        return not self.shared.heartbeat or 0 <= self.now - stamp <= TIMEOUT
+        return not self.shared.heartbeat or 0 <= self.now - stamp <= self.timeout
 
     def run(self, ticks):
         return [self.step() for _ in range(ticks)][-1]
@@ -142,6 +155,20 @@ def test_a_follower_moves_only_on_fresh_data_from_the_leader(law, graph):
         for seed in range(4)
     ]
     assert sum(fleet.moves for fleet in fleets) > 100
+
+
+@pytest.mark.parametrize("graph", GRAPHS)
+@pytest.mark.parametrize("law", ["relay", "theorem1"])
+def test_so_it_does_with_clocks_that_are_hours_apart_and_are_set(law, graph):
+    fleets = [play(law, graph, seed, apart=True) for seed in range(2)]
+    assert sum(fleet.moves for fleet in fleets) > 20
+    for fleet in fleets:  # Whatever has happened, it all works again, and a pause holds everyone.
+        fleet.loss = fleet.longest_delay = 0
+        for name in fleet.graph:
+            fleet.happen("resume" if name in fleet.agents else "start", name)
+        assert fleet.run(60) == {*GRAPHS[graph]}
+        fleet.happen("pause", "leader")
+        assert (fleet.run(10), modes(fleet)) == (set(), {"PAUSED"})
 
 
 def started(law, graph, seed=0, **settings):

@@ -16,6 +16,8 @@ pytestmark = [pytest.mark.ros, pytest.mark.wall_time]
 
 #: Seconds by which each robot's clock is ahead, the leader's first.
 AHEAD = [3600, -5, 0, -3 * 3600]
+#: When the clocks of the robots' drivers are set, and by how much.
+STEP_AT, STEPS = 4, [-30, 0, 60, 0]
 FAKETIME = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
 
 
@@ -35,7 +37,7 @@ def with_clock(seconds):
     return {**os.environ, **(faked if FAKETIME else {})}
 
 
-def play(bench, design, ahead, ready):
+def play(bench, design, ready):
     """Be the robots' drivers, each on its own clock. The run starts once `ready()` is true."""
     from et_agent.conversion import from_time, to_time
     from et_sim.batch import Batch
@@ -45,15 +47,16 @@ def play(bench, design, ahead, ready):
     batch = Batch([design])
     stage = Stage(bench.probe, batch, make_plant(batch), None, lambda: None)
 
-    def shifted(publish, seconds):
+    def shifted(publish, robot):
         def publish_shifted(message):
+            seconds = AHEAD[robot] + STEPS[robot] * (stage.world.tick * batch.period > STEP_AT)
             message.header.stamp = to_time(from_time(message.header.stamp) + seconds * SECOND)
             publish(message)
 
         return publish_shifted
 
-    for publisher, seconds in zip(stage._sensor_publishers, ahead, strict=True):
-        publisher.publish = shifted(publisher.publish, seconds)
+    for robot, publisher in enumerate(stage._sensor_publishers):
+        publisher.publish = shifted(publisher.publish, robot)
     started, due = False, time.time_ns()
     while not stage.world.finished:
         stage.epoch = due - stage.world.tick * batch.period_ns
@@ -87,13 +90,13 @@ def test_a_convoy_of_processes_keeps_its_goal_and_reports_the_offsets(
         assert time.time() < deadline
         return all("state: tracking" in node.log for node in nodes)
 
-    assert play(bench, design, AHEAD, tracking).worst_error < 0.1
+    assert play(bench, design, tracking).worst_error < 0.1
     status = watcher.status()
     _, *followers = (robot.health for robot in status.robots.values())
     links = [link for health in followers for link in health.neighbours.values()]
-    assert [link.clock_offset for link in links] == pytest.approx([3605, -5, 10800], abs=0.05)
+    assert [link.clock_offset for link in links] == pytest.approx([3575, -65, 10860], abs=0.05)
     assert all(link.share_lost < 0.1 and 0 < link.longest_silence < 2 for link in links)
-    assert "+3605.0" in status.as_text()
+    assert "+357" in status.as_text()
 
 
 def test_a_replay_at_true_speed_starts_no_follower_and_the_real_leader_then_does(bench):

@@ -97,3 +97,20 @@ def test_a_follower_whose_torques_have_no_effect_is_not_healthy_and_says_how_far
     )
     assert "tracking; far from its place: 0.5 away" in problem
     assert "does not move as it commands" in problem
+
+
+def test_a_cure_goes_by_the_cause_of_a_trouble_and_not_by_its_words():
+    from et_agent.health import Health, Neighbour, Troubles, from_status, to_status
+    from et_bringup.status.verdict import Sighting, judge
+    from et_core.troubles import Cause, Trouble
+
+    def status(trouble):
+        link = Neighbour(used=True, share_lost=0.25, longest_silence=2.5, trouble=str(trouble))
+        causes = Troubles([], [], [], {"leader": trouble}).causes
+        health = Health(node="/a", state="tracking", causes=causes, neighbours={"leader": link})
+        return judge("/", {"a": Sighting(nodes=1, health=from_status(to_status(health)))}, None, [])
+
+    radio = status(Trouble("in any words", Cause.RADIO))
+    assert not radio.as_json()["healthy"] and "world.loss" in radio.as_json()["cures"][0]
+    assert "25%   2.50" in radio.as_text() and "cure: improve the radio" in radio.as_text()
+    assert not status("never heard, clock skew").cures

@@ -28,6 +28,7 @@ from et_design.size_limit import check_size
 from et_design.stability import check_stable
 from et_design.theorems import paper_bounds
 from et_design.thresholds import with_default_trigger
+from et_design.trace_warning import trace_warning
 from et_design.values import Draft, Proposal, Weighting
 from et_design.weighting import weighting_for
 from et_design.worst_case.bound import with_distance_bounds
@@ -132,7 +133,7 @@ def _tested(draft: Draft, fleet: FleetConfig, warnings: tuple[str, ...]) -> Desi
         delta_certified=None,
         controller=draft.controller,
         evidence=None if draft.scenario.proves_max_error else evidence(draft.scenario),
-        warnings=warnings,
+        warnings=(*warnings, *trace_warning(draft.scenario)),
     )
 
 

@@ -16,10 +16,10 @@ def headline(verdict: Verdict) -> str:
 
 def rows(verdict: Verdict, replay: str) -> Iterator[tuple[str, str]]:
     yield "check", f"{'passed' if verdict.passed else 'failed'}: {headline(verdict)}"
-    if verdict.varied:
+    if verdict.failure_rate_bound is not None:
         rate = round_up(100 * verdict.failure_rate_bound, 2)
         yield "failure rate", f"at most {rate:g}%, with {CONFIDENCE:.0%} confidence"
-    yield "varied", ", ".join(verdict.varied) or "nothing, so all the trials are one and the same"
+    yield "varied", verdict.scope
     for key, spread in verdict.spreads.items():
         median, high, worst = (_error(spread.share(part)) for part in (0.5, 0.95, 1))
         yield key, f"goal {spread.goal:g}; median {median}, 95% within {high}, worst {worst}"

@@ -17,7 +17,9 @@ from et_report.goal import goal_of, misses
 from et_scenario.model import Scenario
 from et_sim.trace import Trace
 from et_sim.trials import Run, batch_size, reseeded, run_trials, settled_error
+from et_sim.varied_recordings import Variations
 
+_RECORDED_NUMBERS = 10_000_000  # That the varied recordings of one batch may hold.
 _MOST_TRIALS = 1_000_000
 _SEEDS = 2**31  # Far below the `TUNING_SEED`, and exact in any reader of JSON.
 
@@ -27,9 +29,9 @@ def check(
 ) -> Verdict:
     """Judge a design, or a scenario's, by its goal in seeded trials on all cores.
 
-    Each trial draws anew all that the scenario leaves to chance, and `seed` chooses the set of
-    trials. A goal that no design meets gives a failed verdict, and no error. `progress` is told
-    now and then how many trials' worth of work is done.
+    Each trial draws anew all that the scenario leaves to chance, and varies a recorded leader.
+    `seed` chooses the set of trials. A goal that no design meets gives a failed verdict, and no
+    error. `progress` is told now and then how many trials' worth of work is done.
 
     >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
     >>> design = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
@@ -67,13 +69,25 @@ def trial_seeds(scenario: Scenario, trials: int, seed: int) -> list[int]:
 
 def replayed(design: Design, seed: int) -> Design:
     """Return the design in the world of one trial."""
-    return replace(design, scenario=reseeded(design.scenario, seed))
+    return replace(design, scenario=_worlds(design, [seed])[0])
+
+
+def _worlds(design: Design, seeds: Sequence[int]) -> list[Scenario]:
+    scenario, period = design.scenario, design.fleet.shared.period
+    if not scenario.simulation.leader_trace:
+        return [reseeded(scenario, seed) for seed in seeds]
+    variations = Variations(scenario)
+    return [reseeded(variations.trial(seed, period), seed) for seed in seeds]
 
 
 def _judge(design: Design, seeds: Sequence[int], progress: Progress) -> list[Trial]:
     trials: list[Trial] = []
-    for part in np.array_split(seeds, math.ceil(len(seeds) / batch_size(design))):
-        runs = [Run(reseeded(design.scenario, seed), design.fleet) for seed in part.tolist()]
+    size, simulation, shared = batch_size(design), design.scenario.simulation, design.fleet.shared
+    if simulation.leader_trace:
+        numbers = 2 * shared.states * simulation.duration / shared.period
+        size = min(size, math.ceil(_RECORDED_NUMBERS / numbers))
+    for part in np.array_split(seeds, math.ceil(len(seeds) / size)):
+        runs = [Run(world, design.fleet) for world in _worlds(design, part.tolist())]
         traces = list(run_trials(runs, lambda done: progress(len(trials) + done)))
         trials.extend(map(_trial, (run.scenario for run in runs), traces))
     return trials

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import betaincinv
 
 from et_design.result import Design
+from et_fleet.checking.scope import scope, varied
 from et_report.goal import goal_of
-from et_sim.trials import left_to_chance
 
 CONFIDENCE = 0.95
 
@@ -63,8 +63,13 @@ class Verdict:
         return sum(bool(run.misses) for run in self.runs)
 
     @property
-    def failure_rate_bound(self) -> float:
-        """Clopper and Pearson's one-sided bound on the chance that a run misses the goal."""
+    def failure_rate_bound(self) -> float | None:
+        """Clopper and Pearson's one-sided bound on the chance that a run misses the goal.
+
+        It is None if nothing is drawn, since the trials are then one run many times over.
+        """
+        if not self.varied:
+            return None
         held = self.trials - self.failures
         return float(betaincinv(self.failures + 1, held, CONFIDENCE)) if held else 1.0
 
@@ -119,9 +124,14 @@ class Verdict:
         counts = [run.messages for run in self.runs if run.messages is not None]
         return round(np.median(counts)) if counts else None
 
-    @property
+    @cached_property
     def varied(self) -> list[str]:
-        return left_to_chance(self.design.scenario)
+        return varied(self.design.scenario)
+
+    @property
+    def scope(self) -> str:
+        """One sentence on what was varied and what was not."""
+        return scope(self.design.scenario)
 
     def to_json(self) -> dict[str, Any]:
         """Return what `et-fleet check --json` prints, but for its `replay`."""
@@ -137,6 +147,7 @@ class Verdict:
             "diverged": sum(run.messages is None for run in self.runs),
             "refusal": self.refusal,
             "varied": self.varied,
+            "scope": self.scope,
             "messages": self.messages,
             "spread": {
                 key: {

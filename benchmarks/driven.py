@@ -44,4 +44,4 @@ def _cells(job: tuple[Scenario, str]) -> list[str]:
     simulate(designed)
     cost = (between - start) / (time.process_time() - between)
     weak = judged(name, replace(designed, scenario=weakened(scenario)))
-    return [cell(judged(name, designed)), f"{weak.worst_error:.3g} m", f"{cost:.1f} runs"]
+    return [cell(judged(name, designed)), f"{weak.figures.worst_error:.3g} m", f"{cost:.1f} runs"]

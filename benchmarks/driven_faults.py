@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.recorded import NAMES, cell, on_all_cores, reference
 from docs.generate.blocks import table
 from et_design.designer import design
-from et_design.max_error.shortfall import OutOfReach
+from et_design.refusal import Unmet
 from et_fleet.studies.methods import judged, method
 
 _ROWS = {
@@ -35,5 +35,5 @@ def _cell(job: tuple[Path, str, str]) -> str:
     blind = replace(scenario, simulation=replace(scenario.simulation, leader_trace=None))
     try:
         return cell(judged("relay", replace(design(blind), scenario=scenario)))
-    except OutOfReach as refusal:
+    except Unmet as refusal:
         return "refused: " + str(refusal).partition("; ")[2]

@@ -20,14 +20,14 @@ from et_core.laws import LAWS
 from et_core.laws.base import constant
 from et_core.laws.theorem1 import Theorem1
 from et_design.designer import design
-from et_fleet.studies.families import Family, Knob, Setting, family
-from et_fleet.studies.search import Course, Effort, Search
+from et_design.tuner import Knob, Setting
+from et_fleet.studies.compare import as_given, fewest
+from et_fleet.studies.families import Family, family
 from et_scenario import load_scenario
 
 _SCENARIOS = ("paper-1", "demo", "field")
-_EFFORT = Effort(rounds=3, settings=16)
 _WORTH_KEEPING = 0.25
-_MEMORY = {"forgetting": Knob(1.0, 1.0, reach=10), "patience": Knob(0.05, 0.05, reach=10)}
+_MEMORY = {"forgetting": Knob(1.0, 10), "patience": Knob(0.05, 10)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,32 +71,28 @@ class DynamicFamily(Family):
         return FleetConfig(replace(static.shared, law="dynamic"), static.leader, followers)
 
 
-def messages(name: str, effort: Effort = _EFFORT) -> tuple[float, float | None, float | None]:
+def messages(name: str) -> tuple[float, float | None, float | None]:
     """Return the messages as given, and the fewest of the static and of the dynamic rule."""
     given = design(load_scenario(examples_dir() / f"{name}.yaml"))
-    course, mu = Course(given), given.fleet.followers[0].trigger.mu
-    base = family("theorem1", given, course.reference.figures.final_error)
+    reference, mu = as_given(given), given.fleet.followers[0].trigger.mu
+    base = family("theorem1", given, reference.figures.final_error)
     assert mu is not None and base.given is not None
-    knobs = _around({**base.given, "mu": mu})
-    tuned = Search(Family("static", knobs, base.draft), course, effort).fewest(course.reference)
-    assert tuned is not None
-    knobs, effort = _around(tuned.setting), replace(effort, seed=effort.seed + 1)
+    tuned = fewest(Family("static", _around({**base.given, "mu": mu}), base.draft), reference)
+    knobs = _around(tuned.setting)
     rules = (
         Family("static", knobs, base.draft),
         DynamicFamily("dynamic", knobs | _MEMORY, base.draft),
     )
     with patch.dict(LAWS, dynamic=Dynamic):
-        found = [Search(rule, course, effort).fewest(course.reference) for rule in rules]
-    static, dynamic = (f.figures.messages if f and f.reached else None for f in found)
-    return course.reference.figures.messages, static, dynamic
+        static, dynamic = (fewest(rule, reference).messages for rule in rules)
+    return reference.figures.messages, static, dynamic
 
 
 def _around(setting: Setting) -> dict[str, Knob]:
-    """Knobs whose first sweep scales the whole threshold, as memory in effect does."""
-    spans = {"mu": 8, "nu": 8, "gamma": 8, "sigma": 1, "drift": 1}
-    reaches = {"mu": 5, "nu": 10, "gamma": 10, "sigma": 1.6, "drift": 2}
+    """Knobs that loosen the whole threshold together, as memory in effect does."""
+    spreads = {"mu": 5, "nu": 10, "gamma": 10, "sigma": 1.6, "drift": 2}
     return {
-        name: Knob(value / spans[name], value * spans[name], reaches[name])
+        name: Knob(value, spreads[name], loosens=name in ("mu", "nu", "gamma"))
         for name, value in setting.items()
     }
 

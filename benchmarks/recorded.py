@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from et_fleet.studies.comparison import DIVERGED, Entry
 from et_scenario import load_scenario
 from et_scenario.model import Scenario
 
@@ -22,9 +23,9 @@ def on_all_cores(work: Callable[[Any], Any], jobs: Iterable[Any]) -> list[Any]:
         return list(pool.map(work, jobs))
 
 
-def cell(outcome: Any) -> str:
+def cell(entry: Entry) -> str:
     """Messages, and the worst error. Brackets mark a design that misses the goal."""
-    if outcome.worst_error is None:
+    if (figures := entry.figures) == DIVERGED:
         return "diverges"
-    text = f"{outcome.messages:,} at {outcome.worst_error:.3g} m"
-    return text if outcome.reached else f"({text})"
+    text = f"{figures.messages:,.0f} at {figures.worst_error:.3g} m"
+    return text if entry.reached else f"({text})"

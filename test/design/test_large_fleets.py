@@ -65,7 +65,7 @@ def test_other_laws_refuse_too_many_followers_with_a_size_that_can(law):
 
 
 def test_a_goal_is_certified_past_the_size_of_one_ellipsoid(monkeypatch):
-    for module in ("certificate.bound", "search.ranking"):
+    for module in ("certificate.bound", "search.shortlists", "search.tracking"):
         monkeypatch.setattr(f"et_design.{module}.within_reach", lambda *sizes: False)
     monkeypatch.delattr("et_design.certificate.solver._Equation")
     controller = {"period": 0.05, "Q": 1, "R": 10, "theta": 1}

@@ -26,14 +26,14 @@ def relay():
 
 def test_it_meets_the_goal_with_few_messages_and_says_what_that_rests_on(relay):
     outcome = judged("relay", relay)
-    assert 0.1 < outcome.worst_error <= 0.2  # Close to it, or messages were wasted.
+    assert 0.1 < outcome.figures.worst_error <= 0.2  # Close to it, or messages were wasted.
     assert outcome.messages < 3 * 12 * 10 / 3
     assert "tested, not proved" in relay.to_json()["evidence"]
 
 
 def test_the_search_does_not_cheat(relay):
     weak = vary(relay, actuator_lag=0.15, actuator_strength=0.85)
-    assert judged("relay", weak).worst_error <= 0.4
+    assert judged("relay", weak).figures.worst_error <= 0.4
     assert relay.fleet.shared.heartbeat == 1
 
 

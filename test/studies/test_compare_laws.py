@@ -9,11 +9,10 @@ import pytest
 from et_design import designer
 from et_fleet.cli import main
 from et_fleet.studies import compare_text
-from et_fleet.studies.compare import Duel, compare
+from et_fleet.studies.compare import compare, excess, starts
 from et_fleet.studies.compare_page import write_comparison
+from et_fleet.studies.comparison import DIVERGED, Duel, Figures, measure
 from et_fleet.studies.families import family
-from et_fleet.studies.runs import DIVERGED, Figures, Starts
-from et_fleet.studies.search import JUDGING_STARTS, Course, Search, excess
 from et_scenario import parse_scenario
 from support.scenarios import changed, designed, example, small, written
 
@@ -57,7 +56,7 @@ def comparison():
 
 
 def test_a_law_counts_only_if_it_holds_both_errors():
-    target = Figures(100, final_error=1.0, integral_error=5.0)
+    target = Figures(100, final_error=1.0, integral_error=5.0, resolution=0.0)
     assert excess(Figures(1, 1.09, 5.45), target) <= 1
     assert excess(Figures(1, 1.11, 0.1), target) > 1
     assert excess(Figures(1, 0.1, 5.55), target) > 1
@@ -67,8 +66,8 @@ def test_the_periodic_baseline_is_at_the_best_of_all_its_intervals(comparison):
     design, periodic = comparison.design, comparison.entry("periodic")
     law = family("periodic", design, 1.0)
     fleets = [law.fleet({"interval": ticks * 0.02}) for ticks in range(1, 16)]
-    every = Starts(design, range(JUDGING_STARTS)).measure(fleets)
-    good = [each.messages for each in every if excess(each, comparison.reference) <= 1]
+    every = measure(fleets, starts(design.scenario))
+    good = [each.messages for each in every if excess(each, comparison.reference.figures) <= 1]
     assert 1 < len(good) < len(every)
     assert periodic.messages == min(good)
 
@@ -76,7 +75,7 @@ def test_the_periodic_baseline_is_at_the_best_of_all_its_intervals(comparison):
 def test_each_row_is_what_its_controller_gives_in_a_scenario(comparison):
     for row in comparison.to_json()["laws"]:
         design = designed({**BRIEF, "controller": row["controller"]})
-        (figures,) = Starts(design, range(JUDGING_STARTS)).measure([design.fleet])
+        (figures,) = measure([design.fleet], starts(design.scenario))
         assert figures.messages == row["messages"]
         assert figures.final_error == pytest.approx(row["final_error"], rel=1e-6)
 
@@ -90,28 +89,12 @@ def test_the_other_theorem_really_designs_the_same_gain(mapping, other):
     np.testing.assert_allclose(shared.K, given.fleet.shared.K, rtol=1e-6)
 
 
-def test_a_setting_that_is_only_lucky_in_the_search_does_not_win():
-    class Lucky(Starts):
-        def measure(self, fleets):
-            figures = super().measure(fleets)
-            return [replace(each, integral_error=each.integral_error * 0.6) for each in figures]
-
-    design = designed(BRIEF)
-    law, course = family("theorem1", design, 1e-4), Course(design)
-    course.searching = Lucky(design, range(20, 21))
-    search = Search(law, course)
-    best = search.fewest(course.reference)
-    passed = [p for p in search.points if excess(p.figures, course.reference.searched) <= 1]
-    assert best.setting != min(passed, key=lambda point: point.figures.messages).setting
-    assert excess(best.figures, course.reference.figures) <= 1
-
-
 def test_a_fleet_that_diverges_does_not_take_the_others_with_it():
     design = designed(changed(BRIEF, controller={"R": 0.2}, simulation={"duration": 20}))
-    law, starts = family("periodic", design, 1.0), Starts(design, range(1))
+    law, worlds = family("periodic", design, 1.0), [design.scenario]
     calm, wild = (law.fleet({"interval": interval}) for interval in (0.02, 0.2))
-    figures = starts.measure([calm, wild])
-    assert figures == [*starts.measure([calm]), DIVERGED]
+    figures = measure([calm, wild], worlds)
+    assert figures == [*measure([calm], worlds), DIVERGED]
     assert figures[0].final_error < 1e-6
 
 

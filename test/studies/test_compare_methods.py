@@ -18,4 +18,4 @@ def test_relay_is_set_beside_the_usual_methods_at_the_same_goal(tmp_path, capsys
     assert reckoning["setting"]["look_ahead"] == 0 < relay["setting"]["look_ahead"]
     assert abs(laws["10 Hz"]["messages"] - 3 * 12 * 10) <= 3
     assert list(found["not_applicable"]) == ["theorem2"]
-    assert "of the messages of dead reckoning" in page.read_text()
+    assert "fewer messages than periodic relay" in page.read_text()

@@ -1,43 +1,24 @@
-"""From a scenario to a design."""
+"""From a scenario to a design. `attempt` shows all the steps."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
 
-from et_core.config import FleetConfig
 from et_core.errors import InputError
 from et_core.laws import law_named
 from et_core.prediction import make_predictor
-from et_design.assembly import assemble
-from et_design.certificate.assumptions import with_assumptions
-from et_design.certificate.bound import Uncertified, certified_bound, check_certifiable
-from et_design.design_warnings import design_warnings
-from et_design.formation.fitting import formation_warnings, with_separation
+from et_design.build import built
+from et_design.formation.fitting import formation_warnings, separation_warnings
 from et_design.formation.settings import with_shape_time
-from et_design.gain import gain_for
-from et_design.max_error.search import evidence, propose
-from et_design.observers import with_observers
+from et_design.max_error import proved, tested
 from et_design.progress import counting
-from et_design.refusal import unproved
+from et_design.refusal import Unmet, unproved
 from et_design.result import Design
-from et_design.safety import with_safety
-from et_design.search.ranking import ranked_trials, search
-from et_design.search.statistical import propose_tested
+from et_design.search import tracking
 from et_design.size_limit import check_size
-from et_design.stability import check_stable
-from et_design.theorems import paper_bounds
-from et_design.thresholds import with_default_trigger
-from et_design.trace_warning import trace_warning
-from et_design.values import Draft, Proposal, Weighting
+from et_design.values import Progress, Proposal, Weighting
 from et_design.weighting import weighting_for
-from et_design.worst_case.bound import with_distance_bounds
-from et_design.worst_case.search import checked, propose_proved
-from et_design.worst_case.timing import with_patience
 from et_scenario.model import Scenario
-
-_MOST_PROPOSALS = 12
-_UNPROVED = "the goal is met by no bound, and rests on a trial alone"
 
 
 def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
@@ -51,90 +32,76 @@ def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
     >>> bool(result.delta_certified <= 0.01)
     True
     """
+    found, refusal = attempt(scenario, by_paper=by_paper)
+    if refusal is not None:
+        raise Unmet(refusal, found.controller)
+    return found
+
+
+def attempt(
+    scenario: Scenario,
+    *,
+    by_paper: bool = False,
+    by_clock: bool = False,
+    progress: Progress | None = None,
+) -> tuple[Design, str | None]:
+    """Return the design and None, or else the closest that trials found and why it is refused.
+
+    With `by_clock`, a relay that has a `max_error` is tuned to broadcast at an interval.
+    `progress` is called at each round of the tuner. A goal that no bound meets raises `Unmet`.
+    """
     if not isinstance(scenario, Scenario):
         raise InputError("design takes a Scenario: get one from load_scenario or make_scenario")
-    with _blamed_on(scenario.source):
+    with _blamed_on(scenario.source), counting("designing") as shown:
+        # 1. Refuse what no controller could do, and settle what does not depend on one.
         _check(scenario, by_paper)
         scenario = with_shape_time(scenario)
-        warnings = formation_warnings(scenario)
-        found = with_separation(_designed(scenario, by_paper))
-        return replace(found, warnings=(*found.warnings, *warnings))
+        warnings, weighting = formation_warnings(scenario), weighting_for(scenario)
+        # 2. Tune what the scenario's controller leaves out.
+        for proposal in _proposals(scenario, weighting, by_paper, by_clock, progress or shown):
+            # 3. Build the robots' settings, and have the verifiers bound their error.
+            found = built(scenario, weighting, proposal)
+            # 4. Take a proposal that claims a bound only if the verifiers agree.
+            if (doubt := _unverified(found, by_paper) if proposal.provable else None) is None:
+                break
+        if doubt is not None:
+            raise unproved(doubt)
+        warnings = (*separation_warnings(found, proposal.tried_apart), *warnings)
+    if scenario.proves_max_error and found.not_covered:
+        left_out = "; ".join(found.not_covered)
+        warnings = (f"the proof of goal.max_error does not cover {left_out}", *warnings)
+    refusal = proposal.refusal and f"{scenario.source}: {proposal.refusal}"
+    return replace(found, warnings=(*found.warnings, *warnings)), refusal
 
 
-def _designed(scenario: Scenario, by_paper: bool) -> Design:
-    weighting = weighting_for(scenario)
+def _proposals(
+    scenario: Scenario, weighting: Weighting, by_paper: bool, by_clock: bool, progress: Progress
+) -> Iterator[Proposal]:
+    """Yield at least one, the best first. Each kind of goal has its own knobs and judge."""
     if scenario.proves_max_error:
-        with counting("designing") as progress:
-            return checked(
-                built(scenario, weighting, propose_proved(scenario, weighting, progress))
-            )
-    if scenario.max_error:
-        with counting("designing") as progress:
-            return built(scenario, weighting, propose(scenario, progress))
-    if scenario.goal is None or (wanted := scenario.goal.tracking_error) is None:
-        return built(scenario, weighting, Proposal(scenario.controller))
-    if scenario.goal.statistical and not by_paper:
-        with counting("designing") as progress:
-            proposal = propose_tested(scenario, weighting, ranked_trials, _fleet, progress)
-        return replace(built(scenario, weighting, proposal), evidence=proposal.evidence)
-    return _certified(scenario, wanted, weighting, by_paper)
+        yield proved.propose(scenario, progress)
+    elif scenario.max_error:
+        yield tested.propose(scenario, by_clock, progress)
+    elif scenario.goal and scenario.goal.tracking_error is not None:
+        yield from tracking.proposals(scenario, weighting, by_paper, progress)
+    else:
+        yield Proposal(scenario.controller)
 
 
-def _certified(scenario: Scenario, wanted: float, weighting: Weighting, by_paper: bool) -> Design:
-    try:
-        check_certifiable(scenario)
-    except Uncertified as reason:
-        raise unproved(f"goal.tracking_error cannot be certified: {reason}") from None
-    for proposal in islice(search(scenario, wanted, weighting, by_paper), _MOST_PROPOSALS):
-        found = _built(scenario, weighting, proposal)
-        bound = found.delta if by_paper else found.delta_certified
-        if bound is not None and bound <= wanted:
-            return _judged(found)
-        if not proposal.provable:
-            met = found.delta is not None and found.delta <= wanted
-            warnings = found.warnings if met else (*found.warnings, _UNPROVED)
-            return _judged(replace(found, warnings=warnings))
-    why = "; ".join(found.warnings) if bound is None else f"the bound is {bound:.3g}"
-    raise unproved(f"goal.tracking_error: {wanted:g} cannot be certified: {why}")
-
-
-def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
-    """The design of a controller that has nothing left to search for."""
-    return _judged(_built(scenario, weighting, proposal))
-
-
-def _judged(found: Design) -> Design:
-    return with_distance_bounds(with_assumptions(found))
-
-
-def _built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
-    """The pipeline: gain, trigger, parameters, and the bound on just those parameters."""
-    gain = gain_for(scenario, weighting, proposal.controller)
-    draft = with_default_trigger(Draft(scenario, weighting, gain, proposal.controller))
-    fleet = _fleet(draft)
-    trace = scenario.simulation.leader_trace
-    warnings = (*(trace.notes if trace else ()), *proposal.warnings)
-    return (_tested if scenario.max_error else _with_bounds)(draft, fleet, warnings)
-
-
-def _fleet(draft: Draft) -> FleetConfig:
-    fleet = with_safety(with_observers(assemble(draft), draft), draft.scenario)
-    return with_patience(fleet, draft.scenario)
-
-
-def _tested(draft: Draft, fleet: FleetConfig, warnings: tuple[str, ...]) -> Design:
-    """The bounds on Σ‖ε_i‖² are for robots with no observer, and so say nothing here."""
-    return Design(
-        scenario=draft.scenario,
-        fleet=fleet,
-        R=draft.gain.R,
-        rho=None,
-        delta=None,
-        delta_certified=None,
-        controller=draft.controller,
-        evidence=None if draft.scenario.proves_max_error else evidence(draft.scenario),
-        warnings=(*warnings, *trace_warning(draft.scenario)),
-    )
+def _unverified(found: Design, by_paper: bool) -> str | None:
+    """Say why the design's bound does not meet its goal, if it does not."""
+    goal = found.scenario.goal
+    assert goal is not None
+    if wanted := goal.max_error:
+        bound, claim = found.max_error_certified, f"goal.max_error: {wanted:g} cannot be proved"
+        why = found.max_error_uncertified
+    else:
+        wanted, bound = goal.tracking_error or 0, found.delta if by_paper else found.delta_certified
+        claim = f"goal.tracking_error: {wanted:g} cannot be certified"
+        why = "; ".join(found.warnings)
+    if bound is None:
+        return f"{claim}: {why}"
+    return None if bound <= wanted else f"{claim}: the bound is {bound:.3g}"
 
 
 @contextmanager
@@ -160,33 +127,13 @@ def _check(scenario: Scenario, by_paper: bool) -> None:
         if missing or any(each is None for each in (controller.period, controller.Q, controller.R)):
             raise InputError("controller: give period, Q, R and the trigger, or give a goal")
         return
+    if (delay := scenario.world.delay) >= (duration := scenario.simulation.duration):
+        raise InputError(
+            f"world.delay: a broadcast takes {delay:g} s, so none arrives in the {duration:g} s of "
+            "simulation.duration, and no goal can be met. Give the delay in seconds"
+        )
     if not law.theorem and (others := [name for name in missing if name != "gamma"]):
         raise InputError(
             f"controller.trigger: give {', '.join(others)}. Of the constants of law "
             f"{controller.law}, a goal chooses only gamma"
         )
-
-
-def _with_bounds(draft: Draft, fleet: FleetConfig, warnings: tuple[str, ...]) -> Design:
-    """Work out what the numbers that will be written guarantee."""
-    check_stable(draft)
-    scenario, paper = draft.scenario, paper_bounds(draft)
-    warnings = (*design_warnings(draft), *warnings)
-    try:
-        certified = certified_bound(scenario, fleet, draft.network)
-    except Uncertified as reason:
-        certified, warnings = None, (*warnings, f"no certified bound: {reason}")
-    if draft.law.theorem != 2:
-        draft = draft.filled(theta=draft.weighting.theta, alpha=draft.weighting.alpha)
-    return Design(
-        scenario=scenario,
-        fleet=fleet,
-        R=draft.gain.R,
-        rho=paper.rho,
-        delta=paper.delta,
-        delta_certified=certified,
-        min_gap_bound=paper.min_gap,
-        pi=paper.pi,
-        controller=draft.controller,
-        warnings=warnings,
-    )

@@ -1,6 +1,6 @@
 """What the design needs to know of a graph, each figure computed once."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ class Network:
         self.row_sums: Floats = 2 * self.degrees - self._pins
 
     @classmethod
+    @lru_cache(maxsize=2)  # Every candidate of a design asks for it.
     def of(cls, graph: Graph) -> "Network":
         number = {name: index for index, name in enumerate(graph.followers)}
         ends = np.array([(number[to], number[sender]) for sender, to in graph.edges], int)

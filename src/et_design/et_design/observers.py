@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import solve_discrete_are
@@ -87,6 +88,7 @@ def _followers_gain(scenario: Scenario, period: float, rate: float) -> Floats:
     return gain
 
 
+@lru_cache(maxsize=2)  # Every candidate of a design asks for it.
 def _top_speed(scenario: Scenario, period: float) -> float:
     plant, simulation = scenario.plant, replace(scenario.simulation, seed=0)
     states = simulation.initial_states[:1]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from et_core.arrays import Floats
 from et_core.config import LEADER, FleetConfig, Shared
 from et_core.errors import InputError
 from et_design.network import Network
-from et_scenario.model import BRAKE, Push, Scenario
+from et_scenario.model import BRAKE, Plant, Push, Scenario
 
 _BRAKING_RATE = 3.0  # 1/s. A quicker brake would only pass on more of the sensor's noise.
 _LONGEST_COAST = 1.0
@@ -44,20 +45,21 @@ def _braking(shared: Shared, scenario: Scenario, network: Network) -> dict[str, 
     )
     if not wanted or scenario.interfaces[LEADER].command.kind.steers:  # A twist is a stop anyway.
         return {}
-    damping, holding = _brake_gains(shared, scenario.world.actuator_lag)
+    damping, holding = _brake_gains(scenario.plant, shared.period, scenario.world.actuator_lag)
     # A fleet may start at speed, and must not brake while the first word is on its way.
     crossing = network.hops.max() * _hop(shared, scenario)
     coast = min(float(crossing) + 4 * scenario.repair_period, _LONGEST_COAST)
     return {"brake_gain": damping, "hold_gain": holding, "brake_delay": coast}
 
 
-def _brake_gains(shared: Shared, lag: float) -> tuple[Floats, Floats | None]:
+@lru_cache(maxsize=4)  # Every candidate of a design asks for them.
+def _brake_gains(plant: Plant, period: float, lag: float) -> tuple[Floats, Floats | None]:
     """Return K_b and K_h of `et_core.brake`.
 
     A robot can rest anywhere in the null space of A. K_b is an LQR gain for the other states: the
     gentlest that stops about as quickly as any, on an actuator half as slow again as it should be.
     """
-    A, B, period = shared.A, shared.B, shared.period
+    A, B = plant.A, plant.B
     lag = 1.5 * lag + period / 2
     resting = null_space(A)
     moving = null_space(resting.T) if resting.size else np.eye(len(A))

@@ -30,6 +30,12 @@ def whole_periods(time: float, period: float, down: bool = False) -> float:
     return float(f"{max(count, 1) * period:.12g}")
 
 
+def whole_period_range(period: float, longest: float) -> list[float]:
+    """Whole numbers of periods up to `longest`: every one at first, and later about 1% apart."""
+    counts = np.geomspace(1, max(longest / period + 1e-9, 1), 1000).astype(int)
+    return [whole_periods(count * period, period) for count in np.unique(counts).tolist()]
+
+
 def spectral_radius(
     plant: Plant, K: Floats, modes: NDArray[np.complexfloating], step: float
 ) -> float:

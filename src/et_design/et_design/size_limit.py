@@ -3,6 +3,7 @@
 from et_core.errors import InputError
 from et_core.laws import law_named
 from et_design.rounding import round_down
+from et_design.tuning import MOST_TICKS
 from et_scenario.model import Scenario
 
 # The spectra of M take a time that grows as N³.
@@ -17,6 +18,16 @@ def check_size(scenario: Scenario) -> None:
         raise InputError(
             f"graph.followers: in about a minute, law {law} can be designed for up to {most:,} "
             f"followers like these, not {count:,}: use law relay, which has no such limit"
+        )
+
+
+def check_ticks(seconds: float, period: float) -> None:
+    """For a design whose trials last so many seconds."""
+    if seconds / period > MOST_TICKS:
+        raise InputError(
+            f"controller.period: at {period:g} s, one trial of {seconds:.3g} s has "
+            f"{seconds / period:.2g} ticks, and a design can run {MOST_TICKS:,}: lengthen the "
+            "period, or shorten simulation.duration"
         )
 
 

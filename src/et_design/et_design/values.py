@@ -1,5 +1,6 @@
 """What the stages of a design hand to each other. Nothing here imports a stage."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,6 +14,9 @@ from et_core.laws import Law, law_named
 from et_design.network import Network
 from et_scenario.formation import starting_places
 from et_scenario.model import Controller, Scenario
+
+#: Is called at each round of the tuner.
+Progress = Callable[[], object]
 
 _HEARTBEAT = 1.0
 _PERIODS_A_HEARTBEAT = 10
@@ -132,10 +136,14 @@ class Proposal(NamedTuple):
 
     controller: Controller
     warnings: tuple[str, ...] = ()
-    #: False if the search had no bound to go by, so that none can be asked to meet the goal.
-    provable: bool = True
-    #: The trials that it rests on, in place of a bound on a `tracking_error`.
+    #: Whether a bound is meant to meet the goal, which the verifier must then confirm.
+    provable: bool = False
+    #: The trials that it rests on, in place of a bound.
     evidence: str | None = None
+    #: Why the goal is refused. The controller is then the one that came closest.
+    refusal: str | None = None
+    #: Whether trials already showed what keeping `min_separation` does to `max_error`.
+    tried_apart: bool = False
 
 
 def heartbeat(controller: Controller) -> float:

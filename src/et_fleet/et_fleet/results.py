@@ -49,8 +49,5 @@ def compare(scenario: Scenario) -> dict[str, Any]:
     True
     """
     from et_fleet.studies import compare as study
-    from et_fleet.studies.methods import compare_methods
 
-    if scenario.max_error:
-        return compare_methods(scenario).to_json()
     return study.compare(scenario).to_json()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from et_core.arrays import Floats, Ints, wrap_angles
+from et_core.arrays import Bools, Floats, Ints, wrap_angles
 from et_core.errors import RunError
 from et_core.message import HUGE
 from et_sim.batch import Batch
@@ -46,6 +46,10 @@ class Recorder:
         self._true_places = TruePlaces(formation, scenarios) if formation else None
         self._places = np.empty((kept * bool(formation), len(self._offsets), n))
         self._headings: list[Floats] = []
+        #: Which fleets' states have grown without bound. That ends the run, unless it is
+        #: `tolerant` and other fleets are left. Their traces then mean nothing.
+        self.diverged: Bools = np.zeros(batch.fleets, bool)
+        self.tolerant = False
         self._broadcast_ticks = array("q")
         self._broadcast_rows = array("q")
         self._broadcast_reasons = array("q")
@@ -129,7 +133,9 @@ class Recorder:
         wrap_angles(errors, batch.shared.angles)
         errors *= errors
         sums = np.add.reduceat(errors.reshape(len(states), -1), self._first, axis=1)
-        if not (sums.max() < HUGE and abs(states[-1, : batch.fleets]).max() < HUGE):
+        sizes = np.maximum(sums.max(axis=0), abs(states[-1, : batch.fleets]).max(axis=1))
+        self.diverged |= ~(sizes < HUGE)
+        if self.diverged.all() if self.tolerant else self.diverged.any():
             raise RunError(
                 f"the states grew without bound before {self._added * batch.period:g} s: "
                 "the loop is unstable in this world, or an unstable leader needs a shorter "

@@ -1,18 +1,19 @@
-"""Runs of one scenario from many seeds, of which some may diverge."""
+"""The one runner of trials: many fleets in many worlds, of which some may diverge."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from et_core.arrays import Bools, Floats
 from et_core.config import FleetConfig
 from et_core.errors import RunError
 from et_core.message import HUGE
 from et_scenario.model import Goal, Scenario
 from et_scenario.simulation import drawn_states
-from et_sim.batch import Batch, Setup
+from et_sim.batch import Batch, Setup, batch_key
 from et_sim.made_leaders import driven_at_random
 from et_sim.simulator import Simulator
 from et_sim.trace import Trace
@@ -23,7 +24,7 @@ TUNING_SEED = 2**62
 _NUMBERS_A_TICK = 20_000  # Of states and inputs in a batch. More would fall out of the CPU's cache.
 _TICKS_A_BATCH = 5_000_000  # Over all its fleets, since each keeps some numbers for every tick,
 _ROBOT_TICKS_A_BATCH = 45_000_000  # and each robot may broadcast at every tick.
-_HOPELESS = HUGE**0.1  # An error past this is well on its way to where a run is ended.
+_TICKS_A_LOOK, _TICKS_A_REPORT = 8, 500  # Between two looks for a diverging fleet, and two reports.
 
 
 class Run(NamedTuple):
@@ -76,42 +77,54 @@ def batch_size(run: Setup) -> int:
 
 
 def run_trials(
-    runs: Sequence[Setup], progress: Callable[[float], None] = lambda _: None
-) -> Iterator[Trace | None]:
-    """Yield a bare trace for each of runs that share a `batch_key`, or None if it diverged.
+    runs: Sequence[Setup], progress: Callable[[float], None] = lambda _: None, samples: int = 1
+) -> list[Trace | None]:
+    """Return a trace of about `samples` states for each run, or None if it diverged.
 
-    `progress` is told how many runs' worth of work is done.
+    Every trial of a design, a comparison or a check goes through here. Runs that share a
+    `batch_key` are stepped together. `progress` is told how many runs' worth of work is done.
     """
-    batches = -(len(runs) // -batch_size(runs[0]))
-    for part in np.array_split(np.arange(len(runs)), batches):
-        yield from _together(runs, part.tolist(), progress)
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for number, run in enumerate(runs):
+        groups[batch_key(run)].append(number)
+    traces: dict[int, Trace | None] = {}
+    for group in groups.values():
+        for part in np.array_split(group, math.ceil(len(group) / batch_size(runs[group[0]]))):
+            batch = Batch([runs[number] for number in part])
+            traces.update(zip(part, _together(batch, samples, len(traces), progress), strict=True))
+            progress(len(traces))
+    return [traces[number] for number in range(len(runs))]
 
 
 def _together(
-    runs: Sequence[Setup], numbers: list[int], progress: Callable[[float], None]
+    batch: Batch, samples: int, done: int, progress: Callable[[float], None]
 ) -> list[Trace | None]:
-    """A fleet that diverges ends its batch, so the others are run again without it."""
-    left, traces = numbers, dict[int, Trace]()
-    pace = len(numbers) / runs[0].scenario.simulation.duration
-    while left and not traces:
-        batch = Batch([runs[number] for number in left])
-        simulator = Simulator(batch, samples=1)
-        try:
-            finished = simulator.run(lambda seconds: progress(numbers[0] + pace * seconds))
-            traces.update(zip(left, finished, strict=True))
-        except RunError:
-            left = np.array(left)[~_diverged(batch, simulator.plant.state)].tolist()
-    progress(numbers[-1] + 1)
-    return [traces.get(number) for number in numbers]
+    simulator = Simulator(batch, samples)
+    world, recorder = simulator.world, simulator.world.recorder
+    recorder.tolerant = True
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):
+            while not world.finished:
+                simulator.step()
+                if world.tick % _TICKS_A_LOOK == 0:
+                    _stop_runaways(batch, simulator)
+                if world.tick % _TICKS_A_REPORT == 0:
+                    progress(done + batch.fleets * world.tick / batch.ticks)
+            traces = world.traces()
+    except RunError:
+        if not recorder.diverged.all():
+            raise
+        return [None] * batch.fleets
+    return [None if lost else trace for trace, lost in zip(traces, recorder.diverged, strict=True)]
 
 
-def _diverged(batch: Batch, states: Floats) -> Bools:
-    """Return which fleets have, and at least one."""
-    with np.errstate(invalid="ignore"):
-        gaps = np.nan_to_num(
-            [np.abs(states[rows] - states[rows[0]]).max() for rows in batch.rows], nan=HUGE
-        )
-    leaders = np.nan_to_num(np.abs(states[: batch.fleets]).max(axis=1), nan=HUGE)
-    sizes = np.maximum(gaps, np.where(leaders < HUGE, 0, leaders))
-    diverged: Bools = sizes >= min(_HOPELESS, sizes.max())
-    return diverged
+def _stop_runaways(batch: Batch, simulator: Simulator) -> None:
+    """Switch a diverging fleet off before it overflows, since a NaN would spread to the others."""
+    sizes = np.abs(simulator.plant.state)
+    if sizes.max() < HUGE:
+        return
+    for fleet in np.unique(batch.fleet_of[~(sizes.max(axis=1) < HUGE)]):
+        rows = batch.rows[fleet]
+        simulator.world.recorder.diverged[fleet] = True
+        simulator.followers.set_running(rows[1:] - batch.fleets, False)
+        simulator.plant.place(rows, batch.initial_states[rows])

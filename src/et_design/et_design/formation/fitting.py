@@ -1,4 +1,4 @@
-"""A formation's part in a design: checks before the search, and the separation after it."""
+"""A formation's part in a design: checks before the search, and on the separation after it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +10,7 @@ from et_core.formation.settings import TRAIL
 from et_design.formation.advice import missing_keys
 from et_design.formation.limits import check_limits
 from et_design.formation.pairs import check_pairs
-from et_design.formation.settings import Room, paths, room_for, with_room
+from et_design.formation.settings import paths, room_for
 from et_design.result import Design
 from et_design.rounding import round_up
 from et_scenario.formation import geometry, usual_error
@@ -36,17 +36,12 @@ def formation_warnings(scenario: Scenario) -> tuple[str, ...]:
     return tuple(found)
 
 
-def with_separation(design: Design) -> Design:
-    """Have the robots keep `min_separation`, and see what that does to `max_error`."""
+def separation_warnings(design: Design, tried: bool) -> Iterator[str]:
+    """Say what keeping `min_separation` does to `max_error`, unless trials have `tried` that."""
     if not design.scenario.min_separation:
-        return design
-    room = room_for(design.scenario, design.fleet)
-    design = replace(design, fleet=with_room(design.fleet, room))
-    return replace(design, warnings=(*design.warnings, *_warnings(design, room)))
-
-
-def _warnings(design: Design, room: Room) -> Iterator[str]:
-    gives_way = list(_giving_way(design))
+        return
+    room = room_for(design.scenario, design.fleet.shared.period)
+    gives_way = [] if tried else list(_giving_way(design))
     start = f"goal.min_separation: places are {room.gap:.3g} apart, and at a speed of"
     start += f" {room.speed:.2g}"
     if gives_way and room.gap < room.for_braking:

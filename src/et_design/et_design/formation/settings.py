@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,19 +28,23 @@ _SLOWEST_CHANGE, _SHORTEST_CHANGE = 0.2, 2.0  # Metres a second with no limit, a
 
 
 def shared_formation(scenario: Scenario, controller: Controller) -> dict[str, Any]:
-    """Return the fields of `Shared`, but for the separation: trials of a gain go without it."""
+    """Return the fields of `Shared`, but for the separation, which `with_room` adds."""
     if not (formation := geometry(scenario)):
         return {}
     steers = scenario.interfaces[LEADER].command.kind.steers
-    lag = scenario.world.actuator_lag or _BASE_LAG * steers
     formation = replace(
         formation,
         rate=controller.estimator_rate or formation.rate,
         rest=0.4 * usual_error(scenario) * steers,
-        reaction=round_up(_REACTION * (lag + 2 * (controller.period or 0))),
+        reaction=_reaction(scenario, controller.period or 0),
     )
     limits = {"max_speed": controller.max_speed, "max_turn_rate": controller.max_turn_rate}
     return {"formation": formation, **limits}
+
+
+def _reaction(scenario: Scenario, period: float) -> float:
+    lag = scenario.world.actuator_lag or _BASE_LAG * scenario.interfaces[LEADER].command.kind.steers
+    return round_up(_REACTION * (lag + 2 * period))
 
 
 def shape_offsets(scenario: Scenario) -> dict[str, tuple[float, ...]]:
@@ -77,6 +82,7 @@ def speeds(scenario: Scenario) -> Floats:
     return found
 
 
+@lru_cache(maxsize=2)
 def paths(scenario: Scenario) -> tuple[Floats, Floats]:
     """Return the times of the leader's run, and where (steps, N + 1, k) it and each place is."""
     trace = leader_run(scenario)
@@ -112,14 +118,15 @@ class Room:
         return round_down(spare) if spare > self.shortest_stride else None
 
 
-def room_for(scenario: Scenario, fleet: FleetConfig) -> Room:
-    shared, world, wanted = fleet.shared, scenario.world, scenario.min_separation
+@lru_cache(maxsize=2)  # Every candidate of a design asks for it.
+def room_for(scenario: Scenario, period: float) -> Room:
+    world, wanted = scenario.world, scenario.min_separation
     assert wanted is not None
     noise, speed = position_noise(scenario), float(np.quantile(speeds(scenario).max(axis=1), 0.98))
     separation, berth = wanted + 2 * noise, max(_BERTH * wanted, _NOISES_A_BERTH * noise)
-    reaction, flight = shared.formation.reaction, max(world.delay, shared.period)
+    reaction, flight = _reaction(scenario, period), max(world.delay, period)
     late = reaction + flight + (2 * scenario.repair_period if world.loss else 0)
-    braking = BRAKING_SHARE * _body(scenario).strength(shared.max_input)
+    braking = BRAKING_SHARE * _body(scenario).strength(scenario.controller.max_input)
     least = separation + berth + usual_error(scenario) / 4
     points, (ones, others) = shape_points(scenario), heard_pairs(scenario.graph)
     return Room(

@@ -16,6 +16,7 @@ from et_core.config import LEADER
 from et_core.formation.settings import FLEET
 from et_core.laws import law_named
 from et_design.network import Network
+from et_design.size_limit import check_ticks
 from et_scenario.model import Goal, Graph, LeaderTrace, Scenario
 from et_sim.made_leaders import leader_trace
 from et_sim.trials import TUNING_SEED
@@ -28,31 +29,35 @@ _LONGEST_CHAIN = 12
 
 
 class Course:
-    """`scenario` has a period. Scripted faults are left out: they test a design, after the fact."""
+    """Scripted faults are left out: they test a design, after the fact."""
 
-    def __init__(self, scenario: Scenario, scale: float) -> None:
-        simulation, goal, period = scenario.simulation, scenario.goal, scenario.controller.period
-        assert goal is not None and period is not None
+    def __init__(self, scenario: Scenario, period: float, scale: float) -> None:
+        simulation, goal = scenario.simulation, scenario.goal
+        assert goal is not None
+        self._period = period
         self.random = scenario.driven and not simulation.leader_trace
         self.random &= simulation.leader_input is None
         self._duration = simulation.duration
-        self.fleet = _fewest_followers(scenario.undisturbed())
+        #: What candidates are designed for: the scenario, or the part that stands for all of it.
+        self.scenario = _fewest_followers(scenario, period)
+        self.fleet = self.scenario.undisturbed()
         # A wheeled base cannot be set going in mid-run, as its heading is no state of the model.
-        self._cut = scenario.driven and simulation.dynamics != "mobile"
-        self._cut &= scenario.graph.frame == FLEET and not self.fleet.world.events  # Nor a frame.
+        self.cut = scenario.driven and simulation.dynamics != "mobile"
+        self.cut &= scenario.graph.frame == FLEET and not self.fleet.world.events  # Nor a frame.
         self._warm_up = max(_WARM_UP * scale, 100 * period, goal.settling_time or 0)
-        if self.random and self._cut:
+        if self.random and self.cut:
             self._duration = _RANDOM_TICKS * period
         self._stretch = max(
             min(self._duration / _USUAL_STRETCHES, _LONGEST_STRETCH * scale),
             _LEAST_STRETCH * scale,
             self._warm_up,
         )
-        if self.random and self._cut:
+        if self.random and self.cut:
             self._duration = max(self._duration, 8 * self._stretch)
-        self._cut &= self._duration > 2 * (self._warm_up + self._stretch)
+        self.cut &= self._duration > 2 * (self._warm_up + self._stretch)
+        check_ticks(self._warm_up + self._stretch if self.cut else self._duration, period)
         self.stretches = 4 if self.random else 1
-        if self._cut:
+        if self.cut:
             self.stretches = len(self._starts)
         self._made: dict[tuple[int, int], Scenario] = {}
 
@@ -69,9 +74,7 @@ class Course:
     @cached_property
     def _trace(self) -> LeaderTrace:
         simulation = replace(self.fleet.simulation, seed=TUNING_SEED, duration=self._duration)
-        period = self.fleet.controller.period
-        assert period is not None
-        return leader_trace(replace(self.fleet, simulation=simulation), period)
+        return leader_trace(replace(self.fleet, simulation=simulation), self._period)
 
     @cached_property
     def _starts(self) -> list[Floats]:
@@ -95,7 +98,7 @@ class Course:
         scenario, goal = self.fleet, self.fleet.goal
         assert goal is not None
         simulation = replace(scenario.simulation, seed=TUNING_SEED + (seed << 24) + number)
-        if not self._cut:
+        if not self.cut:
             return replace(scenario, simulation=simulation)
         length, start, states = self._warm_up + self._stretch, 0.0, simulation.initial_states
         if number:
@@ -124,12 +127,12 @@ def _places(scenario: Scenario) -> Floats:
     return np.pad(scenario.graph.offsets, ((1, 0), (0, 0)))
 
 
-def _fewest_followers(scenario: Scenario) -> Scenario:
+def _fewest_followers(scenario: Scenario, period: float) -> Scenario:
     """Relays do not act on each other, so the longest way from the leader stands for the fleet.
 
     A very long way is shortened to a few links, each with the delay and loss of several.
     """
-    graph, states, world = scenario.graph, scenario.simulation.initial_states, scenario.world
+    graph, states = scenario.graph, scenario.simulation.initial_states
     errors = states - states[0] - _places(scenario)
     placed = np.abs(errors).max() <= 1e-9 * (1 + np.abs(states).max())
     alike = (
@@ -142,13 +145,13 @@ def _fewest_followers(scenario: Scenario) -> Scenario:
     differ = scenario.formation_keys or (small and not alike)
     if not law_named(scenario.controller.law).relays or differ:
         return scenario
+    world = scenario.undisturbed().world
     hops = dict(zip(scenario.names, [0, *Network.of(graph).hops], strict=True))
     way = [max(hops, key=hops.__getitem__)]
     while (nearer := min(graph.neighbours[way[-1]], key=hops.__getitem__)) != LEADER:
         way.append(nearer)
     names = tuple(way[:_LONGEST_CHAIN][::-1])
     if (share := len(way) / len(names)) > 1:
-        period = scenario.controller.period or 0
         delay = share * period * max(math.ceil(world.delay / period - 1e-6), 1)
         world = replace(world, delay=delay, loss=1 - (1 - world.loss) ** share)
     rows = [graph.followers.index(name) for name in names]

@@ -1,27 +1,22 @@
 """Why `goal.max_error` is out of reach, and what is not."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from et_design.refusal import Unmet
+from et_core.errors import InputError
+from et_core.formation.settings import FLEET
+from et_design import tuning
+from et_design.max_error.trials import Trials
+from et_design.network import Network
 from et_design.rounding import round_up
+from et_design.tuner import Setting
 from et_design.values import initial_errors
-from et_scenario.model import Controller, Scenario
-
-Change = Callable[[Scenario], Scenario]
-
-_OFFER = 1.15  # Times the least error found, since a search for that goal takes another path.
-_TELLING = 0.9  # Lifting a limit must leave at most this part of the error, for it to be named.
-
-
-class OutOfReach(Unmet):
-    """A refusal that always has the controller that came closest."""
-
-    controller: Controller
+from et_scenario.model import Scenario
 
 
 def shortfall(scenario: Scenario, excess: float, cause: str) -> str:
@@ -30,10 +25,10 @@ def shortfall(scenario: Scenario, excess: float, cause: str) -> str:
     assert goal is not None and goal.max_error is not None
     if not math.isfinite(excess):
         return f"{start}, nor can any other, as every design diverged: {cause}"
-    offer = f"{round_up(_OFFER * excess * goal.max_error, 2):g}"
+    offer = f"{round_up(tuning.OFFER * excess * goal.max_error, 2):g}"
     if goal.tracking_error is not None:
         start += f" with a tracking_error of {goal.tracking_error:g}"
-        offer += f" with {round_up((_OFFER * excess) ** 2 * goal.tracking_error, 2):g}"
+        offer += f" with {round_up((tuning.OFFER * excess) ** 2 * goal.tracking_error, 2):g}"
     apart = np.linalg.norm(initial_errors(scenario)[:, scenario.plant.position_states], axis=1)
     if not goal.settling_time and apart.max() > goal.max_error:
         return (
@@ -43,35 +38,64 @@ def shortfall(scenario: Scenario, excess: float, cause: str) -> str:
     return f"{start}; the least that can is about {offer}, {cause}"
 
 
-def limit(scenario: Scenario, error: Callable[[Change], float]) -> str:
-    """Lift each limit in turn, and name the one that then leaves the least `error`."""
-    world, controller = scenario.world, scenario.controller
+def limit(trials: Trials, closest: Setting) -> str:
+    """Lift each limit in turn, and name the one that then leaves the least error."""
+    knobs, scenario = trials.candidates.knobs, trials.scenario
+    # What came closest under one limit may be too timid without it.
+    usual = {name: closest[name] for name, knob in knobs.items() if knob.loosens}
+    tight = {name: float(knobs[name].snap(np.array([knobs[name].start / 4]))[0]) for name in usual}
+    hard = trials.hardest(tuning.HARD_STRETCHES)
+    cases = [case._replace(seed=seed) for case in hard for seed in range(3)]
 
-    def without(**faults: Any) -> Change:
-        return lambda each: replace(each, world=replace(each.world, **faults))
+    def error(changed: Scenario) -> float:
+        errors = trials.of(changed).run([closest, usual, tight], cases)[0]
+        return float(errors.reshape(len(errors), len(hard), -1).max(axis=1).mean(axis=1).min())
 
-    def unlimited(each: Scenario) -> Scenario:
-        return replace(each, controller=replace(each.controller, max_input=None))
-
-    def placed(each: Scenario) -> Scenario:
-        states = each.simulation.initial_states + np.pad(initial_errors(each), ((1, 0), (0, 0)))
-        return replace(each, simulation=replace(each.simulation, initial_states=states))
-
-    limits = {
-        "delay (world.delay, at each hop): pin more followers": (world.delay, without(delay=0)),
-        "lag (world.actuator_lag)": (world.actuator_lag, without(actuator_lag=0)),
-        "the input limit (controller.max_input)": (controller.max_input is not None, unlimited),
-        "noise (world.sensor_noise)": (world.largest_noise, without(sensor_noise=0)),
-        "loss (world.loss)": (world.loss, without(loss=0)),
-        "world.disturbance": (world.disturbance, without(disturbance=0)),
-        "world.model_error": (world.model_error, without(model_error=0)),
-        "the start (goal.settling_time)": (initial_errors(scenario).any(), placed),
-    }
-    left = {name: error(lift) for name, (applies, lift) in limits.items() if applies}
+    left = {}
+    for name, lifted in _lifted(scenario):
+        with suppress(InputError):  # What the scenario gives may not suit the changed one.
+            left[name] = error(lifted)
     least = min(left, key=left.__getitem__, default=None)
-    if least is None or not left[least] < _TELLING * error(lambda each: each):
-        given = controller.Q is not None and controller.R is not None
+    if least is None or not tuning.USUAL_MARGIN * left[least] < error(scenario):
+        given = scenario.controller.Q is not None and scenario.controller.R is not None
         least = (
-            "controller.Q and controller.R" if given else "delay (controller.period, at each hop)"
+            "controller.Q and controller.R"
+            if given
+            else "no one fault: try a shorter controller.period"
         )
     return f"limited by {least}"
+
+
+def _lifted(scenario: Scenario) -> Iterator[tuple[str, Scenario]]:
+    """Yield each limit that the scenario has, and the scenario without it."""
+
+    def changed(section: str, **values: Any) -> Scenario:
+        return replace(scenario, **{section: replace(getattr(scenario, section), **values)})
+
+    graph, errors = scenario.graph, initial_errors(scenario)
+    keys = {
+        "delay (world.delay, at each hop)": ("world", "delay", 0),
+        "lag (world.actuator_lag)": ("world", "actuator_lag", 0),
+        "noise (world.sensor_noise)": ("world", "sensor_noise", 0),
+        "loss (world.loss)": ("world", "loss", 0),
+        "world.disturbance": ("world", "disturbance", 0),
+        "world.model_error": ("world", "model_error", 0),
+        "the input limit (controller.max_input)": ("controller", "max_input", None),
+        "the speed limit (controller.max_speed)": ("controller", "max_speed", None),
+        "the limit on turning (controller.max_turn_rate)": ("controller", "max_turn_rate", None),
+    }
+    for name, (section, key, none) in keys.items():
+        if np.any(getattr(getattr(scenario, section), key)):
+            yield name, changed(section, **{key: none})
+    if (hops := int(Network.of(graph).hops.max())) > 1:
+        name = f"delay along the chain ({hops} hops, each of a period or more): pin more followers"
+        yield name, changed("graph", pinned=graph.followers)
+    starts = scenario.simulation.initial_states
+    if np.abs(errors).max() > 1e-9:
+        placed = starts + np.pad(errors, ((1, 0), (0, 0)))
+        yield "the start (goal.settling_time)", changed("simulation", initial_states=placed)
+    if graph.frame != FLEET:
+        name = f"places that swing round as the leader turns (graph.frame: {graph.frame})"
+        placed = starts[0] + np.pad(graph.offsets - errors, ((1, 0), (0, 0)))
+        simulation = replace(scenario.simulation, initial_states=placed)
+        yield name, replace(changed("graph", frame=FLEET), simulation=simulation)

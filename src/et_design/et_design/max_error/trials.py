@@ -1,113 +1,192 @@
-"""Run candidates that share a gain through the simulator, on the stretches of a course."""
+"""The judge of a `max_error`: candidates run in the simulator, on the stretches of a course."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from itertools import product
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from et_core.arrays import Floats
-from et_core.config import LEADER
-from et_core.errors import RunError
-from et_design.assembly import assemble
+from et_core.config import LEADER, FleetConfig
+from et_core.errors import InputError
+from et_design import tuning
+from et_design.build import fleet_of
 from et_design.max_error.course import Course
-from et_design.observers import with_observers
-from et_design.values import Draft
+from et_design.max_error.knobs import Candidates, timed
+from et_design.tuner import Score, Setting, rarely_passed
+from et_design.values import Progress
 from et_scenario.model import Scenario
-from et_sim.batch import Batch
-from et_sim.simulator import Simulator
 from et_sim.trace import Trace
-from et_sim.trials import Run
+from et_sim.trials import Run, run_trials
 
-#: A design must stay within this many times its goal on a weak robot,
-WEAK_ALLOWANCE = 2.0
-# which has this many times the lag, or at least so many periods, and this part of the strength.
-_WEAK_LAG, _WEAK_PERIODS, _WEAK_STRENGTH = 1.5, 2, 0.85
-
-_WEAK_BASE_LAG = 0.15  # No wheeled base obeys a twist at once, even if the scenario gives no lag.
+_WEAK_PERIODS = 2  # The least lag of a weak robot,
+_WEAK_BASE_LAG = 0.15  # and of a weak wheeled base, in seconds: none obeys a twist at once.
 # Root mean squares of the followers' inputs: times the leader's, and a part of `max_input`.
 _FAIR_EFFORT, _IDLE_EFFORT = 2.0, 0.1
-_SAMPLES = 40
-_BAD_LUCK = 1.25
-_NUMBERS_A_BATCH = 20_000  # Of states and inputs. More would fall out of the CPU's cache.
+_SAMPLES = 40  # Of the inputs, for those root mean squares.
 
 
-@dataclass(frozen=True, eq=False)
-class Results:
-    """(candidates, seeds, stretches) each. A run that diverges has an infinite error."""
+class Case(NamedTuple):
+    """One world that a candidate is run in."""
 
-    #: The worst distance, or the root of `tracking_error` if that is worse, as a part of its goal.
-    errors: Floats
-    #: The messages, raised where the followers work much harder than the leader.
-    costs: Floats
-    #: The worst distance of weak robots, as a multiple of what they are allowed.
-    weak_errors: Floats
+    stretch: int
+    weak: bool = False
+    seed: int = 0
 
 
-def weakened(scenario: Scenario) -> Scenario:
-    world, period = scenario.world, scenario.controller.period or 0
-    lag = max(_WEAK_LAG * world.actuator_lag, _WEAK_PERIODS * period)
+def weakened(scenario: Scenario, period: float | None = None) -> Scenario:
+    world, period = scenario.world, period or scenario.controller.period or 0
+    lag = max(tuning.WEAK_LAG * world.actuator_lag, _WEAK_PERIODS * period)
     if not world.actuator_lag and scenario.interfaces[LEADER].command.kind.steers:
         lag = max(lag, _WEAK_BASE_LAG)
-    strength = _WEAK_STRENGTH * world.actuator_strength
+    strength = tuning.WEAK_STRENGTH * world.actuator_strength
     return replace(scenario, world=replace(world, actuator_lag=lag, actuator_strength=strength))
 
 
-def _unlucky(scenario: Scenario) -> Scenario:
-    """Lose more than the scenario says, so that a few seeds show the rare runs of losses too."""
-    loss = 1 - (1 - scenario.world.loss) ** _BAD_LUCK
-    return replace(scenario, world=replace(scenario.world, loss=loss))
+class Trials:
+    """Scores settings of its `candidates`. Without `keeps_apart`, they ignore `min_separation`."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        scale: float,
+        progress: Progress,
+        by_clock: bool = False,
+        keeps_apart: bool = True,
+    ) -> None:
+        given = timed(scenario, scale)
+        assert given.period is not None
+        self.scenario, self._scale, self._by_clock = scenario, scale, by_clock
+        self._period, self._progress, self._keeps_apart = given.period, progress, keeps_apart
+        self.course = Course(scenario, given.period, scale)
+        self.candidates = Candidates(self.course.scenario, given, scale, by_clock)
+        #: Whether the scenario gives the threshold. Then only a miss counts, and no margin.
+        self.fixed = not any(knob.loosens for knob in self.candidates.knobs.values())
+        count = self.course.stretches
+        self._every = [Case(k, weak) for weak in (False, True) for k in range(count)]
+        self._hardness = np.zeros(len(self._every))
+        self._typical = [Case(k) for k in _evenly(count, max(tuning.TYPICAL_STRETCHES, count // 5))]
+
+    def of(self, changed: Scenario) -> "Trials":
+        """The same trials in a changed scenario."""
+        return Trials(changed, self._scale, self._progress, self._by_clock, self._keeps_apart)
+
+    def explore(self, settings: Sequence[Setting]) -> list[Score]:
+        """One seed. The hard cases give the error, and typical ones the cost."""
+        cases, more_loss = self._every, tuning.MORE_LOSS[1]
+        if len(cases) > 2 * tuning.HARD_STRETCHES and not self._hardness.any():
+            few = [settings[k] for k in _evenly(len(settings), tuning.HARD_STRETCHES)]
+            self._note(self.run(few, cases, more_loss)[0])
+        if self._hardness.any():
+            hard = self.hardest(tuning.HARD_STRETCHES)
+            cases = list(dict.fromkeys([*self._typical, *hard]))
+        errors, costs = self.run(settings, cases, more_loss)
+        if cases is self._every:
+            self._note(errors)
+        excess = tuning.USUAL_MARGIN * errors.max(axis=1) * self._for_other_leaders
+        typical = [cases.index(case) for case in self._typical]
+        return list(map(Score, excess.tolist(), costs[:, typical].mean(axis=1).tolist()))
+
+    def confirm(self, settings: Sequence[Setting]) -> list[Score]:
+        """Every case once, and the hardest stretches from fresh seeds."""
+        lossy, count = self.course.fleet.world.loss > 0, self.course.stretches
+        if count > tuning.CONFIRMED_STRETCHES and not self._hardness.any():
+            self._note(self.run(settings, self._every)[0])
+        hard = np.argsort(-self._hardness[:count], kind="stable")[: tuning.CONFIRMED_STRETCHES]
+        seeds = range(2, 1 + tuning.SEEDS * (1 + lossy))
+        cases = [case._replace(seed=1) for case in self._every]
+        cases += [Case(int(stretch), seed=seed) for seed in seeds for stretch in hard]
+        errors, costs = self.run(settings, cases, tuning.MORE_LOSS[0])
+        if not self._hardness.any():
+            self._note(errors[:, : 2 * count])
+        excess = errors.max(axis=1)
+        if not self.fixed:
+            once, seeded = np.hsplit(errors, [2 * count])
+            seeded = np.hstack([once[:, hard], seeded]).reshape(len(settings), -1, len(hard))
+            deviations = tuning.DEVIATIONS_UNDER_LOSS if lossy else tuning.DEVIATIONS
+            usual = rarely_passed(seeded.max(axis=2), deviations) * self._for_other_leaders
+            once[:, hard] = 0
+            excess = np.maximum(usual, tuning.USUAL_MARGIN * once.max(axis=1))
+        counted = (
+            costs[:, :count] if len(hard) < count else np.delete(costs, np.s_[count : 2 * count], 1)
+        )
+        return list(map(Score, excess.tolist(), counted.mean(axis=1).tolist()))
+
+    def hardest(self, most: int) -> list[Case]:
+        """The cases that have come near to deciding a candidate's error, the hardest first."""
+        order = np.argsort(-self._hardness, kind="stable")[:most]
+        least = self._hardness.max() / tuning.USUAL_MARGIN**2
+        return [self._every[k] for k in order if self._hardness[k] >= least]
+
+    def run(
+        self, settings: Sequence[Setting], cases: Sequence[Case], more_loss: float = 1.0
+    ) -> tuple[Floats, Floats]:
+        """Return the errors, as parts of what is allowed, and the costs: (settings, cases) each."""
+        self._progress()
+        fleets = {k: fleet for k, each in enumerate(settings) if (fleet := self._fleet(each))}
+        worlds = [self._world(case, more_loss) for case in cases]
+        runs = [Run(world, fleet) for fleet in fleets.values() for world in worlds]
+        rows = map(self._row, [*cases] * len(fleets), runs, run_trials(runs, samples=_SAMPLES))
+        table = np.full((len(settings), len(cases), 4), math.inf)
+        table[list(fleets)] = np.reshape(list(rows), (-1, len(cases), 4))
+        errors, counts, efforts, fair = table.transpose(2, 0, 1)
+        usual = [not case.weak for case in cases]
+        # A high gain saves a few messages by making the actuators chatter, which has its price.
+        with np.errstate(invalid="ignore", divide="ignore"):
+            strain = np.sqrt(efforts[:, usual].sum(axis=1) / fair[:, usual].sum(axis=1))
+        return errors, counts * np.nan_to_num(strain, posinf=1).clip(min=1)[:, None]
+
+    @property
+    def _for_other_leaders(self) -> float:
+        return tuning.RANDOM_MARGIN if self.course.random else 1.0
+
+    def _note(self, errors: Floats) -> None:
+        """Learn which cases are hard from the candidates that came nearest to the goal's edge."""
+        errors = errors.clip(1e-9, 1e9)
+        nearest = np.argsort(np.abs(np.log(errors.max(axis=1))))[: len(errors) // 2 + 1]
+        self._hardness = (errors / errors.max(axis=1, keepdims=True))[nearest].mean(axis=0)
+
+    def _fleet(self, setting: Setting) -> FleetConfig | None:
+        try:
+            return fleet_of(self.candidates.draft(setting), self._keeps_apart)
+        except InputError:  # These weights give no gain, or no filter.
+            return None
+
+    def _world(self, case: Case, more_loss: float) -> Scenario:
+        scenario = self.course.stretch(case.stretch, case.seed)
+        if case.weak:
+            return weakened(scenario, self._period)
+        loss = 1 - (1 - scenario.world.loss) ** more_loss
+        return replace(scenario, world=replace(scenario.world, loss=loss)) if loss else scenario
+
+    def _row(self, case: Case, run: Run, trace: Trace | None) -> tuple[float, ...]:
+        if trace is None:
+            return (math.inf,) * 4
+        scenario, goal = run.scenario, run.scenario.goal
+        assert goal is not None and goal.max_error is not None and trace.worst_error is not None
+        error = trace.worst_error / goal.max_error
+        if case.weak:
+            error /= tuning.WEAK_ALLOWANCE
+        elif goal.tracking_error is not None and self.course.is_late(case.stretch):
+            late = trace.errors[trace.error_times >= min(goal.settling_time or 0, trace.duration)]
+            summed = late.max() if scenario.driven else trace.final_error
+            error = max(error, math.sqrt(summed / goal.tracking_error))
+        return error, trace.messages, *_efforts(scenario, trace)
 
 
-def try_drafts(
-    drafts: Sequence[Draft],
-    course: Course,
-    stretches: Sequence[int],
-    seeds: range,
-    weak_seeds: int,
-    change: Callable[[Scenario], Scenario] = lambda scenario: scenario,
-) -> Results:
-    """Run each draft on each stretch from each seed, and the first few seeds on weak robots too."""
-    shared = with_observers(assemble(drafts[0]), drafts[0]).shared
-    fleets = [replace(assemble(draft), shared=shared) for draft in drafts]
-    usual = [change(course.stretch(number, seed)) for seed, number in product(seeds, stretches)]
-    scenarios = [*map(_unlucky, usual), *map(weakened, usual[: weak_seeds * len(stretches)])]
-    runs = [Run(scenario, fleet) for scenario, fleet in product(scenarios, fleets)]
-    size = len(fleets[0].robots) * (shared.states + shared.inputs)
-    count = math.ceil(len(runs) / math.ceil(len(runs) * size / _NUMBERS_A_BATCH))
-    rows = [row for at in range(0, len(runs), count) for row in _figures(runs[at : at + count])]
-    table = np.reshape(rows, (-1, len(stretches), len(fleets), 3)).transpose(3, 2, 0, 1)
-    errors, sums, messages = table[:, :, : len(seeds)]
-    sums = np.where([course.is_late(number) for number in stretches], sums, 0)
-    return Results(np.maximum(errors, sums), messages, table[0, :, len(seeds) :] / WEAK_ALLOWANCE)
+def _evenly(count: int, most: int) -> list[int]:
+    """The middles of up to `most` equal parts of range(count)."""
+    parts = min(count, most)
+    return [(2 * k + 1) * count // (2 * parts) for k in range(parts)]
 
 
-def _figures(runs: Sequence[Run]) -> list[tuple[float, float, float]]:
-    try:
-        traces = Simulator(Batch(runs), samples=_SAMPLES).run()
-    except RunError:
-        return [(math.inf, math.inf, math.inf)] * len(runs)
-    return [_row(run.scenario, trace) for run, trace in zip(runs, traces, strict=True)]
-
-
-def _row(scenario: Scenario, trace: Trace) -> tuple[float, float, float]:
-    goal = scenario.goal
-    assert goal is not None and goal.max_error is not None and trace.worst_error is not None
-    summed = 0.0
-    if goal.tracking_error is not None:
-        whole = not scenario.driven
-        late = trace.errors[trace.error_times >= min(goal.settling_time or 0, trace.duration)]
-        summed = math.sqrt((trace.final_error if whole else late.max()) / goal.tracking_error)
-    return trace.worst_error / goal.max_error, summed, trace.messages * _strain(scenario, trace)
-
-
-def _strain(scenario: Scenario, trace: Trace) -> float:
-    """A high gain saves a few messages by making the actuators chatter, which has its price."""
+def _efforts(scenario: Scenario, trace: Trace) -> tuple[float, float]:
+    """Return the mean square of the followers' inputs, and what it may be at no price."""
     assert trace.leader_inputs is not None
     if not scenario.driven or scenario.simulation.dynamics == "mobile":
-        return 1.0
+        return 1.0, 1.0
     limit = scenario.controller.max_input
     idle = 0.0 if limit is None else float(np.mean((_IDLE_EFFORT * limit) ** 2))
     fair = _FAIR_EFFORT**2 * np.mean(trace.leader_inputs**2) + idle
-    return max(math.sqrt(np.mean(trace.inputs**2) / fair), 1.0) if fair else 1.0
+    return float(np.mean(trace.inputs**2)), float(fair)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from et_design.refusal import Unmet, unproved
 from et_design.rounding import round_up
-from et_design.search.values import Task, Trial
+from et_design.search.values import Task
 
 _CURES = {
     "world.sensor_noise": "use better sensors",
@@ -40,11 +40,11 @@ def unreachable(task: Task, least_bound: float, shares: Mapping[str, float]) -> 
     )
 
 
-def too_slow(task: Task, best: Trial) -> Unmet:
-    if math.isfinite(best.settling_time):
-        reached = f"the quickest design found takes {round_up(1.1 * best.settling_time, 2):g} s"
+def too_slow(task: Task, settling_time: float, late_error: float) -> Unmet:
+    if math.isfinite(settling_time):
+        reached = f"the quickest design found takes {round_up(1.1 * settling_time, 2):g} s"
     else:
-        reached = f"the best design found still has an error of {round_up(best.late_error, 2):g}"
+        reached = f"the best design found still has an error of {round_up(late_error, 2):g}"
     return Unmet(
         f"goal.settling_time: {task.deadline:g} s cannot be met from the initial states; "
         f"{reached}, limited by {suspects(task)}: allow more time, or ease that limit"

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import spsolve
 from et_core.arrays import Floats
 from et_core.laws import Law, law_named
 from et_design.network import Network
-from et_design.values import Draft, Gain, Weighting, feedforward, initial_errors
+from et_design.values import Gain, Weighting, feedforward, initial_errors
 from et_scenario.model import Scenario
 
 #: A fleet has settled once its error stays under this part of the goal.
@@ -93,18 +93,3 @@ class Transient:
     settling_time: float
     integral_error: float
     saturates: bool
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """How it does with its thresholds, in the scenario's world."""
-
-    draft: Draft
-    ideal: Transient
-    #: The arguments of `with_transient`.
-    shape: tuple[float, float]
-    #: Infinite if it was not seen to settle.
-    settling_time: float
-    late_error: float
-    messages: float
-    cost: float

@@ -1,7 +1,6 @@
 """`et-fleet compare`."""
 
 import argparse
-from typing import Any
 
 from et_fleet.commands.shared import add_json, add_report, add_scenario, check_outputs
 
@@ -22,10 +21,7 @@ def run(args: argparse.Namespace) -> None:
 
     check_outputs(args.scenario, args.report)
     scenario = load_scenario(args.scenario)
-    if scenario.max_error:
-        _compare_methods(scenario, args)
-        return
-    with terminal.counting_runs() as progress:
+    with terminal.counting_runs("rounds of trials") as progress:
         comparison = compare(scenario, progress)
     output.warn(comparison.design.warnings)
     if args.report:
@@ -37,24 +33,5 @@ def run(args: argparse.Namespace) -> None:
         return
     print(compare_text.table(comparison))
     terminal.say(compare_text.verdicts(comparison))
-    terminal.say([compare_text.METHOD, *compare_text.notes(comparison)])
-    terminal.point_to(args.report, "The plot")
-
-
-def _compare_methods(scenario: Any, args: argparse.Namespace) -> None:
-    from et_fleet import output
-    from et_fleet.studies import methods_text, terminal
-    from et_fleet.studies.methods import compare_methods
-
-    with terminal.counting_runs("rounds of trials") as progress:
-        methods = compare_methods(scenario, progress)
-    output.warn(methods.reference.design.warnings)
-    if args.report:
-        methods_text.write_methods(methods, args.report)
-    if args.json:
-        output.print_json(methods.to_json())
-        return
-    print(methods_text.table(methods))
-    terminal.say(methods_text.verdicts(methods))
-    terminal.say([methods_text.METHOD])
+    terminal.say([compare_text.method(comparison), *compare_text.notes(comparison)])
     terminal.point_to(args.report, "The plot")

@@ -8,13 +8,11 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from et_core.arrays import Floats
 from et_fleet.studies import compare_text
-from et_fleet.studies.compare import Comparison, Entry
+from et_fleet.studies.comparison import DIVERGED, TOLERANCE, Comparison, Entry
 from et_fleet.studies.families import NAMES
-from et_fleet.studies.runs import DIVERGED
-from et_fleet.studies.search import TOLERANCE
 from et_report.drawing import legend_above, panels, styled
 from et_report.html_page import Section, Table, readable, write_page
-from et_report.markers.palette import FLASH, FOLLOWER, GOOD, INK, LEADER, PLUM
+from et_report.markers.palette import FAINT, FLASH, FOLLOWER, GOOD, INK, LEADER, PLUM
 from et_scenario.files import PathLike
 
 _LOOKS = dict(
@@ -31,16 +29,30 @@ _CAPTION = (
 
 
 def write_comparison(comparison: Comparison, path: PathLike) -> None:
+    explored = [entry for entry in comparison.entries if entry.curve]
+    table = Table(compare_text.header(comparison), compare_text.rows(comparison))
+    goal = comparison.max_error
+    title = f"Messages to stay within {goal:g}" if goal else "Messages at equal error"
     with styled():
-        figure = _figure(comparison)
-    table = Table(compare_text.HEADER, compare_text.rows(comparison))
-    verdicts, notes = compare_text.verdicts(comparison), compare_text.notes(comparison)
-    sections = [
-        Section("Messages at equal error", [table, *verdicts]),
-        Section("Messages against error", [figure, _CAPTION]),
-        Section("Method", [compare_text.METHOD, *notes, *map(_tried, comparison.entries)]),
-    ]
-    write_page(path, "The laws side by side", sections, comparison.design.scenario.source)
+        sections = [Section(title, [_bars(comparison), table, *compare_text.verdicts(comparison)])]
+        if explored:
+            sections.append(Section("Messages against error", [_figure(comparison), _CAPTION]))
+    method = [compare_text.method(comparison), *compare_text.notes(comparison)]
+    sections.append(Section("Method", [*method, *map(_tried, explored)]))
+    heading = f"The {'methods' if goal else 'laws'} side by side"
+    write_page(path, heading, sections, comparison.design.scenario.source)
+
+
+def _bars(comparison: Comparison) -> Figure:
+    rows = compare_text.labelled(comparison).items()
+    shown = {label: entry for label, entry in reversed(rows) if entry.figures != DIVERGED}
+    figure, (axes,) = panels(1, 1, 0.4 * max(len(shown), 1), left=0.22)
+    colours = [FOLLOWER if entry.reached else FAINT for entry in shown.values()]
+    axes.barh([*shown], [entry.figures.messages for entry in shown.values()], color=colours)
+    axes.set(xlabel="messages; grey misses the error")
+    axes.ticklabel_format(axis="x", style="plain")
+    axes.grid(False, axis="y")
+    return figure
 
 
 def _tried(entry: Entry) -> Table:
@@ -51,19 +63,19 @@ def _tried(entry: Entry) -> Table:
         if figures != DIVERGED:
             cells = [round(figures.messages), figures.final_error, figures.integral_error]
         rows.append([*point.setting.values(), *cells])
-    header = [*entry.best.setting, *compare_text.HEADER[1:4]]
+    header = [*entry.setting, "Messages", "Final error", "Integral error"]
     return Table(header, rows, f"The {len(rows)} settings tried for {entry.law}")
 
 
 def _figure(comparison: Comparison) -> Figure:
     figure, both = panels(1, 2, 3.8)
-    reference = comparison.reference
+    reference = comparison.reference.figures
     least = max(reference.resolution, 1e-150)
     for axes, (name, reach) in zip(both, _ERRORS.items(), strict=True):
         level = max(getattr(reference, name), least)
         axes.set(xscale="log", yscale="log", xlabel=name.replace("_", " "))
         for entry in comparison.entries:
-            _draw(axes, entry, name, least, reach * max(level, getattr(entry.best.figures, name)))
+            _draw(axes, entry, name, least, reach * max(level, getattr(entry.figures, name)))
         axes.axvline(level * (1 + TOLERANCE), color=INK, ls="--", lw=1, label="allowed error")
         axes.plot(level, reference.messages, "x", color=INK, ms=8, mew=2, label="as given")
         _label(axes.xaxis, *axes.get_xlim())
@@ -79,8 +91,8 @@ def _draw(axes: Any, entry: Entry, name: str, least: float, most: float) -> None
     points = np.maximum(points[points[:, 0] <= most], least)
     axes.plot(*points.T, marker, color=colour, ms=3, alpha=0.45, mew=0)
     axes.plot(*_front(points).T, color=colour, lw=1.4)
-    best = entry.best.figures
-    face = colour if entry.best.reached else "white"
+    best = entry.figures
+    face = colour if entry.reached else "white"
     where = max(getattr(best, name), least), best.messages
     axes.plot(*where, marker, color=colour, mfc=face, ms=8, label=entry.law, zorder=3)
 

@@ -2,14 +2,20 @@
 
 from tabulate import tabulate
 
-from et_fleet.studies.compare import Comparison, Duel, Entry
-from et_fleet.studies.families import PERIODIC, PERIODIC_RELAY, RELAY, name_of
-from et_fleet.studies.runs import NUDGE, Figures
-from et_fleet.studies.search import JUDGING_STARTS, SEARCH_STARTS, TOLERANCE
+from et_fleet.studies.compare import NUDGE
+from et_fleet.studies.comparison import (
+    DIVERGED,
+    JUDGING_STARTS,
+    SEARCH_STARTS,
+    SEEDS,
+    TOLERANCE,
+    Comparison,
+    Duel,
+    Entry,
+)
+from et_fleet.studies.families import PERIODIC, PERIODIC_RELAY, RELAY
 
-HEADER = ("Law", "Messages", "Final error", "Integral error", "Setting")
-
-METHOD = (
+_AT_EQUAL_ERROR = (
     "Each law is shown at the fewest messages found with both errors at most "
     f"{TOLERANCE:.0%} above the reference's, which is the first row. All have the same gain, "
     "predictor, heartbeat and world. Figures are medians over "
@@ -17,41 +23,69 @@ METHOD = (
     f"{NUDGE:.0%}; the settings were shortlisted on {SEARCH_STARTS} other starts, and are not "
     "certified."
 )
+_AT_THE_GOAL = (
+    "Each method gets the same search for its gain, its estimator and its threshold, and feeds the "
+    "leader's input forward. Dead reckoning is relay with no look-ahead, and 10 Hz is a periodic "
+    f"relay at 0.1 s. Counts are medians over {SEEDS} seeds that no search saw, and the error is "
+    "the worst of them."
+)
+
+
+def method(comparison: Comparison) -> str:
+    return _AT_THE_GOAL if comparison.max_error else _AT_EQUAL_ERROR
+
+
+def header(comparison: Comparison) -> list[str]:
+    errors = [name.replace("_", " ").capitalize() for name in _errors(comparison)]
+    return ["Method" if comparison.max_error else "Law", "Messages", *errors, "Setting"]
+
+
+def labelled(comparison: Comparison) -> dict[str, Entry]:
+    """The rows of the table, by their labels."""
+    reference = comparison.reference
+    given = reference.law if comparison.max_error else f"{reference.law} as given"
+    entries = {} if reference in comparison.entries else {given: reference}
+    entries |= {entry.law: entry for entry in comparison.entries}
+    if comparison.periodic_relay:
+        entries[f"{PERIODIC_RELAY} at relay's error"] = comparison.periodic_relay
+    return entries
 
 
 def rows(comparison: Comparison) -> list[list[str]]:
-    given = [f"{name_of(comparison.design)} as given", *_cells(comparison.reference), ""]
-    table = [given, *(_row(entry.law, entry) for entry in comparison.entries)]
-    if comparison.periodic_relay:
-        table.append(_row(f"{PERIODIC_RELAY} at relay's error", comparison.periodic_relay))
-    return table
+    return [_row(*each, _errors(comparison)) for each in labelled(comparison).items()]
 
 
 def table(comparison: Comparison, style: str = "simple") -> str:
-    sides = ("left", "right", "right", "right", "left")
-    return str(tabulate(rows(comparison), HEADER, style, disable_numparse=True, colalign=sides))
+    head = header(comparison)
+    sides = ("left", *["right"] * (len(head) - 2), "left")
+    return str(tabulate(rows(comparison), head, style, disable_numparse=True, colalign=sides))
 
 
 def verdicts(comparison: Comparison) -> list[str]:
-    return [_verdict(duel) for duel in comparison.duels]
+    def error(duel: Duel) -> str:
+        if comparison.max_error:
+            return "the goal"
+        return "relay's error" if duel.baseline == PERIODIC_RELAY else "the reference's error"
+
+    return [_verdict(duel, error(duel)) for duel in comparison.duels]
 
 
 def notes(comparison: Comparison) -> list[str]:
     """What a reader must know to take the table rightly."""
     design, said = comparison.design, []
     shared, duration = design.fleet.shared, design.scenario.simulation.duration
-    if any(e and not e.best.reached for e in (*comparison.entries, comparison.periodic_relay)):
-        said.append("A count in brackets is of the setting that came closest to the error.")
-    said += [f"{law} does not apply: {reason}." for law, reason in comparison.not_applicable]
+    if not all(entry.reached for entry in labelled(comparison).values()):
+        said.append("A count in brackets misses the error. It is of the setting that came closest.")
+    said += [f"{law} does not apply: {why}." for law, why in comparison.not_applicable.items()]
     if shared.feedback == "model" and comparison.entry(RELAY):
         said.append(
             "The relays need feedback: sensor and were run with it; the other laws read no "
             "sensor after the handshake, as the scenario asks."
         )
-    if periodic := comparison.entry(PERIODIC):
-        interval = periodic.best.setting["interval"]
+    if (periodic := comparison.entry(PERIODIC)) and periodic.curve:
+        interval = periodic.setting["interval"]
         longest = max(point.setting["interval"] for point in periodic.curve)
-        if periodic.best.reached and longest == interval < duration:
+        if periodic.reached and longest <= interval < duration:
             said.append(
                 f"periodic is limited by stability, not by error: {interval:g} s is the longest "
                 "interval that this gain allows. With a lower gain it might need fewer messages."
@@ -60,28 +94,29 @@ def notes(comparison: Comparison) -> list[str]:
         floor = len(design.fleet.robots) * duration / max(shared.heartbeat, shared.period)
         said.append(
             f"With a heartbeat of {shared.heartbeat:g} s, no law can send much less than "
-            f"{floor:,.0f} messages while all robots run."
+            f"{floor:,.0f} messages while all robots move."
         )
     return said
 
 
-def _row(label: str, entry: Entry) -> list[str]:
-    count, *errors = _cells(entry.best.figures)
-    setting = ", ".join(f"{name} {value:g}" for name, value in entry.best.setting.items())
-    return [label, count if entry.best.reached else f"({count})", *errors, setting]
+def _errors(comparison: Comparison) -> dict[str, str]:
+    """The errors by which it judges, and the format of each."""
+    if comparison.max_error:
+        return {"worst_error": ".3g"}
+    return {"final_error": ".2e", "integral_error": ".4g"}
 
 
-def _cells(figures: Figures) -> list[str]:
-    return [
-        f"{figures.messages:,.0f}",
-        f"{figures.final_error:.2e}",
-        f"{figures.integral_error:.4g}",
-    ]
+def _row(label: str, entry: Entry, errors: dict[str, str]) -> list[str]:
+    figures = entry.figures
+    setting = ", ".join(f"{name} {value:g}" for name, value in entry.setting.items())
+    if figures == DIVERGED:
+        return [label, "diverges", *[""] * len(errors), setting]
+    count = f"{figures.messages:,.0f}" if entry.reached else f"({figures.messages:,.0f})"
+    return [label, count, *(format(getattr(figures, k), errors[k]) for k in errors), setting]
 
 
-def _verdict(duel: Duel) -> str:
+def _verdict(duel: Duel, error: str) -> str:
     law, ours, baseline, theirs = duel.law, duel.messages, duel.baseline, duel.baseline_messages
-    error = "relay's error" if baseline == PERIODIC_RELAY else "the reference's error"
     if theirs is None:
         if ours is None:
             return f"Neither {law} nor {baseline} reaches {error}."

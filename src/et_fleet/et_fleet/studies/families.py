@@ -8,17 +8,22 @@ import numpy as np
 
 from et_core.config import FleetConfig
 from et_core.laws import law_named
-from et_design.assembly import assemble
+from et_design.build import fleet_of
 from et_design.network import Network
-from et_design.observers import with_observers
 from et_design.result import Design
-from et_design.sampling import longest_stable_step, spectral_radius, whole_periods
+from et_design.sampling import (
+    longest_stable_step,
+    spectral_radius,
+    whole_period_range,
+    whole_periods,
+)
 from et_design.thresholds import (
     least_floor,
     with_default_trigger,
     with_relative_threshold,
     with_transient,
 )
+from et_design.tuner import Knob, Setting
 from et_design.values import Draft, Gain, Weighting, heartbeat, initial_errors
 from et_design.weighting import weigh
 from et_scenario.model import Thresholds
@@ -27,32 +32,11 @@ from et_scenario.model import Thresholds
 PERIODIC, RELAY, PERIODIC_RELAY = "periodic", "relay", "periodic relay"
 NAMES = ("theorem1", "theorem2", PERIODIC, RELAY, PERIODIC_RELAY)
 
-#: A value for each knob of a family, by name.
-Setting = Mapping[str, float]
-
-_SPAN = 30.0  # The first sweep makes a threshold up to this many times smaller and larger.
+_SPAN = 8.0  # The first round makes a threshold up to this many times smaller and larger.
 
 
 class Inapplicable(Exception):
     """The law cannot be run on this scenario. The message says why."""
-
-
-@dataclass(frozen=True)
-class Knob:
-    """The first sweep turns all of a family's knobs together, from `low` to `high`.
-
-    With several knobs, later rounds turn each by up to `reach` times. With a `step`, values are
-    whole multiples of it.
-    """
-
-    low: float
-    high: float
-    reach: float = 1.0
-    step: float | None = None
-
-    def snap(self, value: float) -> float:
-        """Return a value near this one that a user can copy into a scenario."""
-        return whole_periods(value, self.step) if self.step else float(f"{value:.3g}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +49,7 @@ class Family:
     given: Setting | None = None
 
     def fleet(self, setting: Setting) -> FleetConfig:
-        draft = self.draft(setting)
-        return with_observers(assemble(draft), draft)
+        return fleet_of(self.draft(setting))
 
 
 def name_of(design: Design) -> str:
@@ -95,13 +78,15 @@ def family(name: str, design: Design, final_error: float) -> Family:
     if draft.law.theorem:
         return _threshold_family(draft if own else _with_thresholds(draft, size), own)
     period = design.fleet.shared.period
-    if draft.law.periodic:
-        key, knob = "interval", Knob(period, longest, step=period)
-    elif name == PERIODIC_RELAY:
+    if name == PERIODIC_RELAY:
         longest = heartbeat(draft.controller) or design.scenario.simulation.duration
-        key, knob = "interval", Knob(period, max(longest, period), step=period)
+    if name == RELAY:
+        key, least, most = "drift", size / _SPAN, max(size * _SPAN, scale)
+        knob = Knob(math.sqrt(least * most), math.sqrt(most / least), most=10 * most, loosens=1)
     else:
-        key, knob = "drift", Knob(size / _SPAN, max(size * _SPAN, scale))
+        key, intervals = "interval", whole_period_range(period, longest)
+        middle, spread = math.sqrt(period * intervals[-1]), math.sqrt(intervals[-1] / period)
+        knob = Knob(middle, 1.2 * spread, values=intervals, loosens=1)
     given = {key: getattr(draft.controller, key)} if own else None
     return Family(name, {key: knob}, lambda setting: _tuned(draft, setting), given)
 
@@ -157,19 +142,22 @@ def _with_thresholds(draft: Draft, size: float) -> Draft:
 
 def _threshold_family(draft: Draft, own: bool) -> Family:
     """μ and ω stay, so the theorem's ρ does too. ν and γ are squares of a threshold."""
-    trigger, drift = draft.controller.trigger, assemble(draft).leader.drift
+    trigger, drift = (
+        draft.controller.trigger,
+        draft.controller.drift if draft.watches_drift else None,
+    )
     assert trigger.nu is not None and trigger.sigma is not None and trigger.gamma is not None
     nu, sigma, gamma = float(trigger.nu.max()), float(trigger.sigma.max()), trigger.gamma
     given, start = {"nu": nu, "sigma": sigma, "gamma": gamma}, nu or gamma
     knobs = {
-        "nu": Knob(start / _SPAN**2, start * _SPAN**2, reach=30),
-        "sigma": Knob(sigma, sigma, reach=2),
-        "gamma": Knob(gamma / _SPAN**2, gamma * _SPAN**2, reach=30),
+        "nu": Knob(start, _SPAN**2, loosens=1),
+        "sigma": Knob(sigma, 2),
+        "gamma": Knob(gamma, _SPAN**2, loosens=2),
     }
     if drift is not None:
         given["drift"] = drift
     if drift:
-        knobs["drift"] = Knob(drift / _SPAN, drift * _SPAN, reach=5)
+        knobs["drift"] = Knob(drift, _SPAN / 2, loosens=1)
     law = draft.controller.law
     return Family(law, knobs, lambda setting: _tuned(draft, setting), given if own else None)
 

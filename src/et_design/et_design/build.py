@@ -1,0 +1,76 @@
+"""From a controller with nothing left to search for, to the robots' settings and their bounds."""
+
+from dataclasses import replace
+
+from et_core.config import FleetConfig
+from et_design.assembly import assemble
+from et_design.certificate.assumptions import with_assumptions
+from et_design.certificate.bound import Uncertified, certified_bound
+from et_design.design_warnings import design_warnings
+from et_design.formation.settings import room_for, with_room
+from et_design.gain import gain_for
+from et_design.observers import with_observers
+from et_design.result import Design
+from et_design.safety import with_safety
+from et_design.stability import check_stable
+from et_design.theorems import paper_bounds
+from et_design.thresholds import with_default_trigger
+from et_design.trace_warning import trace_warning
+from et_design.values import Draft, Proposal, Weighting
+from et_design.worst_case.bound import with_distance_bounds
+from et_design.worst_case.timing import with_patience
+from et_scenario.model import Scenario
+
+
+def fleet_of(draft: Draft, keeps_apart: bool = True) -> FleetConfig:
+    """Return all that the robots run on. Trials and parameter files both get it from here."""
+    scenario = draft.scenario
+    fleet = with_observers(assemble(draft), draft)
+    fleet = with_patience(with_safety(fleet, scenario), scenario)
+    if keeps_apart and scenario.min_separation:
+        return with_room(fleet, room_for(scenario, fleet.shared.period))
+    return fleet
+
+
+def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
+    """Return the design of a proposal, with what can be proved of just those parameters."""
+    gain = gain_for(scenario, weighting, proposal.controller)
+    draft = with_default_trigger(Draft(scenario, weighting, gain, proposal.controller))
+    trace = scenario.simulation.leader_trace
+    found = Design(
+        scenario=scenario,
+        fleet=fleet_of(draft),
+        R=gain.R,
+        rho=None,
+        delta=None,
+        delta_certified=None,
+        controller=draft.controller,
+        evidence=proposal.evidence,
+        warnings=(*(trace.notes if trace else ()), *proposal.warnings),
+    )
+    if scenario.max_error:  # The bounds on Σ‖ε_i‖² are for robots with no observer.
+        found = replace(found, warnings=(*found.warnings, *trace_warning(scenario)))
+    else:
+        found = _with_bounds(found, draft)
+    return with_distance_bounds(with_assumptions(found))
+
+
+def _with_bounds(found: Design, draft: Draft) -> Design:
+    check_stable(draft)
+    paper, warnings = paper_bounds(draft), (*design_warnings(draft), *found.warnings)
+    try:
+        certified = certified_bound(found.scenario, found.fleet, draft.network)
+    except Uncertified as reason:
+        certified, warnings = None, (*warnings, f"no certified bound: {reason}")
+    if draft.law.theorem != 2:
+        draft = draft.filled(theta=draft.weighting.theta, alpha=draft.weighting.alpha)
+    return replace(
+        found,
+        rho=paper.rho,
+        delta=paper.delta,
+        delta_certified=certified,
+        min_gap_bound=paper.min_gap,
+        pi=paper.pi,
+        controller=draft.controller,
+        warnings=warnings,
+    )

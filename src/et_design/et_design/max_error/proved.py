@@ -1,0 +1,172 @@
+"""Meet a `max_error` by its bound, with the drift as high as that allows."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.errors import InputError
+from et_design import tuning
+from et_design.build import fleet_of
+from et_design.max_error.knobs import Candidates, time_scale, timed
+from et_design.max_error.trials import Case, Trials
+from et_design.refusal import unproved
+from et_design.rounding import round_up
+from et_design.tuner import Score, Setting, tune
+from et_design.values import Progress, Proposal, initial_errors
+from et_design.worst_case.bound import limits
+from et_design.worst_case.conditions import check_fleet, check_scenario
+from et_design.worst_case.problem import BEYOND_MEASURE, Unproved
+from et_design.worst_case.solver import Solver
+from et_design.worst_case.statement import gains_of, problem_of
+from et_design.worst_case.timing import Timing
+from et_scenario.model import Controller, Scenario
+
+_DRIFTS = 1e-3, 10.0  # The least and the most that are tried, in goals.
+_SHORTER_PERIODS = (1, 2, 4)  # Divisors of the usual one, where none is given.
+_FRAGILE = (
+    "on robots with more lag and less strength than the scenario says, trials of this design "
+    f"passed {tuning.WEAK_ALLOWANCE:g} times goal.max_error"
+)
+
+
+class _Bounded(NamedTuple):
+    """A setting with its drift, and the bounds on its distance and inputs at the least drift."""
+
+    setting: Setting
+    controller: Controller
+    distance: float
+    inputs: Floats
+    #: The largest input, as a multiple of `max_input`.
+    clipping: float
+    excess: float
+
+
+def propose(scenario: Scenario, progress: Progress) -> Proposal:
+    """Raises `Unmet`, with the least that can be proved, if the goal cannot."""
+    goal, given, scale = scenario.goal, scenario.controller, time_scale(scenario)
+    assert goal is not None and goal.max_error is not None
+    usual = timed(scenario, scale)
+
+    def best(limit: Floats | None, tries: bool) -> tuple[_Bounded, bool]:
+        findings = []
+        for divisor in (1,) if given.period else _SHORTER_PERIODS:
+            controller = replace(usual, period=(usual.period or 0) / divisor, max_input=limit)
+            findings.append(
+                _Bound(replace(scenario, controller=controller), scale, progress, tries).best()
+            )
+            if findings[-1][0].excess <= 1:
+                break
+        return min(findings, key=lambda each: (max(each[0].clipping, 1), each[0].excess))
+
+    try:
+        check_scenario(scenario)
+        if goal.tracking_error is not None:
+            raise Unproved("its proof does not bound goal.tracking_error: leave that out")
+        found, fragile = best(given.max_input, tries=True)
+        if found.excess <= 1:
+            return Proposal(found.controller, (_FRAGILE,) * fragile, provable=True)
+        unlimited = found if given.max_input is None else best(None, tries=False)[0]
+        why = _shortfall(found, unlimited, given)
+    except Unproved as reason:
+        why = str(reason)
+    raise unproved(f"goal.max_error: {goal.max_error:g} cannot be proved: {why}")
+
+
+def _shortfall(found: _Bounded, unlimited: _Bounded, given: Controller) -> str:
+    """`unlimited` is the best that was found with `max_input` lifted."""
+
+    def offer(each: _Bounded) -> str:
+        period = "" if given.period else f" at a controller.period of {each.controller.period:g}"
+        return f"about {round_up(tuning.OFFER * each.distance, 2):g}{period}"
+
+    least = f"the least that can is {offer(found)}"
+    if found.clipping > 1:
+        least = "no design was found whose inputs are sure to stay within controller.max_input"
+    elif unlimited.excess > 1 and tuning.OFFER * unlimited.distance > found.distance:
+        return least
+    lifted = "this goal" if unlimited.excess <= 1 else offer(unlimited)
+    needed = limits(tuning.OFFER * unlimited.inputs)
+    return f"{least}; with a max_input of {needed}, {lifted} can be"
+
+
+class _Bound:
+    """The judge, for a scenario with a period. Candidates that have a proof are run for their cost.
+
+    Unless it `tries` them: then their cost is their largest input.
+    """
+
+    def __init__(self, scenario: Scenario, scale: float, progress: Progress, tries: bool) -> None:
+        given, simulation = scenario.controller, scenario.simulation
+        self._scenario, self._progress, self._tries = scenario, progress, tries
+        given = replace(given, copies=given.copies or 1)
+        placed = simulation.initial_states + np.pad(initial_errors(scenario), ((1, 0), (0, 0)))
+        in_place = replace(scenario, simulation=replace(simulation, initial_states=placed))
+        self._trials = Trials(replace(in_place, controller=given), scale, lambda: None)
+        self._candidates = Candidates(scenario, given, scale)
+        fleet = fleet_of(self._candidates.draft({}))
+        check_fleet(scenario, fleet, timing := Timing.of(scenario, fleet))
+        self._problem = problem_of(scenario, fleet, timing)[0]
+
+    def best(self) -> tuple[_Bounded, bool]:
+        """Also return whether weak robots pass their allowance."""
+        knobs = {name: knob for name, knob in self._candidates.knobs.items() if name != "drift"}
+        if ahead := knobs.get("look_ahead"):  # A worst case gains less from looking ahead.
+            knobs["look_ahead"] = replace(ahead, start=ahead.start / 3)
+        found = self._bounded(tune(knobs, tuning.THOROUGH, self._judge).setting, slice(None))
+        tried = self._tries and found.excess <= 1
+        return found, tried and self._tried([found.setting])[0].excess > 1
+
+    def _judge(self, settings: Sequence[Setting]) -> list[Score]:
+        """The furthest followers stand for all, until the knobs are set."""
+        self._progress()
+        scores, proved = [Score()] * len(settings), {}
+        for k, setting in enumerate(settings):
+            try:
+                found = self._bounded(setting, slice(-1, None))
+            except (InputError, Unproved):  # These weights give no gain, or no filter.
+                continue
+            scores[k] = Score(found.excess, math.inf if self._tries else float(found.inputs.max()))
+            if self._tries and found.excess <= 1:
+                proved[k] = found.setting
+        for k, tried in zip(proved, self._tried([*proved.values()]), strict=True):
+            scores[k] = Score(scores[k].excess, tried.cost * max(tried.excess, 1) ** 4)
+        return scores
+
+    def _tried(self, settings: Sequence[Setting]) -> list[Score]:
+        """The error of weak robots, and the cost of the usual ones."""
+        count = self._trials.course.stretches
+        stretches = range(0, count, math.ceil(count / tuning.TYPICAL_STRETCHES / 2))
+        cases = [Case(k, weak) for k in stretches for weak in (False, True)]
+        errors, costs = self._trials.run(settings, cases)
+        return list(map(Score, errors[:, 1::2].max(axis=1).tolist(), costs[:, ::2].sum(axis=1)))
+
+    def _bounded(self, setting: Setting, groups: slice) -> _Bounded:
+        goal, limit = self._scenario.max_error or 0, self._scenario.controller.max_input
+        draft = self._trials.candidates.draft({**setting, "drift": goal})
+        gains = gains_of(fleet_of(draft).shared)
+        solver = Solver(replace(self._problem, delays=self._problem.delays[groups], **gains))
+
+        def at(drift: float | None) -> _Bounded:
+            proof = solver.certificate(drift)
+            distance, inputs = float(proof.distances.max()), proof.inputs.max(axis=0)
+            if not math.isfinite(distance):
+                raise Unproved(BEYOND_MEASURE)
+            clipping = 0 if limit is None else float((inputs / limit).max())
+            # No goal can be offered while inputs may clip, so that counts for much more.
+            excess = max(distance / goal, min(clipping, 1)) * max(clipping, 1) ** 4
+            return _Bounded(setting, draft.controller, distance, inputs, clipping, excess)
+
+        if "drift" not in self._candidates.knobs:
+            return at(self._problem.drift)
+        low, high = (goal * each for each in _DRIFTS)
+        if (found := at(low)).excess > 1 or not self._tries:
+            return found
+        while high > 1.005 * low:
+            middle = math.sqrt(low * high)
+            low, high = (middle, high) if at(middle).excess <= 1 else (low, middle)
+        sized = {**setting, "drift": low / self._candidates.drift_unit(setting)}
+        return found._replace(setting=sized, controller=self._candidates.draft(sized).controller)

@@ -1,0 +1,129 @@
+"""The one tuner, the one runner and the one build."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from et_core.errors import InputError
+from et_core.parameters import NodeConfig, to_parameters
+from et_design.designer import attempt, design
+from et_design.max_error import trials
+from et_design.tuner import Knob, Score, tune
+from et_design.tuning import QUICK, THOROUGH
+from et_fleet.studies.methods import method
+from et_scenario import parse_scenario
+from et_sim import trials as runner
+from et_sim.simulator import Simulator, simulate
+from support.driven import carts, tuned_carts
+from support.formations import TUNED, convoy, straight
+from support.scenarios import changed, designed
+
+KNOBS = {"gain": Knob(1, 3), "threshold": Knob(1, 3, loosens=1)}
+
+
+def bowl(settings, scale=1.0):
+    """The error is least at a gain of 2, where the goal allows a threshold of 1.5 / scale."""
+    return [
+        Score(scale * s["threshold"] * (1 + math.log(s["gain"] / 2) ** 2) / 1.5, 1 / s["threshold"])
+        for s in settings
+    ]
+
+
+def test_the_tuner_finds_the_edge_of_the_goal_and_returns_a_setting_that_was_tried():
+    confirmed = []
+    found = tune(KNOBS, THOROUGH, bowl, lambda each: confirmed.extend(each) or bowl(each))
+    assert found.setting in confirmed and found[1:] == bowl([found.setting])[0]
+    assert found.excess <= 1 and found.setting["threshold"] > 1.4
+
+
+@pytest.mark.parametrize("scale", [0.4, 2.5])
+def test_a_quick_look_that_misleads_is_corrected_by_the_thorough_one(scale):
+    found = tune(KNOBS, QUICK, bowl, lambda each: bowl(each, scale))
+    assert found.excess <= 1 and found.setting["threshold"] > 1.3 / scale
+
+
+def test_a_goal_out_of_reach_gives_the_closest_setting_though_others_diverge():
+    def judge(settings):
+        return [Score() if s["gain"] > 2.5 else Score(2 + 1 / s["gain"], 1) for s in settings]
+
+    assert 2 < tune({"gain": Knob(1, 4)}, THOROUGH, judge).setting["gain"] <= 2.5
+
+
+def test_one_diverging_candidate_neither_ends_nor_repeats_its_batch(monkeypatch):
+    calm = designed(tuned_carts(controller={"max_input": None}))
+    wild = replace(calm.fleet, shared=replace(calm.fleet.shared, K=-1e3 * calm.fleet.shared.K))
+    alone, batches = simulate(calm), []
+    monkeypatch.setattr(runner, "Simulator", lambda *a: batches.append(a) or Simulator(*a))
+    first, lost, last = runner.run_trials([calm, replace(calm, fleet=wild), calm])
+    assert lost is None and len(batches) == 1
+    for trace in (first, last):
+        assert trace.messages == alone.messages
+        assert trace.worst_error == pytest.approx(alone.worst_error)
+    assert runner.run_trials([replace(calm, fleet=wild)]) == [None]
+
+
+INTERFACE = parse_scenario(convoy(1)).interfaces["leader"]
+
+
+def written(fleet):
+    return [str(to_parameters(NodeConfig(fleet.shared, r, INTERFACE))) for r in fleet.robots]
+
+
+def test_trials_run_and_compare_measures_the_fleet_that_design_writes(monkeypatch):
+    shapes = {"shapes": {"wide": {1: [-1.2, 0]}}}
+    scenario, tried = parse_scenario(convoy(1, graph=shapes, simulation=straight(0.3, 3))), []
+    monkeypatch.setattr(
+        trials,
+        "run_trials",
+        lambda runs, **more: tried.extend(runs) or runner.run_trials(runs, **more),
+    )
+    fleet = design(scenario).fleet
+    assert fleet.shared.formation.separation >= 0.45 and fleet.shared.formation.shape_time != 5
+    assert written(fleet) in map(written, {run.fleet for run in tried})
+    assert written(method("relay", scenario).design.fleet) == written(fleet)
+
+
+def test_the_periodic_relay_is_no_worse_than_the_gains_for_10_hz_at_their_longest_interval():
+    scenario = parse_scenario(carts(controller={"period": 0.02}))
+    periodic, clocked = method("periodic relay", scenario), method("10 Hz", scenario)
+    longer = replace(clocked.design.controller, interval=None)
+    rival, refusal = attempt(replace(scenario, controller=longer), by_clock=True)
+    assert periodic.reached and refusal is None
+    assert periodic.setting["interval"] >= rival.controller.interval
+
+
+FIXED_GAINS = {key: TUNED[key] for key in TUNED if key != "drift"}
+
+
+@pytest.mark.parametrize(
+    ("fleet", "cause"),
+    [
+        (
+            convoy(40, goal={"min_separation": None}, simulation=straight(0.3, 3)),
+            "delay along the chain",
+        ),
+        (
+            convoy(
+                2,
+                goal={"min_separation": None},
+                robot={"sensor": {"type": "pose"}},
+                world={"leader_max_input": 0.2},
+                simulation={"leader_input": None, "duration": 10},
+            ),
+            "places that swing round",
+        ),
+    ],
+)
+def test_a_refusal_names_the_limit_whose_removal_helps_most(fleet, cause):
+    with pytest.raises(InputError, match=f"limited by {cause}"):
+        designed(changed(fleet, controller=FIXED_GAINS))
+
+
+@pytest.mark.parametrize(
+    ("section", "key", "value"), [("world", "delay", 1e6), ("controller", "period", 1e-6)]
+)
+def test_an_absurd_timing_is_refused_before_any_trial(section, key, value, monkeypatch):
+    monkeypatch.delattr(runner, "Simulator")
+    with pytest.raises(InputError, match=rf"{section}\.{key}: "):
+        designed(convoy(**{section: {key: value}}))

@@ -8,6 +8,7 @@ from et_scenario import limits
 from et_scenario.schema import SCHEMA, Schema
 
 _TYPES = {
+    "object": "robot: number",
     "number": "number",
     "integer": "integer",
     "string": "text",
@@ -96,6 +97,7 @@ def _limits() -> str:
         ("Inputs", f"{limits.MAX_INPUTS}"),
         ("Scripted events", f"{limits.MAX_EVENTS:,}"),
         ("Size of any number", f"{limits.MAX_MAGNITUDE:g}"),
+        ("A follower's time gap", f"{limits.MAX_TIME_GAP:g} s"),
         ("Any time", f"{limits.MAX_SECONDS:g} s"),
     ]
     return table(("What", "At most"), rows)

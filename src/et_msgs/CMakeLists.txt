@@ -23,6 +23,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Broadcast.msg
   msg/Progress.msg
   msg/State.msg
+  msg/Track.msg
   DEPENDENCIES builtin_interfaces
 )
 

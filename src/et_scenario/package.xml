@@ -9,7 +9,6 @@
   <exec_depend>et_core</exec_depend>
   <exec_depend>mcap-ros2-support</exec_depend>
   <exec_depend>python3-jsonschema</exec_depend>
-  <exec_depend>python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>

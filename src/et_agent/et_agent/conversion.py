@@ -1,12 +1,16 @@
 """Between ROS messages and the core's values."""
 
+from dataclasses import fields
 from typing import Any
 
 from builtin_interfaces.msg import Time
-from et_msgs.msg import Broadcast
+from et_msgs.msg import Broadcast, Track
 
 from et_core.message import Message
 from et_core.stamps import NEVER, SECOND
+from et_core.track.wire import TrackMessage
+
+_TRACK = [each.name for each in fields(TrackMessage)]
 
 
 def to_time(stamp: int) -> Time:
@@ -35,6 +39,7 @@ def to_ros(message: Message) -> Broadcast:
         paused=message.paused,
         formation=message.formation,
         silence=message.silence,
+        track=Track(**{name: getattr(message.track, name) for name in _TRACK}),
         leader_clock_offset=message.leader_clock_offset,
     )
 
@@ -56,5 +61,6 @@ def from_ros(broadcast: Broadcast) -> Message:
         paused=broadcast.paused,
         formation=broadcast.formation,
         silence=broadcast.silence,
+        track=TrackMessage.read(broadcast.track),
         leader_clock_offset=broadcast.leader_clock_offset,
     )

@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
+from et_core.track.value import Track
+from et_core.track.wire import list_lengths
 
 #: Seconds between a node's offers to resend a broadcast that has not been acknowledged.
 REPAIR_PERIOD = 0.05
 
 _CDR_HEADER, _FIXED_BYTES = 4, 30  # The second is of the fields before `z`.
+_BEFORE_TRACK_LISTS = 28  # Bytes of `leader_clock_offset`, `origin` and `knot_spacing`.
 
 
 class Reason(IntEnum):
@@ -44,15 +48,27 @@ class Broadcasts:
     leader_x: Floats
     leader_u: Floats
     paused: Bools
-    formation: Floats | None = None
+    #: The sender's place [x, u], in a fleet that is `placed`.
+    place: Floats | None = None
+    track: Track | None = None
+    #: None in a fleet that has no longer heartbeat at rest.
+    silence: Floats | None = None
+
+    @property
+    def formation(self) -> Floats | None:
+        if self.place is None or self.track is None:
+            return None
+        return np.hstack([self.place, self.track.present.shape])
 
     def sizes(self) -> Ints:
         """Return the bytes of each broadcast as it is serialised, with CDR's own header."""
         vectors = self.z, self.x, self.u, self.leader_x, self.leader_u
-        size = _after_list(_FIXED_BYTES, 8, *(vector.shape[1] for vector in vectors)) + 1
-        size = _after_list(size, 8, 0 if self.formation is None else self.formation.shape[1])
-        size = -(-(size + 4) // 8) * 8 + 8  # `silence`, and `leader_clock_offset` after padding.
-        return np.full(len(self.reason), _CDR_HEADER + size)
+        at = _after_lists(_FIXED_BYTES, 8, *(vector.shape[1] for vector in vectors)) + 1
+        at = _after_lists(at, 8, 0 if self.formation is None else self.formation.shape[1]) + 4
+        at += -at % 8 + _BEFORE_TRACK_LISTS
+        *singles, turns = list_lengths(self.track) if self.track else (0, 0, 0, 0)
+        at = _after_lists(_after_lists(at, 4, *singles), 2, turns) + 1
+        return np.full(len(self.reason), _CDR_HEADER + at + -at % 4)
 
     def take(self, rows: Ints) -> "Broadcasts":
         return Broadcasts(
@@ -66,15 +82,17 @@ class Broadcasts:
             self.leader_x.take(rows, 0),
             self.leader_u.take(rows, 0),
             self.paused.take(rows),
-            None if self.formation is None else self.formation.take(rows, 0),
+            None if self.place is None else self.place.take(rows, 0),
+            self.track and self.track.take(rows),
+            None if self.silence is None else self.silence.take(rows),
         )
 
 
-def _after_list(at: int, size: int, *counts: int) -> int:
+def _after_lists(at: Any, size: int, *counts: Ints | int) -> Any:
     """Return where lists of so many numbers of `size` bytes end, if the first begins `at`."""
     for count in counts:
-        at += -at % 4 + 4
-        at += (count > 0) * (-at % size) + size * count
+        at = at + -at % 4 + 4
+        at = at + (count > 0) * (-at % size) + size * count
     return at
 
 

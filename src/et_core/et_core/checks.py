@@ -35,6 +35,14 @@ def check_shared(shared: Shared) -> None:
     if any(index >= shared.states for index in shared.angles):
         raise InputError(f"angles must be states from 0 to {shared.states - 1}")
     _check_formation(shared)
+    if shared.history and not shared.relays:
+        raise InputError("history, which a time gap needs, is for the law relay")
+    if shared.rest_heartbeat and not (
+        shared.driven and shared.tracked and 0 < shared.heartbeat <= shared.rest_heartbeat
+    ):
+        raise InputError(
+            "rest_heartbeat needs a driven leader's track, and a heartbeat that is no longer"
+        )
     if shared.sensor_timeout <= shared.period:
         raise InputError(f"sensor_timeout must be longer than the period, {shared.period:g} s")
     for name in ("neighbour_timeout", "leader_timeout"):
@@ -79,6 +87,8 @@ def check_robot(shared: Shared, robot: Robot) -> None:
         given < size or given % size or (given > size and robot.name != LEADER)
     ):
         raise InputError(f"parameter 'shape_offsets' has {given} numbers, but needs {size}")
+    if max(robot.time_gap, robot.slack) > shared.history:
+        raise InputError("parameter 'history' must be at least as long as time_gap and slack")
     if robot.name == LEADER:
         return
     if not robot.neighbours:

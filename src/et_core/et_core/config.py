@@ -61,8 +61,8 @@ class Shared(Own, Protocol):
         words = f"{self.states} {self.predictor} {self.relays}" + " driven" * self.driven
         if self.placed:
             formation = self.formation
-            words += f" {formation.frame} {formation.knots} {formation.knot_spacing!r}"
-            words += f" {formation.shapes} {formation.shape_time!r}"
+            words += f" {formation.frame} {formation.shapes} {formation.shape_time!r}"
+        words += " history" * bool(self.history)
         return zlib.crc32(words.encode() + numbers.astype("<f8").tobytes())
 
     def saturate(self, u: Floats) -> Floats:
@@ -116,6 +116,17 @@ class Robot:
         (),
         shape=("*",),
         since=2,
+    )
+    time_gap: float = declared(
+        float, "It is due where its place was so many seconds ago.", 0.0, minimum=0, since=3
+    )
+    slack: float = declared(
+        float,
+        "Seconds for which news can wait here, as its listeners have a time gap. Its `copies` are "
+        "spread over them.",
+        0.0,
+        minimum=0,
+        since=3,
     )
     trigger: Trigger = field(default_factory=Trigger)
     #: Its gains, limits and health checks, if they are not those of `Shared`.

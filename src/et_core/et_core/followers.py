@@ -8,7 +8,7 @@ from et_core.arrays import Bools, Floats, Ints
 from et_core.brake import Brake
 from et_core.broadcasts import Broadcasts, Reason, Spoken
 from et_core.config import Robot, Shared
-from et_core.coupling import Coupling, ToLeader, ToNeighbours, ToPlaces
+from et_core.coupling import Group, make_coupling
 from et_core.laws import law_named
 from et_core.links import Links
 from et_core.observer import Observer
@@ -37,16 +37,15 @@ class Followers:
         self._own = own = OwnRows(shared, robots)
         self.supervisor = Supervisor(shared, self.links, own)
         self._law = law_named(shared.law)(shared, robots)
-        coupling = ToLeader if shared.relays else ToNeighbours
-        parts = shared, robots, self.links, self.supervisor
-        #: With a formation, the coupling. Give it `headings` before a tick, where they are known.
-        self.placed = ToPlaces(*parts) if shared.placed else None
-        self._coupling: Coupling | ToPlaces = self.placed or coupling(*parts)
-        self._schedule = Schedule(
-            shared, robots, np.full(count, heartbeat), np.full(count, _HEARTBEAT)
-        )
+        waits, routine = np.full(count, heartbeat), np.full(count, _HEARTBEAT)
+        self._schedule = Schedule(shared, robots, waits, routine, leaders=False)
+        group = Group(own, self.links, self.supervisor, self._schedule)
+        self._coupling = make_coupling(shared, robots, group)
+        #: With a governor, the coupling. Give it `headings` before a tick, where they are known.
+        self.placed = self._coupling if self._coupling.governor else None
         self._observer = None if shared.observer_gain is None else Observer(shared, own, self.u)
-        self._most_wrong = own.numbers(lambda each: each.formation.berth / 4)[:, None]
+        self._most_wrong = own.numbers(lambda each: each.formation.berth / 4 or None)[:, None]
+        self._keeps_apart = bool(np.isfinite(self._most_wrong).any())
         self.brake = Brake(shared, own) if own.any(lambda each: each.brake_gain) else None
         self.x: Floats = np.zeros((count, shared.states))
         self.z: Floats = np.zeros((count, shared.states))
@@ -59,12 +58,13 @@ class Followers:
     @property
     def driving(self) -> Bools:
         """Whose base is sent its input. The others are sent zero."""
-        engaged = self.supervisor.engaged
-        return engaged & ~self.placed.governor.parked if self.placed else engaged
+        engaged, governor = self.supervisor.engaged, self._coupling.governor
+        return engaged & ~governor.parked if governor else engaged
 
     def hear(self, links: Ints, heard: Broadcasts) -> None:
         """Take in one broadcast for each of `links`, each newer than that link's last."""
         self.supervisor.hear(links, heard)
+        self.links.note(links, heard)
         self._coupling.hear(links, heard, self.x)
 
     def tick(self, now: int, y: Floats) -> Spoken | None:
@@ -73,7 +73,7 @@ class Followers:
         if observer is None:
             return self.act(now, y)
         x, formation = observer.update(now, y)[:, : self._shared.states], self._shared.formation
-        if formation.separation:  # A blocked robot's estimate runs ahead of it, with its commands.
+        if self._keeps_apart:  # A blocked robot's estimate runs ahead of it, with its commands.
             x = observer.held_near(y, list(formation.axes), self._most_wrong)
         spoken = self.act(now, x)
         observer.command = self.u
@@ -83,7 +83,7 @@ class Followers:
         """The four steps of a tick, for followers whose states are `x`."""
         coupling, observer = self._coupling, self._observer
         # 1. Predict each neighbour from its last broadcast.
-        coupling.forecast.advance(now)
+        coupling.advance(now)
         self.x = coupling.own_state(x)
         if now >= self.supervisor.review_at:
             self._review(now)
@@ -168,13 +168,21 @@ class Followers:
         coupling.update(updating, z)
         self._law.updated(updating, now, supervisor.leader_stamp)
 
-        x, u = self.x.take(who, 0), self.u.take(who, 0)
-        stamps, leader_x = supervisor.vouched(who), coupling.tell(who, x, self.z)
-        schedule.spoke(who, now, reason, stamps)
-        leader_u = coupling.leader_u.take(who, 0) if self._shared.driven else u[:, :0]
-        cut_off, held = supervisor.cut_off.take(who), self._held.take(who, 0)
-        paused = supervisor.paused.take(who)
-        formation = self.placed.formation(who) if self.placed else None
+        x, u, stamps = self.x.take(who, 0), self.u.take(who, 0), supervisor.vouched(who)
+        told = coupling.tell(who, x)
+        schedule.spoke(who, now, reason, stamps, told.resting)
         return who, Broadcasts(
-            now, reason, cut_off, stamps, held, x, u, leader_x, leader_u, paused, formation
+            stamp=now,
+            reason=reason,
+            cut_off=supervisor.cut_off.take(who),
+            leader_stamp=stamps,
+            z=self._held.take(who, 0),
+            x=x,
+            u=u,
+            leader_x=told.leader_x,
+            leader_u=told.leader_u if self._shared.driven else u[:, :0],
+            paused=supervisor.paused.take(who),
+            place=told.place,
+            track=told.track,
+            silence=None if told.resting is None else told.resting * self._shared.rest_heartbeat,
         )

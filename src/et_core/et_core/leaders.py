@@ -4,39 +4,43 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from et_core.arrays import Floats, Ints
+from et_core.arrays import Bools, Floats, Ints
 from et_core.broadcasts import Broadcasts, Reason, Spoken
 from et_core.config import Robot, Shared
 from et_core.forecast import Drift, Forecast
-from et_core.formation.leading import Leading
 from et_core.laws.periodic import interval_wait
 from et_core.observer import Observer
 from et_core.rows import OwnRows
-from et_core.schedule import Schedule, leaders_heartbeat
+from et_core.schedule import CHANGE, CONFIRMATION, Schedule, leaders_heartbeat
 from et_core.stamps import FOREVER, NEVER
+from et_core.track.rest import Rest
+from et_core.track.told import ToldTracks
 
 
 class Leaders:
-    """The leaders of one or more fleets with the same shared settings, one a row."""
+    """The leaders of one or more fleets with the same protocol, one a row."""
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
-        self._shared, count = shared, len(robots)
+        self._shared, count, own = shared, len(robots), OwnRows(shared, robots)
         heartbeat = leaders_heartbeat(shared)
         intervals = np.array(
             [FOREVER if r.interval is None else interval_wait(shared, r.interval) for r in robots]
         )
         routine = np.where(intervals < heartbeat, Reason.TRIGGER, Reason.HEARTBEAT)
-        self._schedule = Schedule(shared, robots, np.minimum(intervals, heartbeat), routine)
+        waits = np.minimum(intervals, heartbeat)
+        self._schedule = Schedule(shared, robots, waits, routine, leaders=True)
         self._drift = Drift(shared, robots)
         self._observer = None
         if shared.driven or shared.observer_gain is not None:
             known_input = None if shared.driven else np.zeros((count, shared.inputs))
-            self._observer = Observer(shared, OwnRows(shared, robots), known_input)
+            self._observer = Observer(shared, own, known_input)
+        self._believed = own.durations(lambda each: each.input_timeout).clip(max=FOREVER // 4)
         self._expected = Forecast(shared, count)
         self._measured_at = np.full(count, NEVER)
         self._running = np.ones(count, bool)
-        self._paused = np.zeros(count, bool)
-        self.leading = Leading(shared, robots) if shared.placed else None
+        self._paused, self._no_one = np.zeros((2, count), bool)
+        self._rest = Rest(shared, own) if shared.rest_heartbeat else None
+        self.leading = ToldTracks(shared, robots) if shared.tracked else None
         self.set_running(np.arange(count), True)
 
     def set_running(self, leaders: Ints, running: bool) -> None:
@@ -57,37 +61,81 @@ class Leaders:
 
     def tick(self, now: int, y: Floats, headings: Floats | None = None) -> Spoken | None:
         """Act on the samples `y` (leaders, m) of `now`. Returns what to broadcast."""
-        schedule, drift, leading = self._schedule, self._drift, self.leading
+        schedule = self._schedule
         known = self._observer.update(now, y) if self._observer else y
-        if now < schedule.next and not drift.watched and not leading:
+        if now < schedule.next and not self._drift.watched and not self._shared.placed:
             return None
         self._expected.advance(now)
-        expected = self._expected.rows[:, : known.shape[1]]
-        if leading:
-            drifted = leading.news(now, known, self._expected.rows, headings)
-        else:
-            drifted = drift.passed(known - expected)
-        if now < schedule.next and not np.count_nonzero(drifted):
+        strayed, urgent = self._news(now, known, headings)
+        if now < schedule.next and not np.count_nonzero(strayed):
             return None
-        drifted &= drift.watched or bool(leading)
-        who = np.flatnonzero(self._running & (drifted | (schedule.due <= now)))
-        if not len(who):
-            return None
+        if schedule.any_patient:  # Their news becomes a keyframe now, and is sent later.
+            changed = self._running & schedule.patient & (strayed | (schedule.due == NEVER))
+            self._read(changed.nonzero()[0], now, known, routine=self._no_one)
+            strayed = np.where(schedule.patient, urgent, strayed)
+        who = np.flatnonzero(self._running & (strayed | (schedule.due <= now)))
+        return self._speak(who, now, known, strayed.take(who)) if len(who) else None
 
-        reason = schedule.reason.take(who)
+    def _news(self, now: int, known: Floats, headings: Floats | None) -> tuple[Bools, Bools]:
+        """Return who is not as listeners expect, and who of those must say so at once."""
+        expected, urgent = self._expected.rows, self._no_one
+        if self.leading and self._shared.placed:
+            strayed, urgent = self.leading.follow(now, known, expected, headings)
+            strayed |= urgent
+        elif self._drift.watched:
+            strayed = self._drift.passed(known - expected[:, : known.shape[1]])
+        else:
+            strayed = self._no_one
+        return (strayed | self._rest.woken(known) if self._rest else strayed), urgent
+
+    def _speak(self, who: Ints, now: int, known: Floats, strayed: Bools) -> Spoken:
+        shared, schedule, rest = self._shared, self._schedule, self._rest
+        reason, patient = schedule.reason.take(who), schedule.patient.take(who)
         starting = reason == Reason.HANDSHAKE
-        reason[drifted.take(who) & ~starting] = Reason.DRIFT
+        reason[strayed & ~starting] = Reason.DRIFT
         # A copy tells nothing new, or followers would pass each on as news.
         news = reason != Reason.COPY
         self._measured_at[who[news]] = now
-        read = who[starting if self._shared.feedback == "model" else news]
-        expected[read] = known[read]
-        if leading:
-            leading.read(read)
-        schedule.spoke(who, now, reason, self._measured_at.take(who))
-        return who, self._broadcasts(now, who, reason)
+        routine = self._no_one.copy()
+        routine[who] = reason == Reason.HEARTBEAT
+        self._read(
+            who[(starting if shared.feedback == "model" else news) & ~patient], now, known, routine
+        )
+        if rest and len(waited := who[patient & routine.take(who)]):
+            self._settle(waited, now, known, routine)
+        resting = rest.resting.take(who) if rest else self._no_one.take(who)
+        schedule.spoke(who, now, reason, self._measured_at.take(who), resting if rest else None)
+        if len(moving := who[patient & news & ~resting]):
+            schedule.owe(moving, now, CONFIRMATION, now + self._believed.take(moving))
+        return who, self._broadcasts(now, who, reason, resting)
 
-    def _broadcasts(self, now: int, who: Ints, reason: Ints) -> Broadcasts:
+    def _read(self, who: Ints, now: int, known: Floats, routine: Bools) -> None:
+        """Have listeners predict these leaders from what they know now."""
+        if not len(who):
+            return
+        rows = known.take(who, 0)
+        if self._rest:
+            resting = self._judge(who, now, known, routine)
+            rows[resting] = self._rest.standing(rows[resting])
+        self._expected.rows[who, : known.shape[1]] = rows
+        if self.leading:
+            self.leading.read(who, now, self._expected.rows.take(who, 0))
+        if self._schedule.any_patient:
+            self._schedule.owe(who[self._schedule.patient.take(who)], now, CHANGE, now)
+
+    def _settle(self, who: Ints, now: int, known: Floats, routine: Bools) -> None:
+        """A patient leader's heartbeat adds no keyframe, unless it has just come to rest."""
+        assert self._rest is not None
+        before = self._rest.resting.take(who)
+        self._read(who[self._judge(who, now, known, routine) & ~before], now, known, routine)
+
+    def _judge(self, who: Ints, now: int, known: Floats, routine: Bools) -> Bools:
+        """Return which of these leaders are at rest."""
+        assert self._rest and self.leading
+        self._rest.judge(who, now, known, (routine & ~np.array(self.leading.changing)).take(who))
+        return self._rest.resting.take(who)
+
+    def _broadcasts(self, now: int, who: Ints, reason: Ints, resting: Bools) -> Broadcasts:
         shared, rows = self._shared, self._expected.rows.take(who, 0)
         x, u = rows[:, : shared.states], rows[:, shared.states :]
         paused = self._paused.take(who)
@@ -99,8 +147,10 @@ class Leaders:
             z=np.zeros(x.shape),
             x=x,
             u=u,
-            leader_x=x if shared.relays or shared.placed else x[:, :0],
+            leader_x=x if shared.tracked else x[:, :0],
             leader_u=u if shared.driven else u[:, :0],
             paused=paused,
-            formation=self.leading.tell(who, rows) if self.leading else None,
+            place=rows if shared.placed else None,  # A leader is always in its place.
+            track=self.leading.tell(who, now, rows, resting) if self.leading else None,
+            silence=resting * shared.rest_heartbeat if self._rest else None,
         )

@@ -22,6 +22,10 @@ class Links:
         self.stamp: Ints = np.full(self.count, NEVER)
         self.leader_stamp: Ints = np.full(self.count, NEVER)
         self.cut_off: Bools = np.zeros(self.count, bool)
+        #: Whether the sender has promised only the heartbeat of a fleet at rest,
+        self.quiet: Bools = np.zeros(self.count, bool)
+        #: and whether its track says that the leader has.
+        self.leader_resting: Bools = np.zeros(self.count, bool)
         self._first = np.cumsum([0, *degrees[:-1]])
         self._dense = len(robots) * self.count <= _DENSE_ENTRIES
         self.choose(np.zeros(self.count, bool))
@@ -30,6 +34,8 @@ class Links:
         self.stamp[links] = heard.stamp
         self.leader_stamp[links] = heard.leader_stamp
         self.cut_off[links] = heard.cut_off
+        if heard.silence is not None and heard.track:
+            self.quiet[links], self.leader_resting[links] = heard.silence > 0, heard.track.resting
 
     def advance(self, links: Ints, leader_stamps: Ints) -> bool:
         """Whether none of these is older than what its link has."""

@@ -7,13 +7,12 @@ import numpy as np
 
 from et_core.broadcasts import Broadcasts, Reason
 from et_core.config import Shared
-from et_core.formation import guide
 from et_core.stamps import FOREVER, NEVER, nanoseconds
+from et_core.track.wire import FAR, NO_TRACK, TrackMessage
 from et_core.troubles import Cause, Trouble
 
 #: No real state is this large, and anything smaller can be squared without overflow.
 HUGE = 1e100
-_FAR = 1e15  # The same for a formation, whose numbers are multiplied more often.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -38,13 +37,15 @@ class Message:
     silence: float = 0.0
     #: Added to `leader_stamp`, it gives the stamp by the leader's own clock.
     leader_clock_offset: int = 0
+    track: TrackMessage = NO_TRACK
 
     @classmethod
     def of(cls, said: Broadcasts, boot_id: int, sequence: int, model: int) -> "Message":
         """Wrap the one row of `said`."""
+        leader_stamp = int(said.leader_stamp[0])
         return cls(
             stamp=said.stamp,
-            leader_stamp=int(said.leader_stamp[0]),
+            leader_stamp=leader_stamp,
             boot_id=boot_id,
             sequence=sequence,
             model=model,
@@ -57,6 +58,8 @@ class Message:
             leader_u=said.leader_u[0].tolist(),
             paused=bool(said.paused[0]),
             formation=() if said.formation is None else said.formation[0].tolist(),
+            silence=0.0 if said.silence is None else float(said.silence[0]),
+            track=TrackMessage.of(said.track, leader_stamp) if said.track else NO_TRACK,
         )
 
     @property
@@ -65,6 +68,10 @@ class Message:
 
     def as_row(self) -> Broadcasts:
         z, x, u, leader_x, leader_u = (np.array([values], float) for values in self._vectors)
+        width, track = len(self.x) + len(self.u), None
+        if len(self.leader_x):
+            leader = [*self.leader_x, *(self.leader_u or [0.0] * len(self.u))]
+            track = self.track.unpacked(leader, self.formation[width:], self.leader_stamp)
         return Broadcasts(
             self.stamp,
             np.array([self.reason]),
@@ -76,7 +83,9 @@ class Message:
             leader_x,
             leader_u,
             np.array([self.paused]),
-            np.array([self.formation], float) if self.formation else None,
+            np.array([self.formation[:width]], float) if self.formation else None,
+            track,
+            np.array([self.silence]),
         )
 
     def restated(self, offset: int) -> "Message":
@@ -93,7 +102,8 @@ class Message:
 
     def patience(self, shared: Shared) -> int:
         """Return the age at which a listener drops the sender, if it has heard nothing newer."""
-        return nanoseconds(shared.neighbour_timeout and shared.neighbour_timeout + self.silence)
+        timeout = shared.neighbour_timeout
+        return nanoseconds(shared.at_rest(timeout) if self.silence else timeout)
 
     def supersedes(self, other: "Message") -> bool:
         """The newest stamp wins. A farewell repeats a stamp, so ties go to the later message."""
@@ -111,7 +121,7 @@ class Message:
             n,
             n,
             p,
-            n * (shared.relays or shared.placed),
+            n * shared.tracked,
             p * shared.driven,
         ):
             return "its vectors have the wrong sizes"
@@ -120,19 +130,18 @@ class Message:
         latest = self.stamp + nanoseconds(shared.max_skew)
         if not (0 <= self.stamp < FOREVER and NEVER <= self.leader_stamp <= latest):
             return "its stamps are impossible"
-        if not (0 <= self.silence < _FAR and abs(self.leader_clock_offset) < FOREVER):
+        if not (0 <= self.silence < FAR and abs(self.leader_clock_offset) < FOREVER):
             return "its stamps are impossible"
         if not 0 <= self.reason < len(Reason):
             return "its reason is unknown"
-        return self._formation_fault(shared) if shared.placed or self.formation else None
+        return self._track_fault(shared) if shared.tracked or self.formation else None
 
-    def _formation_fault(self, shared: Shared) -> str | None:
-        formation, place = shared.formation, shared.states + shared.inputs
-        if not shared.placed or len(self.formation) != place + guide.guide_size(formation):
+    def _track_fault(self, shared: Shared) -> str | None:
+        place = shared.states + shared.inputs
+        if len(self.formation) != shared.placed * (place + 3 * bool(shared.formation.shapes)):
             return "its formation has the wrong size"
-        if not all(abs(value) < _FAR for value in (*self.formation, *self.x, *self.leader_x)):
+        numbers = (*self.formation, *self.x, *self.leader_x) if shared.formation else ()
+        if not all(abs(value) < FAR for value in numbers):
             return "its numbers are not finite, or are absurdly large"
-        shapes = range(len(formation.shape_names))
-        if any(self.formation[place + k] not in shapes for k in (guide.LEFT, guide.TAKEN)):
-            return "its shape is unknown"
-        return None
+        following = self.leader_stamp != NEVER and not (self.cut_off or self.paused)
+        return self.track.fault(shared, self.formation[place:], following)

@@ -190,6 +190,9 @@ class Health:
     transient: float = declared(
         float, "Seconds for which it may be that far without coming closer.", 10.0, above=0, since=2
     )
+    stillness: float = declared(
+        float, "A leader that stays within this distance stands still.", 0.01, above=0, since=3
+    )
     travels: bool = declared(
         bool,
         "Whether the robot drives or flies about. It then stops sooner when it is unsure.",

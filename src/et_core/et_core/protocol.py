@@ -60,6 +60,20 @@ class Protocol:
         since=3,
         implied_by="formation",
     )
+    rest_heartbeat: float = declared(
+        float,
+        "Longest silence while a driven fleet stands in its places. 0 keeps `heartbeat`.",
+        0.0,
+        minimum=0,
+        since=3,
+    )
+    history: float = declared(
+        float,
+        "Seconds of the leader's past in a broadcast, for followers with a time gap.",
+        0.0,
+        minimum=0,
+        since=3,
+    )
     formation: Geometry
 
     @property
@@ -74,3 +88,13 @@ class Protocol:
     def relays(self) -> bool:
         """Whether followers steer by the leader's track, and not by each other."""
         return bool(LAWS.named(self.law).relays)
+
+    @property
+    def tracked(self) -> bool:
+        """Whether broadcasts carry the leader's track."""
+        return self.relays or self.placed
+
+    def at_rest(self, timeout: float | None) -> float | None:
+        """Stretch a timeout, so that at rest it allows for as many lost heartbeats as otherwise."""
+        stretch = self.rest_heartbeat / self.heartbeat if self.heartbeat else 1
+        return timeout and timeout * max(stretch, 1)

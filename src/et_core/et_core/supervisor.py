@@ -51,6 +51,10 @@ class Supervisor:
         self._neighbour_timeout = own.durations(lambda each: each.neighbour_timeout)
         self._link_timeout = self._neighbour_timeout[links.listener]
         self._leader_timeout = own.durations(lambda each: each.leader_timeout)
+        self._rests = bool(protocol.rest_heartbeat)
+        at_rest = own.durations(lambda each: protocol.at_rest(each.neighbour_timeout))
+        self._quiet_link_timeout = at_rest[links.listener]
+        self._resting_timeout = own.durations(lambda each: protocol.at_rest(each.leader_timeout))
         # Staying safe for a moment keeps a cut-off cycle from re-engaging on its own echo.
         self._hold_down = own.durations(lambda each: each.sensor_timeout)
         self._started_at = np.full(count, NEVER)
@@ -116,7 +120,10 @@ class Supervisor:
         started = self.running & (self._started_at == NEVER)
         self._started_at[started] = now
         heard = links.stamp != NEVER
-        link_deadline = links.stamp + self._link_timeout
+        link_timeout, leader_timeout = self._link_timeout, self._leader_timeout
+        if self._rests:
+            link_timeout = np.where(links.quiet, self._quiet_link_timeout, link_timeout)
+        link_deadline = links.stamp + link_timeout
         self.usable = heard & (now <= link_deadline) & ~links.cut_off
         if self._relays:
             self.usable &= links.leader_stamp != NEVER
@@ -127,7 +134,11 @@ class Supervisor:
 
         patience = self._started_at + self._neighbour_timeout
         overdue = self.running & (now > patience)
-        leader_deadline = self.leader_stamp + self._leader_timeout
+        if self._rests:
+            freshest = links.leader_stamp == self.leader_stamp[links.listener]
+            resting = links.any(freshest & links.leader_resting)
+            leader_timeout = np.where(resting, self._resting_timeout, leader_timeout)
+        leader_deadline = self.leader_stamp + leader_timeout
         introduced = overdue | ~links.any(~heard) | self._relays | (self.mode != Mode.WAITING)
         engaged = self.running & introduced & (self.leader_stamp > self.paused_at) & ~self.held
         engaged &= (now <= leader_deadline) & (now > self._held_until)

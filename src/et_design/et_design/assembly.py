@@ -94,7 +94,7 @@ def shared_settings(draft: Draft) -> Shared:
         sensor_timeout=controller.sensor_timeout
         or max(_SENSOR_TIMEOUT, _MISSED_SAMPLES * controller.period),
         max_skew=controller.max_skew or _MAX_SKEW,
-        placed=bool(scenario.formation_keys),
+        placed=scenario.placed,
         travels=scenario.travels,
         **shared_formation(scenario, controller),
     )

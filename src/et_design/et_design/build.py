@@ -12,6 +12,7 @@ from et_design.gain import gain_for
 from et_design.observers import with_observers
 from et_design.result import Design
 from et_design.safety import with_safety
+from et_design.silences import with_silences
 from et_design.stability import check_stable
 from et_design.theorems import paper_bounds
 from et_design.thresholds import with_default_trigger
@@ -27,6 +28,7 @@ def fleet_of(draft: Draft, keeps_apart: bool = True) -> FleetConfig:
     scenario = draft.scenario
     fleet = with_observers(assemble(draft), draft)
     fleet = with_patience(with_safety(fleet, scenario), scenario)
+    fleet = with_silences(fleet, scenario, draft.controller)
     if keeps_apart and scenario.min_separation:
         return with_room(fleet, room_for(scenario, fleet.shared.period))
     return fleet

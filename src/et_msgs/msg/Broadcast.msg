@@ -37,8 +37,8 @@ float64[] leader_x
 float64[] leader_u
 # True when the leader's word at `leader_stamp` was to pause the fleet. `cut_off` is then true too.
 bool paused
-# Empty unless the fleet has a frame, shapes, a separation or limits: the sender's place [x, u] at
-# `stamp`, and then the shape, the frame's motion and the trail, as in et_core.formation.guide.
+# Empty unless the fleet has a frame, shapes or a separation: the sender's place [x, u] at `stamp`.
+# With shapes, there follow the one that is left, the one that is taken, and the part that is done.
 float64[] formation
 # Seconds within which the sender will speak again, if that is longer than its heartbeat, as it is
 # in a fleet at rest. Otherwise 0.
@@ -46,3 +46,5 @@ float32 silence
 # Nanoseconds to add to `leader_stamp`, which is in the sender's time, to get the leader's own stamp.
 # It tells which news is the same. It is 0 while the clocks agree.
 int64 leader_clock_offset
+# The rest of what a follower needs to find its place. It is read only with `leader_x`.
+Track track

@@ -27,6 +27,9 @@ def read_controller(section: dict[str, Any], sizes: Sizes) -> Controller:
 
 
 def check_law_fits(controller: Controller, graph: Graph) -> None:
+    if graph.time_gaps.any() and not law_named(controller.law).relays:
+        problem = f"needs controller.law: relay. Under {controller.law} robots steer by each other"
+        raise Mistake(("graph", "time_gap"), problem)
     if law_named(controller.law).needs_undirected and not graph.undirected:
         edges = set(graph.edges)
         one_way = listed(f"{a} → {b}" for a, b in graph.edges if (b, a) not in edges)
@@ -90,6 +93,11 @@ def _check_timeouts(controller: Controller) -> None:
     if period and controller.sensor_timeout and controller.sensor_timeout <= period:
         problem = f"must be longer than the period, {period:g} s"
         raise Mistake(("controller", "sensor_timeout"), problem)
+    if controller.rest_heartbeat and (
+        heartbeat == 0 or controller.rest_heartbeat < (heartbeat or 1)
+    ):
+        problem = "must be 0, or at least as long as a heartbeat that is on"
+        raise Mistake(("controller", "rest_heartbeat"), problem)
     for name in ("neighbour_timeout", "leader_timeout"):
         timeout = getattr(controller, name)
         if timeout is not None and heartbeat is not None and not 0 < heartbeat < timeout:

@@ -20,6 +20,7 @@ from et_core.formation.settings import (
     Formation,
 )
 from et_core.formation.tracker import Tracker
+from et_core.track.keyframes import first_velocity
 from et_scenario.arrays import frozen
 from et_scenario.limits import MAX_IN_FORMATION
 from et_scenario.mistake import Key, Mistake, blamed_on
@@ -34,7 +35,7 @@ _FIRST_TRAVEL = 0.1  # Metres, over which a trace shows the way that it sets out
 
 def geometry(scenario: Scenario) -> Formation:
     """Return the settings that define the places. A design adds those that keep robots apart."""
-    if not scenario.formation_keys:
+    if not (scenario.formation_keys or _manoeuvres(scenario)):
         return NO_FORMATION
     graph, axes = scenario.graph, axes_of(scenario)
     formation = Formation(axes=axes, lever=_lever(scenario), shapes=tuple(graph.shapes))
@@ -58,6 +59,19 @@ def geometry(scenario: Scenario) -> Formation:
     spacing = math.ceil(1000 * max(fine, depth / (MOST_KNOTS - _SPARE_KNOTS)) - 1e-6) / 1000
     knots = math.ceil(depth / spacing - 1e-6) + _SPARE_KNOTS
     return replace(formation, knots=knots, knot_spacing=spacing)
+
+
+def _manoeuvres(scenario: Scenario) -> bool:
+    """Whether the robots are bases that have to back up, and not swing round, after the leader."""
+    controller, interfaces = scenario.controller, scenario.interfaces.values()
+    wheeled = any(each.command.kind.steers and not each.drive.kind.holonomic for each in interfaces)
+    if not (wheeled and scenario.driven and controller.predictor == "linear"):
+        return False
+    try:
+        Body(scenario.plant.A, scenario.plant.B, axes_of(scenario))
+    except InputError:
+        return False
+    return True
 
 
 def usual_error(scenario: Scenario) -> float:
@@ -116,19 +130,21 @@ def start_headings(scenario: Scenario) -> Floats:
 def starting_places(scenario: Scenario) -> Floats:
     """Return each follower's place (N, n) at the start."""
     plant, graph, leader = scenario.plant, scenario.graph, scenario.simulation.initial_states[:1]
-    if graph.frame == FLEET:
-        places: Floats = leader + graph.offsets
-        return places
-    formation, count = geometry(scenario), len(graph.followers)
-    known = Places(formation, plant.A, plant.B, graph.offsets_by_shape)
-    tracker, row = Tracker(formation, known.body, 1), np.pad(leader, ((0, 0), (0, len(plant.B.T))))
-    tracker.update(0, row, np.array([formation.start_heading]))
-    return known.rows(row.repeat(count, 0), tracker.guides.repeat(count, 0))[:, : len(plant.A)]
+    places: Floats = leader + graph.offsets
+    if graph.frame != FLEET:
+        formation, same = geometry(scenario), np.zeros(len(graph.followers), int)
+        tracker = Tracker(formation, plant.A, plant.B, 1)
+        tracker.update(0, leader, np.array([formation.start_heading]))
+        known = Places(formation, plant.A, plant.B, graph.offsets_by_shape)
+        places = known.rows(tracker.now.take(same), tracker.trail(), same)[:, : len(plant.A)]
+    if scenario.lags:
+        places = places - graph.time_gaps[:, None] * first_velocity(plant.A, leader)
+    return places
 
 
 def started_in_frame(scenario: Scenario) -> Scenario:
     """Move followers whose starts were not given from their offsets to their places."""
-    if scenario.graph.frame == FLEET:
+    if scenario.graph.frame == FLEET and not scenario.lags:
         return scenario
     states = scenario.simulation.initial_states.copy()
     states[1:] += starting_places(scenario) - (states[0] + scenario.graph.offsets)

@@ -10,8 +10,8 @@ from et_core.arrays import Floats
 from et_core.checks import is_ros_name
 from et_core.config import LEADER
 from et_core.formation.settings import DEFAULT_SHAPE
-from et_scenario.arrays import Sizes, frozen, read_array
-from et_scenario.limits import MAX_EDGES
+from et_scenario.arrays import Sizes, frozen, numbers, read_array
+from et_scenario.limits import MAX_EDGES, MAX_TIME_GAP
 from et_scenario.mistake import Key, Mistake, listed, nearest, shown
 from et_scenario.model import Graph
 from et_scenario.scalars import from_text
@@ -86,12 +86,33 @@ def read_graph(section: dict[str, Any], sizes: Sizes) -> Graph:
         offsets=offsets,
         frame=section.get("frame", Graph.frame),
         shapes=dict(_shapes(section.get("shapes", {}), roster, sizes, offsets)),
+        time_gap=_time_gap(section.get("time_gap"), roster),
     )
     if len(graph.edges) > MAX_EDGES:
         problem = f"passes the limit of {MAX_EDGES:,} edges, in which a two-way edge counts twice"
         raise Mistake(("graph", "edges"), problem)
     _check_reachable(graph)
+    if (longest := graph.time_gaps.max()) > MAX_TIME_GAP:
+        problem = f"puts a follower {longest:g} s behind, and the limit is {MAX_TIME_GAP:g} s"
+        raise Mistake(("graph", "time_gap"), problem)
     return graph
+
+
+def _time_gap(value: Any, roster: Roster) -> float | tuple[float, ...] | None:
+    key, count = ("graph", "time_gap"), len(roster.followers)
+    if value is None:
+        return None
+    if isinstance(value, Mapping):
+        named = {roster.follower(label, (*key, label)): gap for label, gap in value.items()}
+        if missing := [name for name in roster.followers if name not in named]:
+            raise Mistake(key, f"has no number for {listed(missing)}; give 0 for no time gap")
+        value = [named[name] for name in roster.followers]
+    gaps = numbers(value, key)
+    if gaps.shape not in ((), (count,)):
+        raise Mistake(key, f"must be one number, or one for each of the {count} followers")
+    if gaps.min() < 0:
+        raise Mistake(key, f"must be at least 0, not {gaps.min():g}")
+    return tuple(gaps.tolist()) if gaps.ndim else float(gaps)
 
 
 def _followers(value: int | list[Any]) -> tuple[str, ...]:
@@ -153,12 +174,7 @@ def _shapes(
 
 
 def _check_reachable(graph: Graph) -> None:
-    import networkx as nx  # Slow to import, and of no use to one who only reads parameters.
-
-    network = nx.DiGraph()
-    network.add_edges_from([*((LEADER, name) for name in graph.pinned), *graph.edges])
-    reached = nx.descendants(network, LEADER)
-    if stranded := [name for name in graph.followers if name not in reached]:
+    if stranded := [name for name in graph.followers if name not in graph.hops]:
         raise Mistake(
             ("graph", "edges"),
             f"no pinned follower reaches {listed(stranded)}; add to graph.pinned, or add an edge "

@@ -30,3 +30,5 @@ class FileLimits:
 
 SCENARIO_FILE = FileLimits(megabytes=8, values=250_000)
 PARAMETER_FILE = FileLimits(megabytes=128, values=20_000_000)
+#: Seconds by which a follower may lag. Every broadcast tells what the leader did in that time.
+MAX_TIME_GAP = 300.0

@@ -59,6 +59,8 @@ class Graph:
     #: What the offsets are fixed in, and further sets of them by name.
     frame: str = FLEET
     shapes: Mapping[str, Floats] = field(default_factory=dict)
+    #: As given: seconds for each hop from the leader, or for each follower. See `time_gaps`.
+    time_gap: float | tuple[float, ...] | None = None
 
     @property
     def offsets_by_shape(self) -> Floats:
@@ -76,6 +78,28 @@ class Graph:
         for sender, listener in (*((LEADER, name) for name in self.pinned), *self.edges):
             heard[listener].append(sender)
         return {name: tuple(senders) for name, senders in heard.items()}
+
+    @cached_property
+    def hops(self) -> dict[str, int]:
+        """How many links the leader's news crosses to each follower that it reaches."""
+        listeners: dict[str, list[str]] = {name: [] for name in self.followers}
+        for sender, listener in self.edges:
+            listeners[sender].append(listener)
+        hops, reached = dict.fromkeys(self.pinned, 1), list(self.pinned)
+        for sender in reached:
+            new = [name for name in listeners[sender] if name not in hops]
+            hops.update(dict.fromkeys(new, hops[sender] + 1))
+            reached += new
+        return hops
+
+    @cached_property
+    def time_gaps(self) -> Floats:
+        """(N,): each follower is due where its place was so many seconds ago."""
+        if isinstance(self.time_gap, tuple):
+            return np.array(self.time_gap, float)
+        if not self.time_gap:
+            return np.zeros(len(self.followers))
+        return np.array([self.time_gap * self.hops[name] for name in self.followers], float)
 
     @cached_property
     def M(self) -> Floats:
@@ -138,6 +162,8 @@ class Controller:
     predictor: str = "linear"
     drift: float | None = None
     heartbeat: float | None = None
+    #: The same in a fleet at rest. 0 keeps `heartbeat`.
+    rest_heartbeat: float | None = None
     #: Seconds ahead at which `drift` is measured, as a distance. None: now, over all states.
     look_ahead: float | None = None
     #: The rate, in 1/s, at which the leader's estimate of its own input settles.
@@ -310,7 +336,7 @@ class Scenario:
 
     @property
     def formation_keys(self) -> list[str]:
-        """The keys it has that make broadcasts carry a formation, and followers keep to limits."""
+        """The keys it has that need a robot to be a point, steered by speed or acceleration."""
         given = {
             "graph.frame": self.graph.frame != FLEET,
             "graph.shapes": self.graph.shapes,
@@ -319,6 +345,16 @@ class Scenario:
             "controller.max_turn_rate": self.controller.max_turn_rate,
         }
         return [key for key, value in given.items() if value]
+
+    @property
+    def placed(self) -> bool:
+        """Whether broadcasts carry the sender's place. A robot's own limits have no say in that."""
+        return bool(self.graph.frame != FLEET or self.graph.shapes or self.min_separation)
+
+    @property
+    def lags(self) -> bool:
+        """Whether any follower has a time gap."""
+        return bool(self.graph.time_gaps.any())
 
     @property
     def proves_max_error(self) -> bool:
@@ -330,7 +366,9 @@ class Scenario:
         """Whether the leader estimates its own input, for the followers to use."""
         simulation = self.simulation
         marked = self.world.leader_max_input or simulation.leader_trace
-        return bool(marked or (self.max_error and simulation.leader_input is not None))
+        return bool(
+            marked or ((self.max_error or self.lags) and simulation.leader_input is not None)
+        )
 
     @property
     def travels(self) -> bool:

@@ -98,7 +98,7 @@ def _lasting_mode_beyond(A: Floats, B: Floats) -> str | None:
 
     This is the Popov-Belevitch-Hautus test: [A − λI, B] has full rank wherever Re λ ≥ 0.
     """
-    from scipy.linalg.lapack import dgebal  # Slow to import, like networkx.
+    from scipy.linalg.lapack import dgebal  # Slow to import.
 
     # The answer must not depend on the units of the states, the inputs or time.
     A, _, _, units, _ = dgebal(A, scale=1, permute=0)

@@ -165,6 +165,12 @@ _GRAPH = _section(
         ),
         maxProperties=limits.MAX_SHAPES,
     ),
+    time_gap=_key(
+        ["number", "array", "object"],
+        "Seconds, under `relay`. With one number g, a follower k hops from the leader is due where "
+        "its place was k·g seconds ago. Or give those seconds for each follower, "
+        "as a list or by name.",
+    ),
 )
 
 _GOAL = _section(
@@ -229,6 +235,12 @@ _CONTROLLER = _section(
     ),
     copies=_declared(_NODE["copies"], maximum=limits.MAX_COPIES),
     heartbeat=_declared(_NODE["heartbeat"], **_SECONDS),
+    rest_heartbeat=_number(
+        "The longest silence while a driven fleet stands in its places. 0 keeps `heartbeat`. If "
+        "left out it is 5, or 0 where `heartbeat` or a timeout is given.",
+        minimum=0,
+        **_SECONDS,
+    ),
     interval=_declared(_NODE["interval"], **_SECONDS),
     max_input=_declared(_NODE["max_input"], spread=True),
     safe_command=_array(

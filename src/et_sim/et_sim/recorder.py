@@ -43,8 +43,9 @@ class Recorder:
         self._settled = np.minimum(settled, batch.ticks)[batch.fleet_of[batch.fleets :]]
         scenarios, formation = [d.scenario for d in batch.designs], batch.shared.formation
         self._separations = Separations(scenarios, batch.rows, batch.ticks)
-        self._true_places = TruePlaces(formation, scenarios) if formation else None
-        self._places = np.empty((kept * bool(formation), len(self._offsets), n))
+        moving = bool(formation) or any(scenario.lags for scenario in scenarios)
+        self._true_places = TruePlaces(formation, scenarios) if moving else None
+        self._places = np.empty((kept * moving, len(self._offsets), n))
         self._headings: list[Floats] = []
         #: Which fleets' states have grown without bound. That ends the run, unless it is
         #: `tolerant` and other fleets are left. Their traces then mean nothing.

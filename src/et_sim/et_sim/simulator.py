@@ -64,8 +64,9 @@ class Simulator:
     def _lead_formation(self) -> Floats | None:
         """Pass this tick's orders and headings on. Returns the leaders' headings."""
         world, leading, placed = self.world, self._leaders.leading, self.followers.placed
-        assert leading and placed
+        assert placed
         for fleet, shape in world.orders.get(world.tick, ()):
+            assert leading
             leading.tracker.ordered[fleet] = self._batch.shared.formation.shape_names.index(shape)
         if (headings := world.headings) is None:
             return None

@@ -1,72 +1,75 @@
-"""What both couplings offer, over a group of followers with one row each."""
+"""What every coupling offers, over a group of followers with one row each."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import NamedTuple
 
 import numpy as np
 
-from et_core.arrays import Bools, Floats, Ints, stacked
+from et_core.arrays import Bools, Floats, Ints
 from et_core.broadcasts import Broadcasts
 from et_core.config import Robot, Shared
-from et_core.forecast import Forecast
+from et_core.formation.body import Body
+from et_core.formation.governor import Governor
 from et_core.links import Links
 from et_core.rows import OwnRows
-from et_core.stamps import FOREVER, SECOND
+from et_core.schedule import Schedule
 from et_core.supervisor import Supervisor
+from et_core.track.value import Track
+
+
+class Group(NamedTuple):
+    """The other parts of a group of followers."""
+
+    own: OwnRows
+    links: Links
+    supervisor: Supervisor
+    schedule: Schedule
+
+
+class Told(NamedTuple):
+    """The part of some followers' broadcasts that depends on their coupling."""
+
+    leader_x: Floats
+    leader_u: Floats
+    place: Floats | None = None
+    track: Track | None = None
+    #: Who stands in its place behind a leader at rest.
+    resting: Bools | None = None
 
 
 class Coupling(ABC):
     """Turns what is heard on the links into z, and z into the input u."""
 
-    #: Whether a follower tells of itself before it engages, since its neighbours wait for that.
-    handshake: ClassVar[bool]
+    #: Whether a follower tells of itself before it engages, since its neighbours need that.
+    handshake = True
 
-    def __init__(
-        self, shared: Shared, robots: Sequence[Robot], links: Links, supervisor: Supervisor
-    ) -> None:
+    def __init__(self, shared: Shared, robots: Sequence[Robot], group: Group) -> None:
         self._shared, self._n = shared, shared.states
-        self._links, self._supervisor = links, supervisor
-        self._offset = stacked(((robot.offset, 1) for robot in robots), shared.states)
-        self._holding = stacked(((robot.feedforward, 1) for robot in robots), shared.inputs)
-        self._own = own = OwnRows(shared, robots)
-        self._gain = own.matrices(lambda each: -each.K)
-        self._inputs_expire = own.any(lambda each: each.input_timeout)
-        self._input_timeout = own.durations(lambda each: each.input_timeout)[links.listener]
-        #: First a row for what each link tells of, then what listeners predict for each follower.
-        self.forecast = Forecast(shared, links.count + len(robots))
-        #: (followers, p) each: the input to apply, and the leader's as each follower knows it.
-        self.u: Floats = own.safe_input.copy()
-        self.leader_u: Floats = np.zeros_like(self.u)
+        self._own, self._links, self._supervisor, self._schedule = group
+        self._gain = self._own.matrices(lambda each: -each.K)
+        #: (followers, p): the input to apply.
+        self.u: Floats = self._own.safe_input.copy()
+        #: For robots with limits or a base to steer, what has the last word on u.
+        self.governor: Governor | None = None
+        if shared.formation:
+            self.governor = Governor(
+                shared, robots, Body(shared.A, shared.B, shared.formation.axes)
+            )
+        #: Which way each follower faces. With a governor, set it before a tick if it is known.
+        self.headings: Floats | None = None
 
+    @abstractmethod
     def hear(self, links: Ints, heard: Broadcasts, x: Floats) -> None:
         """Take in one broadcast for each of `links`. The followers are at `x`."""
-        forecast = self.forecast
-        if heard.stamp > forecast.time:
-            forecast.advance(heard.stamp)
-        self._links.note(links, heard)
-        rows = self._told(heard)
-        if age := (forecast.time - heard.stamp) / SECOND:
-            if self._inputs_expire:
-                rows[self._expiry().take(links) < forecast.time, self._n :] = 0
-            rows = forecast.predictor.flow(rows, age)
-        rows = self._believed(links, heard, age, rows)
-        for angle in self._shared.angles:
-            apart = rows[:, angle] - self._wanted_angles(links, x, angle)
-            rows[:, angle] -= math.tau * np.round(apart / math.tau)
-        forecast.rows[links] = rows
 
+    @abstractmethod
+    def advance(self, now: int) -> None:
+        """Predict what was heard up to this tick."""
+
+    @abstractmethod
     def rewire(self, now: int) -> int:
         """Follow a review by the supervisor. Returns the time at which to do so again."""
-        heard = self.forecast.rows[: self._links.count]
-        heard[~self._supervisor.usable] = 0  # Or it could grow without bound.
-        if not self._inputs_expire:
-            return FOREVER
-        # A held input would carry a prediction away for ever.
-        expiry = self._expiry()
-        heard[expiry < now, self._n :] = 0
-        return int(expiry.min(initial=FOREVER, where=expiry >= now)) + 1
 
     def own_state(self, x: Floats) -> Floats:
         """Return the states to act on, given those from the sensors."""
@@ -88,20 +91,15 @@ class Coupling(ABC):
         """Note that these followers, whose z is given, have just engaged or had an event."""
 
     @abstractmethod
-    def tell(self, who: Ints, x: Floats, z: Floats) -> Floats:
-        """Note that these followers speak, and return their `leader_x`."""
+    def tell(self, who: Ints, x: Floats) -> Told:
+        """Note that these followers, whose states are `x`, speak."""
 
-    @abstractmethod
-    def _told(self, heard: Broadcasts) -> Floats:
-        """Return new rows [x, u] of the robot that each broadcast tells of."""
+    def hinderers(self, follower: int) -> list[int]:
+        """Return which neighbours keep a follower out of its place. The last is the leader."""
+        return []
 
-    @abstractmethod
-    def _expiry(self) -> Ints:
-        """Return the time until which the input in each link's row is believed."""
-
-    @abstractmethod
-    def _wanted_angles(self, links: Ints, x: Floats, angle: int) -> Floats:
-        """Return the angle that each link would tell of, were its listener in its place."""
-
-    def _believed(self, links: Ints, heard: Broadcasts, age: float, rows: Floats) -> Floats:
-        return rows
+    def _apply(self, u: Floats) -> None:
+        """Set the inputs of the followers that are engaged. The others get the safe command."""
+        supervisor = self._supervisor
+        settled = supervisor.settled
+        self.u = u if settled else np.where(supervisor.engaged[:, None], u, self._own.safe_input)

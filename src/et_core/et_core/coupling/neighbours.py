@@ -1,5 +1,6 @@
 """Steer by the neighbours' own states, and hold the input between events, as the paper does."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,10 +8,9 @@ import numpy as np
 from et_core.arrays import Bools, Floats, Ints, stacked
 from et_core.broadcasts import Broadcasts, Reason
 from et_core.config import Robot, Shared
-from et_core.coupling.base import Coupling
-from et_core.forecast import Drift
-from et_core.links import Links
-from et_core.supervisor import Supervisor
+from et_core.coupling.base import Coupling, Group, Told
+from et_core.forecast import Drift, Forecast
+from et_core.stamps import FOREVER, SECOND
 
 
 class ToNeighbours(Coupling):
@@ -20,12 +20,17 @@ class ToNeighbours(Coupling):
     A new input of the leader's is an event too, unless the follower goes by the clock.
     """
 
-    handshake = True
-
-    def __init__(
-        self, shared: Shared, robots: Sequence[Robot], links: Links, supervisor: Supervisor
-    ) -> None:
-        super().__init__(shared, robots, links, supervisor)
+    def __init__(self, shared: Shared, robots: Sequence[Robot], group: Group) -> None:
+        super().__init__(shared, robots, group)
+        links, own = self._links, self._own
+        self._offset = stacked(((robot.offset, 1) for robot in robots), shared.states)
+        self._holding = stacked(((robot.feedforward, 1) for robot in robots), shared.inputs)
+        self._inputs_expire = own.any(lambda each: each.input_timeout)
+        self._input_timeout = own.durations(lambda each: each.input_timeout)[links.listener]
+        #: First a row for each link's sender, then what listeners predict for each follower.
+        self.forecast = Forecast(shared, links.count + len(robots))
+        #: (followers, p): the leader's input, as each follower knows it.
+        self.leader_u: Floats = np.zeros_like(self.u)
         self._open_loop = shared.feedback == "model"
         self._link_offset = stacked(
             ((robot.neighbour_offsets, len(robot.neighbours)) for robot in robots), shared.states
@@ -40,9 +45,32 @@ class ToNeighbours(Coupling):
         self._outdated: Bools = np.zeros(len(robots), bool)
         self._any_outdated = False
 
+    def hear(self, links: Ints, heard: Broadcasts, x: Floats) -> None:
+        forecast = self.forecast
+        if heard.stamp > forecast.time:
+            forecast.advance(heard.stamp)
+        rows = np.concatenate([heard.x, heard.u], axis=1)
+        if age := (forecast.time - heard.stamp) / SECOND:
+            if self._inputs_expire:
+                rows[self._expiry().take(links) < forecast.time, self._n :] = 0
+            rows = forecast.predictor.flow(rows, age)
+        rows = self._believed(links, heard, age, rows)
+        for angle in self._shared.angles:
+            apart = rows[:, angle] - self._wanted_angles(links, x, angle)
+            rows[:, angle] -= math.tau * np.round(apart / math.tau)
+        forecast.rows[links] = rows
+
+    def advance(self, now: int) -> None:
+        self.forecast.advance(now)
+
     def rewire(self, now: int) -> int:
-        links, supervisor = self._links, self._supervisor
-        again = super().rewire(now)
+        links, supervisor, again = self._links, self._supervisor, FOREVER
+        heard = self.forecast.rows[: links.count]
+        heard[~supervisor.usable] = 0  # Or it could grow without bound.
+        if self._inputs_expire:  # A held input would carry a prediction away for ever.
+            expiry = self._expiry()
+            heard[expiry < now, self._n :] = 0
+            again = int(expiry.min(initial=FOREVER, where=expiry >= now)) + 1
         if self._shared.driven:
             expiry = links.leader_stamp + self._input_timeout
             links.choose(links.freshest(supervisor.usable & (expiry >= now)))
@@ -81,16 +109,20 @@ class ToNeighbours(Coupling):
         return strayed | self._outdated, np.where(self._outdated, Reason.RELAY, Reason.DRIFT)
 
     def update(self, who: Ints, z: Floats) -> None:
+        self.u[who] = self._own.saturate(self.wanted(who, z), who)
+
+    def wanted(self, who: Ints, z: Floats) -> Floats:
+        """Return the inputs that the law asks of these followers at an event, with no limit."""
         forward = self._holding.take(who, 0)
         if self._shared.driven:
             self._used_leader_u[who] = self.leader_u[who]
             self._note_outdated()
             forward += self.leader_u[who]
-        self.u[who] = self._own.saturate(self._gain.times(z, who) + forward, who)
+        return self._gain.times(z, who) + forward
 
-    def tell(self, who: Ints, x: Floats, z: Floats) -> Floats:
+    def tell(self, who: Ints, x: Floats) -> Told:
         self.forecast.rows[self._links.count + who] = np.hstack([x, self.u.take(who, 0)])
-        return x[:, :0]
+        return Told(x[:, :0], self.leader_u.take(who, 0))
 
     def _expected(self) -> Floats:
         return self.forecast.rows[self._links.count :, : self._n]
@@ -100,13 +132,12 @@ class ToNeighbours(Coupling):
         self._outdated = changed & self._untimed & self._supervisor.engaged
         self._any_outdated = bool(self._outdated.any())
 
-    def _told(self, heard: Broadcasts) -> Floats:
-        return np.concatenate([heard.x, heard.u], axis=1)
-
     def _expiry(self) -> Ints:
+        """Return the time until which the input in each link's row is believed."""
         return self._links.stamp + self._input_timeout
 
     def _wanted_angles(self, links: Ints, x: Floats, angle: int) -> Floats:
+        """Return the angle that each link would tell of, were its listener in its place."""
         listeners = self._links.listener[links]
         wanted: Floats = (
             x[listeners, angle] - self._offset[listeners, angle] + self._link_offset[links, angle]

@@ -1,70 +1,48 @@
-"""Steer at every tick to an estimate of the leader, and pass that estimate on."""
+"""Steer at every tick to a place on the leader's track, and pass that track on."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from et_core.arrays import Floats, Ints
-from et_core.broadcasts import Broadcasts
+from et_core.arrays import Floats, row_dots
 from et_core.config import Robot, Shared
-from et_core.coupling.base import Coupling
-from et_core.links import Links
-from et_core.supervisor import Supervisor
+from et_core.coupling.base import Group
+from et_core.coupling.staged import Staged
+from et_core.stamps import NEVER
 
 
-class ToLeader(Coupling):
-    """z_i = x̂_0 + d_i − x_i, from the one link with the freshest leader data.
+class ToLeader(Staged):
+    """z is the place less the follower's state, and u = v − Kz + K_a(v − a).
 
-    u = v − Kz + K_a(v − a), where v is the leader's input plus the one that holds the offset d,
-    and a is the input that the lagging actuator has reached.
+    v is the input that moves the place, and a is the one that the lagging actuator has reached.
     """
 
-    handshake = False
-
-    def __init__(
-        self, shared: Shared, robots: Sequence[Robot], links: Links, supervisor: Supervisor
-    ) -> None:
-        super().__init__(shared, robots, links, supervisor)
-        self._feeds_forward = self._shared.driven or bool(self._holding.any())
+    def __init__(self, shared: Shared, robots: Sequence[Robot], group: Group) -> None:
+        super().__init__(shared, robots, group)
+        self.handshake = shared.placed
         self._actuator_gain = None
         if self._own.any(lambda own: own.actuator_gain):
             none = np.zeros((shared.inputs, shared.inputs))
             self._actuator_gain = self._own.matrices(lambda own: own.actuator_gain, none)
 
-    def rewire(self, now: int) -> int:
-        self._links.choose(self._links.freshest(self._supervisor.usable))
-        self._heard = self._links.total(np.ones((self._links.count, 1)))
-        return super().rewire(now)
+    def _feedback(self) -> tuple[Floats, Floats]:
+        aim, error = self._aim()
+        forward = aim[:, self._n :]
+        u = self._gain.times(error) + forward
+        if self._acting is not None and self._actuator_gain is not None:
+            u += self._actuator_gain.times(forward - self._acting)
+        return self._error, u
 
-    def steer(self, x: Floats, acting: Floats | None) -> Floats:
-        supervisor, n = self._supervisor, self._n
-        leader = self._links.total(self.forecast.rows[: self._links.count])
-        z: Floats = leader[:, :n] - x + self._offset
-        if not supervisor.settled:
-            z *= self._heard
-        u = self._gain.times(z)
-        self.leader_u = leader[:, n:]
-        forward = self.leader_u + self._holding if self._feeds_forward else 0.0
-        if self._feeds_forward:
-            u += forward
-        if acting is not None and self._actuator_gain is not None:
-            u += self._actuator_gain.times(forward - acting)
-        self.u = self._own.saturate(u)
-        if not supervisor.settled:
-            self.u = np.where(supervisor.engaged[:, None], self.u, self._own.safe_input)
-        return z
-
-    def tell(self, who: Ints, x: Floats, z: Floats) -> Floats:
-        return z.take(who, 0) + x - self._offset.take(who, 0)
-
-    def _told(self, heard: Broadcasts) -> Floats:
-        u = heard.leader_u if self._shared.driven else np.zeros_like(heard.u)
-        return np.concatenate([heard.leader_x, u], axis=1)
-
-    def _expiry(self) -> Ints:
-        return self._links.leader_stamp + self._input_timeout
-
-    def _wanted_angles(self, links: Ints, x: Floats, angle: int) -> Floats:
-        listeners = self._links.listener[links]
-        wanted: Floats = x[listeners, angle] - self._offset[listeners, angle]
-        return wanted
+    def _aim(self) -> tuple[Floats, Floats]:
+        """Return the rows to steer for, and the errors. One that is far back follows the trail."""
+        tracks, trail = self._tracks, self._tracks.trail
+        if trail is None:
+            return self._place, self._error
+        errors = self._error[:, self._positions]
+        far = (row_dots(errors, errors) > trail.spacing**2) & (tracks.stamps != NEVER)
+        if not np.count_nonzero(far):
+            return self._place, self._error
+        rows = np.hstack([self._x, self.u])
+        on_the_way = self._places.rows(self._places.on_the_way(tracks.due, trail, rows), trail)
+        aim = np.where(far[:, None], on_the_way, self._place)
+        return aim, self._error + (aim - self._place)[:, : self._n]

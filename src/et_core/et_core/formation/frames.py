@@ -9,8 +9,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from et_core.arrays import Bools, Floats
-from et_core.formation.places import Complexes
 from et_core.formation.settings import KNOTS_AHEAD, Formation
+from et_core.track.value import Complexes
 
 _REMEMBERED_KNOTS = 400  # Beyond those of a broadcast, for a leader that goes back.
 # Cosines between the travel and the frame, below which a leader begins, and goes on, reversing.
@@ -34,7 +34,7 @@ class Frame(ABC):
         self.moved: Bools = np.zeros(len(axles), bool)
 
     def follow(self, axles: Complexes, headings: Floats | None) -> Floats:
-        """Take the next sample, and return each guide's pose.
+        """Take the next sample, and return each frame's pose.
 
         With no `headings`, the point that is steered stands for the axle.
         """
@@ -106,15 +106,16 @@ class Trail(Frame):
         self._last = np.zeros(len(axles))  # How far along the trail the last knot is,
         self._past = np.zeros(len(axles))  # how far the leader is past it,
         self._way = self.forward.copy()  # and in which direction.
-        self._ahead = np.arange(1, KNOTS_AHEAD + 1) * self._h
+        self._ahead = np.arange(KNOTS_AHEAD) * self._h
 
-    def window(self) -> tuple[Complexes, Floats]:
-        """Return the knots of a guide, and how far along the trail the first of them is."""
-        laid = self._formation.knots - KNOTS_AHEAD
-        ahead = (self._ahead - self._past[:, None]) * self.forward[:, None]
-        ahead += (self._dragged - self._shift)[:, None]
-        knots = np.concatenate([self._knots[:, -laid:], ahead], axis=1)
-        return knots, self._last - (laid - 1) * self._h
+    def window(self, count: int) -> tuple[Complexes, Floats]:
+        """Return the last knots, with those ahead, and how far along the trail the last one is."""
+        last, head = self._knots[:, -1], self._dragged - self._shift
+        way = head + (self._h - self._past) * self.forward - last
+        first = last + self._h * np.exp(1j * np.angle(way))
+        ahead = first[:, None] + self._ahead * self.forward[:, None]
+        knots = np.concatenate([self._knots[:, KNOTS_AHEAD - count :], ahead], axis=1)
+        return knots, self._last + KNOTS_AHEAD * self._h
 
     def _travel(
         self, axles: Complexes, headings: Floats | None, travel: Floats, relative: Complexes

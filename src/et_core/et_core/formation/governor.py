@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from et_core.arrays import Bools, Floats
+from et_core.arrays import Bools, Floats, Ints
 from et_core.bases import Course
 from et_core.bases.mixed import make_bases
 from et_core.config import Robot, Shared
@@ -27,6 +27,8 @@ class Scene(NamedTuple):
     headings: Floats | None
     #: See `Course.reverses`.
     reverses: Bools | None
+    #: When the leader last confirmed `leaders`.
+    leader_stamps: Ints
 
 
 class Governor:

@@ -1,87 +1,154 @@
-"""The one definition of a robot's place. Nodes, simulators and reports all use it."""
+"""The second stage of a follower: its place, as a function of the track.
 
-from typing import Any
+Nodes, simulators and reports all use this one definition.
+"""
+
+from functools import cached_property
 
 import numpy as np
 
-from et_core.arrays import Floats
+from et_core.arrays import Bools, Floats, Ints
 from et_core.formation.body import Body
-from et_core.formation.guide import DONE, KNOTS, LEFT, MOTION, TAKEN
-from et_core.formation.settings import FLEET, TRAIL, Formation
+from et_core.formation.settings import CREEPING, FLEET, KNOTS_AHEAD, TRAIL, Geometry
+from et_core.track.value import Complexes, Snapshots, Trail
 
 # A uniform cubic B-spline: from four knots to the coefficients of 1, t, t² and t³.
 _SPLINE = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]).T / 6 + 0j
 _FOUR = np.arange(4)
-
-Complexes = Any  # Points of the plane, as an array of complex numbers.
+# Where a trail crosses itself, a robot is taken to be on the later part. Each metre further back
+# along the trail counts as this many metres to its side.
+_LATER_FIRST = 0.2
 
 
 class Places:
     """The places of some robots, from their offsets (robots, shapes, n)."""
 
-    def __init__(self, formation: Formation, A: Floats, B: Floats, offsets: Floats) -> None:
-        self._formation, self.body = formation, Body(A, B, formation.axes)
-        holding = -offsets @ (np.linalg.pinv(B) @ A).T
+    def __init__(
+        self,
+        geometry: Geometry,
+        A: Floats,
+        B: Floats,
+        offsets: Floats,
+        holding: Floats | None = None,
+    ) -> None:
+        """`holding` (robots, shapes, p) has the inputs that hold them, if not the least such."""
+        self._geometry, self._model = geometry, (A, B)
+        if holding is None:
+            holding = -offsets @ (np.linalg.pinv(B) @ A).T
         self._offsets = np.concatenate([offsets, holding], axis=2)
-        if formation.frame != FLEET:
+        if geometry.frame != FLEET:
             columns = [self.body.k * order + axis for order in range(3) for axis in (0, 1)]
             self._motion, self._lift = self.body.motion[:, columns], self.body.lift[columns]
 
-    def rows(self, leaders: Floats, guides: Floats) -> Floats:
-        """Return each place as a row [x, u], given the leader's row and a guide for each.
+    @cached_property
+    def body(self) -> Body:
+        return Body(*self._model, self._geometry.axes)
 
-        Several times may be given at once, each with a row for every robot in turn.
+    def rows(self, leaders: Snapshots, trail: Trail | None, trails: Ints | None = None) -> Floats:
+        """Return each place as a row [x, u], given a snapshot of the leader for each.
+
+        Several times may be given at once, each with a snapshot for every robot in turn. `trails`
+        has the row of `trail` that belongs to each snapshot, if that is not its own number.
         """
-        offsets = self._blended(guides)
-        rows: Floats = leaders + offsets
-        if self._formation.frame == FLEET:
+        offsets = self._blended(leaders)
+        rows: Floats = leaders.leader + offsets
+        if not leaders.has_frame:
             return rows
         d = offsets.dot(self._motion).view(complex).T
-        pose = guides[:, MOTION].reshape(-1, 3, 3)
-        along = self._on_trail if self._formation.frame == TRAIL else self._turned
-        wanted = np.stack(along(guides, pose[:, :, 2].T, d), axis=1).view(float)
-        wanted += pose[:, :, :2].reshape(-1, 6)
+        frame = leaders.frame.reshape(-1, 3, 3)
+        q = frame[:, :, 2].T
+        motion = _on_trail(trail, trails, q, d) if trail else _turned(q, d)
+        wanted = np.stack(motion, axis=1).view(float) + frame[:, :, :2].reshape(-1, 6)
         rows += (wanted - rows.dot(self._motion)).dot(self._lift)
         return rows
 
-    def _blended(self, guides: Floats) -> Floats:
+    def reverses(self, leaders: Snapshots, headings: Floats) -> Bools | None:
+        """Whether bases with these headings should back up after their places, and not turn round.
+
+        The fleet's own frame does not say.
+        """
+        if self._geometry.frame == FLEET:
+            return None
+        if self._geometry.frame == TRAIL:
+            return leaders.rate[:, 2] < CREEPING
+        facing: Bools = np.cos(leaders.pose[:, 2] - headings) > 0
+        return facing
+
+    def known_until(self, leaders: Snapshots, trail: Trail) -> Floats:
+        """Return the q at which each place would come to the end of what the leader has driven."""
+        behind = -self._blended(leaders).dot(self._motion[:, 0])
+        until: Floats = trail.end - KNOTS_AHEAD * trail.spacing + behind
+        return until
+
+    def on_the_way(self, leaders: Snapshots, trail: Trail, rows: Floats) -> Snapshots:
+        """For robots at these rows [x, u], return snapshots whose places are a knot ahead of them.
+
+        A robot that has fallen behind then catches up along the trail, and cuts no bend. The
+        further it is to the side of the trail, the further ahead it aims.
+        """
+        h, knots, robots = trail.spacing, trail.knots, np.arange(len(rows))
+        offset = self._blended(leaders).dot(self._motion[:, :2]).view(complex)[:, 0]
+        points = (rows.dot(self._motion[:, :2]) - leaders.pose[:, :2]).view(complex)
+        steps = np.diff(knots) / h[:, None]
+        ways = (points - knots[:, :-1]) * steps.conj() - 1j * offset.imag[:, None]
+        along = trail.end[:, None] + np.arange(1 - knots.shape[1], 0) * h[:, None]
+        place = leaders.pose[:, 2] + offset.real
+        behind = place[:, None] - along
+        nearest = np.where(behind > 0, abs(ways) + _LATER_FIRST * behind, np.inf).argmin(axis=1)
+        way = ways[robots, nearest]
+        aim = along[robots, nearest] + way.real + h + 2 * abs(way.imag)
+        nearer = leaders.like(leaders.values.copy())
+        nearer.pose[:, 2] -= np.maximum(place - aim, 0)
+        return nearer
+
+    def _blended(self, leaders: Snapshots) -> Floats:
         """Offsets go in straight lines from one shape to the next, at rest at both ends."""
-        count, shapes, _ = self._offsets.shape
-        if shapes == 1 and count == len(guides):
+        count = len(self._offsets)
+        if not leaders.has_shape and count == len(leaders.values):
             return self._offsets[:, 0]
-        robots = np.arange(len(guides)) % count
-        offsets: Floats = self._offsets[robots, guides[:, TAKEN].astype(int)]
-        if guides[:, DONE].min() >= 1:
+        robots = np.arange(len(leaders.values)) % count
+        if not leaders.has_shape:
+            return self._offsets[:, 0].take(robots, 0)
+        offsets: Floats = self._offsets[robots, leaders.shape_taken.astype(int)]
+        if leaders.progress.min() >= 1:
             return offsets
-        way = offsets - self._offsets[robots, guides[:, LEFT].astype(int)]
-        t, time = guides[:, DONE, None].clip(0, 1), self._formation.shape_time
+        way = offsets - self._offsets[robots, leaders.shape_left.astype(int)]
+        t, time = leaders.progress[:, None].clip(0, 1), self._geometry.shape_time
         move = self.body.split(way)[0]
         rates = np.hstack([move * (6 * t * (1 - t)), move * ((6 - 12 * t) * (t < 1) / time)])
         offsets += (t * t * (3 - 2 * t) - 1) * way + rates.dot(self.body.lift[self.body.k :]) / time
         return offsets
 
-    def _turned(self, guides: Floats, q: Floats, d: Complexes) -> tuple[Complexes, ...]:
-        turn, spin, arm = np.exp(1j * q[0]), 1j * q[1], d[0]
-        swing = spin * arm + d[1]
-        return turn * arm, turn * swing, turn * (1j * q[2] * arm + spin * (swing + d[1]) + d[2])
 
-    def _on_trail(self, guides: Floats, q: Floats, d: Complexes) -> tuple[Complexes, ...]:
-        formation, h = self._formation, self._formation.knot_spacing
-        (along, speed, push), left = (q + d.real) / h, 1j * d.imag / h
-        inside = np.minimum(np.maximum(along, 1), formation.knots - 2 - 1e-9)
-        first = inside.astype(int)
-        knots = np.ascontiguousarray(guides[:, KNOTS]).view(complex)
-        near = knots.take((first - 1 + formation.knots * np.arange(len(first)))[:, None] + _FOUR)
-        (c0, c1, c2, c3), t, beyond = near.dot(_SPLINE).T, inside - first, along - inside
-        tangent = c1 + t * (2 * c2 + 3 * t * c3)
-        point = c0 + t * (c1 + t * (c2 + t * c3)) + beyond * tangent
-        within = beyond == 0  # Past the knots a trail goes straight on.
-        bend = (2 * c2 + 6 * t * c3) * within
-        course = tangent + left[0] * bend
-        return (
-            point + left[0] * tangent,
-            course * speed + left[1] * tangent,
-            ((bend + 6 * left[0] * c3 * within) * speed + 2 * left[1] * bend) * speed
-            + course * push
-            + left[2] * tangent,
-        )
+def _turned(q: Floats, d: Complexes) -> tuple[Complexes, ...]:
+    """Return positions, velocities and accelerations, from those of headings q and offsets d."""
+    turn, spin, arm = np.exp(1j * q[0]), 1j * q[1], d[0]
+    swing = spin * arm + d[1]
+    return turn * arm, turn * swing, turn * (1j * q[2] * arm + spin * (swing + d[1]) + d[2])
+
+
+def _on_trail(trail: Trail, trails: Ints | None, q: Floats, d: Complexes) -> tuple[Complexes, ...]:
+    """The same from distances q along the trail."""
+    count, h, end = trail.knots.shape[1], trail.spacing, trail.end
+    if trails is None:
+        trails = np.arange(len(h))
+    else:
+        h, end = h.take(trails), end.take(trails)
+    (along, speed, push), left = (q + d.real) / h, 1j * d.imag / h
+    along += count - 1 - end / h
+    inside = np.minimum(np.maximum(along, 1), count - 2 - 1e-9)
+    first = inside.astype(int)
+    near = trail.knots.take((first - 1 + count * trails)[:, None] + _FOUR, mode="clip")
+    (c0, c1, c2, c3), t, beyond = near.dot(_SPLINE).T, inside - first, along - inside
+    tangent = c1 + t * (2 * c2 + 3 * t * c3)
+    point = c0 + t * (c1 + t * (c2 + t * c3)) + beyond * tangent
+    within = beyond == 0  # Past the knots a trail goes straight on.
+    bend = (2 * c2 + 6 * t * c3) * within
+    course = tangent + left[0] * bend
+    return (
+        point + left[0] * tangent,
+        course * speed + left[1] * tangent,
+        ((bend + 6 * left[0] * c3 * within) * speed + 2 * left[1] * bend) * speed
+        + course * push
+        + left[2] * tangent,
+    )

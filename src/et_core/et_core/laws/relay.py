@@ -13,7 +13,10 @@ from et_core.stamps import NEVER
 
 
 class Relay(Periodic):
-    """Fires on fresher leader data. With an `interval` it fires by the clock instead."""
+    """Fires on fresher leader data. With an `interval` it fires by the clock instead.
+
+    A follower with `slack` never fires: its schedule passes the news on.
+    """
 
     relays = True
     reason = Reason.RELAY
@@ -28,13 +31,17 @@ class Relay(Periodic):
         super().__init__(shared, robots)
         self._timed = np.array([robot.interval is not None for robot in robots])
         self._any_timed = bool(self._timed.any())
+        self._prompt = np.array([not robot.slack for robot in robots])
+        self._any_prompt = bool(self._prompt.any())
         self._passed_on = np.full(len(robots), NEVER)
 
     def calm(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> bool:
-        return not self._any_timed and leader_stamp.tobytes() == self._passed_on.tobytes()
+        if self._any_timed:
+            return False
+        return not self._any_prompt or leader_stamp.tobytes() == self._passed_on.tobytes()
 
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
-        fresher = leader_stamp > self._passed_on
+        fresher: Bools = (leader_stamp > self._passed_on) & self._prompt
         if self._any_timed:
             return np.where(self._timed, super().fires(now, z, held, leader_stamp), fresher)
         return fresher

@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from et_core.arrays import Floats
 
 
@@ -15,6 +17,13 @@ class Predictor(ABC):
     @abstractmethod
     def flow(self, rows: Floats, seconds: float) -> Floats:
         """Return new rows, `seconds` later."""
+
+    def flow_each(self, rows: Floats, seconds: Floats) -> Floats:
+        """Like `flow`, with a time for each row."""
+        moved = np.empty(rows.shape)
+        for time in set(seconds.tolist()):
+            moved[seconds == time] = self.flow(rows[seconds == time], time)
+        return moved
 
     def switch_input(self, rows: Floats, u: Floats, seconds_ago: float) -> Floats:
         """Return the rows as they would be now, had the input become `u` a while ago."""

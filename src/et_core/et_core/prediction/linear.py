@@ -41,6 +41,16 @@ class Linear(Predictor):
         moved: Floats = rows.dot(step)
         return moved
 
+    def flow_each(self, rows: Floats, seconds: Floats) -> Floats:
+        scaled = self._norm * seconds
+        squarings = max(0, math.frexp(abs(scaled).max())[1] + 1)
+        powers = np.ldexp(scaled, -squarings)[:, None] ** self._orders
+        steps = powers.dot(self._terms).reshape(-1, self._size, self._size)
+        for _ in range(squarings):
+            steps = steps @ steps
+        moved: Floats = np.einsum("ri,rij->rj", rows, steps)
+        return moved
+
     def switch_input(self, rows: Floats, u: Floats, seconds_ago: float) -> Floats:
         # Superposition avoids running a stiff model backwards.
         p = u.shape[1]

@@ -50,7 +50,7 @@ def _reaction(scenario: Scenario, period: float) -> float:
 def shape_offsets(scenario: Scenario) -> dict[str, tuple[float, ...]]:
     """Return each robot's `shape_offsets`. In the fleet's frame one place tells the leader all."""
     graph = scenario.graph
-    if not scenario.formation_keys:
+    if not scenario.placed:
         return dict.fromkeys(scenario.names, ())
     offsets = graph.offsets_by_shape
     rows = [offsets[:1] if graph.frame == FLEET else offsets, *offsets]

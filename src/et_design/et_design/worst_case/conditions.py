@@ -22,7 +22,7 @@ _INSIDE = {
     "graph": "followers edges pinned offsets",
     "goal": "tracking_error settling_time max_error proof",
     "controller": "law period Q R theta alpha trigger solver lambda_estimate lambda_margin drift "
-    "heartbeat look_ahead estimator_rate copies interval max_input safe_command "
+    "heartbeat rest_heartbeat look_ahead estimator_rate copies interval max_input safe_command "
     "neighbour_timeout leader_timeout sensor_timeout max_skew max_jump",
     "world": "sensor_noise disturbance delay loss loss_burst repair max_outage actuator_lag "
     "actuator_strength leader_max_input synchronised_clocks",
@@ -35,7 +35,7 @@ _SHARED = (
     "neighbour_timeout leader_timeout sensor_timeout input_timeout max_skew delay starts_apart "
     "observer_gain leader_gain actuator_lag actuator_gain drift_metric brake_gain hold_gain "
     "brake_delay max_jump jump_weights leader_max_input tolerance transient sensor_noise "
-    "driven placed travels clock_doubt loss longest_silence"
+    "rest_heartbeat stillness driven placed travels clock_doubt loss longest_silence"
 )
 _OWN = "name neighbours drift interval offset neighbour_offsets feedforward copies trigger drive"
 _ROUNDING = 1e-12  # Of a state, with a wide margin.
@@ -126,6 +126,7 @@ def assumed(scenario: Scenario, fleet: FleetConfig) -> tuple[str, ...]:
         "robots start together, tick at the same instants, and act on every sample": True,
         "the robots' clocks agree": True,
         "the leader starts as in the scenario": start_matters(scenario, fleet),
+        "the leader never stands still for two heartbeats": bool(fleet.shared.rest_heartbeat),
         "a follower's real input is constant between ticks": True,
         "at each hop news takes the delay, or until the tick after it": exact,
         "at each hop news takes at most the delay and max_outage": not exact,

@@ -1,0 +1,65 @@
+"""The settings by which a fleet can be silent: its time gaps, and its heartbeat at rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from et_core.config import LEADER, FleetConfig, Robot
+from et_core.laws import law_named
+from et_scenario.formation import position_noise, usual_error
+from et_scenario.model import Controller, Scenario
+
+_REST_HEARTBEAT = 5.0  # Seconds. A leader that dies at rest is missed after a few of these.
+# A leader stands still within this part of the goal, or within so many times its sensor's noise.
+_STILL_SHARE, _STILL_NOISES = 0.1, 2
+
+
+def rest_heartbeat(scenario: Scenario, controller: Controller) -> float:
+    """Whoever gives the heartbeat or a timeout has said how long a silence may be."""
+    if controller.rest_heartbeat is not None:
+        return controller.rest_heartbeat
+    given = scenario.controller
+    chosen = given.heartbeat is given.neighbour_timeout is given.leader_timeout is None
+    chosen &= not scenario.proves_max_error
+    return _REST_HEARTBEAT if chosen else 0.0
+
+
+def with_silences(fleet: FleetConfig, scenario: Scenario, controller: Controller) -> FleetConfig:
+    """Add them to a fleet that is otherwise finished."""
+    shared, rest = fleet.shared, rest_heartbeat(scenario, controller)
+    watched = fleet.leader.drift is not None and shared.predictor == "linear"
+    if shared.driven and shared.tracked and watched and 0 < shared.heartbeat < rest:
+        still = max(_STILL_SHARE * usual_error(scenario), _STILL_NOISES * position_noise(scenario))
+        fleet = replace(fleet, shared=replace(shared, rest_heartbeat=rest, stillness=still))
+    return _with_time_gaps(fleet, scenario, controller) if scenario.lags else fleet
+
+
+def _with_time_gaps(fleet: FleetConfig, scenario: Scenario, controller: Controller) -> FleetConfig:
+    shared = fleet.shared
+    gaps = dict(zip(scenario.names, [0.0, *scenario.graph.time_gaps.tolist()], strict=True))
+    links = [(sender, robot.name) for robot in fleet.followers for sender in robot.neighbours]
+    step = max(max(gaps[listener] - gaps[sender] for sender, listener in links), 0)
+    # The least time gap that waits for each robot's news: a listener's, or one further on.
+    needed = {**gaps, LEADER: np.inf}
+    for _ in range(max(scenario.graph.hops.values())):
+        for sender, listener in links:
+            needed[sender] = min(needed[sender], needed[listener])
+    soonest: dict[str, float] = {}
+    for sender, listener in links:
+        soonest[sender] = min(soonest.get(sender, np.inf), needed[listener])
+    flight = max(scenario.world.delay, shared.period)
+    timed = law_named(shared.law).timed and fleet.leader.interval is not None
+
+    def lagging(robot: Robot) -> Robot:
+        slack = 0.0 if timed else max(soonest.get(robot.name, gaps[robot.name]) - flight, 0)
+        return replace(robot, time_gap=gaps[robot.name], slack=round(slack, 9))
+
+    # A silence that is shorter than the slack costs nothing, so it is no reason to stop.
+    longest, neighbour, leader = max(gaps.values()), shared.neighbour_timeout, shared.leader_timeout
+    shared = replace(
+        shared,
+        history=round(longest + step, 9),  # Enough for one more follower to join.
+        neighbour_timeout=controller.neighbour_timeout or (neighbour and neighbour + step),
+        leader_timeout=controller.leader_timeout or (leader and leader + longest),
+    )
+    return FleetConfig(shared, lagging(fleet.leader), tuple(map(lagging, fleet.followers)))

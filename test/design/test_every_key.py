@@ -7,6 +7,7 @@ import numpy as np
 from design_cases import random_graph
 
 from et_core.errors import InputError
+from et_core.interface import DRIVE_LIMITS
 from et_fleet import simulate, vary
 from et_scenario.schema import SCHEMA
 from support.scenarios import changed, designed
@@ -106,6 +107,20 @@ CHANGES = [
     },
     {"plant": PLANE, "controller": {"max_speed": 1e-3, "max_turn_rate": 1e-3}, "robot": BASES},
     {"robot": {"diagnostics": {"mode": "local", "period": 2}}},
+    {
+        "plant": PLANE,
+        "graph": {**PAIR, "column": 1},
+        "controller": {"law": "relay"},
+        "robot": {"model": "turtlebot4", "datum": [47, 9, 400]},
+    },
+    {
+        "plant": PLANE,
+        "world": {f"leader_{key}": 0.5 for key in DRIVE_LIMITS[:3]},
+        "robot": {
+            "drive": {"type": "ackermann", "wheelbase": 0.3, "max_steering_angle": 0.4}
+            | {"starts_at_origin": True, **dict.fromkeys(DRIVE_LIMITS, 5)}
+        },
+    },
 ]
 CASES = range(len(CHANGES) + 20)
 

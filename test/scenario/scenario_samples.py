@@ -113,7 +113,7 @@ def refusal(function, *arguments, **keywords):
 def bits(value):
     """Return a value that compares equal only if every type and every bit is the same."""
     if is_dataclass(value):
-        names = [member.name for member in fields(value) if member.name != "source"]
+        names = [member.name for member in fields(value) if member.name not in ("source", "filled")]
         return type(value), {name: bits(getattr(value, name)) for name in names}
     if isinstance(value, Mapping):
         return [(name, bits(entry)) for name, entry in value.items()]

@@ -69,7 +69,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         if interface.parameter_services:
             self._services_for_parameters = ParameterService(self)
         self._reader = make_reader(interface, shared.outputs, shared.measured_angles)
-        self._tells_heading = shared.formed and self._reader.locates
+        self._tells_heading = shared.formed and self._reader.locates and self._reader.gives_heading
         self._status = StatusLog(self.get_logger(), self.agent)
         if not interface.lockstep:
             quicken_repair(self, broadcast_topic(name))

@@ -3,6 +3,8 @@
 A motion is [x, y, yaw, vx, vy, wz] of the steered point, in the fleet's frame. A twist is
 [forward, left, turn rate] of the base, in its own frame. What differs between the kinds of base
 is in `et_core.bases`.
+
+In a fleet that flies, a pose ends with z, a twist with the rate of climb, and a motion with both.
 """
 
 import math
@@ -15,12 +17,19 @@ from et_core.bases.mixed import Limit, make_bases
 from et_core.interface import Interface
 
 MOTION_FIELDS = ("x", "y", "yaw", "vx", "vy", "wz")
-#: What an input can be: a velocity or an acceleration, along x, along y or about the vertical.
-TWIST_FIELDS = ("vx", "vy", "wz", "ax", "ay", "az")
+FLIGHT_FIELDS = (*MOTION_FIELDS, "z", "vz")
+#: What an input can be: a velocity or an acceleration, along x, along y or about the vertical,
+#: or the rate of climb.
+TWIST_FIELDS = ("vx", "vy", "wz", "ax", "ay", "az", "vz")
 
 # Seconds in which an integrated velocity command falls back to the measured velocity. It stops
 # a blocked robot's command from winding up, and is long beside a base's own response.
 _UNWIND = 0.5
+
+
+def twist_size(interface: Interface) -> int:
+    """Return how many columns this robot's twists have."""
+    return 4 if "vz" in interface.command.fields else 3
 
 
 def rotate(vectors: Floats, angles: Floats) -> Floats:
@@ -46,14 +55,17 @@ class Bases:
             [np.zeros(3) if drive.origin is None else drive.origin for drive in drives]
         )
         self._first = [*self.origin[0].tolist(), float(self._lookahead[0])]
+        self._fixed = np.array([interface.commands_in_fixed_frame for interface in interfaces])
+        self._any_fixed = bool(self._fixed.any())
 
     def motion(self, pose: Floats, twist: Floats) -> Floats:
         """From odometry: a pose [x, y, yaw] in each robot's odometry frame, and a twist."""
-        base = self.origin + rotate(pose, self.origin[:, 2])
-        velocity = twist.copy()
+        base = self.origin + rotate(pose[:, :3], self.origin[:, 2])
+        velocity = twist[:, :3].copy()
         velocity[:, 1] += self._lookahead * twist[:, 2]
         yaw = base[:, 2]
-        return np.concatenate([base + rotate(self._ahead, yaw), rotate(velocity, yaw)], axis=1)
+        level = base + rotate(self._ahead, yaw), rotate(velocity, yaw)
+        return np.concatenate([*level, pose[:, 3:], twist[:, 3:]], axis=1)
 
     def motion_of_one(self, pose: Sequence[float], twist: Sequence[float]) -> list[float]:
         """`motion` for the first base alone, at a tenth of the cost. A node needs it each tick."""
@@ -68,13 +80,28 @@ class Bases:
         """The inverse of `motion`."""
         yaw = motion[:, 2]
         base = motion[:, :3] - rotate(self._ahead, yaw)
-        twist = rotate(motion[:, 3:], -yaw)
+        twist = rotate(motion[:, 3:6], -yaw)
         twist[:, 1] -= self._lookahead * twist[:, 2]
-        return rotate(base - self.origin, -self.origin[:, 2]), twist
+        pose = rotate(base - self.origin, -self.origin[:, 2])
+        if motion.shape[1] == len(MOTION_FIELDS):
+            return pose, twist
+        return np.c_[pose, motion[:, 6]], np.c_[twist, motion[:, 7]]
 
     def twist(self, velocity: Floats, yaw: Floats) -> Floats:
         """Return the twist that gives the steered point a velocity [vx, vy, wz]."""
         return self.kinds.twist(rotate(velocity, -yaw))
+
+    def in_command_frame(self, twist: Floats, yaw: Floats) -> Floats:
+        """Return twists in the frames that `command.frame` names."""
+        return rotate(twist, self._turned(yaw)) if self._any_fixed else twist
+
+    def in_own_frame(self, command: Floats, yaw: Floats) -> Floats:
+        """The inverse of `in_command_frame`."""
+        return rotate(command, -self._turned(yaw)) if self._any_fixed else command
+
+    def _turned(self, yaw: Floats) -> Floats:
+        turned: Floats = self._fixed * (yaw - self.origin[:, 2])
+        return turned
 
 
 class Steering:
@@ -88,26 +115,33 @@ class Steering:
         max_turn_rate: Limit = None,
     ) -> None:
         self._bases = Bases(interfaces, max_speed, max_turn_rate)
-        meaning = np.eye(6)[[TWIST_FIELDS.index(name) for name in interfaces[0].command.fields]]
-        self._to_velocity, self._to_acceleration = meaning[:, :3], meaning[:, 3:]
-        self._accelerated = meaning[:, 3:].any(axis=0)
+        fields, size = interfaces[0].command.fields, twist_size(interfaces[0])
+        meaning = np.eye(len(TWIST_FIELDS))[[TWIST_FIELDS.index(name) for name in fields]]
+        self._to_velocity, self._to_acceleration = meaning[:, [0, 1, 2, 6][:size]], meaning[:, 3:6]
+        self._accelerated = self._to_acceleration.any(axis=0)
         self._period = period
         self._integrated = np.zeros((len(interfaces), 3))
+        self._last: Floats = np.zeros((len(interfaces), size))
 
     def twists(
         self, u: Floats, motion: Floats, engaged: Bools, seconds: float | None = None
     ) -> Floats:
         """Advance one period, or the `seconds` that a slow sensor takes.
 
-        A robot that is not engaged stops: zero acceleration would not. A twist past a limit is
-        scaled whole, which keeps its curve.
+        A twist past a limit on speed is scaled whole, which keeps its curve. A robot that is not
+        engaged is sent zero at once, and so brakes as hard as it can.
         """
         seconds = seconds or self._period
-        lag = (motion[:, 3:] - self._integrated) * self._accelerated
+        lag = (motion[:, 3:6] - self._integrated) * self._accelerated
         self._integrated += seconds * u.dot(self._to_acceleration) + min(seconds / _UNWIND, 1) * lag
-        velocity = u.dot(self._to_velocity) + self._integrated
+        velocity = u.dot(self._to_velocity)
+        velocity[:, :3] += self._integrated
         self._integrated[~engaged] = velocity[~engaged] = 0
-        twist = self._bases.twist(velocity, motion[:, 2])
-        excess = self._bases.kinds.excess(twist)[:, None]
+        kinds, twist = self._bases.kinds, self._bases.twist(velocity, motion[:, 2])
+        excess = kinds.excess(twist)[:, None]
         self._integrated /= excess
-        return twist / excess
+        twist = twist / excess
+        if kinds.ramps:
+            self._last[~engaged] = 0
+            twist = self._last = kinds.obeyed(kinds.ramped(twist, self._last, seconds))
+        return self._bases.in_command_frame(twist, motion[:, 2]).copy()

@@ -11,6 +11,14 @@ from et_core.plugins import BASES, COMMANDS, READERS
 OPERATOR = "et_fleet_operator"
 #: Names the folder in which a node remembers that it is paused.
 STATE_VARIABLE = "ET_FLEET_STATE_DIR"
+#: The keys of `Drive` that limit a robot's motion.
+DRIVE_LIMITS = ("max_speed", "max_turn_rate", "max_acceleration", "max_turn_acceleration")
+
+_FIXED_FRAMES = ("map", "odom", "world")
+
+
+def _positive(description: str) -> Any:
+    return declared(float, description, None, above=0, since=3)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,8 +34,8 @@ class Sensor:
     fields: tuple[str, ...] = declared(
         str,
         "What each measured value is. joint_state: JOINT/position, JOINT/velocity or "
-        "JOINT/effort. odometry: x, y, yaw, vx, vy or wz, in the fleet's frame. "
-        "pose, pose_with_covariance and tf: x, y, z or yaw.",
+        "JOINT/effort. odometry: x, y, z, yaw, vx, vy, vz or wz, in the fleet's frame. "
+        "pose, pose_with_covariance and tf: x, y, z or yaw. nav_sat_fix: x, y or z.",
         (),
         shape=("*",),
     )
@@ -58,13 +66,19 @@ class Command:
     )
     fields: tuple[str, ...] = declared(
         str,
-        "What each input is, for twists: a velocity (vx, vy, wz) or an acceleration "
+        "What each input is, for twists: a velocity (vx, vy, vz, wz) or an acceleration "
         "(ax, ay, az about the vertical), in the fleet's frame.",
         (),
         shape=("*",),
     )
     scale: float = declared(float, "Multiplies u in float messages; -1 flips a torque.", 1.0)
-    frame: str = declared(str, "The frame_id of a stamped command.", "base_link")
+    frame: str = declared(
+        str,
+        "The frame_id of a stamped command. If it is map, odom, world or the sensor's fixed "
+        "frame, a holonomic base or a multicopter is given its twist in the sensor's frame. "
+        "Any other twist is in the robot's own.",
+        "base_link",
+    )
 
     @property
     def kind(self) -> Any:
@@ -74,15 +88,31 @@ class Command:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Drive:
-    """A mobile base."""
+    """A mobile base. A limit that is left out does not limit it."""
 
     type: str = declared(str, "How the base can move.", "holonomic", choices=BASES)
     lookahead: float = declared(
-        float, "Metres from a differential drive's axle to the point that is steered.", 0.2, above=0
+        float,
+        "differential and ackermann: metres from the (rear) axle to the point that is steered.",
+        0.2,
+        above=0,
     )
     origin: Floats | None = declared(
         float, "x, y and yaw of the odometry frame in the fleet's frame.", None, shape=(3,)
     )
+    starts_at_origin: bool = declared(
+        bool,
+        "The robot stands at `origin` when the fleet first starts, whatever its sensor then "
+        "reads. `robot.origins: places` sets this.",
+        False,
+        since=3,
+    )
+    wheelbase: float | None = _positive("ackermann: metres between the axles.")
+    max_steering_angle: float | None = _positive("ackermann: its front wheels' limit, in radians.")
+    max_speed: float | None = _positive("Its top speed, in m/s.")
+    max_turn_rate: float | None = _positive("Its quickest turn, in rad/s.")
+    max_acceleration: float | None = _positive("How quickly it speeds up and brakes, in m/s².")
+    max_turn_acceleration: float | None = _positive("How quickly its turn rate changes, in rad/s².")
 
     @property
     def kind(self) -> Any:
@@ -125,6 +155,14 @@ class Interface:
     drive: Drive = field(default_factory=Drive)
     qos: Qos = field(default_factory=Qos)
     diagnostics: Diagnostics = field(default_factory=Diagnostics)
+    datum: Floats | None = declared(
+        float,
+        "nav_sat_fix: latitude and longitude in degrees, and altitude in metres. The fleet's "
+        "frame is east, north and up from there.",
+        None,
+        shape=(3,),
+        since=3,
+    )
     parameter_services: bool = declared(
         bool, "Answer `ros2 param`. Off, since each service adds discovery traffic.", False
     )
@@ -134,6 +172,16 @@ class Interface:
     lockstep: bool = declared(
         bool, "Report progress to a simulator that waits for it, and run no watchdog.", False
     )
+
+    @property
+    def commands_in_fixed_frame(self) -> bool:
+        """Whether twists are in the frame that the sensor measures in, and not in the robot's.
+
+        A base that cannot move sideways has a forward speed, whatever the frame is called.
+        """
+        frame = self.command.frame.strip("/")
+        named = frame == self.sensor.fixed_frame.strip("/")
+        return self.drive.kind.holonomic and (named or frame.rpartition("/")[2] in _FIXED_FRAMES)
 
     def sensor_topic(self, robot: str) -> str:
         return _under(robot, self.sensor.topic or self.sensor.kind.topic)

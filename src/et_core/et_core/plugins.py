@@ -27,6 +27,7 @@ READERS: Registry[Any] = Registry(
         "pose": "et_core.sensors.pose:PoseReader",
         "pose_with_covariance": "et_core.sensors.pose:CovariancePoseReader",
         "tf": "et_core.sensors.tf:TfReader",
+        "nav_sat_fix": "et_core.sensors.nav_sat_fix:NavSatFixReader",
         "float64_multi_array": "et_core.sensors.vectors:ArrayReader",
     },
 )
@@ -38,6 +39,8 @@ COMMANDS: Registry[Any] = Registry(
         "float64": "et_core.commands.floats:Float64",
         "twist": "et_core.commands.twist:Twist",
         "twist_stamped": "et_core.commands.twist:TwistStamped",
+        "twist_auto": "et_core.commands.twist:TwistAuto",
+        "ackermann_drive_stamped": "et_core.commands.ackermann:AckermannDriveStamped",
     },
 )
 BASES: Registry[Any] = Registry(
@@ -46,5 +49,7 @@ BASES: Registry[Any] = Registry(
     {
         "holonomic": "et_core.bases.holonomic:Holonomic",
         "differential": "et_core.bases.differential:Differential",
+        "ackermann": "et_core.bases.ackermann:Ackermann",
+        "multicopter": "et_core.bases.multicopter:Multicopter",
     },
 )

@@ -8,7 +8,7 @@ from et_core.broadcasts import Reason
 from et_report.drawing import legend_above
 from et_report.markers.palette import FAINT, FOLLOWER, INK, LEADER, MUTED
 from et_report.markers.scene import distance_unit, is_mobile
-from et_report.signals import TWIST_TITLES, drawable, input_titles, stack
+from et_report.signals import drawable, input_titles, stack, twist_titles
 from et_scenario.model import Scenario
 from et_sim.trace import Trace
 
@@ -45,8 +45,8 @@ def distance_figure(scenario: Scenario, trace: Trace, distances: Floats) -> Figu
 
 def leader_figure(scenario: Scenario, trace: Trace, inputs: Floats) -> Figure:
     """Each of the leader's inputs, with a dot wherever the leader broadcast."""
-    twists = is_mobile(scenario) and inputs.shape[1] == len(TWIST_TITLES)
-    titles = TWIST_TITLES if twists else input_titles(scenario)
+    twists = is_mobile(scenario) and inputs.shape[1] == scenario.actuation_size
+    titles = twist_titles(scenario) if twists else input_titles(scenario)
     figure, axes = stack(trace, titles, height=1.9)
     own = (trace.broadcast_robots == 0) & (trace.broadcast_reasons != Reason.COPY)
     times, beats = trace.broadcast_times[own], trace.broadcast_reasons[own] == Reason.HEARTBEAT

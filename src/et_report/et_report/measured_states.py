@@ -32,7 +32,8 @@ class StateReader:
     @property
     def heading(self) -> float:
         """Which way the robot faced at the last sample, or NaN."""
-        return float(self._reader.motion[0, 2]) if self._reader.locates else np.nan
+        reader = self._reader
+        return float(reader.motion[0, 2]) if reader.locates and reader.gives_heading else np.nan
 
 
 class HeadingReader(StateReader):

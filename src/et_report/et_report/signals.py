@@ -27,7 +27,7 @@ from et_sim.trace import Trace
 #: Followers drawn as lines. A band covers the rest.
 MOST_LINES = 24
 MOST_PANELS = 24
-TWIST_TITLES = ["forward speed (m/s)", "leftward speed (m/s)", "turn rate (rad/s)"]
+_TWIST_TITLES = ["forward speed (m/s)", "leftward speed (m/s)", "turn rate (rad/s)", "climb (m/s)"]
 _DECADES = 14
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -82,7 +82,7 @@ def input_figure(scenario: Scenario, trace: Trace) -> Figure:
     """The inputs u and their limits or, for mobile bases, the twists that u was turned into."""
     titles, limits = input_titles(scenario), scenario.controller.max_input
     if is_mobile(scenario):
-        titles, limits = TWIST_TITLES, None
+        titles, limits = twist_titles(scenario), None
     figure, axes = stack(trace, titles)
     for index, panel in enumerate(axes):
         values = drawable(trace.inputs[:, :, index])
@@ -92,6 +92,13 @@ def input_figure(scenario: Scenario, trace: Trace) -> Figure:
             line = panel.axhline(limits[index], color=MUTED, linestyle=":", label="limit")
             legend_above(panel, 1, handles=[line])
     return figure
+
+
+def twist_titles(scenario: Scenario) -> list[str]:
+    titles = _TWIST_TITLES[: scenario.actuation_size]
+    if any(scenario.interfaces[name].commands_in_fixed_frame for name in scenario.names[1:]):
+        titles[:2] = "speed along x (m/s)", "speed along y (m/s)"
+    return titles
 
 
 def input_titles(scenario: Scenario) -> list[str]:

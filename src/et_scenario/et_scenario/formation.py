@@ -175,9 +175,11 @@ def check_formation(scenario: Scenario) -> None:
     if scenario.graph.frame != FLEET and len(axes) < 2:
         problem = "turns in the plane, so plant.positions must begin with the states x and y"
         raise Mistake(("graph", "frame"), problem)
-    if controller.max_turn_rate and not scenario.interfaces[LEADER].command.kind.steers:
-        problem = "limits a twist; set robot.command.type to twist or twist_stamped, or remove it"
-        raise Mistake(("controller", "max_turn_rate"), problem)
+    steer = all(scenario.interfaces[name].command.kind.steers for name in scenario.graph.followers)
+    for name in () if steer else scenario.formation_keys:
+        if name == "controller.max_turn_rate" or name.startswith("robot.drive."):
+            problem = "limits a twist; set robot.command.type to a twist, or remove it"
+            raise Mistake(tuple(name.split(".")), problem)
 
 
 def _state_names(scenario: Scenario) -> list[str]:

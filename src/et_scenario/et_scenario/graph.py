@@ -72,7 +72,7 @@ def pair(value: Any, key: Key) -> list[Any]:
 
 
 def read_graph(section: dict[str, Any], sizes: Sizes) -> Graph:
-    roster = Roster(_followers(section["followers"]))
+    roster = Roster(follower_names(section["followers"]))
     edges = list(_edges(section.get("edges", []), roster))
     if not section.get("directed", True):
         edges = [way for edge in edges for way in (edge, (edge[1], edge[0]))]
@@ -115,7 +115,7 @@ def _time_gap(value: Any, roster: Roster) -> float | tuple[float, ...] | None:
     return tuple(gaps.tolist()) if gaps.ndim else float(gaps)
 
 
-def _followers(value: int | list[Any]) -> tuple[str, ...]:
+def follower_names(value: int | list[Any]) -> tuple[str, ...]:
     if isinstance(value, int):
         return tuple(f"follower_{number}" for number in range(1, value + 1))
     key = ("graph", "followers")

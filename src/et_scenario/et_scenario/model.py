@@ -10,8 +10,9 @@ import numpy as np
 from et_core.arrays import Floats
 from et_core.broadcasts import REPAIR_PERIOD
 from et_core.config import LEADER, measured_angles
+from et_core.drive import twist_size
 from et_core.formation.settings import FLEET
-from et_core.interface import Interface
+from et_core.interface import DRIVE_LIMITS, Interface
 
 #: The safe command that is not a constant.
 BRAKE = "brake"
@@ -249,6 +250,10 @@ class World:
     model_error: float = 0.0
     #: One bound for each input.
     leader_max_input: tuple[float, ...] | None = None
+    #: What the leader's driver may do. The reader fills in all three, or none.
+    leader_max_speed: float | None = None
+    leader_max_turn_rate: float | None = None
+    leader_max_acceleration: float | None = None
     #: In order of time.
     events: tuple[Event, ...] = ()
 
@@ -320,6 +325,8 @@ class Scenario:
     interfaces: Mapping[str, Interface]
     #: Where it came from, for messages and titles.
     source: str = "scenario"
+    #: The keys that robots' models have filled in, with their values.
+    filled: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -344,7 +351,20 @@ class Scenario:
             "controller.max_speed": self.controller.max_speed,
             "controller.max_turn_rate": self.controller.max_turn_rate,
         }
+        given.update(self._drive_keys)
         return [key for key, value in given.items() if value]
+
+    @cached_property
+    def _drive_keys(self) -> dict[str, bool]:
+        """The keys of the followers' drives that limit how they move."""
+        drives = {self.interfaces[name].drive for name in self.graph.followers}
+        keys = (*DRIVE_LIMITS, "max_steering_angle")
+        return {f"robot.drive.{key}": any(getattr(each, key) for each in drives) for key in keys}
+
+    def limit(self, robot: str, key: str) -> float:
+        """Return one of a robot's `DRIVE_LIMITS`: the lower of its drive's and the controller's."""
+        fleets = None if robot == LEADER else getattr(self.controller, key, None)
+        return float(min(getattr(self.interfaces[robot].drive, key) or np.inf, fleets or np.inf))
 
     @property
     def placed(self) -> bool:
@@ -385,6 +405,12 @@ class Scenario:
         world = self.world
         trusting = world.synchronised_clocks or world.max_outage or not self.travels
         return None if trusting else CLOCK_DOUBT
+
+    @property
+    def actuation_size(self) -> int:
+        """How many numbers a simulated robot is commanded with: a base's twist, or else u."""
+        mobile = self.simulation.dynamics == "mobile"
+        return twist_size(self.interfaces[LEADER]) if mobile else self.plant.B.shape[1]
 
     @property
     def repair_period(self) -> float:

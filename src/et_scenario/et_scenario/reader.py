@@ -9,11 +9,14 @@ from et_scenario.controller import check_full, check_law_fits, read_controller
 from et_scenario.files import PathLike
 from et_scenario.formation import check_formation, started_in_frame
 from et_scenario.graph import read_graph
+from et_scenario.leader_limits import with_leader_limits
 from et_scenario.limits import SCENARIO_FILE
 from et_scenario.mistake import Mistake, blamed_on, reported
 from et_scenario.model import Goal, Plant, Scenario
-from et_scenario.plant import check_offsets, read_plant
-from et_scenario.robot import read_interfaces
+from et_scenario.origins import with_origins_at_places
+from et_scenario.plant import check_offsets
+from et_scenario.robot import check_alike, read_interfaces
+from et_scenario.shorthand import expanded
 from et_scenario.simulation import read_simulation
 from et_scenario.validation import validated
 from et_scenario.world import read_world
@@ -36,7 +39,7 @@ def parse_scenario(mapping: Mapping[str, Any], source: str = "scenario") -> Scen
     """Check a mapping with the keys of a scenario file. `source` names it in messages.
 
     NumPy arrays and scalars, and tuples, are welcome. A key set to None counts as left out.
-    A trace's path counts from the working folder.
+    The path of a trace or a model counts from the working folder.
     """
     with reported(source, {}):
         return _scenario(validated(_with_plain_path(mapping)), source, Path())
@@ -50,7 +53,8 @@ def _with_plain_path(mapping: Any) -> Any:
 
 
 def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
-    plant = read_plant(sections["plant"])
+    whole = expanded(sections, folder)
+    sections, plant = whole.sections, whole.plant
     sizes = {"n": plant.B.shape[0], "p": plant.B.shape[1], "m": plant.outputs}
     graph = read_graph(sections["graph"], sizes)
     check_offsets(plant, graph)
@@ -78,12 +82,16 @@ def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
         controller=controller,
         simulation=simulation,
         world=read_world(sections.get("world", {}), graph, sizes),
-        interfaces=read_interfaces(sections.get("robot", {}), graph, simulation.dynamics, sizes),
+        interfaces=read_interfaces(whole.robots, graph, simulation.dynamics, sizes),
         source=source,
+        filled=whole.filled,
     )
+    check_alike(scenario)
+    scenario = with_leader_limits(scenario)
     check_formation(scenario)
-    given = "initial_states" in sections.get("simulation", {})
-    return scenario if given else started_in_frame(scenario)
+    if "initial_states" not in sections["simulation"]:
+        scenario = started_in_frame(scenario)
+    return with_origins_at_places(scenario, whole.robots)
 
 
 def _check_model(name: str, plant: Plant, *key: str) -> None:

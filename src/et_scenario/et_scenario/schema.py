@@ -120,7 +120,7 @@ _PLANT = _section(
 
 _GRAPH = _section(
     "Who hears whom.",
-    ("followers", "pinned"),
+    ("followers",),
     followers=_key(
         ["integer", "array"],
         "A count, which gives the names `follower_1` and so on, or a list of names.",
@@ -145,6 +145,11 @@ _GRAPH = _section(
         "For each follower in a formation, its wanted state minus the leader's.",
         additionalProperties=_array(("n",), ""),
         maxProperties=limits.MAX_FOLLOWERS,
+    ),
+    column=_number(
+        "Metres between robots that drive in single file, in the order of `followers`. It stands "
+        "for `edges: path`, the first follower pinned, `frame: trail` and the `offsets`.",
+        exclusiveMinimum=0,
     ),
     frame=_key(
         "string",
@@ -340,6 +345,18 @@ _WORLD = _section(
         entries={"exclusiveMinimum": 0},
         spread=True,
     ),
+    leader_max_speed=_number(
+        "The fastest that the leader's driver may go. With no trace and no `leader_input`, the "
+        "simulated leader is driven at random within this and the next two, as by a joystick.",
+        exclusiveMinimum=0,
+    ),
+    leader_max_turn_rate=_number(
+        "The fastest that it may turn, in rad/s. If left out: 0.5.", exclusiveMinimum=0
+    ),
+    leader_max_acceleration=_number(
+        "The hardest that it may speed up or brake. If left out: to full speed in 0.5 s.",
+        exclusiveMinimum=0,
+    ),
     events=_key(
         "array",
         "Scripted faults and orders. Each has `at` and one action.",
@@ -384,28 +401,38 @@ _SIMULATION = _section(
     ),
 )
 
-#: The keys of `robot.sensor` and `robot.command` in which robots may differ.
-OWN_NAMES = {"sensor": ("topic", "frame", "fixed_frame"), "command": ("topic", "frame")}
+#: The keys of `robot` in which robots may differ, besides `model`.
+OWN_KEYS = ("sensor", "command", "drive", "diagnostics", "parameter_services")
+#: The value of `robot.origins` that is no list of poses.
+PLACES = "places"
+
+_INTERFACE = _mirror(Interface)
+_MODEL = _key(
+    "string",
+    "A named robot, or the path of a file like theirs. It fills in keys of `robot`, `controller` "
+    "and `world` that are left out.",
+)
 
 _ROBOT = _section(
-    "How every node is wired to its robot and to the network.",
-    **_mirror(Interface),
+    "What the robots are, and how each node is wired to its robot and to the network.",
+    model=_MODEL,
+    **_INTERFACE,
     origins=_key(
-        "object",
-        "For each robot, its own `drive.origin`.",
+        ["object", "string"],
+        "For each robot, its own `drive.origin`. Or `places`: at the fleet's first start each "
+        "robot stands in its place, facing as the leader does.",
+        pattern=rf"^{PLACES}\Z",
+        examples=[PLACES, "a pose for each robot"],
         additionalProperties=_array((3,), ""),
         maxProperties=limits.MAX_FOLLOWERS + 1,
     ),
     each=_key(
         "object",
-        "For each robot, its own topics and frames, as `ada: {sensor: {frame: tb3_0/base_link}}`. "
-        "In any topic or frame, `{name}` stands for the robot's name.",
+        f"For each robot, its own `model`, `{'`, `'.join(OWN_KEYS[:-1])}` or `{OWN_KEYS[-1]}`, "
+        "merged over the common keys, as `ada: {drive: {max_speed: 0.3}}`. In any topic or frame, "
+        "`{name}` stands for the robot's name.",
         additionalProperties=_section(
-            "",
-            **{
-                part: _section("", **{key: _key("string", "") for key in keys})
-                for part, keys in OWN_NAMES.items()
-            },
+            "", model=_MODEL, **{key: _INTERFACE[key] for key in OWN_KEYS}
         ),
         maxProperties=limits.MAX_FOLLOWERS + 1,
     ),
@@ -413,7 +440,7 @@ _ROBOT = _section(
 
 SCHEMA = _section(
     "An et-fleet scenario.",
-    ("plant", "graph"),
+    ("graph",),
     version=_key("integer", "The version of this format.", minimum=1, default=VERSION),
     plant=_PLANT,
     graph=_GRAPH,
@@ -422,6 +449,28 @@ SCHEMA = _section(
     world=_WORLD,
     simulation=_SIMULATION,
     robot=_ROBOT,
+)
+
+_FAULTS = ("actuator_lag", "delay", "loss", "loss_burst")
+_LEADER = ("leader_max_speed", "leader_max_turn_rate", "leader_max_acceleration")
+
+#: A robot model's file.
+MODEL_SCHEMA = _section(
+    "A robot's model.",
+    ("robot",),
+    version=SCHEMA["properties"]["version"],
+    robot=_section(
+        "The robot's `sensor`, `command` and `drive`.",
+        ("drive",),
+        **{key: _INTERFACE[key] for key in ("sensor", "command", "drive")},
+        origins=_key("string", "", choices=[PLACES]),
+    ),
+    controller=_section("", **{key: _CONTROLLER["properties"][key] for key in ("law", "period")}),
+    world=_section(
+        "",
+        **{key: _WORLD["properties"][key] for key in (*_FAULTS, *_LEADER)},
+        sensor_noise=_number("", minimum=0),
+    ),
 )
 
 

@@ -26,13 +26,13 @@ _TYPE_WORDS = {
 BOUND_WORDS = {"minimum": "at least", "exclusiveMinimum": "above", "maximum": "at most"}
 
 
-def validated(document: Any) -> dict[str, Any]:
+def validated(document: Any, schema: Schema = SCHEMA) -> dict[str, Any]:
     """Return the document with each scalar in its proper type. Arrays are left as they came."""
     from jsonschema import Draft7Validator  # A robot reads its parameters without it.
 
     _check_version(document)
-    typed: dict[str, Any] = _typed(document, SCHEMA, ())
-    error = next(Draft7Validator(SCHEMA).iter_errors(typed), None)
+    typed: dict[str, Any] = _typed(document, schema, ())
+    error = next(Draft7Validator(schema).iter_errors(typed), None)
     if error is not None:
         raise _explained(error)
     return typed
@@ -119,7 +119,9 @@ def _typed_section(section: Mapping[Any, Any], schema: Schema, key: Key) -> dict
         named = {str(name): value for name, value in section.items()}
         if len(named) < len(section):
             raise Mistake(key, "names a robot twice; keep one entry")
-        return named
+        if "properties" not in (inner := schema.get("additionalProperties", {})):
+            return named
+        return {name: _typed(value, inner, (*key, name)) for name, value in named.items()}
     for name in section:
         if name not in known:
             raise Mistake((*key, str(name)), _unknown(str(name), list(known), key))

@@ -22,7 +22,7 @@ from et_scenario.model import (
     Scenario,
     ShapeOrder,
 )
-from et_scenario.schema import OWN_NAMES, VERSION
+from et_scenario.schema import OWN_KEYS, VERSION
 from et_scenario.simulation import drawn_states
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -133,17 +133,31 @@ def _simulation(scenario: Scenario) -> dict[str, Any]:
 
 
 def _robot(scenario: Scenario) -> dict[str, Any]:
-    section = _plain(scenario.interfaces[LEADER])
-    del section["lockstep"]
-    section["drive"].pop("origin", None)
+    """The common keys are the leader's, but for those that some robot must do without."""
+    written = {each: _interface(each) for each in dict.fromkeys(scenario.interfaces.values())}
+    common = dict(written[scenario.interfaces[LEADER]])
+    for part in common.keys() & OWN_KEYS:
+        if isinstance(common[part], dict):
+            shared = set(common[part]).intersection(*(each[part] for each in written.values()))
+            common[part] = {key: value for key, value in common[part].items() if key in shared}
     origins = {name: _plain(wiring.drive.origin) for name, wiring in scenario.interfaces.items()}
-    each = {name: _own_names(wiring, section) for name, wiring in scenario.interfaces.items()}
-    return _given({**section, "origins": _given(origins), "each": _given(each)})
+    each = {name: _own(written[wiring], common) for name, wiring in scenario.interfaces.items()}
+    return _given({**common, "origins": _given(origins), "each": _given(each)})
 
 
-def _own_names(interface: Interface, common: dict[str, Any]) -> dict[str, Any]:
-    def differing(part: str) -> dict[str, str]:
-        own = {key: getattr(getattr(interface, part), key) for key in OWN_NAMES[part]}
-        return {key: text for key, text in own.items() if text != common[part][key]}
+def _interface(interface: Interface) -> dict[str, Any]:
+    section: dict[str, Any] = _plain(interface)
+    del section["lockstep"]
+    kept = ["type", *interface.drive.kind.keys]
+    kept += ["starts_at_origin"] * interface.drive.starts_at_origin
+    section["drive"] = {key: value for key, value in section["drive"].items() if key in kept}
+    return section
 
-    return _given({part: differing(part) for part in OWN_NAMES})
+
+def _own(section: dict[str, Any], common: dict[str, Any]) -> dict[str, Any]:
+    def differing(value: Any, usual: Any) -> Any:
+        if isinstance(value, dict):
+            return _given({key: differing(value[key], usual.get(key)) for key in value})
+        return None if value == usual else value
+
+    return _given({key: differing(section[key], common[key]) for key in OWN_KEYS})

@@ -31,6 +31,7 @@ class Blocks:
             return
         robots = np.array([*self._held])
         actuation[robots] = 0
+        self._plant.halt(robots)
         self._plant.step(actuation)
         if not self._wheeled:
             self._plant.place(robots, np.array([*self._held.values()]))

@@ -7,6 +7,7 @@ import numpy as np
 from et_core.arrays import Floats
 from et_core.prediction import make_predictor
 from et_scenario.model import LeaderTrace, Scenario
+from et_sim.joystick import joystick_trace
 from et_sim.random_inputs import random_inputs
 from et_sim.seeded_noise import Purpose
 
@@ -27,6 +28,8 @@ def leader_trace(scenario: Scenario, period: float) -> LeaderTrace:
 
 def made_traces(scenarios: Sequence[Scenario], period: float) -> list[LeaderTrace]:
     """Make leaders side by side, for scenarios that share their plant, duration and driver."""
+    if scenarios[0].world.leader_max_speed and scenarios[0].simulation.leader_input is None:
+        return [joystick_trace(each, period) for each in scenarios]
     times = np.arange(int(scenarios[0].simulation.duration / period) + 3) * period
     wanted = np.stack([_wanted(each, times, period) for each in scenarios], axis=1)
     return driven_traces(scenarios, wanted, period)

@@ -30,7 +30,7 @@ class World:
         self, batch: Batch, plant: Plant, radio: Radio[Any], samples: int = SAMPLES
     ) -> None:
         self._batch, self._plant, self._radio = batch, plant, radio
-        width = 3 if batch.simulation.dynamics == "mobile" else batch.shared.inputs
+        width = batch.designs[0].scenario.actuation_size
         self.actuation_size = width
         self.tick = 0
         #: Whose node is running, as far as the script goes.

@@ -4,14 +4,16 @@ It cannot move sideways, but a point ahead of its axle can, so that point is the
 """
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from et_core.arrays import Bools, Floats
 from et_core.bases.base import Base, Course
 from et_core.errors import InputError
+from et_core.formation.body import stoppable
 from et_core.formation.settings import CREEPING
-from et_core.interface import Drive, Interface
+from et_core.interface import DRIVE_LIMITS, Drive, Interface
 
 _IN_LINE = 0.5  # The cosine beyond which a place moves backwards, and not sideways.
 # A base backs into line over this many lookaheads, or over so many seconds of travel.
@@ -19,15 +21,20 @@ _BACKING_LOOKAHEADS, _BACKING_SECONDS = 1.5, 0.6
 _NEAR_LOOKAHEADS = 4.0  # A base that is further to the side of its place turns, and drives there.
 # Parts of `Course.near`: how far out of line a base may be to begin backing, and to go on.
 _BEGINS_WITHIN, _GOES_ON_WITHIN = 0.5, 0.75
+# To stop a motion sideways, a base counts on this part of its turn acceleration, this late.
+_TURNING_SHARE, _TURNING_SECONDS = 0.5, 0.3
 
 
 class Differential(Base):
     gazebo_template = "differential.sdf.jinja"
+    keys: ClassVar[tuple[str, ...]] = ("lookahead", *DRIVE_LIMITS)
 
     def __init__(self, drives: Sequence[Drive], max_speed: Floats, max_turn_rate: Floats) -> None:
         super().__init__(drives, max_speed, max_turn_rate)
         self._backing: Bools = np.zeros(len(drives), bool)
-        self._turns_slowly = bool(np.isfinite(max_turn_rate).any())
+        self._turns_slowly = bool(np.isfinite(self.max_turn_rate).any())
+        self._turn_braking = _TURNING_SHARE * self.max_turn_acceleration
+        self._backing_span = _BACKING_LOOKAHEADS * self.lookahead
 
     @classmethod
     def steered_point(cls, drive: Drive) -> float:
@@ -35,10 +42,11 @@ class Differential(Base):
 
     @classmethod
     def check(cls, interface: Interface) -> None:
+        super().check(interface)
         if {"wz", "az"} & {*interface.command.fields}:
             raise InputError(
-                "command.fields: a differential drive spends its turn rate on steering, "
-                "so wz and az cannot be inputs"
+                f"command.fields: with drive.type {interface.drive.type} the turn rate is spent "
+                "on steering, so wz and az cannot be inputs"
             )
 
     def twist(self, velocity: Floats) -> Floats:
@@ -48,10 +56,39 @@ class Differential(Base):
 
     def obeyed(self, twist: Floats) -> Floats:
         twist = twist.copy()
-        twist[:, 1] = 0
+        twist[:, 1::2] = 0
         return twist
 
     def manoeuvre(self, wanted: Floats, course: Course) -> Floats:
+        if self.ramps:
+            wanted = self._eased(wanted, course)
+        return self._backed(wanted, course)
+
+    def _eased(self, wanted: Floats, course: Course) -> Floats:
+        """Close a gap to the side, and turn towards it, no faster than can be undone in time.
+
+        A base whose turn rate changes slowly would otherwise weave.
+        """
+        back = np.exp(-1j * course.headings)
+        own, pace, error = (
+            (each[:, 0] + 1j * each[:, 1]) * back for each in (wanted, course.pace, course.error)
+        )
+        most = self._quickest_sideways(abs(error.imag), abs(own))
+        left = np.minimum(np.maximum(own.imag, pace.imag - most), pace.imag + most)
+        askew = np.arctan2(abs(left), abs(own.real))
+        most = self.lookahead * stoppable(askew, _TURNING_SECONDS / 3, self._turn_braking)
+        most[np.isinf(self.max_turn_acceleration)] = np.inf
+        eased = (own.real + 1j * np.minimum(np.maximum(left, -most), most)) / back
+        wanted = wanted.copy()
+        wanted[:, 0], wanted[:, 1] = eased.real, eased.imag
+        return wanted
+
+    def _quickest_sideways(self, gap: Floats, speed: Floats) -> Floats:
+        """Return the speed at which each may close a gap of this size to its side."""
+        braking = self.lookahead * self._turn_braking
+        return np.where(np.isfinite(braking), stoppable(gap, _TURNING_SECONDS, braking), np.inf)
+
+    def _backed(self, wanted: Floats, course: Course) -> Floats:
         """Steer the axle while the place moves backwards.
 
         To hold a point ahead of the axle on its course is like pushing a trailer: the base swings
@@ -75,7 +112,7 @@ class Differential(Base):
         forward = ((wanted[:, 0] + 1j * wanted[:, 1]) * back).real
         backing &= (abs(aside) < furthest) & (forward < 0)
         askew = np.angle(-pace)
-        span = np.maximum(_BACKING_LOOKAHEADS * ahead, _BACKING_SECONDS * speed)
+        span = np.maximum(self._backing_span, _BACKING_SECONDS * speed)
         aim = askew - np.arctan((aside - ahead * np.sin(askew)) / (2 * span))
         turn = 2 * np.minimum(speed, -forward) * aim / span
         arm = np.maximum(ahead + forward * course.response, ahead / 2)
@@ -93,4 +130,7 @@ class Differential(Base):
         return slowed
 
     def seconds_to_swerve(self) -> Floats:
-        return np.pi / 2 / self.max_turn_rate
+        seconds: Floats = np.maximum(
+            np.pi / 2 / self.max_turn_rate, np.sqrt(np.pi / self.max_turn_acceleration)
+        )
+        return seconds

@@ -17,6 +17,8 @@ class CommandType:
 
     #: The ROS type, such as "geometry_msgs/msg/Wrench".
     message: ClassVar[str] = ""
+    #: Further types that `write` and `read` take. The node sends the one that the driver wants.
+    alternatives: ClassVar[tuple[str, ...]] = ()
     #: The topic under the robot's name, unless `command.topic` says otherwise.
     topic: ClassVar[str] = "command"
     #: Whether the message is a mobile base's twist, and not the input u itself.

@@ -8,7 +8,7 @@ import numpy as np
 from et_core.agent import FollowerAgent
 from et_core.arrays import Floats
 from et_core.commands.base import CommandType
-from et_core.drive import TWIST_FIELDS, Steering
+from et_core.drive import TWIST_FIELDS, Steering, twist_size
 from et_core.errors import InputError
 from et_core.fields import check_fields
 from et_core.interface import Interface
@@ -36,21 +36,44 @@ class Twist(CommandType):
                 "another that gives a pose"
             )
         check_fields("command.fields", fields, inputs, "input", TWIST_FIELDS)
-        axes = [TWIST_FIELDS.index(entry) % 3 for entry in fields]
-        if len(set(axes)) < len(axes):
-            raise InputError(
-                "command.fields gives both a velocity and an acceleration for one axis"
-            )
+        for pair in zip(TWIST_FIELDS[:3], TWIST_FIELDS[3:6], strict=True):
+            if {*pair} <= {*fields}:
+                raise InputError(
+                    "command.fields gives both a velocity and an acceleration for one axis"
+                )
         interface.drive.kind.check(interface)
+        cls._check_frame(interface)
+
+    @staticmethod
+    def _check_frame(interface: Interface) -> None:
+        sensor, frame = interface.sensor, interface.command.frame.strip("/")
+        if not interface.commands_in_fixed_frame:
+            if not sensor.kind.gives_heading:
+                raise InputError(
+                    f"sensor.type {sensor.type} gives no heading, so a twist cannot be in the "
+                    f"robot's own frame, {frame}: set command.frame to map"
+                )
+        elif sensor.type == "tf" and frame.endswith("odom") and frame != sensor.fixed_frame:
+            raise InputError(
+                f"command.frame: the localiser turns {frame} against {sensor.fixed_frame}, in "
+                f"which the robot is steered: give {sensor.fixed_frame} or {sensor.frame}"
+            )
 
     def write(self, message: Any, u: Floats) -> None:
-        agent, motion = self.agent, self.reader.motion
-        twist = self._steering.twists(u[None], motion, np.array([agent.driving]), agent.slow_period)
-        message.linear.x, message.linear.y, message.angular.z = twist[0].tolist()
+        message.linear.x, message.linear.y, message.angular.z, *climb = self._twist(u)
+        if climb:
+            (message.linear.z,) = climb
 
     @staticmethod
     def read(message: Any, interface: Interface) -> Sequence[float]:
-        return message.linear.x, message.linear.y, message.angular.z
+        twist = message.linear.x, message.linear.y, message.angular.z, message.linear.z
+        return twist[: twist_size(interface)]
+
+    def _twist(self, u: Floats) -> list[float]:
+        agent, motion = self.agent, self.reader.motion
+        twist = self._steering.twists(u[None], motion, np.array([agent.driving]), agent.slow_period)
+        values: list[float] = twist[0].tolist()
+        return values
 
 
 class TwistStamped(Twist):
@@ -62,3 +85,16 @@ class TwistStamped(Twist):
     @staticmethod
     def read(message: Any, interface: Interface) -> Sequence[float]:
         return Twist.read(message.twist, interface)
+
+
+class TwistAuto(TwistStamped):
+    """`Twist` or `TwistStamped`, whichever the driver subscribes to."""
+
+    alternatives = (Twist.message,)
+
+    def write(self, message: Any, u: Floats) -> None:
+        Twist.write(self, getattr(message, "twist", message), u)
+
+    @staticmethod
+    def read(message: Any, interface: Interface) -> Sequence[float]:
+        return Twist.read(getattr(message, "twist", message), interface)

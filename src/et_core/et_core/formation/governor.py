@@ -40,16 +40,17 @@ class Governor:
         self._lag = own.numbers(lambda each: each.actuator_lag)[:, None]
         self._reaction = own.numbers(lambda each: each.formation.reaction)
         self._near = own.numbers(lambda each: each.formation.rest)
-        self._braking = BRAKING_SHARE * own.numbers(lambda each: body.strength(each.max_input))
+        # A robot with no base of its own, or on a line, is a point that moves in any direction.
+        drives = [robot.drive if robot.drive and body.k > 1 else Drive() for robot in robots]
+        speeds = own.numbers(lambda each: each.max_speed)
+        self._bases = make_bases(drives, speeds, own.numbers(lambda each: each.max_turn_rate))
+        strength = own.numbers(lambda each: body.strength(each.max_input))
+        self._braking = BRAKING_SHARE * np.minimum(strength, self._bases.max_acceleration)
         self._response = np.maximum(self._reaction / 3, 2 * shared.period) * body.accelerated
-        self._top_speed = own.numbers(lambda each: each.max_speed)
+        self._top_speed = self._bases.max_speed
         self._parks = bool(self._near.any())
         self._brakes_slowly = bool(np.isfinite(self._braking).any())
         self._speed_limited = bool(np.isfinite(self._top_speed).any())
-        # A robot with no base of its own, or on a line, is a point that moves in any direction.
-        drives = [robot.drive if robot.drive and body.k > 1 else Drive() for robot in robots]
-        turn_rates = own.numbers(lambda each: each.max_turn_rate)
-        self._bases = make_bases(drives, self._top_speed, turn_rates)
         self.barrier = None
         if shared.formation.separation:
             swerve = self._bases.seconds_to_swerve()

@@ -34,8 +34,10 @@ class Reader(ABC):
     fields: ClassVar[tuple[str, ...]] = ()
     #: Those of `fields` that are angles, and so are kept continuous.
     angular: ClassVar[tuple[str, ...]] = ()
-    #: Whether it keeps `motion`, and so says where a robot is and which way it faces.
+    #: Whether it keeps `motion`, and so says where a robot is.
     locates: ClassVar[bool] = False
+    #: For one that `locates`: whether it also says which way the robot faces.
+    gives_heading: ClassVar[bool] = True
     #: Whether it counts from wherever the robot was switched on.
     relative: ClassVar[bool] = False
     #: Whether its topic is for one publisher and one robot alone, so only the newest counts.

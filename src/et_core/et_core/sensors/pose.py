@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from et_core.interface import Interface
 from et_core.sensors.located import LocatedReader
@@ -14,7 +14,7 @@ class PoseReader(LocatedReader):
 
     message = "geometry_msgs/msg/PoseStamped"
     topic = "pose"
-    fields = ("x", "y", "z", "yaw")
+    fields: ClassVar[tuple[str, ...]] = ("x", "y", "z", "yaw")
 
     def __init__(self, interface: Interface, states: int, angles: Sequence[int]) -> None:
         super().__init__(interface, states, angles)

@@ -8,7 +8,7 @@ import numpy as np
 
 from et_scenario.model import Scenario
 
-_NO_SECTIONS = "interfaces source"
+_NO_SECTIONS = "interfaces source filled"
 
 
 def keys_outside(scenario: Scenario, inside: Mapping[str, str]) -> Iterator[str]:

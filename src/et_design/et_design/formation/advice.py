@@ -31,7 +31,7 @@ def missing_keys(scenario: Scenario) -> Iterator[str]:
             "nothing keeps the robots apart, so one that is held up or starts out of its place "
             "can be driven into: give goal.min_separation"
         )
-    if controller.max_speed:
+    if all(scenario.limit(name, "max_speed") < np.inf for name in scenario.graph.followers):
         return
     away = np.linalg.norm(initial_errors(scenario)[:, axes], axis=1)
     if away.max() > max(_FAR, _ERRORS_FAR * (scenario.max_error or 0)):

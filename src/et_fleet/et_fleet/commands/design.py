@@ -45,15 +45,41 @@ def run(args: argparse.Namespace) -> None:
     gain = "; ".join(" ".join(f"{entry:.5g}" for entry in row) for row in K)
     output.print_rows(
         [
+            *_model_rows(result.scenario),
             ("fleet", f"{len(result.fleet.followers)} followers, {shared.law}"),
             ("period", f"{shared.period:g} s"),
             ("K", f"[{gain}]"),
             *_trigger_rows(result),
             *output.bound_rows(result),
+            *_turn_rows(result.scenario),
             ("parameters", str(args.output or "not written; give -o PARAMS.yaml")),
             *([("policy", str(args.policy))] if args.policy else []),
         ]
     )
+
+
+def _model_rows(scenario: Any) -> list[tuple[str, str]]:
+    """What robots' models have filled in, a section a row."""
+    sections: dict[str, list[str]] = {}
+    for key, value in scenario.filled.items():
+        section, _, name = key.rpartition(".")
+        text = f"{value:g}" if isinstance(value, float) else value
+        sections.setdefault(section, []).append(f"{name}: {text}")
+    return [
+        ("" if at else "from the model", f"{section}: {{{', '.join(entries)}}}")
+        for at, (section, entries) in enumerate(sections.items())
+    ]
+
+
+def _turn_rows(scenario: Any) -> list[tuple[str, str]]:
+    from et_scenario.leader_limits import tightest_turn
+
+    if (turn := tightest_turn(scenario)) is None:
+        return []
+    radius, car = turn
+    return [
+        ("turning radius", f"{radius:g} m: the leader may turn no tighter, or {car} cannot follow")
+    ]
 
 
 def _trigger_rows(design: Any) -> list[tuple[str, str]]:

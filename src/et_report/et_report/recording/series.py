@@ -199,7 +199,7 @@ def _wanted(scenario: Scenario, sensors: bool) -> dict[str, list[_Wanted]]:
             )
         kind, topic = interface.sensor.kind, interface.sensor_topic(name)
         readings = [("sensors", n, StateReader)] * sensors
-        if scenario.formation_keys and kind.locates:
+        if scenario.formation_keys and kind.locates and kind.gives_heading:
             readings.append(("headings", 1, HeadingReader))
         for what, width, reading in readings:
             reader: Callable[[], Reader] = partial(reading, scenario, name)
@@ -208,7 +208,7 @@ def _wanted(scenario: Scenario, sensors: bool) -> dict[str, list[_Wanted]]:
                 wanted[each].append(one)
         command = interface.command.kind
         if robot and command.playable(is_mobile(scenario)):
-            reader, width = partial(_command_reader, interface), 3 if is_mobile(scenario) else p
+            reader, width = partial(_command_reader, interface), scenario.actuation_size
             wanted[interface.command_topic(name)].append(
                 _Wanted("commands", robot, command.message, width, reader)
             )

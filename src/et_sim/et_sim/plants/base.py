@@ -39,6 +39,9 @@ class Plant(ABC):
         for robot, state in zip(robots.tolist(), states, strict=True):
             self.push(robot, state - self.state[robot])
 
+    def halt(self, robots: Ints) -> None:  # noqa: B027 (an optional hook)
+        """Stop some robots dead, if they have a speed that is no part of their state."""
+
     def close(self) -> None:  # noqa: B027 (an optional hook)
         """Release whatever the plant holds outside this process."""
 

@@ -17,7 +17,7 @@ from et_sim.plants.mobile import MobilePlant
 
 
 class Sensors:
-    """One message a robot, refilled at each tick. All the robots' sensors are of one type."""
+    """One message a robot, refilled at each tick."""
 
     def __init__(self, interfaces: Sequence[Interface], plant: Plant) -> None:
         self._plant, self._bases = plant, Bases(interfaces)
@@ -26,8 +26,7 @@ class Sensors:
         self._offsets = np.array(
             np.broadcast_arrays(*(np.zeros(1) if each is None else each for each in offsets))
         )
-        self.type = message_type(interfaces[0].sensor)
-        self.messages = [self.type() for _ in interfaces]
+        self.messages = [message_type(each.sensor)() for each in interfaces]
 
     def fill(self, stamp: int, measured: Floats, running: Sequence[bool]) -> None:
         """A stopped robot's message keeps its old stamp, like a frozen sensor's."""

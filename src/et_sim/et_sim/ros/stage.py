@@ -52,8 +52,10 @@ class Stage:
         self._sensors = Sensors(interfaces, plant)
         outgoing = LOCKSTEP if self.lockstep else COMMANDS
         self._sensor_publishers = [
-            node.create_publisher(self._sensors.type, interface.sensor_topic(name), outgoing)
-            for name, interface in zip(names, interfaces, strict=True)
+            node.create_publisher(type(message), interface.sensor_topic(name), outgoing)
+            for name, interface, message in zip(
+                names, interfaces, self._sensors.messages, strict=True
+            )
         ]
         self._truth = node.create_publisher(State, TRUTH_TOPIC, NEWEST)
         self._truth_wanted = False

@@ -1,0 +1,118 @@
+"""A leader that is driven at random within `world.leader_max_speed` and its kin.
+
+Its driver starts and stops as hard as is allowed, often goes at full speed, and turns as sharply
+as is allowed. A leader on wheels goes only forwards, and never turns back into its own fleet.
+"""
+
+import math
+
+import numpy as np
+
+from et_core.arrays import Floats
+from et_core.config import LEADER
+from et_core.formation.body import Body
+from et_core.formation.settings import FLEET
+from et_scenario.formation import axes_of, start_heading, yaw_state
+from et_scenario.leader_limits import tightest_turn
+from et_scenario.model import LeaderTrace, Scenario
+from et_sim.seeded_noise import Purpose
+
+_HOLD = (0.5, 3.0)  # Seconds for which the stick stays where it is.
+_AT_REST, _AT_THE_LIMIT = 0.2, 0.5  # Shares of its positions. The others are spread evenly.
+_WIDEST_TURN = math.pi / 2  # Within the distance that the fleet reaches back.
+_SHORTEST_RAMP = 0.1  # Seconds, for the turn rate.
+_STEPS_A_PERIOD = 2
+
+
+def joystick_trace(scenario: Scenario, period: float) -> LeaderTrace:
+    """Return what the leader does on the scenario's seed."""
+    plant, simulation, step = scenario.plant, scenario.simulation, period / _STEPS_A_PERIOD
+    times = np.arange((int(simulation.duration / period) + 3) * _STEPS_A_PERIOD) * step
+    random = np.random.default_rng([simulation.seed, Purpose.LEADER])
+    body, drive = Body(plant.A, plant.B, axes_of(scenario)), scenario.interfaces[LEADER].drive
+    free = drive.kind.holonomic and scenario.graph.frame == FLEET and not tightest_turn(scenario)
+    turn: Floats = np.zeros(len(times))
+    if free or body.k < 2:
+        grounded = simulation.dynamics == "mobile" and not drive.kind.flies
+        moving = min(body.k, 2 if grounded else 3)
+        velocity = _in_any_direction(scenario, random, times, moving)
+    else:
+        velocity, turn = _on_wheels(scenario, random, times)
+    velocity = np.pad(velocity, ((0, 0), (0, body.k - velocity.shape[1])))
+    motion = np.hstack([_integral(velocity, step), velocity, np.gradient(velocity, step, axis=0)])
+    rows, n = motion @ body.lift, len(plant.A)
+    states, rates = rows[:, :n], rows @ np.hstack([plant.A, plant.B]).T
+    states[:, axes_of(scenario)] += simulation.initial_states[0, axes_of(scenario)]
+    if (yaw := yaw_state(scenario)) is not None:
+        states[:, yaw], rates[:, yaw] = start_heading(scenario) + _integral(turn, step), turn
+    return LeaderTrace(source={}, times=times, states=states, rates=rates)
+
+
+def _in_any_direction(
+    scenario: Scenario, random: np.random.Generator, times: Floats, axes: int
+) -> Floats:
+    """Return velocities. A leader that flies does not sink far below its start."""
+    top, push = scenario.world.leader_max_speed, scenario.world.leader_max_acceleration
+    assert top and push
+    knots, velocities, height = [0.0], [np.zeros(axes)], 0.0
+    while knots[-1] < times[-1]:
+        way, hold = random.normal(size=axes), random.uniform(*_HOLD)
+        wanted = top * _stick(random) * way / np.linalg.norm(way)
+        if axes > 2 and height + wanted[2] * (hold + top / push) < 0:
+            wanted[2] = abs(wanted[2])
+        ramp = float(np.linalg.norm(wanted - velocities[-1])) / push
+        height += (velocities[-1][-1] + wanted[-1]) * ramp / 2 + wanted[-1] * hold
+        knots += [knots[-1] + ramp, knots[-1] + ramp + hold]
+        velocities += [wanted, wanted]
+    return np.column_stack([np.interp(times, knots, each) for each in np.transpose(velocities)])
+
+
+def _on_wheels(
+    scenario: Scenario, random: np.random.Generator, times: Floats
+) -> tuple[Floats, Floats]:
+    """Return the velocities of the steered point, and the turn rates."""
+    drive, step = scenario.interfaces[LEADER].drive, float(times[1])
+    knots = np.transpose(_wheel_knots(scenario, random, float(times[-1])))
+    speed, turn = (np.interp(times, knots[0], each) for each in knots[1:])
+    facing = np.exp(1j * (start_heading(scenario) + _integral(turn, step)))
+    velocity = (speed + 1j * drive.kind.steered_point(drive) * turn) * facing
+    return np.column_stack([velocity.real, velocity.imag]), turn
+
+
+def _wheel_knots(
+    scenario: Scenario, random: np.random.Generator, duration: float
+) -> list[tuple[float, float, float]]:
+    """Return rows of a time, a speed and a turn rate, to be joined by straight lines."""
+    world, drive = scenario.world, scenario.interfaces[LEADER].drive
+    top, quickest = world.leader_max_speed, world.leader_max_turn_rate
+    push = world.leader_max_acceleration
+    assert top and quickest and push
+    radius = max((tightest_turn(scenario) or (0.0,))[0], drive.kind.turning_radius(drive))
+    offsets = scenario.graph.offsets_by_shape[..., list(axes_of(scenario)[:2])]
+    reach = max(float(np.linalg.norm(offsets, axis=-1).max()), top)
+    knots = [(0.0, 0.0, 0.0)]
+    turned = 0.0  # Lately: each metre of travel makes the driver forget some of it.
+    while knots[-1][0] < duration:
+        now, speed_before, turn_before = knots[-1]
+        speed, hold = top * _stick(random), random.uniform(*_HOLD)
+        turn = min(quickest, speed / radius if radius else math.inf) * _stick(random)
+        turn *= random.choice([-1, 1])
+        slowest = (abs(turn) + abs(turn_before)) / (drive.max_turn_acceleration or math.inf)
+        ramp = max(abs(speed - speed_before) / push, slowest, _SHORTEST_RAMP)
+        turned += turn_before * ramp / 2
+        seconds = hold + ramp / 2
+        room = max(_WIDEST_TURN - turned * np.sign(turn), 0) / (seconds + ramp / 2)
+        turn = math.copysign(min(abs(turn), room), turn)
+        turned = (turned + turn * seconds) * math.exp(-speed * seconds / reach)
+        knots += [(now + ramp, speed, turn), (now + ramp + hold, speed, turn)]
+    return knots
+
+
+def _stick(random: np.random.Generator) -> float:
+    """Return how far the stick is pushed, from 0 to 1."""
+    return min(max(random.random() - _AT_REST, 0) / (1 - _AT_REST - _AT_THE_LIMIT), 1.0)
+
+
+def _integral(rates: Floats, step: float) -> Floats:
+    total: Floats = (np.cumsum(rates, axis=0) - (rates + rates[0]) / 2) * step
+    return total

@@ -44,7 +44,7 @@ def test_a_pause_and_a_farewell_reach_the_last_of_five_at_20_percent_loss(
     network.lose(0.2)
     assert order(fleet, "pause") == {"leader": "held", **dict.fromkeys(fleet.names[1:], "paused")}
     delay = last.logged_at("state: paused")[-1] - leader.logged_at("paused through")[-1]
-    assert 0 < delay < 2.5  # Less than Fast DDS's own repair. benchmarks/pause.py has the figure.
+    assert 0 < delay < 2.5  # Far less than a heartbeat. benchmarks/pause.py has the figure.
     order(fleet, "resume")
     fleet.wait_for_tracking()
 

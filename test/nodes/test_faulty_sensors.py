@@ -90,7 +90,8 @@ def test_an_angle_that_wraps_causes_no_spike_and_no_event(rig):
         r.tick(now, (math.remainder(angle, math.tau), speed))
         assert abs(r.agent.z).max() < 0.01
     assert angles[1] < math.pi < angles[2]
-    assert [b.reason for b in r.broadcasts] == [Reason.ENGAGE]
+    greetings = {Reason.HEARTBEAT}
+    assert [b.reason for b in r.broadcasts if b.reason not in greetings] == [Reason.ENGAGE]
     assert max(map(abs, r.commands)) < 0.1
 
 

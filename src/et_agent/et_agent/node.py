@@ -5,29 +5,26 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar
 
-from et_msgs.msg import Broadcast
 from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.parameter_service import ParameterService
 
-from et_agent.conversion import to_ros
 from et_agent.diagnostics import Reporter
 from et_agent.health import Troubles
 from et_agent.lockstep import Lockstep
 from et_agent.message_types import message_type
 from et_agent.parameters import read_config
 from et_agent.pausing import PauseSwitch
-from et_agent.qos import LATCHED, sensor_qos, speaker_qos
+from et_agent.qos import LATCHED, sensor_qos
 from et_agent.quiet import QuietNode
-from et_agent.repair import quicken_repair
 from et_agent.sample_timing import SampleTiming
+from et_agent.speaker import Speaker
 from et_agent.status_log import StatusLog
 from et_agent.watchdog import Watchdog, no_good_sample
 from et_agent.wiring import pause_troubles, sensor_troubles
 from et_core.agent import Agent, Tick
 from et_core.config import Robot, Shared
 from et_core.errors import InputError
-from et_core.interface import broadcast_topic
 from et_core.sensors import READERS, BadSample, make_reader
 from et_core.stamps import NEVER
 from et_core.troubles import Cause, Trouble, cause_of
@@ -71,11 +68,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self._reader = make_reader(interface, shared.outputs, shared.measured_angles)
         self._tells_heading = shared.formed and self._reader.locates and self._reader.gives_heading
         self._status = StatusLog(self.get_logger(), self.agent)
-        if not interface.lockstep:
-            quicken_repair(self, broadcast_topic(name))
-        self._speaker = self.create_publisher(
-            Broadcast, broadcast_topic(name), speaker_qos(interface)
-        )
+        self._speaker = Speaker(self, self.agent, interface)
         self._lockstep = (lockstep or Lockstep()) if interface.lockstep else None
         if self._lockstep:
             self._lockstep.join(self)
@@ -109,16 +102,15 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self._act(tick._replace(message=None) if self._lockstep else tick)
 
     def stop(self) -> None:
-        """Halt for good, and wait a moment for receipts: DDS resends only while we live."""
+        """Halt for good, and stay a moment to repeat the farewell and the last command."""
         self.halt()
         if self._lockstep:
             return
         self.get_logger().info("state: stopped")
         deadline = time.monotonic() + _SECONDS_TO_LINGER
-        moment = Duration(seconds=_SECONDS_A_LAST_WORD)
-        while not all(publisher.wait_for_all_acked(moment) for publisher in self._last_words()):
-            if time.monotonic() > deadline:
-                return
+        while time.monotonic() < deadline and (self._speaker.leaving or not self._acknowledged()):
+            time.sleep(_SECONDS_A_LAST_WORD)
+            self._speaker.attend()
             self._repeat_last_words()
 
     def troubles(self) -> Troubles:
@@ -133,8 +125,11 @@ class RobotNode(QuietNode, Generic[AgentT]):
             neighbours=self._neighbour_troubles(),
         )
 
+    def _acknowledged(self) -> bool:
+        return all(publisher.wait_for_all_acked(Duration()) for publisher in self._last_words())
+
     def _last_words(self) -> list[Any]:
-        return [self._speaker]
+        return [self._speaker.publisher]
 
     def _repeat_last_words(self) -> None:
         """Send again whatever DDS does not repair quickly."""
@@ -170,7 +165,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
 
     def _act(self, tick: Tick) -> None:
         if tick.message is not None:
-            self._speaker.publish(to_ros(tick.message))
+            self._speaker.say(tick.message)
 
     def _on_latched(self, message: Any) -> None:
         self._reader.select(message, latched=True)
@@ -178,6 +173,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
     def _on_sample(self, message: Any) -> None:
         if (message := self._reader.select(message)) is None:
             return
+        self._speaker.attend()
         agent, watchdog, tick = self.agent, self._watchdog, None
         now, stamp = watchdog.now(), self._reader.stamp(message)
         if stamp is None:  # Its arrival is the time.
@@ -222,6 +218,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
 
     def _watch(self) -> None:
         now = time.monotonic()
+        self._speaker.attend()
         if alarm := not self._lockstep and self._watchdog.alarm():
             self._status.sensor_silent(self._sensor.topic_name, alarm)
             self.halt()

@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from rclpy.duration import Duration
 from rclpy.node import Node
 from std_msgs.msg import Bool, String
 
 from et_agent.qos import MODE, ORDERS
-from et_agent.repair import quicken_repair
 from et_core.agent import Agent
 from et_core.config import LEADER
 from et_core.interface import STATE_VARIABLE, Interface, mode_topic, pause_topic
@@ -33,15 +33,14 @@ class PauseSwitch:
         self.held, self._told = held, ""
         if held:
             agent.pause(True)
-        quicken_repair(node, mode_topic(name))
         self._publisher = node.create_publisher(String, mode_topic(name), MODE)
         self.orders = node.create_subscription(Bool, pause_topic(name), self._on_order, ORDERS)
         self.tell()
 
     def tell(self) -> None:
-        """Publish the mode, if it has changed."""
+        """Publish the mode, if it has changed or is not acknowledged: DDS is slow to resend."""
         mode = HELD if self.held else self._agent.mode.name.lower()
-        if mode != self._told:
+        if mode != self._told or not self._publisher.wait_for_all_acked(Duration()):
             self._told = mode
             self._publisher.publish(String(data=mode))
 

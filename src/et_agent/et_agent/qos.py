@@ -41,7 +41,11 @@ def command_qos(interface: Interface) -> QoSProfile:
 
 
 def speaker_qos(interface: Interface) -> QoSProfile:
-    """Serves a listener with any profile, so the robots of a fleet need not agree."""
+    """Serves a listener with any profile, so the robots of a fleet need not agree.
+
+    Only a listener that subscribes reliably is asked for acknowledgements. A best-effort
+    publisher would go unheard by every program that subscribes with ROS's default QoS.
+    """
     if interface.lockstep:
         return LOCKSTEP_BROADCASTS
     return QoSProfile(depth=interface.qos.depth, reliability=_RELIABLE, durability=_LATCHED)

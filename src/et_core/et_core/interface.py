@@ -126,11 +126,17 @@ class Qos:
 
     profile: str = declared(
         str,
-        "`dual` listens both best-effort, for speed, and reliably, for repairs and late joins.",
+        "`best_effort` sends no acknowledgements. `reliable` has lost broadcasts resent, for twice "
+        "the packets. `dual` listens both ways, so that a resend holds up nothing newer.",
         "dual",
         choices=("dual", "reliable", "best_effort"),
     )
     depth: int = declared(int, "Broadcasts that a publisher keeps.", 1, minimum=1)
+
+    @property
+    def acknowledges(self) -> bool:
+        """Whether a listener acknowledges each broadcast, and so has a lost one sent again."""
+        return self.profile != "best_effort"
 
 
 @dataclass(frozen=True, kw_only=True)

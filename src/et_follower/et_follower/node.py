@@ -5,7 +5,7 @@ from typing import Any
 
 from et_msgs.msg import Broadcast
 
-from et_agent.conversion import from_ros, to_ros, to_time
+from et_agent.conversion import from_ros, to_time
 from et_agent.health import Troubles
 from et_agent.lockstep import Lockstep
 from et_agent.message_types import message_type
@@ -64,7 +64,7 @@ class FollowerNode(RobotNode[FollowerAgent]):
             if self.agent.uses(name):
                 continue
             topic = self.resolve_topic_name(broadcast_topic(name))
-            if has_another_version(self, self._speaker.topic_name, topic):
+            if has_another_version(self, self._speaker.publisher.topic_name, topic):
                 inbox.problem = _ANOTHER_VERSION
             elif inbox.problem == _ANOTHER_VERSION:
                 inbox.problem = None
@@ -136,7 +136,7 @@ class FollowerNode(RobotNode[FollowerAgent]):
             if self._lockstep:
                 self._lockstep.heard()
             elif news := self.agent.pass_on():
-                self._speaker.publish(to_ros(news))
+                self._speaker.say(news)
 
         return on_broadcast
 

@@ -5,7 +5,6 @@ from std_msgs.msg import String
 
 from et_agent.lockstep import SCRIPTED_SHAPE_TOPIC, Lockstep
 from et_agent.qos import LOCKSTEP_BROADCASTS, MODE, ORDERS
-from et_agent.repair import quicken_repair
 from et_core.agent import LeaderAgent
 from et_core.config import LEADER
 from et_core.errors import InputError
@@ -17,7 +16,6 @@ class ShapeSwitch:
 
     def __init__(self, node: Node, agent: LeaderAgent, lockstep: Lockstep | None) -> None:
         self._log, self._agent, self._lockstep = node.get_logger(), agent, lockstep
-        quicken_repair(node, shapes_topic(LEADER))
         self._publisher = node.create_publisher(String, shapes_topic(LEADER), MODE)
         node.create_subscription(String, shape_topic(LEADER), self._on_order, ORDERS)
         if lockstep:
@@ -31,7 +29,8 @@ class ShapeSwitch:
         self._publisher.publish(String(data=" ".join(names)))
 
     def _on_order(self, order: String) -> None:
-        if order.data == self._agent.shape:
+        if order.data == self._agent.shape:  # The sender has missed the confirmation.
+            self._tell()
             return
         try:
             self._agent.take_shape(order.data)

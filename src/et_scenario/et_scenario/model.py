@@ -327,6 +327,9 @@ class Scenario:
     source: str = "scenario"
     #: The keys that robots' models have filled in, with their values.
     filled: Mapping[str, Any] = field(default_factory=dict)
+    #: Whether `robot.qos.profile` was left out. It is then `best_effort`, unless the design finds
+    #: another cheaper and takes it with `with_qos`.
+    chooses_qos: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -417,8 +420,16 @@ class Scenario:
         """Seconds between the middleware's attempts to resend a lost broadcast; 0 for none."""
         if self.world.repair is not None:
             return self.world.repair
-        reliable = self.interfaces[LEADER].qos.profile != "best_effort"
+        reliable = self.interfaces[LEADER].qos.acknowledges
         return REPAIR_PERIOD if reliable and (self.driven or self.max_error) else 0.0
+
+    def with_qos(self, profile: str) -> "Scenario":
+        """As if `robot.qos.profile` had been given."""
+        interfaces = {
+            name: replace(each, qos=replace(each.qos, profile=profile))
+            for name, each in self.interfaces.items()
+        }
+        return replace(self, interfaces=interfaces, chooses_qos=False)
 
     def undisturbed(self) -> "Scenario":
         """Without its scripted faults. Orders to change shape are none."""

@@ -1,6 +1,7 @@
 """From a file or a mapping to a checked `Scenario`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -88,6 +89,10 @@ def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
     )
     check_alike(scenario)
     scenario = with_leader_limits(scenario)
+    if "profile" not in sections.get("robot", {}).get("qos", {}):
+        repair = scenario.world.repair  # If it is given, it says whether DDS is to resend.
+        scenario = scenario.with_qos("dual" if repair else "best_effort")
+        scenario = replace(scenario, chooses_qos=repair is None)
     check_formation(scenario)
     if "initial_states" not in sections["simulation"]:
         scenario = started_in_frame(scenario)

@@ -308,7 +308,8 @@ _WORLD = _section(
     ),
     repair=_number(
         "Seconds between the middleware's attempts to resend a lost broadcast, or 0 for none. "
-        "If left out: the nodes' 0.05 with a driven leader or `max_error`, and otherwise 0.",
+        "If left out: the nodes' 0.05 with a driven leader or `max_error` under a "
+        "`robot.qos.profile` that resends, and otherwise 0.",
         minimum=0,
         **_SECONDS,
     ),
@@ -436,6 +437,12 @@ _ROBOT = _section(
         ),
         maxProperties=limits.MAX_FOLLOWERS + 1,
     ),
+)
+_QOS_PROFILE = _ROBOT["properties"]["qos"]["properties"]["profile"]
+del _QOS_PROFILE["default"]  # That is a node's, for a parameter file that lacks it.
+_QOS_PROFILE["description"] += (
+    " If left out, the design chooses: `best_effort` unless resending takes fewer packets, or "
+    "`world.repair` asks for it."
 )
 
 SCHEMA = _section(

@@ -140,6 +140,8 @@ def _robot(scenario: Scenario) -> dict[str, Any]:
         if isinstance(common[part], dict):
             shared = set(common[part]).intersection(*(each[part] for each in written.values()))
             common[part] = {key: value for key, value in common[part].items() if key in shared}
+    if scenario.chooses_qos and not scenario.interfaces[LEADER].qos.acknowledges:
+        del common["qos"]["profile"]
     origins = {name: _plain(wiring.drive.origin) for name, wiring in scenario.interfaces.items()}
     each = {name: _own(written[wiring], common) for name, wiring in scenario.interfaces.items()}
     return _given({**common, "origins": _given(origins), "each": _given(each)})

@@ -72,7 +72,7 @@ def count_traffic(scenario: Scenario, sent: Sent, duration: float) -> tuple[int,
     for name, neighbours in scenario.graph.neighbours.items():
         heard = [number[neighbour] for neighbour in neighbours]
         listeners[heard] += 1
-        acknowledging[heard] += _acknowledges(scenario, name)
+        acknowledging[heard] += scenario.interfaces[name].qos.acknowledges
     datagrams = _datagrams(sent.sizes)
     total = datagrams @ listeners[sent.robots]
     if acknowledging.any():
@@ -85,10 +85,6 @@ def count_traffic(scenario: Scenario, sent: Sent, duration: float) -> tuple[int,
             unanswered = _reliability(scenario.world, 1.0, datagrams[:, lost], down)
             total = total + (unanswered - extra[:, lost]).sum(axis=1)
     return round(float(total[0])), round(float(total[1]))
-
-
-def _acknowledges(scenario: Scenario, listener: str) -> bool:
-    return scenario.interfaces[listener].qos.profile != "best_effort"
 
 
 def _datagrams(sizes: Ints) -> Floats:
@@ -149,7 +145,7 @@ def _outages(scenario: Scenario, duration: float) -> Iterator[tuple[str, float, 
     for switch in sorted(switches, key=lambda event: event.at):
         for sender, listener in (switch.robots, switch.robots[::-1]):
             hears = sender in scenario.graph.neighbours.get(listener, ())
-            if hears and _acknowledges(scenario, listener):
+            if hears and scenario.interfaces[listener].qos.acknowledges:
                 if not switch.up:
                     since.setdefault((sender, listener), switch.at)
                 elif (sender, listener) in since:

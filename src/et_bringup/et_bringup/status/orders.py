@@ -15,7 +15,6 @@ from et_agent.pausing import HELD
 from et_agent.process import ros
 from et_agent.qos import MODE, ORDERS
 from et_agent.quiet import QuietNode
-from et_agent.repair import quicken_repair
 from et_bringup.status.watcher import ROLL_CALL
 from et_core.config import LEADER
 from et_core.interface import OPERATOR, mode_topic, pause_topic, shape_topic, shapes_topic
@@ -39,21 +38,17 @@ class Operator(QuietNode):
         self.modes: dict[str, str | None] = {}
         self._senders, self._sent = {}, set[str]()
         for name in named:
-            quicken_repair(self, pause_topic(name))
             self._senders[name] = self.create_publisher(Bool, pause_topic(name), ORDERS)
         for name in (*named, *(expected if LEADER in named else ())):
             self._listen(name)
 
     def repeat(self) -> None:
         for name, sender in list(self._senders.items()):
-            if name not in self._sent or not sender.wait_for_all_acked(Duration()):
-                if name not in self._sent and sender.get_subscription_count():
-                    sender.publish(Bool(data=self._pause))
-                    self._sent.add(name)
-            elif self._obeys(name):
+            if name in self._sent and sender.wait_for_all_acked(Duration()) and self._obeys(name):
                 del self._senders[name]
-            else:  # Someone else has acknowledged it, or the answer is on its way.
+            elif sender.get_subscription_count():  # DDS itself would resend it only after 3 s.
                 sender.publish(Bool(data=self._pause))
+                self._sent.add(name)
         if LEADER in self._named:
             for topic, _ in self.get_topic_names_and_types():
                 name = posixpath.basename(posixpath.dirname(topic))
@@ -91,7 +86,6 @@ class ShapeOperator(QuietNode):
         self._shape = shape
         #: As the leader last listed them.
         self.shapes: list[str] = []
-        quicken_repair(self, shape_topic(LEADER))
         self._sender = self.create_publisher(String, shape_topic(LEADER), ORDERS)
         self.create_subscription(String, shapes_topic(LEADER), self._note, MODE)
 

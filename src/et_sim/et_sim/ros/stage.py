@@ -13,7 +13,7 @@ from std_msgs.msg import String
 from et_agent.conversion import to_time
 from et_agent.lockstep import SCRIPTED_SHAPE_TOPIC
 from et_agent.message_types import message_type
-from et_agent.qos import COMMANDS, LOCKSTEP, LOCKSTEP_BROADCASTS, NEWEST, ORDERS
+from et_agent.qos import COMMANDS, LOCKSTEP, LOCKSTEP_BROADCASTS, NEWEST, ORDERS, listener_qos
 from et_core.broadcasts import Reason
 from et_core.config import LEADER
 from et_core.interface import broadcast_topic, shape_topic
@@ -76,7 +76,10 @@ class Stage:
         self._fresh = np.zeros(batch.robots - 1, bool)
         for row, (name, interface) in enumerate(zip(names, interfaces, strict=True)):
             self._listen(
-                Broadcast, broadcast_topic(name), LOCKSTEP_BROADCASTS, self._on_broadcast(row)
+                Broadcast,
+                broadcast_topic(name),
+                listener_qos(interface)[-1],
+                self._on_broadcast(row),
             )
             if row:
                 self._listen(

@@ -50,8 +50,8 @@ gazebo: setup ## install Gazebo into a cache folder: 3.2 GB from conda-forge
 test-gazebo: gazebo ## run the tests that need Gazebo
 	$(BIN)/python $(PYTEST) -m gazebo test/gazebo
 
-bench: setup ## measure docs/benchmarks.md again; SCENARIOS=DIR has the recorded leaders
-	$(BIN)/python -m benchmarks $(if $(SCENARIOS),--scenarios "$(SCENARIOS)")
+bench: setup ## measure docs/benchmarks.md again, or ONLY=NAME; SCENARIOS=DIR has the recorded leaders
+	$(BIN)/python -m benchmarks $(ONLY) $(if $(SCENARIOS),--scenarios "$(SCENARIOS)")
 
 docs: setup ## generate the reference pages from the code
 	$(BIN)/python -m docs.generate

@@ -1,4 +1,4 @@
-"""A speaker and a listener run in two network namespaces, with the nodes' own QoS and repair, on
+"""A speaker and a listener run in two network namespaces, with the QoS profile `dual`, on
 Fast DDS. The speaker broadcasts on 10 topics for 90 s, while nftables drops packets both ways:
 each with the same chance, or all of them during bad spells of random length. A broadcast's wait
 ends when it or a newer one is delivered. The simulator's radio carries the same broadcasts over
@@ -26,6 +26,7 @@ from support.radio_ends import Listener, Speaker
 from support.scenarios import designed, small
 
 _TOPICS, _LINKS, _SECONDS, _PERIOD = 10, 200, 90.0, 0.002
+_QOS = Qos(profile="dual")
 _WAITS = (0.03, 0.08, 0.13, 0.28)  # Between the rounds of repair.
 
 
@@ -59,8 +60,8 @@ def _real(case: _Case) -> np.ndarray:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         network, processes = stack.enter_context(Network()), stack.enter_context(Processes(folder))
-        speaker = Speaker(processes, network.add("speaker"), Qos(), _TOPICS)
-        listener = Listener(processes, network.add("listener"), Qos(), _TOPICS)
+        speaker = Speaker(processes, network.add("speaker"), _QOS, _TOPICS)
+        listener = Listener(processes, network.add("listener"), _QOS, _TOPICS)
         wait_until(lambda: len({each.topic for each in listener.arrivals}) == _TOPICS)
         if case.burst:
             stack.enter_context(network.losing_in_bursts(case.loss, case.burst))
@@ -82,6 +83,7 @@ def _simulated(case: _Case) -> np.ndarray:
         graph={"followers": _LINKS, "edges": [], "pinned": list(range(1, _LINKS + 1))},
         controller={"law": "relay", "period": _PERIOD},
         world={"loss": case.loss, "loss_burst": case.burst, "leader_max_input": 1},
+        robot={"qos": {"profile": _QOS.profile}},
     )
     radio: Radio[int] = Radio(Batch([designed(scenario)]))
     every, delivered = round(case.gap / _PERIOD), np.full((_LINKS, case.rounds), np.inf)

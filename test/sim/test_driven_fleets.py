@@ -107,7 +107,7 @@ def test_bursts_keep_the_share_that_is_lost_and_last_as_long_as_asked():
 
 
 def test_a_lost_broadcast_is_repaired_unless_a_newer_one_has_gone_out():
-    waits, repairs = arrivals(20, loss=0.2)
+    waits, repairs = arrivals(20, loss=0.2, repair=0.05)
     assert not np.isnan(waits).any() and (waits > 1).mean() == pytest.approx(0.2, abs=0.05)
     assert (waits > 1).sum() < repairs < 2 * (waits > 1).sum()
     assert arrivals(1, loss=0.2, repair=0.1)[1] == 0

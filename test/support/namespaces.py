@@ -152,6 +152,15 @@ class Network:
         )
         self._set("partition", f"ether type ip {outward}", f"ether type ip {inward}")
 
+    @contextmanager
+    def silenced(self):
+        """Meanwhile no host on the radio reaches any other."""
+        self._set("partition", "ether type ip")
+        try:
+            yield
+        finally:
+            self.heal()
+
     def mute(self, name):
         """Cut one way only: the host hears the radio, but cannot answer."""
         self._set("partition", f'ether type ip iifname "{self.hosts[name].port}"')

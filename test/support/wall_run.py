@@ -7,14 +7,19 @@ import sys
 import time
 from pathlib import Path
 
-_DISCOVERY = 3.5  # Seconds. The plant cannot see whether the robots have found each other.
+_DISCOVERY = 5.0  # Seconds. The plant cannot see whether the robots have found each other.
 
 
-def run_over_radio(design, folder, processes, network, loss):
-    """Return the run's figures, and the nodes' logs. The design must not be in lock step."""
+def run_over_radio(design, folder, processes, network, loss, outages=()):
+    """Return the run's figures, and the nodes' logs. The design must not be in lock step.
+
+    `outages` are pairs of a start and a length, in seconds, in which the whole radio is dead.
+    Among the figures, `captured` has the radio's packets, timed from the run's start.
+    """
     from et_bringup import plan
     from et_design.parameter_file import write_parameters
     from support.processes import PATIENCE, wait_until
+    from support.sniffer import Sniffer
 
     params, pickled = folder / "params.yaml", folder / "design.pickle"
     write_parameters(design, params)
@@ -30,12 +35,20 @@ def run_over_radio(design, folder, processes, network, loss):
         for name in design.fleet.names
     }
     host = network.add("plant", wired=True)
+    sniffer = Sniffer(processes, network)
     plant = processes.start(urgent + host.command(sys.executable, __file__, pickled))
-    wait_until(lambda: plant.output or plant.poll() is not None, "the nodes to be found")
+    wait_until(lambda: "\n" in plant.output or plant.poll() is not None, "the nodes to be found")
+    assert plant.output, plant.log
+    started = float(plant.output.split()[0])
     network.lose(loss)
+    for start, length in outages:
+        time.sleep(max(started + start - time.monotonic(), 0))
+        with network.silenced():
+            time.sleep(length)
     assert plant.wait(design.scenario.simulation.duration + PATIENCE) == 0, plant.log
     figures = json.loads(plant.output.splitlines()[-1])
     logs = {name: node.log for name, node in nodes.items()}
+    figures["captured"] = [each._replace(time=each.time - started) for each in sniffer.packets]
     return {**figures, "lost": network.count("lost")["packets"]}, logs
 
 
@@ -63,8 +76,8 @@ def _play(pickled):
     while not all(node.count_subscribers(f"/{topic}") for topic in sensors):
         spin_until(time.monotonic() + 0.1)
     spin_until(time.monotonic() + _DISCOVERY)
-    print("ready", flush=True)
     stage.epoch, started, stalled = time.time_ns(), time.monotonic(), 0
+    print(started, flush=True)
     while not stage.world.finished:
         next_tick = started + (stage.world.tick + 1) * batch.period
         in_time = time.monotonic() < next_tick

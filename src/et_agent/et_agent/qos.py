@@ -56,6 +56,7 @@ def listener_qos(interface: Interface) -> list[QoSProfile]:
     if interface.lockstep:
         return [LOCKSTEP_BROADCASTS]
     reliable = QoSProfile(depth=_LISTENER_DEPTH, reliability=_RELIABLE, durability=_LATCHED)
-    quick = QoSProfile(depth=_LISTENER_DEPTH, reliability=_BEST_EFFORT, durability=_LATCHED)
+    # A latched broadcast may be old. The speaker sends a new listener fresh ones.
+    quick = QoSProfile(depth=_LISTENER_DEPTH, reliability=_BEST_EFFORT)
     profiles = {"dual": [quick, reliable], "reliable": [reliable], "best_effort": [quick]}
     return profiles[interface.qos.profile]

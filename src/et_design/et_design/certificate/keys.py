@@ -8,7 +8,7 @@ import numpy as np
 
 from et_scenario.model import Scenario
 
-_NO_SECTIONS = "interfaces source filled"
+_NO_SECTIONS = "interfaces source filled chooses_qos"
 
 
 def keys_outside(scenario: Scenario, inside: Mapping[str, str]) -> Iterator[str]:

@@ -1,11 +1,13 @@
 """A goal in metres, met by processes on wall time over links that really drop packets."""
 
+import numpy as np
 import pytest
 
 from et_design.designer import design
 from et_scenario import parse_scenario
 from et_sim.simulator import simulate
 from et_sim.wiring import wired_for
+from support.sniffer import DATA
 from support.wall_run import run_over_radio
 
 pytestmark = [pytest.mark.ros, pytest.mark.netns]
@@ -26,7 +28,7 @@ CARTS = {
         "estimator_rate": 27.5,
     },
     "world": {"actuator_lag": 0.1, "delay": 0.1, "loss": 0.1, "leader_max_input": 1},
-    "simulation": {"duration": 6, "seed": 1},
+    "simulation": {"duration": 10, "seed": 1},
 }
 
 
@@ -36,4 +38,7 @@ def test_followers_keep_their_places_behind_a_generated_leader(tmp_path, network
     assert abs(simulated.states[:, 0, 0] - simulated.states[0, 0, 0]).max() > 1
     real, logs = run_over_radio(designed, tmp_path, processes, network, 0.1)
     assert real["worst_error"] < 0.3 and real["lost"], logs
-    assert real["messages"] == pytest.approx(simulated.messages, rel=0.5)
+    # Real nodes greet each other in their first seconds, and simulated ones start together.
+    captured = sum(packet.kind == DATA and packet.time > 4 for packet in real["captured"])
+    counted = simulated.packets * np.mean(simulated.broadcast_times > 4)
+    assert captured == pytest.approx(counted, rel=0.5)

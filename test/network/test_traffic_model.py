@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from et_core.interface import Qos
+from et_report.recording.schemas import trimmed
 from et_scenario import parse_scenario
 from et_sim.traffic import Sent, count_traffic
 from support.processes import wait_until
-from support.radio_ends import SIZE, Listener, Speaker
+from support.radio_ends import Listener, Speaker, broadcast
 from support.scenarios import small
 from support.sniffer import CONTROL, DATA, Sniffer
 
@@ -23,6 +24,8 @@ TOPICS, ROUNDS, GAP = 30, 10, 0.3
     [("best_effort", 0.1, 0.01), ("reliable", 0, 0.25), ("dual", 0.1, 0.25)],
 )
 def test_the_count_is_that_of_a_capture(network, processes, profile, loss, tolerance):
+    from rclpy.serialization import serialize_message
+
     here, there, qos = network.add("speaker"), network.add("listener"), Qos(profile=profile)
     sniffer = Sniffer(processes, network)
     speaker, listener = (
@@ -52,6 +55,7 @@ def test_the_count_is_that_of_a_capture(network, processes, profile, loss, toler
     speaker.kill()
 
     link = small(graph={"followers": 1}, world={"loss": loss}, robot={"qos": {"profile": profile}})
-    sent = Sent(times - times[0], np.zeros(ROUNDS, int), np.full(ROUNDS, SIZE))
+    size = len(trimmed(type(broadcast()), serialize_message(broadcast())))
+    sent = Sent(times - times[0], np.zeros(ROUNDS, int), np.full(ROUNDS, size))
     counted = count_traffic(parse_scenario(link), sent, end - times[0])
     assert TOPICS * np.array(counted) == pytest.approx([len(captured), sum(captured)], tolerance)

@@ -6,9 +6,6 @@ import time
 from functools import partial
 from typing import NamedTuple
 
-#: The serialised bytes of the broadcast that a speaker sends.
-SIZE = 120
-
 
 class Arrival(NamedTuple):
     topic: int
@@ -52,6 +49,13 @@ class Listener:
         return [Arrival(*map(int, row[:3]), float(row[3])) for row in rows]
 
 
+def broadcast(boot=1):
+    """What a speaker sends."""
+    from et_msgs.msg import Broadcast
+
+    return Broadcast(boot_id=boot, z=[0.0, 0.0], x=[0.0, 0.0], u=[0.0])
+
+
 def _command(host, *arguments, **environment):
     role, qos, topics, boot = arguments
     return host.command(
@@ -76,7 +80,7 @@ def _main(role, profile, depth, topics, boot):
         for name in names:
             quicken_repair(node, name)
         publishers = [node.create_publisher(Broadcast, n, speaker_qos(interface)) for n in names]
-        message = Broadcast(boot_id=int(boot), z=[0.0, 0.0], x=[0.0, 0.0], u=[0.0])
+        message = broadcast(int(boot))
         while not message.sequence or sys.stdin.readline():
             message.sequence, now = message.sequence + 1, time.monotonic()
             for publisher in publishers:

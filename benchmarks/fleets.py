@@ -3,8 +3,9 @@
 paper's examples, moving the initial states by 1e-4 moves the counts by up to 9% and the final error
 by up to 12 times. The reference is a separate implementation of the paper from the same initial
 states. The paper gives none, and ours were sized to match its counts in the first half, so only
-the second half is an independent check. Simulation 4 is quoted from the paper and not run: its law
-is that of Zhu and Jiang (2015), which the paper does not state.
+the second half is an independent check. `paper-4.yaml` is
+[a reconstruction](laws.md#a-self-triggered-law), chosen for its fit to the paper's figures.
+Its mean is over starts that are uniform in ±0.15.
 """
 
 import tempfile
@@ -17,11 +18,18 @@ from et_bringup import plan
 from et_bringup.runner import RunOptions, run_fleet
 from et_design.result import Design
 from et_fleet.studies.paper import QUOTED
-from et_sim.simulator import simulate
+from et_fleet.variation import vary
+from et_sim.simulator import simulate, simulate_many
 from et_sim.trace import Trace
 from support.scenarios import example, written
 
-_REFERENCE = {"paper-1": (1277, 976), "paper-2": (1191, 895), "paper-3": (1893, 1044)}
+_REFERENCE = {
+    "paper-1": (1277, 976),
+    "paper-2": (1191, 895),
+    "paper-3": (1893, 1044),
+    "paper-4": (1490, 1085),
+}
+_STARTS = 20
 _SETTLED = 5.0  # Seconds that the formation is given to form.
 
 
@@ -51,6 +59,17 @@ def _formation(design: Design, trace: Trace, _: Trace) -> str:
     )
 
 
+def _fourth(design: Design) -> str:
+    starts = np.random.default_rng(0).uniform(-0.15, 0.15, (_STARTS, len(design.fleet.names), 2))
+    traces = simulate_many(vary(design, initial_states=each) for each in starts)
+    counts = [trace.figures()["events_by_half"][1] for trace in traces]
+    return (
+        f"Over {_STARTS} starts, `paper-4.yaml` has {np.mean(counts):,.0f} events in its second "
+        f"half on average ({min(counts):,} to {max(counts):,}). The paper has "
+        f"{QUOTED[3].events_by_half[1]:,}."
+    )
+
+
 def measure() -> str:
     runs = {name: _both(name) for name in ("demo", "field", "relay", "formation", *_REFERENCE)}
     head = ["Example", "Messages, `run`", "`simulate`", "At every tick"]
@@ -73,8 +92,5 @@ def measure() -> str:
         for name, reference in _REFERENCE.items()
     ]
     events = table(["Events in each half", "Reference", "`run`", "`simulate`"], halves)
-    fourth = (
-        f"The paper's Simulation 4 has {QUOTED[3].events:,} events, and a final error of "
-        f"{QUOTED[3].final_error:.2e}."
-    )
+    fourth = _fourth(runs["paper-4"][0])
     return "\n\n".join([table(head, rows), _formation(*runs["formation"]), events, fourth])

@@ -152,7 +152,7 @@ def play(law, graph, seed, events=EVENTS, **settings):
 def test_a_follower_moves_only_on_fresh_data_from_the_leader(law, graph):
     fleets = [
         play(law, graph, seed, heartbeat=0.1 * (seed != 3), copies=1 + seed % 3)
-        for seed in range(4)
+        for seed in range(6)
     ]
     assert sum(fleet.moves for fleet in fleets) > 100
 

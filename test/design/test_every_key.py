@@ -121,6 +121,7 @@ CHANGES = [
             | {"starts_at_origin": True, **dict.fromkeys(DRIVE_LIMITS, 5)}
         },
     },
+    {"controller": {"law": "periodic", "K": [-1, -2]}, "plant": CART},
 ]
 CASES = range(len(CHANGES) + 20)
 

@@ -47,6 +47,12 @@ FLEETS = {
         controller={"law": "relay", "predictor": "pendulum"}, world=FAULTS, simulation=BRIEF
     ),
     "periodic": small(controller={"law": "periodic", "interval": 0.03}, simulation=BRIEF),
+    "self-triggered": example(
+        "paper-4",
+        graph={"followers": 3, "pinned": [1, 3]},
+        controller={"period": 0.01},
+        simulation={**BRIEF, "initial_states": None},
+    ),
     "driven": tuned_carts(simulation={"leader_trace": weaving(3)}),
     "pose": small(robot={"sensor": {"type": "pose", "fields": ["yaw", "z"]}}, simulation=BRIEF),
     "tf, played as a pose": localised(),

@@ -1,4 +1,4 @@
-"""`et-fleet paper`. The three simulations are run once, and shared."""
+"""`et-fleet paper`. The four simulations are run once, and shared."""
 
 import json
 
@@ -23,7 +23,7 @@ def command(reproductions, monkeypatch, capsys):
     return run
 
 
-def test_the_json_has_ours_near_the_papers_and_only_quotes_simulation_4(command):
+def test_the_json_has_ours_near_the_papers_and_calls_simulation_4_a_reconstruction(command):
     *run, fourth = json.loads(command("--json"))["simulations"]
     assert [each["simulation"] for each in run] == [1, 2, 3]
     for each in run:
@@ -35,22 +35,23 @@ def test_the_json_has_ours_near_the_papers_and_only_quotes_simulation_4(command)
         assert max(ours["final_error"], ours["delta_certified"]) < ours["delta"] < 0.05
         assert 0 < ours["min_gap_bound"] < ours["pi"] < ours["min_gap_by_half"][1]
         assert sum(theirs["events_by_half"]) == theirs["events"]
-    assert fourth["ours"] is None
+    assert fourth["reconstruction"] and not any(each["reconstruction"] for each in run)
+    assert fourth["ours"]["K"] == fourth["paper"]["K"] and fourth["ours"]["delta"] is None
     assert fourth["paper"]["events"] == sum(fourth["paper"]["events_by_half"]) == 2857
 
 
 def test_the_table_puts_each_count_beside_the_papers(command, reproductions):
     text = command()
-    first, second, third = (f"{each.trace.figures()['events']:,}" for each in reproductions)
-    row = ["events", "2,240", first, "2,091", second, "2,979", third, "2,857"]
+    first, second, third, fourth = (f"{each.trace.figures()['events']:,}" for each in reproductions)
+    row = ["events", "2,240", first, "2,091", second, "2,979", third, "2,857", fourth]
     assert row in [line.split() for line in text.splitlines()]
-    assert "4: quoted" in text
+    assert "4: ours*" in text and "* Simulation 4 is a reconstruction" in text
     assert "--report" in text
 
 
-def test_the_report_draws_three_error_figures(command, tmp_path):
+def test_the_report_draws_four_error_figures(command, tmp_path):
     command("--report", tmp_path / "paper.html")
-    assert (tmp_path / "paper.html").read_text().count("<svg") == 3
+    assert (tmp_path / "paper.html").read_text().count("<svg") == 4
 
 
 def test_a_report_that_cannot_be_written_is_refused(tmp_path, capsys):

@@ -65,6 +65,7 @@ class Followers:
         """Take in one broadcast for each of `links`, each newer than that link's last."""
         self.supervisor.hear(links, heard)
         self.links.note(links, heard)
+        self._law.hear(links, heard)
         self._coupling.hear(links, heard, self.x)
 
     def tick(self, now: int, y: Floats) -> Spoken | None:
@@ -118,6 +119,7 @@ class Followers:
         supervisor, schedule = self.supervisor, self._schedule
         changes = supervisor.review(now)
         supervisor.review_at = min(supervisor.review_at, self._coupling.rewire(now))
+        self._law.rewire(supervisor.usable)
         if not np.count_nonzero(changes.started | changes.cut_off | changes.engaged):
             return
         if self._coupling.handshake:

@@ -15,6 +15,7 @@ LAWS: Registry[Any] = Registry(
         "theorem2": "et_core.laws.theorem2:Theorem2",
         "periodic": "et_core.laws.periodic:Periodic",
         "relay": "et_core.laws.relay:Relay",
+        "self_triggered": "et_core.laws.self_triggered:SelfTriggered",
     },
 )
 READERS: Registry[Any] = Registry(

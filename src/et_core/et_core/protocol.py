@@ -15,7 +15,9 @@ class Protocol:
 
     A: Floats = declared(float, "State matrix of dx/dt = Ax + Bu, row by row.", shape=("n", "n"))
     B: Floats = declared(float, "Input matrix, row by row.", shape=("n", "p"))
-    law: str = declared(str, "When to broadcast: theorem1, theorem2, periodic or relay.")
+    law: str = declared(
+        str, "When to broadcast: theorem1, theorem2, periodic, relay or self_triggered."
+    )
     period: float = declared(float, "Seconds between sensor samples.", minimum=1e-6)
     feedback: str = declared(
         str,

@@ -38,9 +38,22 @@ def gain_for(scenario: Scenario, weighting: Weighting, controller: Controller) -
     """The gain of a controller that has its weights and its period."""
     Q, R, period = controller.Q, controller.R, controller.period
     assert Q is not None and R is not None and period is not None
+    if controller.K is not None:
+        _check_given_gain(scenario, weighting, controller.K)
+        return Gain(Q, R, np.eye(len(Q)), controller.K)
     if scenario.max_error and law_named(controller.law).relays:
         return _sampled_gain(scenario.plant, scenario.world.actuator_lag, period, Q, R)
     return find_gain(scenario.plant, weighting, Q, R, controller.solver)
+
+
+def _check_given_gain(scenario: Scenario, weighting: Weighting, K: Floats) -> None:
+    A, B = scenario.plant.A, scenario.plant.B
+    modes = weighting.network.steering(scenario.controller.law).eigenvalues
+    if np.linalg.eigvals(A + np.multiply.outer(modes, B @ K)).real.max() >= 0:
+        raise InputError(
+            "controller.K does not steady this fleet at any period. Check its sign: u = −Kz, and "
+            "z is the neighbours' states minus the follower's own"
+        )
 
 
 def _sampled_gain(plant: Plant, lag: float, period: float, Q: Floats, R: Floats) -> Gain:

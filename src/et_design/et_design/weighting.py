@@ -21,7 +21,8 @@ _ROUNDING = 1e-13  # Of an eigenvalue, relative to the matrix's norm.
 
 def weighting_for(scenario: Scenario) -> Weighting:
     network = Network.of(scenario.graph)
-    if scenario.max_error and law_named(scenario.controller.law).relays:  # Its gain needs none.
+    sampled = scenario.max_error and law_named(scenario.controller.law).relays
+    if sampled or scenario.controller.K is not None:  # These gains need no weighting.
         return Weighting(network, np.ones(network.size), 1.0, 1.0)
     return weigh(network, scenario.controller)
 

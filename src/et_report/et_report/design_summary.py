@@ -95,6 +95,8 @@ class DesignSummary:
         values |= {name: [getattr(design.controller, name, None)] for name in _FOLLOWING}
         used = {name: [float(v) for v in each if v is not None] for name, each in values.items()}
         matrices = {"K": shared.K, "Y": shared.Y, "Q": shared.Q, "R": design.R}
+        if design.controller and design.controller.K is not None:
+            matrices = {"K": shared.K}
         return cls(
             law=shared.law,
             period=shared.period,

@@ -8,7 +8,7 @@ from et_core.arrays import Floats
 from et_core.laws import law_named
 from et_scenario.arrays import Sizes, frozen, read_arrays
 from et_scenario.mistake import Mistake, listed
-from et_scenario.model import Controller, Graph, Thresholds
+from et_scenario.model import Controller, Goal, Graph, Thresholds
 from et_scenario.schema import schema_at
 
 
@@ -18,6 +18,9 @@ def read_controller(section: dict[str, Any], sizes: Sizes) -> Controller:
     for name in ("Q", "R"):
         if name in values:
             values[name] = _weight(values[name], name)
+    if "K" in values:  # The weights then set nothing, but every design has them.
+        inputs, states = values["K"].shape
+        values = {"Q": frozen(np.eye(states)), "R": frozen(np.eye(inputs)), **values}
     controller = Controller(**values, trigger=Thresholds(**trigger))
     if law_named(controller.law).relays and controller.feedback == "model":
         problem = f"law {controller.law} steers by its own sensor; set feedback to sensor"
@@ -37,6 +40,20 @@ def check_law_fits(controller: Controller, graph: Graph) -> None:
             ("controller", "law"),
             f"{controller.law} needs an undirected graph, but these edges go one way: "
             f"{one_way}. Set graph.directed to false, or use theorem1",
+        )
+
+
+def check_given_gain(controller: Controller, goal: Goal | None) -> None:
+    if controller.K is None:
+        return
+    if law_named(controller.law).theorem:
+        problem = f"{controller.law} takes its gain from Q and R, as its proof needs; give those"
+        raise Mistake(("controller", "K"), problem)
+    if goal and goal.bounds_error:
+        raise Mistake(
+            ("controller", "K"),
+            "a design from a goal chooses the gain. To judge your own by a goal, design it "
+            "without the goal, and give that parameter file to --params",
         )
 
 

@@ -150,6 +150,8 @@ class Controller:
     period: float | None = None
     Q: Floats | None = None
     R: Floats | None = None
+    #: (p, n): a gain that is given by hand, in place of the one from Q and R.
+    K: Floats | None = None
     #: (N,): the diagonal of Θ.
     theta: Floats | None = None
     alpha: float | None = None

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from et_core.prediction import PREDICTORS
-from et_scenario.controller import check_full, check_law_fits, read_controller
+from et_scenario.controller import check_full, check_given_gain, check_law_fits, read_controller
 from et_scenario.files import PathLike
 from et_scenario.formation import check_formation, started_in_frame
 from et_scenario.graph import read_graph
@@ -66,6 +66,7 @@ def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
     goal = Goal(**sections["goal"]) if "goal" in sections else None
     if goal and not (goal.bounds_error or goal.min_separation):
         raise Mistake(("goal", "tracking_error"), "is missing; add it, or goal.max_error")
+    check_given_gain(controller, goal)
     if not (goal and goal.bounds_error):
         check_full(controller)
 

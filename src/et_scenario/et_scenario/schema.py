@@ -213,10 +213,20 @@ _TRIGGER = _section(
 
 _CONTROLLER = _section(
     "What is given here is kept, and the rest is designed.",
-    law=_key("string", "When a follower broadcasts.", choices=LAWS, default=Controller.law),
+    law=_key(
+        "string",
+        "When a follower broadcasts. `self_triggered` is a reconstruction of a published law.",
+        choices=LAWS,
+        default=Controller.law,
+    ),
     period=_declared(_NODE["period"], **_SECONDS),
     Q=_array(("n", "n"), "The state weight: symmetric and positive definite.", spread=True),
     R=_array(("p", "p"), "The input weight: symmetric and positive definite.", spread=True),
+    K=_array(
+        ("p", "n"),
+        "The gain of u = −Kz, in place of `Q` and `R`. Not under the two theorems, nor with a goal "
+        "for the error.",
+    ),
     theta=_each_follower("theta", "The diagonal of Θ in theorem1."),
     alpha=_declared(_NODE["trigger.alpha"]),
     trigger=_TRIGGER,

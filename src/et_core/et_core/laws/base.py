@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
-from et_core.broadcasts import Reason
+from et_core.broadcasts import Broadcasts, Reason
 from et_core.config import Robot, Shared, Trigger
 from et_core.stamps import NEVER, SECOND
 
@@ -76,7 +76,13 @@ class Law(ABC):
         """An optional shortcut: True only if `fires` would find no one. It is then not called."""
         return False
 
-    def engaged(self, followers: Ints, now: int) -> None:  # noqa: B027 (an optional hook)
+    def hear(self, links: Ints, heard: Broadcasts) -> None:  # noqa: B027 (an optional hook)
+        """Note a broadcast on each of these links, which are numbered as in `Links(robots)`."""
+
+    def rewire(self, usable: Bools) -> None:  # noqa: B027
+        """Note which links count towards z from now on."""
+
+    def engaged(self, followers: Ints, now: int) -> None:  # noqa: B027
         """Note that these followers have just engaged."""
 
     def updated(self, followers: Ints, now: int, leader_stamp: Ints) -> None:  # noqa: B027

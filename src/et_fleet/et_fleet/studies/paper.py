@@ -72,7 +72,7 @@ QUOTED = (
 
 @dataclass(frozen=True, eq=False)
 class Reproduction:
-    """One of the paper's first three simulations, designed and run here."""
+    """One of the paper's four simulations, designed and run here."""
 
     number: int
     design: Design
@@ -83,6 +83,11 @@ class Reproduction:
         return QUOTED[self.number - 1]
 
     @property
+    def is_reconstruction(self) -> bool:
+        """Whether the paper leaves the law unstated, so that ours is a guess from its constants."""
+        return self.design.fleet.shared.law == "self_triggered"
+
+    @property
     def ours(self) -> Column:
         found = self.design.to_json() | self.trace.figures()
         return Column(**{name: found[name] for name in vars(self.paper)})
@@ -90,7 +95,7 @@ class Reproduction:
 
 def reproduce(progress: Callable[[str, int], object] | None = None) -> list[Reproduction]:
     reproductions = []
-    for number in (1, 2, 3):
+    for number in range(1, len(QUOTED) + 1):
         designed = design(load_scenario(examples_dir() / f"paper-{number}.yaml"))
         reproductions.append(Reproduction(number, designed, simulate(designed)))
         if progress:
@@ -99,11 +104,15 @@ def reproduce(progress: Callable[[str, int], object] | None = None) -> list[Repr
 
 
 def to_json(reproductions: Sequence[Reproduction]) -> dict[str, Any]:
-    """Return what `et-fleet paper --json` prints. Simulation 4 has no figures of ours."""
-    ours = {each.number: asdict(each.ours) for each in reproductions}
+    """Return what `et-fleet paper --json` prints."""
     return {
         "simulations": [
-            {"simulation": number, "paper": asdict(quoted), "ours": ours.get(number)}
-            for number, quoted in enumerate(QUOTED, start=1)
+            {
+                "simulation": each.number,
+                "paper": asdict(each.paper),
+                "ours": asdict(each.ours),
+                "reconstruction": each.is_reconstruction,
+            }
+            for each in reproductions
         ]
     }

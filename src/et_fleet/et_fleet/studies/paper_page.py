@@ -24,4 +24,4 @@ def _errors(reproduction: Reproduction) -> Section:
         figure = error_figure(design.scenario, DesignSummary.of(design), reproduction.trace)
     graph = "undirected" if design.scenario.graph.undirected else "directed"
     title = f"Simulation {reproduction.number}: {design.fleet.shared.law} on the {graph} path"
-    return Section(title, [figure])
+    return Section(title + ", a reconstruction" * reproduction.is_reconstruction, [figure])

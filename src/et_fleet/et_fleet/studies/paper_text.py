@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 from tabulate import tabulate
 
-from et_fleet.studies.paper import QUOTED, Column, Reproduction
+from et_fleet.studies.paper import Column, Reproduction
 
 NOTES = (
-    "Ours are examples/paper-1.yaml to paper-3.yaml through design and simulate: Theorem 1 on the "
-    "directed path, then Theorems 2 and 1 on the undirected one.",
-    "Simulation 4 is quoted, not run: its law is that of Zhu and Jiang (2015), which the paper "
-    "does not state.",
+    "Ours are examples/paper-1.yaml to paper-4.yaml through design and simulate: Theorem 1 on the "
+    "directed path, Theorems 2 and 1 on the undirected one, and a self-triggered law on the "
+    "directed one.",
+    "* Simulation 4 is a reconstruction. Its law is that of Zhu and Jiang (2015), and the paper "
+    "gives only its constants. Ours was not checked against their text. It is the nearest of eight "
+    "rules that were tried, so its close figures are not an independent check.",
     "Counts, gaps and J differ because the paper gives no initial states, and event times are "
     "chaotic. The size of our initial states was chosen to fit the first half's counts, so only "
     "the second half is an independent check.",
@@ -24,13 +26,15 @@ NOTES = (
 
 
 def header(reproductions: Sequence[Reproduction]) -> list[str]:
-    pairs = [f"{each.number}: {who}" for each in reproductions for who in ("paper", "ours")]
-    return ["Simulation", *pairs, "4: quoted"]
+    titles = ["Simulation"]
+    for each in reproductions:
+        titles += [f"{each.number}: paper", f"{each.number}: ours" + "*" * each.is_reconstruction]
+    return titles
 
 
 def rows(reproductions: Sequence[Reproduction]) -> list[list[str]]:
     columns = [column for each in reproductions for column in (each.paper, each.ours)]
-    cells = [_cells(column) for column in (*columns, QUOTED[3])]
+    cells = [_cells(column) for column in columns]
     return [[label, *(column[label] for column in cells)] for label in cells[0]]
 
 

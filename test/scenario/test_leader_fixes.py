@@ -140,6 +140,15 @@ def test_a_table_that_has_metres_too_keeps_them(tmp_path):
     np.testing.assert_allclose(trace.states[-1], [30, 7, 1, 0], atol=1e-6)
 
 
+def test_lateral_and_longitudinal_metres_are_not_taken_for_degrees(tmp_path):
+    marked = saved(tmp_path, log("t,long [m],lat [m],a,b", "{t},{t},7,1,0"), "marked.csv")
+    bare = saved(tmp_path, log("t,long,lat", "{t},{t},7"))
+    with pytest.raises(InputError, match=r'km apart. If they are metres.*"2 \[m\]"'):
+        read(bare)
+    for trace in (read(marked), read(bare, columns=["1 [m]", "2 [m]", None, None])):
+        np.testing.assert_allclose(trace.states[-1], [30, 7, 1, 0], atol=1e-6)
+
+
 @pytest.mark.parametrize("kind", ["mcap", "sqlite3", "lz4"])
 def test_a_bag_of_fixes_is_read_without_those_that_have_no_fix(kind, tmp_path):
     with Bag(tmp_path / "run.bag", kind) as bag:

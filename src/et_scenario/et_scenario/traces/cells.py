@@ -41,7 +41,7 @@ def number(cell: str, decimal: str) -> float | None:
         return math.nan
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(rf"[^-\d{decimal}]", "", cell)
-    if clock := _CLOCK.fullmatch(cell):
+    if ":" in cell and (clock := _CLOCK.fullmatch(cell)):
         return _seconds(clock)
     if ("°" in cell or cell != cell.strip("NSEW")) and (angle := _DEGREES.fullmatch(cell)):
         return _degrees(angle, decimal)

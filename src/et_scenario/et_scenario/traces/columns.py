@@ -49,9 +49,16 @@ def meaning(heading: str) -> str:
     name = "".join(word for word in words(name) if word not in _FILLER)
     for template, pattern in _MEANINGS.items():
         if match := re.fullmatch(pattern, name):
-            return template.format(*filter(None, match.groups()))
+            sideways = template in ("latitude", "longitude") and not may_be_angle(written)
+            return "" if sideways else template.format(*filter(None, match.groups()))
     unit = unit_of(written)
     return _BY_UNIT.get(unit.kind, "") if unit and not name else ""
+
+
+def may_be_angle(unit: str) -> bool:
+    """`lat [m]` is a lateral position, and no latitude."""
+    known = unit_of(unit)
+    return known is None or known.kind == "angle"
 
 
 def time_column(table: Table, given: Choice | None) -> Column:

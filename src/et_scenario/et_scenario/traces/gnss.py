@@ -10,7 +10,7 @@ import numpy as np
 from et_core.arrays import Bools, Floats
 from et_core.geodesy import east_north_up
 from et_scenario.mistake import Mistake, shown
-from et_scenario.traces.columns import Choice, Column, column_at, find_column, meaning
+from et_scenario.traces.columns import Choice, Column, column_at, find_column, may_be_angle, meaning
 from et_scenario.traces.table import Rows, Table
 from et_scenario.traces.units import split_unit, unit_of, words
 
@@ -29,6 +29,8 @@ _HEMISPHERE = re.compile(
 _QUALITY = re.compile(r"(gps)?(fix|fixtype|fixquality|quality)")
 #: Metres. The path is measured in strides this long, so that noise at rest adds nothing.
 _STRIDE = 2.0
+#: Metres. No leader usually goes so far between two fixes.
+_LONGEST_STEP = 500.0
 
 
 class Fixes:
@@ -89,7 +91,7 @@ class Fixes:
         fixes = np.zeros((len(values), 3))
         for at, column in enumerate(roles):
             fixes[:, at] = known[column.number] * _scale(column, at, known[column.number])
-        lost = _lost(fixes, [known[at] < least for at, least in checks.items()])
+        lost = _lost(fixes, [(known[at] < least) & known[at].any() for at, least in checks.items()])
         for row, at in np.argwhere((np.abs(fixes[:, :2]) > (90, 360)) & ~lost[:, None])[:1]:
             raise source.mistake(
                 places[row],
@@ -119,6 +121,13 @@ class Fixes:
         fixes[flat, 2] = 0.0 if flat.all() else fixes[~flat, 2][0]
         local = east_north_up(fixes, fixes[0])
         local[flat | ("altitude" not in self._columns), 2] = np.nan
+        steps = np.linalg.norm(np.diff(local[:, :2], axis=0), axis=1)
+        if steps.any() and (step := np.median(steps[steps > 0])) > _LONGEST_STEP:
+            raise Mistake(
+                ("columns",),
+                f"read as latitude and longitude, the rows are {step / 1000:.3g} km apart. If they "
+                f'are metres, say so in `columns`, as in "{self._columns["latitude"].number} [m]"',
+            )
         self._notes.append(
             "read latitude and longitude as metres east and north of the first fix, "
             f"{fixes[0, 0]:.7f}°, {fixes[0, 1]:.7f}°"
@@ -149,11 +158,13 @@ def _find_roles(table: Table, given: Sequence[Choice | None]) -> dict[str, Colum
     for choice in given:
         if choice is not None and not any(choice in names for names in _ADDED):
             chosen.append(find_column(table, choice, "columns"))
-    roles = {}
+    roles: dict[str, Column] = {}
     for column in named + chosen:
         marked = column.unit.lower()
         role = marked if marked in _ROLES[:2] else meaning(table.headings[column.number])
-        if role in _ROLES:
+        if role in _ROLES[:2] and not may_be_angle(column.unit):
+            roles.pop(role, None)
+        elif role in _ROLES:
             roles[role] = column
     return roles
 

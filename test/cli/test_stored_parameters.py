@@ -105,10 +105,11 @@ def test_robots_that_disagree_on_the_protocol_are_refused(command, tmp_path):
 
 
 def test_other_neighbours_places_and_goals_are_warned_of(command, tmp_path):
-    graph = {"edges": [], "pinned": ["ada", "bo"], "offsets": {"bo": [-5, 0]}}
+    graph = {"edges": [], "pinned": ["ada", "bo"], "offsets": {"bo": [-5, 0]}, "time_gap": 0.1}
     arguments = stored("driven", tmp_path, graph=graph, goal={"min_separation": 0.5})
     found, warned = command("simulate", *arguments, "--report", tmp_path / "run.html")
-    assert all(words in warned for words in ("neighbours of bo", "offset of bo", "keeps the robo"))
+    for words in ("neighbours of bo", "offset of bo", "time gap of ada", "keeps the robots apart"):
+        assert words in warned
     assert found["worst_error_by_robot"]["bo"] > 0.9
 
 

@@ -89,16 +89,18 @@ def _other_plans(scenario: Scenario, fleet: FleetConfig) -> Iterator[str]:
     rewired = [f.name for f in fleet.followers if {*f.neighbours} != {*graph.neighbours[f.name]}]
     if rewired:
         yield f"the neighbours of {listed(rewired)} are not the scenario's; the file's are used"
-    moved = [
-        follower.name
-        for follower, wanted in zip(fleet.followers, graph.offsets, strict=True)
-        if not np.allclose(0 if follower.offset is None else follower.offset, wanted)
-    ]
-    if moved:
-        yield (
-            f"the offset of {listed(moved)} is not the scenario's; "
-            "errors are measured from the scenario's places"
-        )
+    offsets = [0 if each.offset is None else each.offset for each in fleet.followers]
+    gaps = [each.time_gap for each in fleet.followers]
+    for key, stored, own in (
+        ("offset", offsets, graph.offsets),
+        ("time gap", gaps, graph.time_gaps),
+    ):
+        pairs = zip(graph.followers, stored, own, strict=True)
+        if moved := [name for name, there, here in pairs if not np.allclose(there, here)]:
+            yield (
+                f"the {key} of {listed(moved)} is not the scenario's; "
+                "errors are measured from the scenario's places"
+            )
     if scenario.min_separation and not fleet.shared.formation.separation:
         yield "it was designed without goal.min_separation, so nothing keeps the robots apart"
 

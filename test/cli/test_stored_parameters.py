@@ -89,6 +89,7 @@ def test_real_nodes_run_the_edited_file_and_their_recording_opens(command, tmp_p
         ("driven", {"plant": {"B": [0, 2]}}, "B has 1 in row 2, column 1, where .* has 2"),
         ("driven", {"plant": {"C": None}}, "C is 1 × 2 in the file, and 2 × 2 in the scenario"),
         ("convoy", {"robot": {"drive": {"type": "holonomic"}}}, "drive.type is differential in"),
+        ("convoy", {"robot": {"drive": {"max_acceleration": 1}}}, "acceleration is unlimited in"),
         ("convoy", {"graph": {"frame": "leader"}}, "frame is trail in the file, and leader in"),
         ("shapes", {"graph": {"shapes": None}, "world": None}, "list of shapes is .*column"),
     ],

@@ -9,6 +9,7 @@ import numpy as np
 from et_core.arrays import Floats
 from et_core.config import LEADER, FleetConfig
 from et_core.errors import InputError
+from et_core.interface import DRIVE_LIMITS
 from et_core.parameters import NodeConfig, fleet_of
 from et_scenario.files import PathLike
 from et_scenario.mistake import listed
@@ -65,6 +66,12 @@ def _other_robots(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> Iterat
         }
         if scenario.simulation.dynamics == "mobile":
             pairs["drive.type"] = stored.drive.type, own.drive.type
+            pairs["drive.wheelbase"] = stored.drive.wheelbase, own.drive.wheelbase
+            for key in (*DRIVE_LIMITS, "max_steering_angle"):
+                # A file may hold a robot back, but cannot make it quicker than it is.
+                limit, true_limit = getattr(stored.drive, key), getattr(own.drive, key)
+                if true_limit and (limit is None or limit > true_limit):
+                    pairs[f"drive.{key}"] = limit or "unlimited", true_limit
             pairs["sensor.fields"] = list(stored.sensor.fields), list(own.sensor.fields)
         for key, (there, here) in pairs.items():
             if there != here:

@@ -70,7 +70,7 @@ def test_a_miss_fails_and_its_command_replays_it(tmp_path, capsys):
     )
 
     suite = ElementTree.parse(tmp_path / "out.xml").find("testsuite")
-    failed = {case.get("name"): case[0].text for case in suite if len(case)}
+    failed = {case.get("name"): case[0].text for case in suite.iter("testcase") if len(case)}
     assert int(suite.get("failures")) == len(failed) == result["failures"] < 30 < len(suite)
     assert failed[f"seed {result['worst_seed']}"] == result["replay"]
     page = (tmp_path / "out.html").read_text("utf-8")

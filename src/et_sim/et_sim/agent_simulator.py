@@ -6,7 +6,7 @@ Here each robot has its own agent, its own clock and its own moment to tick, as 
 
 import heapq
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -28,6 +28,7 @@ from et_sim.trials import Run
 from et_sim.world import World
 
 _EPOCH = 10**9 * SECOND  # What a right clock reads at the start. One that is behind stays positive.
+_STEPS_A_REPORT = 500
 _MOST_PARTS = 20  # Of a period. The world is stepped once for each part.
 
 
@@ -59,6 +60,9 @@ class Refusal(NamedTuple):
     at: float
     robot: str
     problem: str
+
+    def __str__(self) -> str:
+        return f"{self.robot} refused a sample at {self.at:.3g} s, since {self.problem}"
 
 
 def unaligned_clocks(design: Setup, parts: int = 4) -> list[Clock]:
@@ -116,11 +120,13 @@ class AgentSimulator:
     def time(self) -> float:
         return self.world.tick * self.batch.period
 
-    def run(self) -> Trace:
-        """Step to the end of the scenario."""
+    def run(self, progress: Callable[[float], None] | None = None) -> Trace:
+        """Step to the end. `progress` is called now and then with the simulated time."""
         with np.errstate(over="ignore", invalid="ignore"):  # The recorder reports divergence.
             while not self.world.finished:
                 self.step()
+                if progress and self.world.tick % _STEPS_A_REPORT == 0:
+                    progress(self.time)
             return self.world.traces()[0]
 
     def step(self) -> None:

@@ -10,13 +10,16 @@ from et_scenario.files import PathLike, atomic_write
 def write_junit(verdict: Verdict, path: PathLike, replay: Callable[[int], str]) -> None:
     """`replay` gives the command that runs a seed's trial again."""
     cases = {"design": (verdict.refusal, "")}
-    for run in verdict.runs:
-        cases[f"seed {run.seed}"] = "; ".join(run.misses), replay(run.seed)
+    for run in verdict.counted:
+        cases[f"seed {run.seed}"] = run.missed, replay(run.seed)
     failures = sum(bool(miss) for miss, _ in cases.values())
     counts = {"tests": str(len(cases)), "failures": str(failures), "errors": "0"}
     source = _printable(verdict.design.scenario.source)
     root = Element("testsuites", counts, name="et-fleet check")
     suite = SubElement(root, "testsuite", counts, name=source)
+    properties = SubElement(suite, "properties")
+    SubElement(properties, "property", name="node_trials", value=str(len(verdict.node_runs)))
+    SubElement(properties, "property", name="node_failures", value=str(verdict.node_failures))
     for name, (miss, command) in cases.items():
         case = SubElement(suite, "testcase", classname=source, name=name)
         if miss:

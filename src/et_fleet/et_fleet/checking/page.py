@@ -1,12 +1,12 @@
 """The report of `et-fleet check`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from et_fleet.checking import text
-from et_fleet.checking.verdict import Spread, Verdict
+from et_fleet.checking.verdict import Spread, Trial, Verdict
 from et_report.drawing import legend_above, panels, styled
 from et_report.html_page import Section, Table, readable, write_page
 from et_report.markers.palette import FOLLOWER, INK, LEADER, PLUM
@@ -29,15 +29,20 @@ def write_verdict(verdict: Verdict, path: PathLike, replay: Callable[[int], str]
         lost = int(np.isinf(spread.errors).sum())
         note = f" Left out: {lost:,} that diverged." if lost else ""
         sections.append(Section(f"The spread of {key}", [figure, f"One value a trial.{note}"]))
-    worst = [
-        [str(run.seed), *(getattr(run, key) for key in verdict.spreads), "; ".join(run.misses)]
-        for run in verdict.ranked[:_LISTED]
-    ]
-    sections.append(Section("The worst trials", [Table(["Seed", *verdict.spreads, "Miss"], worst)]))
+    sections.append(Section("The worst trials", [_table(verdict, verdict.ranked[:_LISTED])]))
+    if verdict.node_runs:
+        note = "The worst trials again, with the nodes' guards and with ticks that are not aligned."
+        sections.append(Section("Through the nodes", [note, _table(verdict, verdict.node_runs)]))
     if warnings := verdict.design.warnings:
         sections.append(Section("Warnings", warnings))
     title = f"Check {'passed' if verdict.passed else 'failed'}"
     write_page(path, title, sections, verdict.design.scenario.source)
+
+
+def _table(verdict: Verdict, runs: Sequence[Trial]) -> Table:
+    keys = verdict.spreads
+    rows = [[str(run.seed), *(getattr(run, key) for key in keys), run.missed] for run in runs]
+    return Table(["Seed", *keys, "Miss"], rows)
 
 
 def _figure(key: str, spread: Spread) -> Figure:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from et_design.rounding import round_up
-from et_fleet.checking.verdict import CONFIDENCE, Spread, Verdict
+from et_fleet.checking.verdict import CONFIDENCE, Spread, Trial, Verdict
 
 
 def headline(verdict: Verdict) -> str:
@@ -19,7 +19,13 @@ def rows(verdict: Verdict, replay: str) -> Iterator[tuple[str, str]]:
     if verdict.failure_rate_bound is not None:
         rate = round_up(100 * verdict.failure_rate_bound, 2)
         yield "failure rate", f"at most {rate:g}%, with {CONFIDENCE:.0%} confidence"
+    elif verdict.fails_only_through_nodes:
+        yield "failure rate", "not known, since the nodes miss where the simulator does not"
     yield "varied", verdict.scope
+    if again := len(verdict.node_runs):
+        worst = f"the worst {again} trials" if again > 1 else "the worst trial"
+        outcome = f"{verdict.node_failures} missed" if verdict.node_failures else "the goal held"
+        yield "the nodes", f"{worst} ran again with their guards and unaligned ticks: {outcome}"
     for key, spread in verdict.spreads.items():
         median, high, worst = (_error(spread.share(part)) for part in (0.5, 0.95, 1))
         yield key, f"goal {spread.goal:g}; median {median}, 95% within {high}, worst {worst}"
@@ -28,8 +34,12 @@ def rows(verdict: Verdict, replay: str) -> Iterator[tuple[str, str]]:
         yield "min_separation", f"goal {wanted:g}; least {verdict.min_separation:.3g}"
     if verdict.messages is not None:
         yield "messages", f"{verdict.messages:,} (median)"
-    yield "worst trial", "; ".join([f"seed {verdict.worst_seed}", *verdict.ranked[0].misses])
+    yield "worst trial", "; ".join([_seed(verdict.ranked[0]), *verdict.ranked[0].misses])
     yield "replay it", replay
+
+
+def _seed(run: Trial) -> str:
+    return f"seed {run.seed}{', through the nodes' * run.through_nodes}"
 
 
 def _trials(verdict: Verdict) -> str:

@@ -2,24 +2,28 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
 
 import numpy as np
 
-from et_core.errors import InputError
+from et_core.errors import InputError, RunError
 from et_design.closest import closest_design
 from et_design.result import Design
 from et_fleet.checking.cores import Progress, on_all_cores
 from et_fleet.checking.verdict import Trial, Verdict
 from et_report.goal import goal_of, misses
 from et_scenario.model import Scenario
+from et_sim.agent_simulator import AgentSimulator, unaligned_clocks
 from et_sim.trace import Trace
 from et_sim.trials import Run, batch_size, reseeded, run_trials, settled_error
 from et_sim.varied_recordings import Variations
 
 _RECORDED_NUMBERS = 10_000_000  # That the varied recordings of one batch may hold.
+# How many trials run again through the nodes. Each costs as much as a hundred in a batch.
+_FEWEST_AGAIN, _TRIALS_FOR_ONE_MORE, _MOST_AGAIN = 2, 150, 8
 _MOST_TRIALS = 1_000_000
 _SEEDS = 2**31  # Far below the `TUNING_SEED`, and exact in any reader of JSON.
 
@@ -30,6 +34,7 @@ def check(
     """Judge a design, or a scenario's, by its goal in seeded trials on all cores.
 
     Each trial draws anew all that the scenario leaves to chance, and varies a recorded leader.
+    The worst then run again through the nodes' own agents, with their guards and unaligned ticks.
     `seed` chooses the set of trials. A goal that no design meets gives a failed verdict, and no
     error. `progress` is told now and then how many trials' worth of work is done.
 
@@ -48,7 +53,10 @@ def check(
     design, refusal = closest_design(subject) if isinstance(subject, Scenario) else (subject, None)
     seeds = trial_seeds(design.scenario, trials, seed)
     judged = on_all_cores(partial(_judge, design), seeds, progress or (lambda _: None))
-    return Verdict(design, tuple(judged), refusal)
+    verdict = Verdict(design, tuple(judged), refusal)
+    worst = verdict.ranked[: min(_FEWEST_AGAIN + trials // _TRIALS_FOR_ONE_MORE, _MOST_AGAIN)]
+    again = on_all_cores(partial(_judge_nodes, design), [run.seed for run in worst], lambda _: None)
+    return replace(verdict, node_runs=tuple(again))
 
 
 def check_counts(trials: int, seed: int) -> None:
@@ -90,6 +98,19 @@ def _judge(design: Design, seeds: Sequence[int], progress: Progress) -> list[Tri
         runs = [Run(world, design.fleet) for world in _worlds(design, part.tolist())]
         traces = list(run_trials(runs, lambda done: progress(len(trials) + done)))
         trials.extend(map(_trial, (run.scenario for run in runs), traces))
+    return trials
+
+
+def _judge_nodes(design: Design, seeds: Sequence[int], progress: Progress) -> list[Trial]:
+    trials = []
+    for seed in seeds:
+        run = replayed(design, seed)
+        fleet, trace = AgentSimulator(run, unaligned_clocks(run), samples=1), None
+        with suppress(RunError):  # It diverged.
+            trace = fleet.run()
+        trial = _trial(run.scenario, trace)
+        missed = (*map(str, fleet.refusals.values()), *trial.misses)
+        trials.append(trial._replace(misses=missed, through_nodes=True))
     return trials
 
 

@@ -26,6 +26,15 @@ class Trial(NamedTuple):
     #: One phrase for each way in which it missed the goal.
     misses: tuple[str, ...]
     min_separation: float | None = None
+    #: Whether it ran through the nodes' own agents, with their guards and unaligned ticks.
+    through_nodes: bool = False
+
+    @property
+    def missed(self) -> str:
+        """Its misses as one text, which is empty if it has none."""
+        return "through the nodes: " * bool(self.misses and self.through_nodes) + "; ".join(
+            self.misses
+        )
 
 
 class Spread(NamedTuple):
@@ -49,6 +58,8 @@ class Verdict:
     runs: tuple[Trial, ...]
     #: Why no design meets the goal, if none does. `design` is then the closest.
     refusal: str | None = None
+    #: The worst of `runs` again, through the nodes' agents. A trial counts by its worse run.
+    node_runs: tuple[Trial, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -60,15 +71,32 @@ class Verdict:
 
     @property
     def failures(self) -> int:
-        return sum(bool(run.misses) for run in self.runs)
+        return sum(bool(run.misses) for run in self.counted)
+
+    @property
+    def node_failures(self) -> int:
+        return sum(bool(run.misses) for run in self.node_runs)
+
+    @cached_property
+    def counted(self) -> list[Trial]:
+        """One run for each trial, in their order: the worse, if it ran through the nodes too."""
+        again = {run.seed: run for run in self.node_runs}
+        return [max(run, again.get(run.seed, run), key=self._badness) for run in self.runs]
+
+    @property
+    def fails_only_through_nodes(self) -> bool:
+        """Whether a trial that held in the simulator missed through the nodes."""
+        held = {run.seed for run in self.runs if not run.misses}
+        return any(run.misses and run.seed in held for run in self.node_runs)
 
     @property
     def failure_rate_bound(self) -> float | None:
         """Clopper and Pearson's one-sided bound on the chance that a run misses the goal.
 
-        It is None if nothing is drawn, since the trials are then one run many times over.
+        It is None if nothing is drawn, since the trials are then one run many times over. It is
+        None too if a trial missed only through the nodes, since most were never run that way.
         """
-        if not self.varied:
+        if not self.varied or self.fails_only_through_nodes:
             return None
         held = self.trials - self.failures
         return float(betaincinv(self.failures + 1, held, CONFIDENCE)) if held else 1.0
@@ -82,7 +110,7 @@ class Verdict:
             "tracking_error": (design.delta_certified, design.not_covered),
         }
         return {
-            key: Spread(wanted, *bound, sorted(getattr(run, key) for run in self.runs))
+            key: Spread(wanted, *bound, sorted(getattr(run, key) for run in self.counted))
             for key, bound in bounds.items()
             if (wanted := getattr(goal, key)) is not None
         }
@@ -90,18 +118,17 @@ class Verdict:
     @cached_property
     def ranked(self) -> list[Trial]:
         """The worst first, by the part of the goal that each used."""
+        return sorted(self.counted, key=self._badness, reverse=True)
 
-        def badness(run: Trial) -> tuple[bool, float]:
-            # A tracking_error is a square, and a max_error is not.
-            parts = [
-                (getattr(run, key) / spread.goal) ** (1 if key == "max_error" else 0.5)
-                for key, spread in self.spreads.items()
-            ]
-            if wanted := self.design.scenario.min_separation:
-                parts.append(wanted / run.min_separation if run.min_separation else math.inf)
-            return bool(run.misses), max(parts)
-
-        return sorted(self.runs, key=badness, reverse=True)
+    def _badness(self, run: Trial) -> tuple[bool, float]:
+        goal, parts = goal_of(self.design.scenario), []
+        if goal.max_error is not None:
+            parts.append(run.max_error / goal.max_error)
+        if goal.tracking_error is not None:  # It is a square, and a max_error is not.
+            parts.append(math.sqrt(run.tracking_error / goal.tracking_error))
+        if wanted := self.design.scenario.min_separation:
+            parts.append(wanted / run.min_separation if run.min_separation else math.inf)
+        return bool(run.misses), max(parts)
 
     @property
     def worst_seed(self) -> int:
@@ -111,12 +138,12 @@ class Verdict:
     def worst_error(self) -> float:
         """The largest of what `max_error` bounds, or `tracking_error` if that is the only goal."""
         key = next(iter(self.spreads), "max_error")
-        return float(max(getattr(run, key) for run in self.runs))
+        return float(max(getattr(run, key) for run in self.counted))
 
     @property
     def min_separation(self) -> float | None:
-        known = (run.min_separation for run in self.runs if run.min_separation is not None)
-        return min(known, default=None)
+        least = (run.min_separation for run in (*self.runs, *self.node_runs))
+        return min((each for each in least if each is not None), default=None)
 
     @property
     def messages(self) -> int | None:
@@ -144,7 +171,9 @@ class Verdict:
             "min_separation": self.min_separation,
             "worst_seed": self.worst_seed,
             "failed_seeds": [run.seed for run in self.ranked if run.misses],
-            "diverged": sum(run.messages is None for run in self.runs),
+            "diverged": sum(run.messages is None for run in self.counted),
+            "node_trials": len(self.node_runs),
+            "node_failures": self.node_failures,
             "refusal": self.refusal,
             "varied": self.varied,
             "scope": self.scope,

@@ -39,7 +39,8 @@ def run(args: argparse.Namespace) -> None:
 
     def replay(seed: int) -> str:
         files = [args.scenario, *(["--params", args.params] if args.params else [])]
-        return f"et-fleet simulate {shlex.join(map(str, files))} --seed {seed} --check"
+        nodes = " --nodes" * (seed in through_nodes)
+        return f"et-fleet simulate {shlex.join(map(str, files))} --seed {seed}{nodes} --check"
 
     check_counts(args.trials, args.seed)
     check_outputs(args.scenario, args.report, args.junit, params=args.params)
@@ -52,6 +53,7 @@ def run(args: argparse.Namespace) -> None:
     output.warn(design.warnings)
     with output.progress_bar(args.trials, _BAR) as progress:
         verdict = replace(check(design, args.trials, args.seed, progress), refusal=refusal)
+    through_nodes = {run.seed for run in verdict.counted if run.through_nodes}
     if args.junit:
         write_junit(verdict, args.junit, replay)
     if args.report:

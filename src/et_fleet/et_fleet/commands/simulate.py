@@ -21,6 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
     add_params(parser)
     add_seed(parser)
+    parser.add_argument(
+        "--nodes",
+        action="store_true",
+        help="run the nodes' own agents, with their guards and with ticks that are not aligned",
+    )
     add_report(parser)
     add_check(parser)
     add_json(parser)
@@ -34,6 +39,7 @@ def run(args: argparse.Namespace) -> None:
     from et_fleet.checking.trials import replayed
     from et_report.goal import goal_of
     from et_scenario import load_scenario
+    from et_sim.agent_simulator import AgentSimulator, unaligned_clocks
     from et_sim.simulator import simulate
 
     check_seed(args.seed)
@@ -49,9 +55,17 @@ def run(args: argparse.Namespace) -> None:
         result = replayed(result, args.seed)
     output.warn(result.warnings)
     with output.progress_bar(result.scenario.simulation.duration) as progress:
-        trace = simulate(result, progress=progress)
-    output.conclude(result, trace, "the simulator, without ROS", args.report, args.json)
+        if args.nodes:
+            fleet = AgentSimulator(result, unaligned_clocks(result))
+            trace, stops = fleet.run(progress), [*map(str, fleet.refusals.values())]
+        else:
+            trace, stops = simulate(result, progress=progress), []
+    output.warn(stops)
+    engine = "the nodes' agents" if args.nodes else "the simulator"
+    output.conclude(result, trace, f"{engine}, without ROS", args.report, args.json)
     if refusal:
         raise RunError(f"this was the closest design, as {refusal}")
     if args.check:
         output.check_goal(scenario, trace)
+        if stops:
+            raise RunError(f"a guard tripped: {stops[0]}")

@@ -14,6 +14,7 @@ from et_design.parameter_file import write_parameters
 from et_fleet.cli import main
 from et_fleet.recordings import read_recording
 from et_report.run_warnings import run_warnings
+from support.driven import tuned_carts
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +63,13 @@ def test_each_sensor_type_gives_the_figures_of_the_run(mapping, tmp_path):
     assert recorded.warnings == tuple(run_warnings(fleet.design, fleet.trace))
     assert_figures(recorded.trace.figures(), fleet.trace)
     assert recorded.trace.inputs[-50:] == pytest.approx(fleet.trace.inputs[-50:])
+
+
+def test_errors_are_measured_from_the_places_of_a_time_gap_ago(report, tmp_path):
+    fleet = Fleet(tuned_carts(graph={"time_gap": 0.5}, simulation={"duration": 4}))
+    found = report(*fleet.write(tmp_path, fleet.messages()))
+    assert found["worst_error"] == pytest.approx(fleet.trace.worst_error, abs=0.01)
+    assert found["worst_error"] < 0.3 < 0.5 * fleet.trace.states[-1, 0, 1]
 
 
 def test_angles_a_whole_turn_apart_are_the_same(report, tmp_path):

@@ -44,7 +44,8 @@ class RecordedFormation:
     def offsets(self, times: Floats, leader: Floats) -> Floats:
         """Return each place less the leader's state, as (times, N + 1, n)."""
         scenario, fixed = self._scenario, robot_offsets(self._scenario)
-        if not (formation := geometry(scenario)):
+        formation = geometry(scenario)
+        if not (formation or scenario.lags):
             return np.broadcast_to(fixed, (len(times), *fixed.shape))
         facing: Floats | None = None
         if (yaw := yaw_state(scenario)) is not None:

@@ -100,7 +100,9 @@ def rebuild(recorded: Recorded, scenario: Scenario, period: float, warnings: lis
         distances=np.fmax.reduceat(distances, _thinned(len(times))),
         worst_error_by_robot=_worst(times - times[0], distances, scenario),
         closest=nearest,
-        places=(states[:, :1] + offsets)[:, 1:] if scenario.formation_keys else None,
+        places=(states[:, :1] + offsets)[:, 1:]
+        if scenario.formation_keys or scenario.lags
+        else None,
         headings=formation.headings(samples),
     )
 

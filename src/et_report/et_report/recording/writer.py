@@ -40,7 +40,8 @@ class Recording:
         names = design.scenario.names
         self._speakers = {broadcast_topic(name): number for number, name in enumerate(names)}
         self._painter = messages.Painter(scene_for(design.scenario, messages.MOST_ROBOTS))
-        self._places = ToldPlaces(design.scenario) if design.scenario.formation_keys else None
+        moving = design.scenario.formation_keys or design.scenario.lags
+        self._places = ToldPlaces(design.scenario) if moving else None
         self._headings = np.full(len(names), np.nan)
         self._compasses = {
             interface.sensor_topic(name): (number, HeadingReader(design.scenario, name))

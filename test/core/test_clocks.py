@@ -84,6 +84,13 @@ def test_clocks_that_agree_are_trusted_whatever_the_radio_loses_and_resends(rail
         assert offsets(fleet) == [0, 0]
 
 
+@pytest.mark.parametrize("seconds", [0, HOUR])
+def test_news_that_is_passed_on_late_in_a_period_does_not_make_a_clock_seem_behind(rail, seconds):
+    fleet = AgentFleet(rail, [Clock(), Clock(0.5, seconds), Clock()])
+    fleet.run(10)
+    assert offsets(fleet) == pytest.approx([-seconds, seconds], abs=1e-6)
+
+
 def test_clocks_that_drift_by_100_ppm_keep_the_goal_once_they_have_parted(rail):
     """They start 15 ms apart, and pass the doubt of 20 ms. Another pair is an hour apart."""
     clocks = [Clock(0, -0.015, -1e-4), Clock(0, 0, 1e-4), Clock(0, HOUR, -1e-4)]

@@ -39,6 +39,7 @@ def to_ros(message: Message) -> Broadcast:
         paused=message.paused,
         formation=message.formation,
         silence=message.silence,
+        sent_after=message.sent_after,
         track=Track(**{name: getattr(message.track, name) for name in _TRACK}),
         leader_clock_offset=message.leader_clock_offset,
     )
@@ -61,6 +62,7 @@ def from_ros(broadcast: Broadcast) -> Message:
         paused=broadcast.paused,
         formation=broadcast.formation,
         silence=broadcast.silence,
+        sent_after=broadcast.sent_after,
         track=TrackMessage.read(broadcast.track),
         leader_clock_offset=broadcast.leader_clock_offset,
     )

@@ -382,16 +382,20 @@ class FollowerAgent(Agent):
             stamp = self._news.dated(ours).leader_stamp
             self._group.supervisor.note_pause(_ONLY, np.array([stamp]))
 
-    def pass_on(self) -> Message | None:
+    def pass_on(self, steady: int | None = None) -> Message | None:
         """Return a driven leader's news that `receive` has brought, for sending before the tick.
 
         Waiting would add up to a period at each hop. The command changes only at the tick.
+        The message has the last tick's stamp, so with the `steady` time it says how old that is.
         """
         if not (self._passes_on and self._running):
             return None
         self._listen(self.now, self.now, early=2 * self._period)
         spoken = self._group.act(self.now, self._group.x)
-        return self._say(spoken) if self._is_sane(spoken) else None
+        message = self._say(spoken) if self._is_sane(spoken) else None
+        if message is None or steady is None:
+            return message
+        return replace(message, sent_after=self._clock.since_sample(self.now, steady))
 
     def _start(self, now: int, x: Floats) -> None:
         paused_at = self._group.supervisor.paused_at

@@ -64,7 +64,7 @@ class Broadcasts:
         """Return the bytes of each broadcast as it is serialised, with CDR's own header."""
         vectors = self.z, self.x, self.u, self.leader_x, self.leader_u
         at = _after_lists(_FIXED_BYTES, 8, *(vector.shape[1] for vector in vectors)) + 1
-        at = _after_lists(at, 8, 0 if self.formation is None else self.formation.shape[1]) + 4
+        at = _after_lists(at, 8, 0 if self.formation is None else self.formation.shape[1]) + 8
         at += -at % 8 + _BEFORE_TRACK_LISTS
         *singles, turns = list_lengths(self.track) if self.track else (0, 0, 0, 0)
         at = _after_lists(_after_lists(at, 4, *singles), 2, turns) + 1

@@ -46,6 +46,11 @@ class OwnClock:
         """That of the promptest recent sample, or None before the first."""
         return max(self._leads, default=None)
 
+    def since_sample(self, time: int, steady: int) -> float:
+        """Return the seconds from a sample, at the controller's `time`, to this steady time."""
+        lead = self.lead
+        return 0.0 if lead is None else max(steady + lead - self.left_out - time, 0) / SECOND
+
     def note(self, stamp: int, steady: int) -> Step | None:
         """Note a sample that came at this steady time, and say if the clock has been set."""
         leads, last, self._stamp = self._leads, self._stamp, stamp
@@ -101,7 +106,7 @@ class NeighbourClock:
         return 0 if lead is None or own is None or self._agrees(lead) else lead - own
 
     def note(self, boot_id: int, stamp: int, arrived: int) -> None:
-        """Take in a broadcast that came from the neighbour's own node, at this steady time."""
+        """Note that the neighbour's own node sent at `stamp`, and the steady time of arrival."""
         if boot_id != self._boot_id:
             if (boot_id + 1) % 2**32 == self._boot_id:  # A straggler from the boot before.
                 return

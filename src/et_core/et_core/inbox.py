@@ -112,7 +112,8 @@ class Inbox:
         self.reception.note(now, message)
         self._timed = arrived is not None
         if arrived is not None:
-            self._clock.note(message.boot_id, message.stamp, arrived)
+            sent = message.stamp + nanoseconds(message.sent_after)
+            self._clock.note(message.boot_id, sent, arrived)
         self._follow_clock(message.boot_id)
         message = message.restated(self._offset)
         self.waiting.append(message)

@@ -13,6 +13,7 @@ from et_core.troubles import Cause, Trouble
 
 #: No real state is this large, and anything smaller can be squared without overflow.
 HUGE = 1e100
+_LONGEST_WAIT = 1e6  # Seconds.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,6 +36,8 @@ class Message:
     formation: Sequence[float] = ()
     #: Seconds within which the sender will speak again, if that is longer than its heartbeat.
     silence: float = 0.0
+    #: Seconds after `stamp` at which it was sent, if that was between two ticks.
+    sent_after: float = 0.0
     #: Added to `leader_stamp`, it gives the stamp by the leader's own clock.
     leader_clock_offset: int = 0
     track: TrackMessage = NO_TRACK
@@ -130,7 +133,11 @@ class Message:
         latest = self.stamp + nanoseconds(shared.max_skew)
         if not (0 <= self.stamp < FOREVER and NEVER <= self.leader_stamp <= latest):
             return "its stamps are impossible"
-        if not (0 <= self.silence < FAR and abs(self.leader_clock_offset) < FOREVER):
+        waits = self.silence, self.sent_after
+        if not (
+            all(0 <= each < _LONGEST_WAIT for each in waits)
+            and abs(self.leader_clock_offset) < FOREVER
+        ):
             return "its stamps are impossible"
         if not 0 <= self.reason < len(Reason):
             return "its reason is unknown"

@@ -135,7 +135,7 @@ class FollowerNode(RobotNode[FollowerAgent]):
             self.agent.receive(neighbour, from_ros(broadcast), arrived if live else None)
             if self._lockstep:
                 self._lockstep.heard()
-            elif news := self.agent.pass_on():
+            elif news := self.agent.pass_on(steady_now()):
                 self._speaker.say(news)
 
         return on_broadcast

@@ -43,6 +43,9 @@ float64[] formation
 # Seconds within which the sender will speak again, if that is longer than its heartbeat, as it is
 # in a fleet at rest. Otherwise 0.
 float32 silence
+# Seconds after `stamp` at which it was sent, if it passes news on between two ticks. Otherwise 0.
+# Listeners need that to measure the sender's clock.
+float32 sent_after
 # Nanoseconds to add to `leader_stamp`, which is in the sender's time, to get the leader's own stamp.
 # It tells which news is the same. It is 0 while the clocks agree.
 int64 leader_clock_offset

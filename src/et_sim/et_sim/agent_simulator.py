@@ -215,8 +215,9 @@ class AgentSimulator:
         if self._lockstep:  # A robot that is restarted is handed the last broadcast.
             agent.receive(name, message)
         elif self.world.running[listener]:
-            agent.receive(name, message, self.clocks[listener].steady(time))
-            self._send(listener, time, agent.pass_on())
+            steady = self.clocks[listener].steady(time)
+            agent.receive(name, message, steady)
+            self._send(listener, time, agent.pass_on(steady))
             self._links.collect(time)
 
     def _send(self, robot: int, time: int, message: Message | None) -> None:

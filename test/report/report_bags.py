@@ -26,14 +26,18 @@ def store():
     return types
 
 
-def blank_broadcast():
-    """Its numbers as 0, its texts and arrays as empty, and its times as the epoch."""
-    _, fields = store().fielddefs["et_msgs/msg/Broadcast"]
-    blanks = {"NAME": make("builtin_interfaces/Time", 0, 0), "SEQUENCE": np.zeros(0)}
-    return {
-        name: blanks.get(kind.name, "" if "string" in str(details) else 0)
-        for name, (kind, details) in fields
-    }
+def blank_broadcast(kind="et_msgs/msg/Broadcast"):
+    """Its numbers as 0, its texts and lists as empty, and its times as the epoch."""
+
+    def blank(node, details):
+        if node.name == "NAME":
+            return store().types[details](**blank_broadcast(details))
+        if node.name in ("ARRAY", "SEQUENCE"):
+            (_, (number, _)), length = details
+            return np.zeros(length * (node.name == "ARRAY"), number)
+        return "" if "string" in str(details) else 0
+
+    return {name: blank(*field) for name, field in store().fielddefs[kind][1]}
 
 
 def make(kind, *values, **fields):

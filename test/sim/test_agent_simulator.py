@@ -40,10 +40,12 @@ SHAPES = {"shapes": {"wide": {1: [-1.2, 0], 2: [-2.4, 0]}}}
 def test_in_lock_step_it_gives_the_trace_of_simulate(mapping):
     design = designed(mapping)
     ours, theirs = simulate_agents(design), simulate(design)
-    assert ours.states == pytest.approx(theirs.states, abs=1e-9)
+    rounding = 1e-4 if design.scenario.placed else 1e-9  # The wire rounds a trail.
+    assert ours.states == pytest.approx(theirs.states, abs=rounding)
     assert ours.broadcast_times.tolist() == theirs.broadcast_times.tolist()
     for figure, value in theirs.figures().items():
-        assert not isinstance(value, int | dict) or ours.figures()[figure] == pytest.approx(value)
+        if isinstance(value, int | dict):
+            assert ours.figures()[figure] == pytest.approx(value, abs=rounding)
 
 
 def test_each_robot_ticks_at_its_own_phase_behind_the_leader_of_simulate():

@@ -81,7 +81,7 @@ class AgentSimulator:
 
     With `clocks`, one a robot, agents behave as nodes on wall time do: they measure each other's
     clocks, and pass news on between ticks. Without, they run in lock step as `et-fleet run` does,
-    and give the same trace as `simulate` unless a guard trips.
+    and give the trace of `simulate`, but for the wire's rounding, unless a guard trips.
 
     The leader's course, the losses and the robots' faults are those of `simulate` for the same
     seed. The sensors' noise is too, unless there are phases.

@@ -94,7 +94,7 @@ def test_a_timeout_must_let_news_cross_the_graph():
 
 def test_only_what_the_scenario_has_is_listed():
     assert designed(LINEAR).not_covered == ()
-    assert designed(LINEAR).assumes == ("robots tick at the same instants",)
+    assert designed(LINEAR).assumes[0] == "robots tick at the same instants"
     world = {"loss": 0.1, "actuator_lag": 0.05, "disturbance": 0.01}
     result = designed(changed(LINEAR, world=world, controller={"max_input": 5}))
     assert result.not_covered == ("loss", "saturation", "actuator lag")

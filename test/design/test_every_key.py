@@ -122,6 +122,8 @@ CHANGES = [
         },
     },
     {"controller": {"law": "periodic", "K": [-1, -2]}, "plant": CART},
+    {"plant": CART, "graph": {"time_gap": 0.5}, "controller": {"law": "relay"}},
+    {"controller": {"law": "relay", "rest_heartbeat": 3}, "world": {"leader_max_input": 1}},
 ]
 CASES = range(len(CHANGES) + 20)
 
@@ -194,6 +196,7 @@ def test_no_key_lets_a_relay_pass_its_bound_on_the_distance():
         "world": {"leader_max_input": 1},
         "simulation": {"duration": 8, "leader_input": swings, "initial_states": [[0, 0]] * 3},
     }
+    relay["controller"]["rest_heartbeat"] = 0  # The bound is not for silence at rest.
     bounded = 0
     for change in CHANGES:
         if "goal" in change or change.get("controller", {}).get("law", "relay") != "relay":

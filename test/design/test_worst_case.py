@@ -21,17 +21,15 @@ from et_design.worst_case.solver import Solver
 from et_design.worst_case.statement import problem_of
 from et_design.worst_case.timing import Timing
 from et_design.worst_case.verifier import Rejected, verify
-from et_fleet import simulate, vary
+from et_fleet import check, simulate, vary
 from et_report.design_summary import DesignSummary
 from et_report.run_page import write_report
 from et_report.run_table import bound_rows
 from et_scenario import parse_scenario
-from et_sim.agent_simulator import Clock
-from et_sim.batch import Batch
-from et_sim.radio import Radio
+from et_sim.agent_simulator import Clock, simulate_agents
 from et_sim.world import World
 from support.agent_fleet import AgentFleet
-from support.harm import most_harm
+from support.harm import hold_up_broadcasts, most_harm
 from support.scenarios import changed, designed
 
 CARS = {
@@ -43,6 +41,23 @@ CARS = {
     "simulation": {"duration": 8},
 }
 TUNED = {"Q": [[400, 0], [0, 20]], "R": 1, "drift": 0.05, "look_ahead": 0.4, "heartbeat": 1}
+#: It keeps 0.25 only if both robots tick at the same instants.
+UNALIGNED = {
+    "plant": {"A": [[0]], "B": [[1]]},
+    "graph": {"followers": 1, "edges": [], "pinned": [1]},
+    "goal": {"max_error": 0.25},
+    "controller": {
+        "law": "relay",
+        "period": 0.05,
+        "heartbeat": 1,
+        "Q": 1,
+        "R": 0.0278,
+        "drift": 0.0248,
+        "look_ahead": 0.49,
+        "estimator_rate": 30.0,
+    },
+    "world": {"leader_max_input": 1, "delay": 0.05},
+}
 
 
 def by_hand(mapping):
@@ -79,17 +94,12 @@ def drawn(seed):
     controller |= {"interval": 0.15} if seed % 5 == 4 else {}
     world = {"leader_max_input": rng.uniform(0.2, 2, p).tolist(), "delay": rng.uniform(0, 0.15)}
     world |= some(sensor_noise=0.01, disturbance=0.3, actuator_lag=0.1, actuator_strength=0.8)
-    if rng.random() < 0.4:
-        world |= {
-            "loss": rng.uniform(0.2, 0.9),
-            "max_outage": rng.uniform(0.05, 0.4),
-            **some(loss_burst=0.3),
-        }
+    world |= some(max_outage=rng.uniform(0.05, 0.4))
     start = rng.normal(size=n) * rng.choice([0, 0.3])
     return {
         "plant": plant,
         "graph": graph,
-        "goal": {"max_error": 1},
+        "goal": {"max_error": 1, "proof": "worst_case"},
         "controller": controller | {"max_input": 1e6},
         "world": world,
         "simulation": {"initial_states": np.vstack([start, start + offsets]).tolist()},
@@ -106,22 +116,50 @@ def bang_bang_noise(world, block, ticks, draw=World._draw_noise):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_no_leader_passes_the_bound(seed, monkeypatch):
+    hold_up_broadcasts(monkeypatch, 0.2 + seed / 25)
     monkeypatch.setattr(World, "_draw_noise", bang_bang_noise)
     result = by_hand(drawn(seed))
     found = most_harm(result, seconds=4, generations=3, population=12, seed=seed)
     assert (found <= bounds(result)).all()
 
 
+def with_phases(design, phases, half_period, seconds=4):
+    """Each follower's worst distance through the nodes' agents, behind a square wave."""
+    limits, step = np.array(design.scenario.world.leader_max_input), design.fleet.shared.period / 8
+    times = np.arange(0, seconds, step)
+    wave = np.outer((-1) ** ((times + 1e-9) // half_period), limits)
+    varied = replace(design.scenario.simulation, duration=seconds, leader_input=np.c_[times, wave])
+    run = replace(design, scenario=replace(design.scenario, simulation=varied))
+    trace = simulate_agents(run, [Clock(phase=phase) for phase in (0, *phases)], 1)
+    return np.array([*trace.worst_error_by_robot.values()])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_phases_of_the_ticks_pass_the_bound(seed, monkeypatch):
+    hold_up_broadcasts(monkeypatch, 0.5)
+    result, rng = by_hand(drawn(seed)), np.random.default_rng(seed)
+    phases = rng.integers(4, size=len(result.fleet.followers)) / 4
+    assert (with_phases(result, phases, rng.uniform(0.2, 1.5), 3) <= bounds(result)).all()
+
+
+def test_a_follower_that_ticks_late_does_worse_and_comes_near_the_bound():
+    result = by_hand(UNALIGNED)
+    found = [with_phases(result, [phase], 1, 2)[0] for phase in (0, 1 / 2, 7 / 8)]
+    assert found[0] < found[1] < found[2] and found[0] < 0.25 < found[2]
+    assert 0.75 * bounds(result)[0] < found[2] <= bounds(result)[0]
+
+
 @pytest.mark.parametrize(
     ("sections", "share"),
     [
-        ({"world": {"sensor_noise": 0}, "controller": {"drift": 0}}, 0.75),
-        ({"world": {"loss": 0.999, "max_outage": 0.1}}, 0.2),
+        ({"world": {"sensor_noise": 0}, "controller": {"drift": 0}}, 0.7),
+        ({"world": {"max_outage": 0.1}}, 0.2),
         ({"graph": {"followers": 14}}, 0.4),
         ({}, 0.35),
     ],
 )
-def test_a_search_comes_near_the_bound(sections, share):
+def test_a_search_comes_near_the_bound(sections, share, monkeypatch):
+    hold_up_broadcasts(monkeypatch, 1)
     result = cars(**sections)
     shares = most_harm(result, seconds=5, generations=4, population=16) / bounds(result)
     assert share < shares[-1] <= shares.max() <= 1
@@ -168,7 +206,7 @@ def test_inputs_stay_within_the_limit_that_the_reason_asks_for():
     ("sections", "reason"),
     [
         ({"world": {"loss": 0.1}}, "give world.max_outage"),
-        ({"world": {"loss": 0.1, "max_outage": 0.1, "repair": 0}}, "first made good after 1 s"),
+        ({"graph": {"time_gap": 0.5}}, "graph.time_gap"),
         ({"world": {"model_error": 0.1}}, "world.model_error"),
         ({"world": {"events": [{"at": 1, "stop": 1}]}}, "world.events"),
         ({"world": {"actuator_strength": 40}}, "unstable"),
@@ -222,17 +260,19 @@ def test_a_fleet_with_no_fault_at_all_has_a_bound_that_applies():
     assert simulate(result).worst_error <= bounds(result).max() < 1e-4
 
 
-def test_with_a_stated_outage_news_may_come_at_any_time_up_to_it():
+def test_with_a_stated_outage_news_may_come_at_any_time_up_to_it(monkeypatch):
+    hold_up_broadcasts(monkeypatch, 0.5)
     result = cars(world={"delay": 0.2, "max_outage": 0})
     assert (bounds(result) > bounds(cars(world={"delay": 0.2}))).all()
-    jittery = replace(result.scenario.world, delay=0, loss=0.5, max_outage=0.15)
+    jittery = replace(result.scenario.world, delay=0, max_outage=0.15)
     run = replace(result, scenario=replace(result.scenario, world=jittery))
     assert (most_harm(run, seconds=5, generations=3, population=12) <= bounds(result)).all()
 
 
-def test_robots_with_all_their_guards_sit_out_the_stated_outage():
+def test_robots_with_all_their_guards_sit_out_the_stated_outage(monkeypatch):
+    hold_up_broadcasts(monkeypatch, 1)
     table = [[0.05 * k, (-1) ** (k // 30)] for k in range(160)]
-    world = {"loss": 0.999, "max_outage": 0.8}
+    world = {"max_outage": 0.8}
     result = cars(graph={"followers": 2}, world=world, simulation={"leader_input": table})
     fleet = AgentFleet(result)
     worst = fleet.run(8)
@@ -327,16 +367,33 @@ def test_a_variant_that_may_brake_from_another_speed_has_no_bound():
     assert varied.max_error_certified is None
 
 
-def test_the_radio_keeps_to_the_longest_outage():
-    batch = Batch([cars(world={"loss": 0.9, "max_outage": 0.2, "repair": 0})])
-    radio, newest, ages = Radio(batch), -1, []
-    for tick in range(300):
-        for _, _, sent in radio.arrivals(tick):
-            assert sent >= newest
-            newest = sent
-        ages.append(tick - newest)
-        radio.send(tick, np.array([0]), tick)
-    assert (min(ages), max(ages)) == (1, 5)
+@pytest.mark.parametrize(
+    ("world", "copies"),
+    [({"loss_burst": 0.3, "repair": 0.05}, 1), ({"repair": 0}, 1), ({"repair": 0}, 3)],
+)
+def test_the_bound_applies_only_if_losses_seldom_pass_max_outage(world, copies):
+    def lossy(max_outage):
+        radio = {"loss": 0.1, "max_outage": max_outage, **world}
+        return cars(graph={"followers": 1, "offsets": None}, world=radio, controller=controller)
+
+    controller = {"copies": copies}
+    (reason,) = lossy(0.05).max_error_not_covered
+    enough = float(re.search(r"longer than max_outage.* beyond (\S+) s", reason)[1])
+    assert not lossy(0.05).certificate_applies and not lossy(0.8 * enough).certificate_applies
+    assert lossy(enough).certificate_applies and "1,000 hours" in lossy(enough).assumes[-1]
+
+
+def test_a_check_meets_the_bad_spells_that_pass_max_outage():
+    world = {"loss": 0.1, "loss_burst": 0.3, "max_outage": 0.05, "repair": 0.05}
+    result = cars(graph={"followers": 1, "offsets": None}, world=world, simulation={"duration": 30})
+    verdict = check(result, trials=20)
+    assert verdict.worst_error > result.max_error_certified
+    assert "max_outage" in verdict.spreads["max_error"].not_covered[0]
+
+
+def test_the_bound_is_not_for_a_leader_that_falls_silent_at_rest():
+    (reason,) = cars(controller={"rest_heartbeat": 5}).max_error_not_covered
+    assert "rest_heartbeat" in reason
 
 
 def test_a_long_chain_shares_bounds_among_hops():
@@ -353,7 +410,7 @@ def test_the_tail_of_a_sum_is_bounded():
 
 @cache
 def proved():
-    result = cars(world={"disturbance": 0.1, "loss": 0.1, "max_outage": 0.2})
+    result = cars(world={"disturbance": 0.1, "max_outage": 0.2})
     problem, _ = problem_of(result.scenario, result.fleet, Timing.of(result.scenario, result.fleet))
     return problem, Solver(problem).certificate(problem.drift)
 
@@ -386,7 +443,7 @@ def test_the_verifier_rejects_the_certificate_of_an_easier_problem():
     sizes = ("drift", "noise", "disturbance", "leader_input", "lag", "leader_guess", "period")
     harder = [{name: 1.05 * getattr(problem, name)} for name in sizes]
     harder += [{"delays": problem.delays + each} for each in ([0, 1], 1)]
-    harder += [{name: 0.1 + getattr(problem, name)} for name in ("holding", "slip")]
+    harder += [{name: 0.1 + getattr(problem, name)} for name in ("holding", "slip", "misplaced")]
     for change in (*harder, {"strength": 0.95}, {"safe_input": np.array([50.0])}):
         with pytest.raises(Rejected):
             verify(replace(problem, **change), proof)

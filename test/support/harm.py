@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from et_sim.radio import Radio
 from et_sim.simulator import simulate_many
 
 
@@ -27,6 +28,21 @@ def most_harm(design, seconds, generations, population, seed=0):
         ranked = sorted([*ranked, *zip(found.max(axis=1), signs, strict=True)], key=lambda r: -r[0])
         signs = [_mutated(ranked[k % 4][1], rng) for k in range(population)]
     return worst
+
+
+def hold_up_broadcasts(monkeypatch, chance):
+    """Make links hold up broadcasts for all of the scenario's `max_outage`, and in order."""
+    rng, send = np.random.default_rng(0), Radio.send
+
+    def late(radio, tick, senders, payload):
+        usual, outage = radio._lag, radio._ticks(radio._each(lambda s: s.world.max_outage or 0))
+        due = tick + usual + outage * (rng.random(len(usual)) < chance)
+        radio.free_at = np.maximum(due, getattr(radio, "free_at", 0))
+        radio._lag = radio.free_at - tick
+        send(radio, tick, senders, payload)
+        radio._lag = usual
+
+    monkeypatch.setattr(Radio, "send", late)
 
 
 def _driven(design, table, seconds, seed):

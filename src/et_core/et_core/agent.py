@@ -317,9 +317,7 @@ class FollowerAgent(Agent):
         self._news = LeaderNews()
         self._links = [(np.array([k]), inbox) for k, inbox in enumerate(self.inboxes.values())]
         self._group = Followers(shared, [robot])
-        # Passing news on between ticks runs the prediction backwards, which a stiff model forbids.
-        stiff = np.linalg.norm(shared.A, 2) * shared.period > _STIFFEST
-        self._passes_on = ((shared.relays and shared.driven) or shared.placed) and not stiff
+        self._passes_on = passes_on(shared)
         self._holding = Tick(shared.safe_input, None)
         #: Set by a node in lock step, whose simulator begins only once every node is up.
         self.starts_together = False
@@ -476,6 +474,13 @@ class FollowerAgent(Agent):
 
     def _running_mode(self) -> Mode:
         return Mode(self._group.supervisor.mode[0])
+
+
+def passes_on(shared: Shared) -> bool:
+    """Whether followers pass the leader's news on between their ticks."""
+    # That runs the prediction backwards, which a stiff model forbids.
+    stiff = np.linalg.norm(shared.A, 2) * shared.period > _STIFFEST
+    return ((shared.relays and shared.driven) or shared.placed) and not stiff
 
 
 def _sane(values: Floats) -> bool:

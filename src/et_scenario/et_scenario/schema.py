@@ -325,8 +325,9 @@ _WORLD = _section(
     ),
     max_outage=_number(
         "The most seconds by which losses hold up a link's news: a broadcast, or a later one, "
-        "arrives within `delay` plus this, and simulated links keep to that. A proof under `loss` "
-        "needs it. With it, even 0, the proof also holds for news that comes sooner than `delay`.",
+        "arrives within `delay` plus this. A proof under `loss` needs it, and applies only if such "
+        "losses seldom pass it. Simulated links ignore it. With it, even 0, the proof also holds "
+        "for news that comes sooner than `delay`.",
         minimum=0,
         **_SECONDS,
     ),

@@ -1,5 +1,6 @@
 """The links between robots: delay, loss, repair and outages, all outside the control code."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -8,7 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from et_core.arrays import Bools, Floats, Ints
-from et_scenario.model import LinkSwitch, Scenario
+from et_scenario.model import LinkSwitch, Scenario, World
 from et_sim.batch import Batch
 from et_sim.seeded_noise import PerTick, Purpose, generator
 
@@ -21,6 +22,17 @@ _RESPONSE_DELAYS = 0.01  # Seconds that Fast DDS's reader and writer wait before
 def has_link_faults(scenario: Scenario) -> bool:
     world = scenario.world
     return bool(world.delay or world.loss or any(isinstance(e, LinkSwitch) for e in world.events))
+
+
+def remembered(world: World, seconds: float) -> float:
+    """Return how much a link still remembers of its state after so long, from 1 to 0."""
+    memory = world.loss_burst * (1 - world.loss)
+    return math.exp(-seconds / memory) if memory else 0.0
+
+
+def repair_flight(world: World) -> float:
+    """Return the seconds from the sender's offer until a broadcast that is sent again arrives."""
+    return _PACKETS_A_REPAIR * world.delay + _RESPONSE_DELAYS
 
 
 class _Parcel(NamedTuple):
@@ -37,7 +49,6 @@ class Radio(Generic[Payload]):
 
     A link is good or bad, and loses all while it is bad. A lost broadcast is offered again at
     each repair period, until that gets it through or the sender has said something newer.
-    With a `max_outage` it arrives that much late, unless it or a newer one has by then.
     """
 
     def __init__(self, batch: Batch) -> None:
@@ -57,22 +68,15 @@ class Radio(Generic[Payload]):
         self._dice = PerTick(partial(self._roll, Purpose.LOSS)) if self._loss.any() else None
         self._bad: Bools = np.zeros(len(self.sender), bool)
         self._rolled = -1
-        # How much a link remembers of its state falls as e^(−t/memory).
-        memory = self._each(lambda s: s.world.loss_burst) * (1 - self._loss)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            self._sticks, holds = (
-                np.nan_to_num(np.exp(-t / memory)) for t in (batch.period, delay)
-            )
+        self._sticks = self._each(lambda s: remembered(s.world, batch.period))
+        holds = self._each(lambda s: remembered(s.world, s.world.delay))
         self._follows_through = 1 - self._loss * (1 - holds)
 
         self._retry = self._ticks(self._each(lambda s: s.repair_period))
-        self._repair_lag = self._ticks(_PACKETS_A_REPAIR * delay + _RESPONSE_DELAYS).clip(min=1)
+        self._repair_lag = self._ticks(self._each(lambda s: repair_flight(s.world))).clip(min=1)
         self._repair_dice = (
             PerTick(partial(self._roll, Purpose.REPAIR)) if self._retry.any() else None
         )
-        self._limited = self._each(lambda s: s.world.max_outage is not None).astype(bool)
-        self._deadline = self._lag + self._ticks(self._each(lambda s: s.world.max_outage or 0))
-        self._any_limited = bool((self._limited & (self._loss > 0)).any())
         self._owed: dict[int, list[_Parcel]] = defaultdict(list)
         self._newest_sent, self._newest_heard = np.full((2, len(self.sender)), -1)
         #: For each fleet, how often a broadcast was sent again to a listener.
@@ -92,9 +96,6 @@ class Radio(Generic[Payload]):
         parcel, passes = _Parcel(links, carried.take(links), tick, payload), self._open(tick, links)
         self._newest_sent[links] = tick
         _post(self._in_flight, parcel, passes, tick, self._lag)
-        if self._any_limited:
-            late = ~passes & self._limited.take(links) & self._up.take(links)
-            _post(self._in_flight, parcel, late, tick, self._deadline)
         if self._repair_dice:
             _post(self._owed, parcel, ~passes & (self._retry.take(links) > 0), tick, self._retry)
 
@@ -103,7 +104,7 @@ class Radio(Generic[Payload]):
         for parcel in self._owed.pop(tick - 1, ()):
             self._repair(tick - 1, parcel)
         for links, which, sent, payload in self._in_flight.pop(tick, ()):
-            if self._repair_dice or self._any_limited:  # It may have been overtaken.
+            if self._repair_dice:  # It may have been overtaken.
                 new = self._newest_heard.take(links) <= sent
                 links, which = links[new], which[new]
                 self._newest_heard[links] = sent

@@ -22,7 +22,7 @@ _INSIDE = {
     "plant": "A B angles positions",
     "graph": "followers edges pinned offsets",
     "goal": "tracking_error settling_time max_error proof",
-    "controller": "law period Q R theta alpha trigger solver lambda_estimate lambda_margin "
+    "controller": "law period Q R K theta alpha trigger solver lambda_estimate lambda_margin "
     "feedback drift heartbeat interval copies estimator_rate safe_command neighbour_timeout "
     "leader_timeout sensor_timeout max_skew",
     "world": "sensor_noise disturbance loss_burst repair max_outage synchronised_clocks",
@@ -37,6 +37,7 @@ _PHRASES = {
     "simulation.leader_input": "a driven leader",
     "simulation.leader_trace": "a driven leader",
     "world.leader_max_input": "a driven leader",
+    "graph.time_gap": "a time gap",
     "world.events": "scripted events",
     "controller.max_jump": "a limit on jumps",
     "plant.C": "an observer",
@@ -90,6 +91,7 @@ def _assumes(scenario: Scenario) -> tuple[str, ...]:
     step = "update" if law.periodic else "tick"
     provisos = {
         f"robots {step} at the same instants": True,
+        "the robots' clocks agree, for an offset that the nodes estimate is not covered": True,
         f"the disturbance is constant between {step}s": scenario.world.disturbance > 0,
         "no follower holds one input for ever, as theorem2 allows while its z is zero": (
             law.theorem == 2

@@ -78,7 +78,7 @@ def _by_ellipsoid(loop: Loop, fleet: FleetConfig) -> float:
 def check_certifiable(scenario: Scenario) -> None:
     world, law = scenario.world, scenario.controller.law
     if not law_named(law).is_bounded():
-        raise Uncertified(f"law {law} declares no bound on s: give its class a `bound`")
+        raise Uncertified(f"law {law} declares no bound on its trigger, so nothing is proved of it")
     if scenario.controller.feedback == "model" and (world.largest_noise or world.disturbance):
         raise Uncertified(
             "controller.feedback is model, which reads no sensor after the handshake, so noise "

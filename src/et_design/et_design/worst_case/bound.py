@@ -101,7 +101,7 @@ def _with_coverage(design: Design) -> Design:
     scenario, bound = design.scenario, design.max_error_certified
     if bound is None:
         return design
-    missing = tuple(left_out(scenario, design.fleet.shared.period, bound))
+    missing = tuple(left_out(scenario, design.fleet, bound))
     design, assumes = (
         replace(design, max_error_not_covered=missing),
         assumed(scenario, design.fleet),

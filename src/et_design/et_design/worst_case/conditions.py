@@ -7,9 +7,11 @@ import numpy as np
 
 from et_core.config import FleetConfig
 from et_design.certificate.keys import fields_outside, keys_outside
+from et_design.rounding import round_up
 from et_design.sampling import discretise
 from et_design.values import initial_errors
 from et_design.worst_case.growth import ripple
+from et_design.worst_case.outages import SELDOM_HOURS, needed_outage
 from et_design.worst_case.problem import Unproved
 from et_design.worst_case.responses import MOST_TICKS
 from et_design.worst_case.timing import Timing
@@ -21,7 +23,7 @@ _INSIDE = {
     "plant": "A B C positions",
     "graph": "followers edges pinned offsets",
     "goal": "tracking_error settling_time max_error proof",
-    "controller": "law period Q R theta alpha trigger solver lambda_estimate lambda_margin drift "
+    "controller": "law period Q R K theta alpha trigger solver lambda_estimate lambda_margin drift "
     "heartbeat rest_heartbeat look_ahead estimator_rate copies interval max_input safe_command "
     "neighbour_timeout leader_timeout sensor_timeout max_skew max_jump",
     "world": "sensor_noise disturbance delay loss loss_burst repair max_outage actuator_lag "
@@ -66,20 +68,13 @@ def check_scenario(scenario: Scenario) -> None:
 
 def check_fleet(scenario: Scenario, fleet: FleetConfig, timing: Timing) -> None:
     """Raise `Unproved` unless every follower engages in time, and then keeps to the law."""
-    shared, world = fleet.shared, scenario.world
+    shared = fleet.shared
     own = {key for robot in fleet.robots for key in fields_outside(robot, _OWN)}
     _refuse({f"the robots' {key}" for key in (*fields_outside(shared, _SHARED), *own)})
     if timing.crossing + timing.silence > MOST_TICKS:
         raise Unproved(
             f"news can be over {MOST_TICKS:,} ticks old: pin more followers, or shorten "
             "controller.heartbeat"
-        )
-    copy = shared.period if fleet.leader.copies > 1 else np.inf
-    again = min(scenario.repair_period or np.inf, copy, (timing.quiet + 1) * timing.period)
-    if world.loss and (world.max_outage or 0) < again * (1 - 1e-9):
-        raise Unproved(
-            f"world.max_outage is {world.max_outage:g} s, but a lost broadcast is first made good "
-            f"after {again:g} s: raise it, or give controller.copies"
         )
     for key, age in timing.ages.items():
         if (timeout := getattr(shared, key)) is not None and timeout < age * (1 + 1e-9):
@@ -96,9 +91,15 @@ def _refuse(uncovered: set[str]) -> None:
         raise Unproved(f"the proof does not cover {', '.join(sorted(uncovered))}")
 
 
-def left_out(scenario: Scenario, period: float, bound: float) -> Iterator[str]:
+def left_out(scenario: Scenario, fleet: FleetConfig, bound: float) -> Iterator[str]:
     """What this scenario's own run has that the bound is not for, one phrase each."""
-    plant, simulation = scenario.plant, scenario.simulation
+    plant, simulation, period = scenario.plant, scenario.simulation, fleet.shared.period
+    needed = needed_outage(scenario, fleet, Timing.of(scenario, fleet))
+    if needed > (scenario.world.max_outage or 0) * (1 + 1e-9):
+        rare = f" (they are rare only beyond {round_up(needed, 2):g} s)" * math.isfinite(needed)
+        yield f"the outages longer than max_outage that world.loss causes{rare}"
+    if fleet.shared.rest_heartbeat:
+        yield "the silence of a leader at rest (controller.rest_heartbeat: 0 turns it off)"
     if np.abs(initial_errors(scenario)).max() > _ROUNDING * np.abs(simulation.initial_states).max():
         yield "followers that start out of their places"
     limits = np.array(scenario.world.leader_max_input or np.inf)
@@ -121,15 +122,17 @@ def left_out(scenario: Scenario, period: float, bound: float) -> Iterator[str]:
 
 def assumed(scenario: Scenario, fleet: FleetConfig) -> tuple[str, ...]:
     """What is taken for granted of real robots, and no scenario can show."""
-    exact = scenario.world.max_outage is None
+    world, needed = scenario.world, needed_outage(scenario, fleet, Timing.of(scenario, fleet))
+    exact, rare = world.max_outage is None, 0 < needed <= (world.max_outage or 0)
     provisos = {
-        "robots start together, tick at the same instants, and act on every sample": True,
-        "the robots' clocks agree": True,
+        "followers start within a period after the leader, and act on every sample": True,
+        "each robot's ticks keep their phase, which may be any": True,
+        "the robots' clocks agree, for an offset that the nodes estimate is not covered": True,
         "the leader starts as in the scenario": start_matters(scenario, fleet),
-        "the leader never stands still for two heartbeats": bool(fleet.shared.rest_heartbeat),
         "a follower's real input is constant between ticks": True,
         "at each hop news takes the delay, or until the tick after it": exact,
         "at each hop news takes at most the delay and max_outage": not exact,
+        f"no outage is longer, though world.loss may cause one in {SELDOM_HOURS:,} hours": rare,
     }
     return tuple(phrase for phrase, applies in provisos.items() if applies)
 

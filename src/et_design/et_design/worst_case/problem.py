@@ -43,6 +43,8 @@ class Problem:
     #: Bounds on the errors of the filters' first guesses.
     leader_guess: Floats
     follower_guess: Floats
+    #: A bound on a follower's error at its first tick, which may come a period after the leader's.
+    misplaced: Floats
     #: A waiting follower gives `safe_input`, and from tick `coast` on it brakes by K_b and K_h,
     #: which act on its own state. That is within `start` at first.
     safe_input: Floats
@@ -51,6 +53,7 @@ class Problem:
     hold_gain: Floats
     start: Floats
     #: (groups, 2): the least and the most ticks that news takes to a group of followers.
+    #: Each follower's own tick comes up to one more period after that, by its phase.
     delays: Ints
 
 

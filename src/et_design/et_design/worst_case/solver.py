@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import block_diag
 
-from et_core.arrays import Floats
+from et_core.arrays import Floats, Ints
 from et_core.observer import lagged
 from et_design.sampling import discretise
 from et_design.worst_case.growth import growth, ripple
@@ -35,8 +35,13 @@ class Solver:
         self._braking = self._brake()
         self._staleness()
         soonest = problem.delays[:, 0].tolist()
-        loops = {delay: self._group(delay) for delay in set(soonest)}
-        self._groups = [loops[delay] for delay in soonest]
+        loops = {delay: self._group(delay) for delay in {*soonest, *(d + 1 for d in soonest)}}
+        # A follower of any phase is a blend of two that tick with the leader, a tick apart.
+        pairs = [loops[delay + later] for later in (0, 1) for delay in soonest]
+        fixed, gains, horizons = (np.array(each) for each in zip(*pairs, strict=True))
+        fixed[: len(soonest), :n] += np.abs(self._moves).sum(axis=1)  # Since the leader's tick.
+        self._fixed, self._gains = fixed.reshape(2, -1, n + p), gains.reshape(2, -1, n + p, p)
+        self._horizons = horizons.reshape(2, -1).max(axis=0).tolist()
 
     @np.errstate(all="ignore")
     def certificate(self, drift: float | None) -> Certificate:
@@ -44,10 +49,9 @@ class Solver:
         gaps = self._unwatched
         if drift is not None:
             gaps = np.fmin(gaps, np.fmin.reduce(drift * self._by_trigger + self._by_innovation))
-        worst = np.array([gaps[low : high + 1].max(axis=0) for low, high in problem.delays])
-        steering = _roomy(self._late + np.maximum(worst, self._waiting))
-        fixed, gains, horizons = zip(*self._groups, strict=True)
-        sizes = _roomy(np.array(fixed) + np.einsum("gij,gj->gi", np.array(gains), steering))
+        worst = np.array([gaps[low : high + 2].max(axis=0) for low, high in problem.delays])
+        steering = _roomy(self._late + np.maximum(worst, self._waiting) + self._bent)
+        sizes = _roomy((self._fixed + np.einsum("bgij,gj->bgi", self._gains, steering)).max(axis=0))
         errors, inputs = sizes[:, :n], sizes[:, n:]
         between = (errors + self._bow(errors, inputs))[:, problem.positions]
         return Certificate(
@@ -60,7 +64,7 @@ class Solver:
             errors=errors,
             inputs=inputs,
             distances=(1 + _ROOM) * np.linalg.norm(between, axis=1),
-            horizons=(self._filter_horizon, *horizons),
+            horizons=(self._filter_horizon, *self._horizons),
         )
 
     def _filter(self) -> None:
@@ -101,7 +105,10 @@ class Solver:
         )
         self._offset = error @ G * problem.holding
         self._forward = self._H[:, n:] * problem.holding
-        self._start = estimate * problem.follower_guess
+        self._start = np.hstack([estimate * problem.follower_guess, error * problem.misplaced])
+        # What the blend leaves out of each move of the leader.
+        bend = np.abs(problem.A @ problem.A @ self._moves).sum(axis=1)
+        self._bend = error * (problem.period**2 / 8 * self._growth @ bend)
 
     def _brake(self) -> Floats:
         """Bound the input of one that brakes. Here ε is −x, and p more states hold the anchor."""
@@ -121,19 +128,24 @@ class Solver:
     def _staleness(self) -> None:
         """Bound the parts of q: news that is late, the gap that is left unsaid, and the wait."""
         problem, n, (low, high) = self._problem, len(self._F), self._problem.delays.T
-        delays = np.arange(high.max() + 1)
+        delays = np.arange(high.max() + 2)
         self._rows = rows = orbit(self._H, self._Phi, len(delays) + problem.silence)
         corrected = running_sums(np.abs(rows @ problem.leader_gain) @ self._nu)
         moved = running_sums(np.abs(rows[:, :, :n] @ self._moves).sum(axis=2))
         unknown = np.abs(rows) @ self._eta
         most_unknown = np.maximum.accumulate(unknown)
-        self._late, self._unwatched = (
+        sooner, later, self._unwatched = (
             np.fmin(
                 corrected[last] - corrected[first],
                 moved[last] - moved[first] + unknown[first] + most_unknown[last],
             )
-            for first, last in ((low, high), (delays, delays + problem.silence))
+            for first, last in (
+                (low, high),
+                (low + 1, high + 1),
+                (delays, delays + problem.silence),
+            )
         )
+        self._late, self._bent = np.maximum(sooner, later), self._bends(high + problem.silence)
         self._gaps(rows[: len(delays)])
 
         free = orbit(self._law, self._open, len(delays))
@@ -146,11 +158,22 @@ class Solver:
             faults[high]
             + np.abs(self._forward).sum(axis=1)
             + np.maximum.accumulate(guesses)[high]
-            + np.maximum.accumulate(first_word)[high]
+            + np.maximum.accumulate(first_word)[high + 1]
             + commands[braked] @ self._braking
             + (commands[high] - commands[braked]) @ problem.safe_input
             + np.maximum((braked[:, None] > 0) * self._braking, problem.safe_input)
         )
+
+    def _bends(self, ages: Ints) -> Floats:
+        """Bound what the blend leaves out of the input, on news of up to each of these ages."""
+        problem, (n, p) = self._problem, self._G.shape
+        held = np.pad(np.hstack([problem.A, problem.B]), ((0, p), (0, 0)))
+        rows = orbit(held @ held, self._Phi, ages.max() + 1)
+        wrong = np.maximum.accumulate(np.abs(rows) @ self._eta)[ages]
+        wrong += running_sums(np.abs(rows[:, :, :n] @ self._moves).sum(axis=2))[ages]
+        gain = problem.period**2 / 8 * np.abs(self._H) @ growth(held, problem.period)
+        bends: Floats = wrong @ gain.T
+        return bends
 
     def _gaps(self, rows: Floats) -> None:
         """For each M and each delay: |HΦᵈg| ≤ drift·by_trigger + by_innovation."""
@@ -184,12 +207,13 @@ class Solver:
         # Until news of a move arrives the follower stays, and so is left behind by all of it.
         unheard = orbit(self._moves.T, self._F.T, delay + 1)
         holding = self._offset + self._command @ self._forward
-        pushes = block_diag(np.hstack([self._command, self._faults, holding]), self._filter_pushes)
+        own_pushes = np.hstack([self._command, self._faults, self._bend, holding])
+        pushes = block_diag(own_pushes, self._filter_pushes)
         first_move = pushes.shape[1] - self._filter_pushes.shape[1]
         pushes[:n, first_move : first_move + n + p] = unheard[-1].T
         guesses = block_diag(self._start, self._filter_start)
         found = responses(step, outputs, np.hstack([pushes, guesses]))
-        fixed = found.sums[:, p : -2 * n].sum(axis=1) + found.peaks[:, -2 * n :].sum(axis=1)
+        fixed = found.sums[:, p : -3 * n].sum(axis=1) + found.peaks[:, -3 * n :].sum(axis=1)
         fixed += np.r_[np.abs(unheard[:-1]).sum(axis=(0, 1)), np.abs(self._forward).sum(axis=1)]
         return fixed, found.sums[:, :p] + np.eye(n + p, p, -n), found.horizon
 

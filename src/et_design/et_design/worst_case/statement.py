@@ -7,6 +7,7 @@ import numpy as np
 from et_core.arrays import Floats, Ints
 from et_core.config import FleetConfig, Shared
 from et_design.values import feedforward
+from et_design.worst_case.growth import growth
 from et_design.worst_case.problem import Problem
 from et_design.worst_case.timing import Timing
 from et_scenario.model import Scenario
@@ -26,6 +27,10 @@ def problem_of(scenario: Scenario, fleet: FleetConfig, timing: Timing) -> tuple[
         wrong: Floats = _largest(states - states @ C.T @ inverse.T) + np.abs(inverse) @ noise
         return wrong
 
+    # Until its first tick a follower has no input, and only the disturbance pushes it.
+    in_a_period = timing.period * growth(shared.A, timing.period)
+    pushed = np.abs(shared.B).sum(axis=1) * world.disturbance
+    moved = in_a_period @ (_largest((start + offsets) @ shared.A.T) + pushed)
     firsts = [1]
     while firsts[-1] <= timing.hops.max():
         last = firsts[-1] if firsts[-1] <= _OWN_GROUPS else int(_GROUP_RATIO * firsts[-1])
@@ -49,12 +54,13 @@ def problem_of(scenario: Scenario, fleet: FleetConfig, timing: Timing) -> tuple[
         holding=_largest(holding),
         slip=_largest(offsets @ shared.A.T + holding @ shared.B.T),
         leader_guess=guess(start),
-        follower_guess=guess(start + offsets),
+        follower_guess=guess(start + offsets) + np.abs(np.eye(len(moved)) - inverse @ C) @ moved,
+        misplaced=in_a_period @ (_largest(offsets @ shared.A.T) + pushed),
         safe_input=np.abs(shared.safe_input),
         coast=min(timing.coast, timing.crossing),
         brake_gain=0 * shared.K if shared.brake_gain is None else shared.brake_gain,
         hold_gain=0 * shared.K if shared.hold_gain is None else shared.hold_gain,
-        start=_largest(start + offsets),
+        start=_largest(start + offsets) + moved,
         delays=np.column_stack([timing.soonest(np.array(firsts[:-1])), timing.latest(lasts)]),
     )
     return problem, np.searchsorted(lasts, timing.hops)

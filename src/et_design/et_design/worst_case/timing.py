@@ -1,9 +1,13 @@
-"""How old the leader's news can be when a relay acts on it, in ticks."""
+"""How old the leader's news can be when a relay acts on it, in whole ticks of the leader.
+
+A follower's own tick comes up to one more period later, by its phase.
+"""
 
 import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from et_core.agent import passes_on
 from et_core.arrays import Ints
 from et_core.config import FleetConfig
 from et_core.laws.periodic import interval_wait
@@ -18,14 +22,15 @@ class Timing:
     period: float
     #: For each follower, the links on its shortest way from the leader.
     hops: Ints
-    #: At each hop: a broadcast's flight, the longest outage, and a timed relay's longest wait.
+    #: At each hop: a broadcast's flight, the longest outage, and a relay's longest wait for its
+    #: own next tick and for its `interval`.
     flight: int
     outage: int
     wait: int
     #: The least ticks for each hop, in fractions, since nodes pass news on between ticks.
     haste: float
-    #: Seconds of a broadcast's age that a node does not put down to its sender's clock.
-    excused: float
+    #: Seconds by which a broadcast's flight is longer than the nodes expect.
+    unexpected: float
     #: The most ticks in a row at which the leader has no news, and any robot says nothing.
     silence: int
     quiet: int
@@ -49,9 +54,9 @@ class Timing:
             hops=Network.of(scenario.graph).hops.astype(int),
             flight=max(math.ceil(world.delay / period - 1e-6), 1),
             outage=math.ceil((world.max_outage or 0) / period - 1e-6),
-            wait=0 if leader.interval is None else ticks(interval) - 1,
+            wait=int(not passes_on(shared)) if leader.interval is None else ticks(interval),
             haste=world.delay / period if world.max_outage is None else 0.0,
-            excused=shared.delay + 2 * period,
+            unexpected=world.delay - shared.delay,
             silence=ticks(min(interval, leaders_heartbeat(shared))) - 1 + postponed,
             quiet=ticks(nanoseconds(shared.heartbeat or None)) - 1 + postponed,
             coast=-(-(FOREVER if shared.brake_gain is None else patience) // tick),
@@ -72,12 +77,12 @@ class Timing:
     @property
     def ages(self) -> dict[str, float]:
         """The seconds that each of the robots' limits must bear, for the proof to hold."""
-        news = (self.silence + self.crossing) * self.period
+        news = (self.silence + self.crossing + 1) * self.period
         return {
-            "neighbour_timeout": (self.quiet + self.flight + self.outage) * self.period,
+            "neighbour_timeout": (self.quiet + self.flight + self.outage + 1) * self.period,
             "leader_timeout": news,
             "input_timeout": news,
-            "max_skew": (self.flight + self.outage) * self.period - self.excused,
+            "max_skew": self.outage * self.period + self.unexpected,
         }
 
 

@@ -7,7 +7,7 @@ tick is written as the robots run it, on true states and estimates, and the matr
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import fields
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
@@ -43,7 +43,9 @@ class _Robots:
         self.predict = Linear(A, problem.B).flow(np.eye(n + self.p), T)
         self.predict[n:, n:] *= problem.driven
         majorant = np.abs(A) + np.diag(np.minimum(np.diag(A), 0))
-        self.growth = Linear(majorant, np.zeros((n, 1))).flow(np.eye(n, n + 1), T)[:, :n].T
+        #: Bounds what a prediction of up to a period does to a row [x, u], entry by entry.
+        self.swell = Linear(majorant, np.abs(problem.B)).flow(np.eye(n + self.p), T)
+        self.growth = self.swell[:n, :n].T
         ripple = self.growth @ np.abs(A @ problem.B) @ problem.leader_input * T * T / 3
         #: Rows: what each of the leader's inputs at its limit, and each ripple, does in a tick.
         self.moves = np.vstack(
@@ -102,6 +104,21 @@ class _Robots:
         own = np.pad(np.diag(self.problem.follower_guess), ((0, 0), (self.n, self.p)))
         return own, self.widened(np.diag(self.problem.leader_guess))
 
+    def firsts(self) -> Floats:
+        """Rows of a follower, for each error that it may have at its first tick."""
+        misplaced = np.diag(self.problem.misplaced)
+        return np.vstack([self.guesses()[0], self.widened(np.hstack([misplaced, misplaced]))])
+
+    def bend(self, rows: Floats) -> Floats:
+        """The second derivative of the prediction from each row [x, u]."""
+        n, problem = self.n, self.problem
+        return self.widened((rows[:, :n] @ problem.A.T + rows[:, n:] @ problem.B.T) @ problem.A.T)
+
+    def off_the_chord(self, bends: Floats) -> Floats:
+        """How far a prediction can be from its chord over a period, if it starts so bent."""
+        off: Floats = bends @ self.swell * self.problem.period**2 / 8
+        return off
+
     def filter_pushes(self) -> Floats:
         noises = (self.problem.leader_gain * self.problem.noise).T
         return np.vstack([self.correct(-self.widened(self.moves)), noises])
@@ -152,7 +169,7 @@ def _check_braking(robots: _Robots, proof: Certificate) -> None:
 
 def _check_steering(robots: _Robots, proof: Certificate) -> None:
     problem, n, p = robots.problem, robots.n, robots.p
-    longest, silence = int(problem.delays.max()), problem.silence
+    longest, silence = int(problem.delays.max()) + 1, problem.silence
     heeded = robots.command(np.zeros((n + p, 2 * n + p)), np.eye(n + p))
     ahead = np.array([*islice(_powers(robots.predict, heeded), longest + silence + 1)])
     corrections = (problem.leader_gain * proof.innovation).T
@@ -172,10 +189,15 @@ def _check_steering(robots: _Robots, proof: Certificate) -> None:
             gaps = np.fmin(gaps, _watched(robots, proof.root, M, corrections, ahead[: len(gaps)]))
     first_word = _total(robots.guesses()[1] @ ahead)
     waits = _waits(robots, proof.braking, longest)
+    bent = np.array([*islice(_powers(robots.predict, robots.bend(np.eye(n + p))), len(ahead))])
     for (low, high), claim in zip(problem.delays, proof.steering, strict=True):
-        waiting = waits(high) + first_word[: high + 1].max(axis=0)
-        worst = np.maximum(gaps[low : high + 1].max(axis=0), waiting)
-        _require(worst + stale(low, high - low), claim, "the steering's error")
+        waiting = waits(high) + first_word[: high + 2].max(axis=0)
+        worst = np.maximum(gaps[low : high + 2].max(axis=0), waiting)
+        bends = (proof.estimate @ np.abs(bent[: high + silence + 1])).max(axis=0)
+        bends += _total(robots.moves @ bent[: high + silence, :n]).sum(axis=0)
+        worst += robots.off_the_chord(bends) @ np.abs(heeded)
+        for delay in (low, low + 1):
+            _require(worst + stale(delay, high - low), claim, "the steering's error")
 
 
 def _watched(robots: _Robots, W: Floats, M: Floats, corrections: Floats, ahead: Floats) -> Floats:
@@ -198,7 +220,7 @@ def _waits(robots: _Robots, braking: Floats, longest: int) -> Callable[[int], Fl
     later = np.array([*islice(_powers(step, law), longest + 1)])
     away, forward = robots.offsets()
     faults = _total(np.vstack([robots.faults(), away]) @ later)
-    guess, commands = _total(robots.guesses()[0] @ later), robots.advance(0 * unit[:p], np.eye(p))
+    guess, commands = _total(robots.firsts() @ later), robots.advance(0 * unit[:p], np.eye(p))
     commanded = np.abs(commands @ later)
 
     def bound(ticks: int) -> Floats:
@@ -213,19 +235,25 @@ def _waits(robots: _Robots, braking: Floats, longest: int) -> Callable[[int], Fl
 
 
 def _check_followers(robots: _Robots, proof: Certificate) -> None:
-    """A row is a follower's, and then the leader's filter as it was a group's least delay ago."""
+    """A row is a follower's, and then the leader's filter as it was a group's least delay ago.
+
+    Each bound must hold at both ends of the phases: with no phase, and with a whole tick of it.
+    """
     problem, n, p = robots.problem, robots.n, robots.p
     follower, leader = np.hsplit(np.eye(3 * n + 2 * p), [2 * n + p])
-    (away, forward), (own_guess, leader_guess) = robots.offsets(), robots.guesses()
+    (away, forward), leader_guess = robots.offsets(), robots.guesses()[1]
+    bent = np.diag(robots.off_the_chord(_total(robots.bend(robots.widened(robots.moves))))[:n])
     rest, filtered = np.zeros((p, 2 * n + p)), robots.filter_pushes()
-    guesses = np.vstack([own_guess @ follower.T, leader_guess @ leader.T])
-    powers = np.array([*islice(_powers(robots.predict, np.eye(n + p)), problem.delays[-1, 0] + 1)])
+    guesses = np.vstack([robots.firsts() @ follower.T, leader_guess @ leader.T])
+    powers = np.array([*islice(_powers(robots.predict, np.eye(n + p)), problem.delays[-1, 0] + 2)])
     behind = robots.moves @ powers[:, :n, :n]
-    for group, delay in enumerate(problem.delays[:, 0]):
+    for group, phase in product(range(len(problem.delays)), (0, 1)):
+        delay = problem.delays[group, 0] + phase
         u, q = robots.command(follower, leader @ powers[delay]), proof.steering[group]
         step = np.hstack([robots.advance(follower, u), robots.correct(leader @ robots.predict)])
         own = [
             robots.faults(),
+            robots.widened(np.hstack([bent, bent])),
             away + robots.advance(rest, forward),
             robots.advance(rest, np.diag(q)),
         ]
@@ -234,7 +262,8 @@ def _check_followers(robots: _Robots, proof: Certificate) -> None:
         pushes = np.vstack([np.vstack(own) @ follower.T, heard])
         seen = np.hstack([follower[:, :n], u])
         found = _peak(step, seen, pushes, guesses, proof.horizons[1 + group])
-        _require(found[:n] + _total(behind[:delay]).sum(axis=0), proof.errors[group], "an error")
+        unheard = _total(behind[phase:delay]).sum(axis=0) + _total(robots.moves)
+        _require(found[:n] + unheard, proof.errors[group], "an error")
         _require(found[n:] + _total(forward) + q, proof.inputs[group], "an input")
 
 

@@ -60,6 +60,8 @@ def animation_data(scene: Scene, trace: Trace, unit: str | None = None) -> dict[
         "targets": _packed(pose.targets - origin, "<f4"),
         "spoke": _packed(spoke[:, scene.robots], "u1"),
         "headings": None if trace.headings is None else _packed(trace.headings[drawn], "<f4"),
+        "heights": None if pose.heights is None else _packed(pose.heights, "<f4"),
+        "outlines": [corners.round(3).tolist() for corners in scene.outlines],
         "nearest": _nearest(scene, states) if scene.formed else None,
     }
 

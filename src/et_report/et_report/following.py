@@ -1,13 +1,13 @@
-"""The figures of following a leader: distances from the places, and what drove the leader."""
+"""The figures of following a leader: distances from the places, heights, and its input."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from et_core.arrays import Floats
 from et_core.broadcasts import Reason
-from et_report.drawing import legend_above
+from et_report.drawing import legend_above, plain
 from et_report.markers.palette import FAINT, FOLLOWER, INK, LEADER, MUTED
-from et_report.markers.scene import distance_unit, is_mobile
+from et_report.markers.scene import distance_unit, is_mobile, offsets_in, short_name
 from et_report.signals import drawable, input_titles, stack, twist_titles
 from et_scenario.model import Scenario
 from et_sim.trace import Trace
@@ -40,6 +40,27 @@ def distance_figure(scenario: Scenario, trace: Trace, distances: Floats) -> Figu
         if settling:
             panel.axvspan(0, settling, color=FAINT, alpha=0.4, linewidth=0, label="settling")
     legend_above(axes[0], 3)
+    return figure
+
+
+def height_figure(scenario: Scenario, trace: Trace, up: int) -> Figure:
+    """The state `up` of the leader, and of the followers that are furthest off in it."""
+    heights = drawable(trace.states[:, :, up])
+    places = heights[:, :1] + offsets_in(scenario, trace)[:, :, up]
+    shown = np.add(furthest_out(abs(heights - places)[:, 1:]), 1).tolist()
+    unit = distance_unit(scenario).strip()
+    figure, (panel,) = stack(trace, [f"height ({unit})" if unit else "height"], height=2.6)
+    for robot in (0, *shown):
+        colour, label = (FOLLOWER, "followers") if robot else (LEADER, "leader")
+        label = label if robot in (0, shown[0]) else ""
+        panel.plot(trace.times, heights[:, robot], color=colour, label=label, rasterized=True)
+        name = plain(short_name(scenario.names[robot]))
+        start = (trace.times[0], heights[0, robot])
+        panel.annotate(name, start, xytext=(4, 4), textcoords="offset points", color=colour)
+    dashes = {"color": INK, "linestyle": "--", "linewidth": 0.8, "rasterized": True}
+    panel.plot(trace.times, places[:, shown], **dashes)[0].set_label("their places")
+    panel.margins(y=0.12)
+    legend_above(panel, 3)
     return figure
 
 

@@ -12,7 +12,7 @@ from et_report.animation import MOST_ROBOTS, animation_data
 from et_report.design_summary import DesignSummary
 from et_report.drawing import styled
 from et_report.html_page import Section, readable, render, write_page
-from et_report.markers.scene import Scene, distance_unit, scene_for
+from et_report.markers.scene import Scene, distance_unit, height_state, scene_for
 from et_report.run_warnings import run_warnings
 from et_scenario.files import PathLike
 from et_scenario.model import Scenario
@@ -78,6 +78,10 @@ def _animation(scenario: Scenario, scene: Scene, trace: Trace) -> Section:
     note = f"{scene.caption} A link flashes when its sender broadcasts."
     if scene.formed:
         note += " The orange path is the leader's trail, and a pink bar joins the closest two."
+    if scene.outlines:
+        note += " Each outline is a robot's base, and its dot is the point that is steered."
+    if height_state(scenario) is not None:
+        note += " Beside each name is the robot's height."
     if len(scene.robots) < len(scenario.names):
         note += f" Shown: the leader and {len(scene.robots) - 1} of the followers."
     unit = distance_unit(scenario) if cards.by_distance(scenario) else None
@@ -95,6 +99,11 @@ def _following(scenario: Scenario, trace: Trace) -> Iterator[Section]:
             note += f" Shown: the {following.MOST_PANELS} of {count:,} that were furthest."
         figure = following.distance_figure(scenario, trace, trace.distances)
         yield Section("Distance from place", [note, figure])
+    if (up := height_state(scenario)) is not None:
+        note = "Each robot's height in the fleet's frame, and the height of each follower's place."
+        if (count := len(scenario.graph.followers)) > following.MOST_PANELS:
+            note += f" Shown: the {following.MOST_PANELS} of {count:,} that were furthest off."
+        yield Section("Height", [note, following.height_figure(scenario, trace, up)])
     if trace.leader_inputs is not None and np.nan_to_num(trace.leader_inputs).any():
         note = "What drove the leader, with a dot at each of its broadcasts. Copies have none."
         figure = following.leader_figure(scenario, trace, trace.leader_inputs)

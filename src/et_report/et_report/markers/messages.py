@@ -1,17 +1,18 @@
 """A scene as a `visualization_msgs/MarkerArray`."""
 
+import math
 from collections import deque
 from collections.abc import Collection
 
 import numpy as np
-from geometry_msgs.msg import Point, Vector3
+from geometry_msgs.msg import Point, Quaternion, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from et_core.arrays import Floats
 from et_core.stamps import SECOND
 from et_report.markers import layout, palette
-from et_report.markers.scene import Floor, Pendulums, Scene, short_name
+from et_report.markers.scene import Floor, Pendulums, Scene, height_state, short_name
 
 #: Relative to the fleet's namespace.
 TOPIC = "markers"
@@ -22,6 +23,9 @@ MOST_ROBOTS = 256
 _MOST_LABELS = 48
 _PIVOT_HEIGHT = 1.0
 _TRAIL_POINTS, _TRAIL_STEP = 200, 0.1
+_SHORTEST_NOSE = 0.15
+# RViz warns of a scale that a type of marker does not use. Lines use only the first.
+_SCALES_USED = {Marker.SPHERE_LIST: (1, 1, 1), Marker.TEXT_VIEW_FACING: (0, 0, 1)}
 _FORMATION_LINES = (
     ("headings", Marker.LINE_LIST, 0.03, palette.INK, 1.0),
     ("trail", Marker.LINE_LIST, 0.02, palette.LEADER, 0.6),
@@ -54,6 +58,13 @@ class Painter:
         self._gap = self._marker(
             "gap", 0, Marker.TEXT_VIEW_FACING, 0.14, _colour(palette.PLUM, 1.0)
         )
+        self._flies = height_state(scene.scenario) is not None
+        self._outlines = []
+        for number, corners in enumerate(scene.outlines):
+            colour = _colour(palette.FOLLOWER if number else palette.LEADER, 1.0)
+            outline = self._marker("outlines", number, Marker.LINE_STRIP, 0.025, colour)
+            outline.points = [Point(x=x, y=y) for x, y in [*corners.tolist(), corners[0].tolist()]]
+            self._outlines.append(outline)
         self._labels = []
         for number, name in enumerate(scene.names if len(scene.names) <= _MOST_LABELS else ()):
             label = self._marker(
@@ -83,34 +94,45 @@ class Painter:
         )
         flat = layout.curves(pose.anchors[scene.links], scene.bends, self._curve_points)
         curves = self._in_space(flat, flat)
+        if pose.heights is not None and pose.target_heights is not None:
+            anchors[:, 2] = bodies[:, 2] = pose.heights
+            targets[:, 2] = pose.target_heights
+            curves = anchors[scene.links]
+        # A flying robot's rod stands on the grid, which shows how high it is.
+        feet = anchors if pose.heights is None else anchors * [1, 1, 0]
+        angles = np.full(len(bodies), np.nan) if headings is None else headings[scene.robots]
         segments = np.stack([curves[:, :-1], curves[:, 1:]], axis=2)
         lit = np.isin(scene.robots[scene.links[:, 0]], list(senders))
         shapes = {
             "leader": bodies[:1, None],
             "followers": bodies[1:, None],
             "targets": targets[1:, None],
-            "rods": np.stack([anchors, bodies], axis=1)[(anchors != bodies).any(axis=1)],
+            "rods": np.stack([feet, bodies], axis=1)[(feet != bodies).any(axis=1)],
             "links": segments.reshape(-1, 2, 3),
             "broadcasts": segments[lit].reshape(-1, 2, 3),
         }
         if scene.formed:
-            shapes |= self._formation(states[scene.robots], bodies, headings)
+            shapes |= self._formation(states[scene.robots], bodies, angles)
         for name, shape in shapes.items():
             _fill(self._lists[name], shape)
         for label, place in zip(self._labels, anchors, strict=False):
             _move(label, place)
-        markers = [*self._lists.values(), *self._labels, *[self._gap] * scene.formed]
+        for outline, place, angle in zip(self._outlines, bodies, angles.tolist(), strict=False):
+            _place(outline, place, angle)
+        markers = [*self._lists.values(), *self._labels, *self._outlines]
+        markers += [self._gap] * scene.formed
         for marker in markers:
             marker.header.stamp.sec, marker.header.stamp.nanosec = divmod(stamp, SECOND)
         return MarkerArray(markers=markers)
 
-    def _formation(
-        self, states: Floats, bodies: Floats, headings: Floats | None
-    ) -> dict[str, Floats]:
+    def _formation(self, states: Floats, bodies: Floats, angles: Floats) -> dict[str, Floats]:
         scene, trail = self._scene, self._trail
-        angles = np.full(len(bodies), np.nan) if headings is None else headings[scene.robots]
-        noses = bodies + 2 * scene.radius * np.c_[np.cos(angles), np.sin(angles), 0 * angles]
-        leader = bodies[0] * [1, 1, 0]
+        noses = (
+            bodies
+            + max(2 * scene.radius, _SHORTEST_NOSE)
+            * np.c_[np.cos(angles), np.sin(angles), 0 * angles]
+        )
+        leader = bodies[0] * [1, 1, self._flies]
         moved = not trail or np.linalg.norm(leader - trail[-1]) > _TRAIL_STEP
         if moved and np.isfinite(leader).all():
             trail.append(leader)
@@ -133,10 +155,7 @@ class Painter:
         return np.stack([ground[..., 0], ground[..., 1] - rise, _PIVOT_HEIGHT + rise], axis=-1)
 
     def _marker(self, name: str, number: int, kind: int, size: float, colour: ColorRGBA) -> Marker:
-        # RViz warns of a scale that a type of marker does not use.
-        x, y, z = {Marker.LINE_LIST: (1, 0, 0), Marker.TEXT_VIEW_FACING: (0, 0, 1)}.get(
-            kind, (1, 1, 1)
-        )
+        x, y, z = _SCALES_USED.get(kind, (1, 0, 0))
         scale = Vector3(x=x * size, y=y * size, z=z * size)
         marker = Marker(ns=name, id=number, type=kind, scale=scale, color=colour)
         marker.header.frame_id = self._frame
@@ -151,11 +170,17 @@ def _fill(marker: Marker, shapes: Floats) -> None:
 
 
 def _move(label: Marker, place: Floats) -> None:
-    known = np.isfinite(place).all()
-    label.action = Marker.ADD if known else Marker.DELETE
+    _place(label, place + np.array([0, 0, 0.25]))
+
+
+def _place(marker: Marker, place: Floats, heading: float = 0.0) -> None:
+    """Put a marker there, or hide it if that is not known."""
+    x, y, z = place.tolist()
+    known = math.isfinite(x + y + z + heading)
+    marker.action = Marker.ADD if known else Marker.DELETE
     if known:
-        x, y, z = place.tolist()
-        label.pose.position = Point(x=x, y=y, z=z + 0.25)
+        marker.pose.position = Point(x=x, y=y, z=z)
+        marker.pose.orientation = Quaternion(z=math.sin(heading / 2), w=math.cos(heading / 2))
 
 
 def _colour(code: str, opacity: float) -> ColorRGBA:

@@ -15,6 +15,7 @@ from visualization_msgs.msg import MarkerArray
 
 from et_agent.message_types import message_type
 from et_agent.process import run_nodes
+from et_agent.profiles import default_profile
 from et_agent.qos import NEWEST
 from et_core.errors import InputError
 from et_core.interface import broadcast_topic
@@ -36,7 +37,8 @@ class MarkerNode(Node):
     """Listens best-effort, so that no robot and no simulator ever waits for it."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__("markers", **options)
+        with default_profile():
+            super().__init__("markers", **options)
         path = self._setting("scenario", "", "The fleet's scenario file.")
         wiring = self._setting("params_file", "", "The nodes' parameters, if they are rewired.")
         frame = self._setting("frame", messages.FRAME, "The frame_id of the markers.")

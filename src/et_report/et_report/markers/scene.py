@@ -9,10 +9,13 @@ import numpy as np
 
 from et_core.arrays import Floats, Ints, wrap_angles
 from et_core.config import LEADER
+from et_core.interface import Drive
 from et_report.markers import layout
 from et_scenario.formation import axes_of
 from et_scenario.model import Scenario
 from et_sim.trace import Trace
+
+_STEERED_POINT_RADIUS = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,9 @@ class Pose:
     bodies: Floats
     #: Where the body would be with no tracking error.
     targets: Floats
+    #: Of the bodies and of the targets, (..., robots) each, where robots can climb.
+    heights: Floats | None = None
+    target_heights: Floats | None = None
 
 
 def tracking_errors(states: Floats, offsets: Floats, angles: Sequence[int]) -> Floats:
@@ -52,6 +58,8 @@ class Scene(ABC):
     caption: ClassVar[str]
     #: A body's radius, in the units of the picture.
     radius = 0.09
+    #: For each robot, corners (k, 2) round its body, with x ahead. Empty if robots are dots.
+    outlines: Sequence[Floats] = ()
 
     def __init__(self, scenario: Scenario, most: int | None = None) -> None:
         self.scenario = scenario
@@ -112,11 +120,18 @@ class Floor(Scene):
     def __init__(self, scenario: Scenario, most: int | None = None) -> None:
         super().__init__(scenario, most)
         self._plane = _ground_states(scenario)
+        self._up = height_state(scenario)
         self.bends = np.zeros_like(self.bends)
+        interfaces = [scenario.interfaces[name] for name in self.names]
+        bases = is_mobile(scenario) or all(each.command.kind.steers for each in interfaces)
+        if bases and self.formed and len(self._plane) == 2:
+            self.outlines = [_outline(each.drive) for each in interfaces]
+            self.radius = _STEERED_POINT_RADIUS
 
     def _pose(self, states: Floats, offsets: Floats) -> Pose:
-        bodies = states[..., self._plane]
-        return Pose(bodies, bodies, bodies[..., :1, :] + offsets[..., self._plane])
+        bodies, places, up = states[..., self._plane], states[..., :1, :] + offsets, self._up
+        heights = () if up is None else (states[..., up], places[..., up])
+        return Pose(bodies, bodies, places[..., self._plane], *heights)
 
 
 class Line(Floor):
@@ -185,14 +200,30 @@ def _swings(scenario: Scenario) -> bool:
     return "pendulum" in (scenario.simulation.dynamics, scenario.controller.predictor)
 
 
+def _outline(drive: Drive) -> Floats:
+    """Return a base's footprint round its steered point, which is what its state describes."""
+    corners: Floats = drive.kind.footprint(drive) - [drive.kind.steered_point(drive), 0]
+    return corners
+
+
+def height_state(scenario: Scenario) -> int | None:
+    """Return the state that is a robot's height, if there is one."""
+    states = _space_states(scenario)
+    return states[2] if len(states) == 3 else None
+
+
 def _ground_states(scenario: Scenario) -> list[int]:
-    """Return the states that place a robot on the ground: two, one or none."""
+    return _space_states(scenario)[:2]
+
+
+def _space_states(scenario: Scenario) -> list[int]:
+    """Return the states that place a robot in space: x, y and z, or fewer."""
     fields, plant = state_fields(scenario), scenario.plant
     if {"x", "y"} <= set(fields):
-        return [fields.index("x"), fields.index("y")]
+        return [fields.index(axis) for axis in "xyz" if axis in fields]
     positions = axes_of(scenario) if scenario.formation_keys else plant.positions
     straight = [state for state in positions if state not in plant.angles]
-    return [] if _swings(scenario) or len(straight) > 3 else straight[:2]
+    return [] if _swings(scenario) or len(straight) > 3 else straight
 
 
 def is_mobile(scenario: Scenario) -> bool:

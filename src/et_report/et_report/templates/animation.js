@@ -9,7 +9,11 @@
   const [bodies, targets, centres, errors] =
     [data.bodies, data.targets, data.centres, data.errors].map((text) => new Float32Array(bytes(text).buffer));
   const spoke = bytes(data.spoke);
-  const headings = data.headings && new Float32Array(bytes(data.headings).buffer);
+  const [headings, heights] = [data.headings, data.heights].map((text) => text && new Float32Array(bytes(text).buffer));
+  // Metres across each outline. In a wide view they are enlarged, so that their shapes can be told apart.
+  const spans = data.outlines.map((corners) => Math.max(...corners.flatMap(
+    ([x, y]) => corners.map(([u, v]) => Math.hypot(x - u, y - v)))));
+  const LEAST_OUTLINE_PIXELS = 14;
   const pen = stage.getContext("2d");
   const flat = data.kind === "line";
   const robots = names.length;
@@ -17,12 +21,13 @@
   const FLASH_SECONDS = Math.max(0.07, 1.5 * (times[last] - times[0]) / Math.max(last, 1));
   let now = times[0];
   let request = null;
-  let width, height, scale;
+  let width, height, scale, enlarged;
 
   function resize() {
     width = stage.clientWidth;
     scale = Math.min(width / data.size[0], 480 / data.size[1], places ? 170 : Infinity);
     height = Math.max(places ? 0 : flat ? 130 : 360, Math.round(scale * data.size[1]));
+    enlarged = Math.max(1, Math.round(LEAST_OUTLINE_PIXELS / (scale * Math.min(...spans))));
     stage.style.height = `${height}px`;
     stage.width = width * devicePixelRatio;
     stage.height = height * devicePixelRatio;
@@ -73,7 +78,7 @@
     const step = metres * scale;
     const [left, top] = screen([0, 0]).map((pixel) => pixel % step);
     for (let x = left; x < width; x += step) line(colours.FAINT, 1, 0.4, [[x, 0], [x, height]]);
-    label(`grid: ${metres} m`, [8, height - 8], "left");
+    label(`grid: ${metres} m${enlarged > 1 ? ` · robots enlarged ${enlarged}×` : ""}`, [8, height - 8], "left");
     if (flat) return;
     for (let y = top; y < height; y += step) line(colours.FAINT, 1, 0.4, [[0, y], [width, y]]);
     names.forEach((_, robot) => {
@@ -98,9 +103,25 @@
     return glows;
   }
 
-  function drawRobot(robot, anchor, body, target, shine, heading) {
+  // Returns how many pixels the outline reaches above the body's point.
+  function drawOutline(corners, [x, y], heading, colour) {
+    const [cos, sin] = [Math.cos(heading), Math.sin(heading)].map((part) => part * scale * enlarged);
+    const points = corners.map(([ahead, left]) => [x + cos * ahead - sin * left, y - sin * ahead - cos * left]);
+    stroke(colour, 1.5, 1, () => {
+      points.forEach((point) => pen.lineTo(...point));
+      pen.closePath();
+    });
+    Object.assign(pen, { fillStyle: colour, globalAlpha: 0.35 });
+    pen.fill();
+    pen.globalAlpha = 1;
+    return y - Math.min(...points.map((point) => point[1]));
+  }
+
+  function drawRobot(robot, anchor, body, target, shine, heading, up) {
     const colour = robot ? colours.FOLLOWER : colours.LEADER;
-    const radius = Math.min(Math.max(data.radius * scale, flat && robots <= 20 ? 8 : 4), 14);
+    const outline = Number.isFinite(heading) && data.outlines[robot];
+    const radius = outline ? 2.5 : Math.min(Math.max(data.radius * scale, flat && robots <= 20 ? 8 : 4), 14);
+    const top = Math.max(outline ? drawOutline(outline, body, heading, colour) : 0, radius + 3);
     if (shine) stroke(colours.FLASH, 4, shine, () => pen.arc(...anchor, data.kind === "pendulums" ? 4 : radius + 6, 0, 2 * Math.PI));
     if (robot) stroke(colours.LEADER, 1.2, 0.8, () => pen.arc(...target, radius + 3, 0, 2 * Math.PI));
     if (places) line(colours.INK, 1.8, 0.8, [anchor, body]);
@@ -110,8 +131,9 @@
       const nose = [body[0] + (radius + 6) * Math.cos(heading), body[1] - (radius + 6) * Math.sin(heading)];
       line(colours.INK, 2, 1, [body, nose]);
     }
-    const lift = data.kind === "pendulums" ? 8 : radius + 9;
-    if (robots <= 40 && (!places || scale > 60)) label(names[robot], [anchor[0], anchor[1] - lift], "center");
+    const lift = data.kind === "pendulums" ? 8 : top + 6;
+    const name = Number.isFinite(up) ? `${names[robot]} ↑ ${up.toFixed(1)}${data.unit ?? ""}` : names[robot];
+    if (robots <= 40 && (!places || scale > 60)) label(name, [anchor[0], anchor[1] - lift], "center");
   }
 
   function draw() {
@@ -129,8 +151,10 @@
     const glows = drawLinks(anchors, frame);
     const nearest = data.nearest?.[frame];
     if (nearest) line(colours.PLUM, 4, 0.8, [bodyPoints[nearest[0]], bodyPoints[nearest[1]]]);
-    anchors.forEach((anchor, robot) => drawRobot(
-      robot, anchor, bodyPoints[robot], targetPoints[robot], glows[robot], headings?.[frame * robots + robot]));
+    anchors.forEach((anchor, robot) => {
+      const index = frame * robots + robot;
+      drawRobot(robot, anchor, bodyPoints[robot], targetPoints[robot], glows[robot], headings?.[index], heights?.[index]);
+    });
     slider.value = now;
     const known = Number.isFinite(errors[frame]);
     const error = data.unit === null

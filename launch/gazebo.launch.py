@@ -35,7 +35,7 @@ from et_scenario.model import World
 from et_sim.gazebo.modern.installation import LOOPBACK
 
 ARGUMENTS = {
-    "scenario": (str(examples_dir() / "demo.yaml"), "A scenario of pendulums or wheeled robots."),
+    "scenario": (str(examples_dir() / "demo.yaml"), "A scenario of pendulums or mobile robots."),
     "gui": ("true", "Open Gazebo's window."),
     "paused": ("false", "Wait for the play button. Else the world starts when all are ready."),
     "real_time_factor": ("1.0", "Lower it if the nodes cannot keep up: Gazebo does not wait."),

@@ -106,6 +106,12 @@ CHANGES = [
         "goal": {"min_separation": 0.99},
     },
     {"plant": PLANE, "controller": {"max_speed": 1e-3, "max_turn_rate": 1e-3}, "robot": BASES},
+    {
+        "plant": PLANE,
+        "world": {"wind": [40, 0]},
+        "simulation": {"dynamics": "mobile"},
+        "robot": {**BASES, "drive": {"type": "multicopter"}},
+    },
     {"robot": {"diagnostics": {"mode": "local", "period": 2}}},
     {
         "plant": PLANE,

@@ -25,6 +25,16 @@ BRIDGE = Path(__file__).with_name("stand_in_bridge") / "ros_side.py"
 HANGING = {"A": [[0, 1], [-9.8, 0]], "B": [[0], [-1]]}
 INVERTED = {"A": [[0, 1], [4, -0.7]], "B": [[0], [2.5]]}
 TINY = {"A": [[0, 1], [-900, -3]], "B": [[0], [4000]]}
+COPTER_GAINS = {"Q": 6, "drift": 0.05, "estimator_rate": 6}
+#: The template of a user's own kind of base.
+SLED = """{% from "parts.sdf.jinja" import inertial, hull %}
+{% from "shapes.sdf.jinja" import box %}
+<link name="base_link">
+  {{ inertial(1, 0.01) }}
+  {{ hull(name, (0, 0, 0.05), box((0.2, 0.2, 0.1))) }}
+</link>
+<plugin filename="gz-sim-velocity-control-system" name="gz::sim::systems::VelocityControl"/>
+"""
 
 
 def pendulums(plant=HANGING, states=((0.1, 0), (-0.2, 0)), followers=None, **sections):

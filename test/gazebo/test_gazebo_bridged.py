@@ -8,12 +8,13 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from gazebo_support import BRIDGE, require_bridged_gazebo
+from gazebo_support import BRIDGE, COPTER_GAINS, require_bridged_gazebo
 
 from et_bringup import plan
 from et_bringup.gazebo_files import write_world_files
 from et_core.sensors import make_reader
 from et_sim.simulator import simulate
+from support import robots
 from support.scenarios import example, small, written
 
 pytestmark = [pytest.mark.gazebo, pytest.mark.ros, pytest.mark.wall_time]
@@ -160,3 +161,27 @@ def test_wheeled_robots_follow_a_leader_that_is_driven_by_twists(open_lab, bench
     assert follower[:2] - leader[:2] == pytest.approx([0, -1], abs=0.05)
     gaps = np.diff([seconds(each.header.stamp) for each in heard["leader"]])
     assert np.median(gaps) == pytest.approx(0.05)
+
+
+def test_multicopters_hover_from_the_start_and_follow_by_gnss(open_lab, bench):
+    from geometry_msgs.msg import Twist, Vector3
+    from sensor_msgs.msg import NavSatFix
+
+    lab = open_lab(robots.fleet("copters", controller=COPTER_GAINS), 1.0)
+    wiring = lab.design.scenario.interfaces
+    heard = {name: bench.collect(NavSatFix, f"{name}/fix") for name in wiring}
+    stick = bench.probe.create_publisher(Twist, "leader/cmd_vel", 1)
+    lab.robots(*wiring)
+
+    def places(sample):
+        return np.array([make_reader(wiring[name], 3).read(heard[name][sample]) for name in wiring])
+
+    # Nothing commands the leader at first, and it must not fall.
+    bench.spin_until(lambda: lab.time > 1.5, "the fleet to hover")
+    starts = lab.design.scenario.simulation.initial_states
+    assert places(-1) == pytest.approx(starts, abs=0.4)
+    before, began = places(-1)[0], lab.time
+    stick.publish(Twist(linear=Vector3(x=0.2, y=-0.4, z=0.3)))
+    bench.spin_until(lambda: lab.time > began + 4, "the fleet to fly")
+    assert places(-1)[0] - before == pytest.approx([0.7, -1.4, 1.1], abs=0.3)
+    assert places(-1) - places(-1)[0] == pytest.approx(starts - starts[0], abs=0.3)

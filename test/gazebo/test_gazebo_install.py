@@ -84,7 +84,7 @@ def test_a_named_python_that_cannot_load_gazebo_is_not_passed_over(tmp_path, mon
 def test_classic_plays_only_where_there_is_no_modern_one(path, tmp_path, monkeypatch):
     server = script(path / "gzserver", "")
     assert choice.find_gazebo().program == server
-    with pytest.raises(InputError, match="wheeled robots need modern Gazebo"):
+    with pytest.raises(InputError, match="mobile robots need modern Gazebo"):
         choice.find_gazebo(WHEELED)
     monkeypatch.setenv(PYTHON_VARIABLE, str(python := python_with(JETTY, tmp_path / "own")))
     assert choice.find_gazebo().program == python

@@ -8,8 +8,7 @@ from gazebo_support import require_gazebo
 
 from et_fleet.recordings import read_recording
 from et_sim.batch import Batch
-from et_sim.gazebo.modern.wheeled import WheeledPlant
-from et_sim.gazebo.rigs.wheeled import RADIUS
+from et_sim.gazebo.modern.mobile import MobileRobotsPlant
 from et_sim.plants.mobile import MobilePlant
 from et_sim.simulator import simulate
 from support.formations import blocked, convoy, tuned
@@ -17,6 +16,8 @@ from support.processes import et_fleet_json
 from support.scenarios import designed, example, written
 
 pytestmark = pytest.mark.gazebo
+
+RADIUS = 0.115
 
 
 def column(**simulation):
@@ -37,7 +38,7 @@ def column(**simulation):
 def test_they_roll_as_the_kinematics_say_within_friction_and_stop_each_other():
     batch = Batch([designed(column())])
     ideal, still = MobilePlant(batch), np.zeros((3, 3))
-    with closing(WheeledPlant(require_gazebo(transport=True), batch)) as plant:
+    with closing(MobileRobotsPlant(require_gazebo(transport=True), batch)) as plant:
 
         def drive(twists, seconds):
             for _ in range(round(seconds / batch.period)):

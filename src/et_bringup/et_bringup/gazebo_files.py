@@ -16,6 +16,7 @@ from et_scenario.model import Scenario, World
 from et_sim.gazebo.rigs import rig_for
 from et_sim.gazebo.wiring import bridge_config, for_gazebo
 from et_sim.gazebo.world import world_sdf
+from et_sim.made_leaders import driven_at_random
 
 _SIMULATED_TIME = "\n/**:\n  ros__parameters:\n    use_sim_time: true\n"
 
@@ -61,11 +62,14 @@ def left_out(scenario: Scenario) -> list[str]:
     """Return a sentence for each part of the scenario that the files cannot express."""
     simulation, world = scenario.simulation, scenario.world
     faults = [name for name, calm in vars(World()).items() if getattr(world, name) != calm]
+    faults = [name for name in faults if name != "wind" and not name.startswith("leader_max")]
     notes = rig_for(scenario).left_out()
     topic = for_gazebo(scenario).interfaces[LEADER].command_topic(LEADER)
     for key in ("leader_input", "leader_trace"):
         if getattr(simulation, key) is not None:
             notes.append(f"simulation.{key} is left out: drive the leader on {topic}")
+    if driven_at_random(scenario):
+        notes.append(f"the leader's random driver is left out: drive the leader on {topic}")
     if faults:
         notes.append(f"the world's faults are left out: {', '.join(faults)}")
     return notes

@@ -43,6 +43,8 @@ MODULES = {
     "et_sim.gazebo.classic.job": "et_sim.gazebo.job",
     "et_sim.gazebo.classic.warden": "et_sim.gazebo.isolation",
     "et_sim.gazebo.export": "et_bringup.gazebo_files",
+    "et_sim.gazebo.modern.wheeled": "et_sim.gazebo.modern.mobile",
+    "et_sim.gazebo.rigs.wheeled": "et_sim.gazebo.rigs.mobile",
 }
 #: For a module as it is now called: names that it no longer has, and what they are now.
 #: That is another name in the same module, or `module:name`.
@@ -56,6 +58,8 @@ NAMES = {
     },
     "et_report.design_summary": {"Sheet": "DesignSummary"},
     "et_report.run_warnings": {"doubts": "run_warnings"},
+    "et_sim.gazebo.modern.mobile": {"WheeledPlant": "MobileRobotsPlant"},
+    "et_sim.gazebo.rigs.mobile": {"WheeledRobots": "MobileRobots"},
     "et_sim.simulators": {"Simulator": "et_sim.backend:Backend"},
 }
 

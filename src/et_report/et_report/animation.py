@@ -62,6 +62,7 @@ def animation_data(scene: Scene, trace: Trace, unit: str | None = None) -> dict[
         "headings": None if trace.headings is None else _packed(trace.headings[drawn], "<f4"),
         "heights": None if pose.heights is None else _packed(pose.heights, "<f4"),
         "outlines": [corners.round(3).tolist() for corners in scene.outlines],
+        "unturned": list(scene.unturned),
         "nearest": _nearest(scene, states) if scene.formed else None,
     }
 

@@ -250,6 +250,8 @@ class World:
     actuator_lag: float = 0.0
     actuator_strength: float = 1.0
     model_error: float = 0.0
+    #: Its velocity along x and y, in m/s.
+    wind: tuple[float, ...] = (0.0, 0.0)
     #: One bound for each input.
     leader_max_input: tuple[float, ...] | None = None
     #: What the leader's driver may do. The reader fills in all three, or none.

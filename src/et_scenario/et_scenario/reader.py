@@ -20,7 +20,7 @@ from et_scenario.robot import check_alike, read_interfaces
 from et_scenario.shorthand import expanded
 from et_scenario.simulation import read_simulation
 from et_scenario.validation import validated
-from et_scenario.world import read_world
+from et_scenario.world import check_wind, read_world
 from et_scenario.yaml_file import read_yaml
 
 
@@ -89,6 +89,7 @@ def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
         filled=whole.filled,
     )
     check_alike(scenario)
+    check_wind(scenario)
     scenario = with_leader_limits(scenario)
     if "profile" not in sections.get("robot", {}).get("qos", {}):
         repair = scenario.world.repair  # If it is given, it says whether DDS is to resend.

@@ -350,6 +350,11 @@ _WORLD = _section(
         maximum=1,
         default=World.model_error,
     ),
+    wind=_array(
+        (2,),
+        "The velocity of a steady wind along x and y (east and north), in m/s. It pushes "
+        "multicopters.",
+    ),
     leader_max_input=_array(
         ("p",),
         "Bound on each of the leader's inputs. With no trace and no `leader_input`, the simulated "

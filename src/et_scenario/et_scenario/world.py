@@ -6,7 +6,17 @@ from et_core.formation.settings import DEFAULT_SHAPE
 from et_scenario.arrays import Sizes, read_array
 from et_scenario.graph import Roster, pair
 from et_scenario.mistake import Key, Mistake, shown
-from et_scenario.model import Block, Event, Graph, LinkSwitch, Push, RobotSwitch, ShapeOrder, World
+from et_scenario.model import (
+    Block,
+    Event,
+    Graph,
+    LinkSwitch,
+    Push,
+    RobotSwitch,
+    Scenario,
+    ShapeOrder,
+    World,
+)
 
 _ACTIONS = ("push", "link_down", "link_up", "stop", "restart", "block", "unblock", "shape")
 
@@ -18,11 +28,21 @@ def read_world(section: dict[str, Any], graph: Graph, sizes: Sizes) -> World:
         for at, entry in enumerate(section.get("events", []))
     ]
     values = {**section, "events": tuple(sorted(events, key=lambda event: event.at))}
-    for name in section.keys() & {"sensor_noise", "leader_max_input"}:
+    for name in section.keys() & {"sensor_noise", "leader_max_input", "wind"}:
         values[name] = tuple(read_array(section[name], ("world", name), sizes).tolist())
     if len(set(values.get("sensor_noise", ()))) == 1:
         values["sensor_noise"] = values["sensor_noise"][0]
     return World(**values)
+
+
+def check_wind(scenario: Scenario) -> None:
+    """Refuse a wind that would change nothing."""
+    pushed = any(each.drive.kind.wind_drift for each in scenario.interfaces.values())
+    if any(scenario.world.wind) and not (pushed and scenario.simulation.dynamics == "mobile"):
+        raise Mistake(
+            ("world", "wind"),
+            "pushes multicopters, and this fleet has none; for other robots use world.disturbance",
+        )
 
 
 def _event(entry: dict[str, Any], key: Key, graph: Graph, roster: Roster, sizes: Sizes) -> Event:

@@ -9,9 +9,12 @@ from et_sim.seeded_noise import Purpose, generator, model_errors
 
 
 class Actuators:
-    """One row a robot of a batch. A leader's has no fault, and does what `commands` says."""
+    """One row a robot of a batch. A leader's has no fault, and does what `commands` says.
 
-    def __init__(self, batch: Batch, width: int) -> None:
+    `own_lag` is the part of each robot's lag that the plant has already, so it is not added here.
+    """
+
+    def __init__(self, batch: Batch, width: int, own_lag: Floats | float = 0.0) -> None:
         self._followers = slice(batch.fleets, None)
         self.commands: Floats = np.zeros((batch.robots, width))
         self._commanded_at = np.zeros(batch.robots - batch.fleets, int)
@@ -19,9 +22,10 @@ class Actuators:
         self._timeout = max(batch.tick_at(batch.simulation.actuator_timeout), 1)
         self._bias = batch.gather(lambda design: _disturbance(design, width))
         worlds = [design.scenario.world for design in batch.designs]
-        faults = np.array(
-            [(*lagged(w.actuator_lag, batch.period), w.actuator_strength) for w in worlds]
-        )[batch.fleet_of]
+        lags, strengths = np.array([(w.actuator_lag, w.actuator_strength) for w in worlds]).T
+        lags = np.maximum(lags[batch.fleet_of] - own_lag, 0)
+        shortfalls = [lagged(lag, batch.period) for lag in lags.tolist()]
+        faults = np.column_stack([shortfalls, strengths[batch.fleet_of]])
         faults[: batch.fleets] = 0, 0, 1
         self._faulty = bool((faults != (0, 0, 1)).any())
         self._mean, self._left, self._strength = faults.T[:, :, None]

@@ -37,7 +37,8 @@ class World:
         self.running: Bools = np.ones(batch.robots, bool)
         self.recorder = Recorder(batch, width, samples)
         self.traffic = Traffic(batch)
-        self._actuators, self._drivers = Actuators(batch, width), Drivers(batch, plant)
+        self._actuators = Actuators(batch, width, plant.own_lag)
+        self._drivers = Drivers(batch, plant)
         noisy = any(design.scenario.world.largest_noise for design in batch.designs)
         self._noise = PerTick(self._draw_noise) if noisy else None
         self._blocks, self._yaw = Blocks(batch, plant), yaw_state(batch.designs[0].scenario)

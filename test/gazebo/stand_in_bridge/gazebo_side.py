@@ -33,6 +33,9 @@ def to_ros(message):
             "position": [joint.axis1.position for joint in message.joint],
             "velocity": [joint.axis1.velocity for joint in message.joint],
         }
+    if message.DESCRIPTOR.name == "NavSat":
+        place = {"latitude": message.latitude_deg, "longitude": message.longitude_deg}
+        return {"header": header, "status": {"status": 0}, "altitude": message.altitude, **place}
     pose, twist = message.pose, message.twist
     place = {"position": parts(pose.position), "orientation": parts(pose.orientation, "xyzw")}
     motion = {"linear": parts(twist.linear), "angular": parts(twist.angular)}
@@ -55,10 +58,8 @@ def main():
             )
     print("{}", flush=True)
     for line in sys.stdin:
-        for topic, value in json.loads(line).items():
-            twist = isinstance(value, list)
-            fields = {"linear": {"x": value[0]}, "angular": {"z": value[1]}} if twist else {}
-            publishers[topic].publish(kinds[topic](**fields or {"data": value}))
+        for topic, fields in json.loads(line).items():
+            publishers[topic].publish(kinds[topic](**fields))
         news = {topic: to_ros(kinds[topic].FromString(newest.pop(topic))) for topic in [*newest]}
         print(json.dumps(news), flush=True)
     os._exit(0)

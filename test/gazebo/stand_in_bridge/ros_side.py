@@ -24,6 +24,13 @@ def fill(message, values):
     return message
 
 
+def fields_of(message):
+    if not hasattr(message, "get_fields_and_field_types"):
+        return message
+    names = message.get_fields_and_field_types()
+    return {name: fields_of(getattr(message, name)) for name in names}
+
+
 class Bridge(Node):
     def __init__(self):
         super().__init__("ros_gz_bridge")
@@ -48,8 +55,7 @@ class Bridge(Node):
 
     def keeper(self, topic):
         def keep(message):
-            twist = hasattr(message, "linear")
-            self.commands[topic] = [message.linear.x, message.angular.z] if twist else message.data
+            self.commands[topic] = fields_of(message)
 
         return keep
 

@@ -42,10 +42,14 @@ class Base(ABC):
     holonomic: ClassVar[bool] = False
     #: Whether it can climb.
     flies: ClassVar[bool] = False
+    #: For the simulator: the part of the wind's velocity with which it drifts.
+    wind_drift: ClassVar[float] = 0.0
     #: The keys of `robot.drive` that it has, besides its type and its origin.
     keys: ClassVar[tuple[str, ...]] = DRIVE_LIMITS
     #: The template of its model in Gazebo, in `et_sim/gazebo/templates` or by its full path.
     gazebo_template: ClassVar[str | None] = None
+    #: Seconds by which that model's velocity lags behind its command.
+    gazebo_lag: ClassVar[float] = 0.0
 
     def __init__(self, drives: Sequence[Drive], max_speed: Floats, max_turn_rate: Floats) -> None:
         speeds, turn_rates, accelerations, turn_accelerations = (

@@ -11,7 +11,9 @@ class Multicopter(Holonomic):
     """A zero twist makes it hover. Taking off and landing are left to its autopilot."""
 
     flies = True
+    wind_drift = 0.06  # As its model in Gazebo does, whose velocity loop has no integral.
     gazebo_template = "multicopter.sdf.jinja"
+    gazebo_lag = 0.25
 
     @classmethod
     def footprint(cls, drive: Drive) -> Floats:

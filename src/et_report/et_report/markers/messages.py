@@ -117,8 +117,8 @@ class Painter:
             _fill(self._lists[name], shape)
         for label, place in zip(self._labels, anchors, strict=False):
             _move(label, place)
-        for outline, place, angle in zip(self._outlines, bodies, angles.tolist(), strict=False):
-            _place(outline, place, angle)
+        for robot, outline in enumerate(self._outlines):
+            _place(outline, bodies[robot], 0.0 if scene.unturned[robot] else angles[robot])
         markers = [*self._lists.values(), *self._labels, *self._outlines]
         markers += [self._gap] * scene.formed
         for marker in markers:

@@ -60,6 +60,8 @@ class Scene(ABC):
     radius = 0.09
     #: For each robot, corners (k, 2) round its body, with x ahead. Empty if robots are dots.
     outlines: Sequence[Floats] = ()
+    #: The robots whose sensors give no heading. Their outlines are drawn facing along x.
+    unturned: Sequence[bool] = ()
 
     def __init__(self, scenario: Scenario, most: int | None = None) -> None:
         self.scenario = scenario
@@ -126,6 +128,7 @@ class Floor(Scene):
         bases = is_mobile(scenario) or all(each.command.kind.steers for each in interfaces)
         if bases and self.formed and len(self._plane) == 2:
             self.outlines = [_outline(each.drive) for each in interfaces]
+            self.unturned = [not each.sensor.kind.gives_heading for each in interfaces]
             self.radius = _STEERED_POINT_RADIUS
 
     def _pose(self, states: Floats, offsets: Floats) -> Pose:

@@ -119,9 +119,10 @@
 
   function drawRobot(robot, anchor, body, target, shine, heading, up) {
     const colour = robot ? colours.FOLLOWER : colours.LEADER;
-    const outline = Number.isFinite(heading) && data.outlines[robot];
+    const facing = data.unturned[robot] ? 0 : heading;
+    const outline = Number.isFinite(facing) && data.outlines[robot];
     const radius = outline ? 2.5 : Math.min(Math.max(data.radius * scale, flat && robots <= 20 ? 8 : 4), 14);
-    const top = Math.max(outline ? drawOutline(outline, body, heading, colour) : 0, radius + 3);
+    const top = Math.max(outline ? drawOutline(outline, body, facing, colour) : 0, radius + 3);
     if (shine) stroke(colours.FLASH, 4, shine, () => pen.arc(...anchor, data.kind === "pendulums" ? 4 : radius + 6, 0, 2 * Math.PI));
     if (robot) stroke(colours.LEADER, 1.2, 0.8, () => pen.arc(...target, radius + 3, 0, 2 * Math.PI));
     if (places) line(colours.INK, 1.8, 0.8, [anchor, body]);

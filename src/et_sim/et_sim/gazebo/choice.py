@@ -19,10 +19,10 @@ from et_sim.gazebo.modern.installation import (
     environment,
     installations,
 )
+from et_sim.gazebo.modern.mobile import MobileRobotsPlant
 from et_sim.gazebo.modern.pendulums import PendulumPlant
-from et_sim.gazebo.modern.wheeled import WheeledPlant
 from et_sim.gazebo.rigs import rig_for
-from et_sim.gazebo.rigs.wheeled import WheeledRobots
+from et_sim.gazebo.rigs.mobile import MobileRobots
 from et_sim.plants.base import Plant
 
 _OWN = (
@@ -36,16 +36,16 @@ def find_gazebo(
     scenario: Scenario | None = None, classic: bool = False, gui: bool = False
 ) -> Backend:
     """Return modern Gazebo where there is one that will do, else Classic, or say what to get."""
-    wheeled = scenario is not None and isinstance(rig_for(scenario), WheeledRobots)
+    mobile = scenario is not None and isinstance(rig_for(scenario), MobileRobots)
     lacking = "Gazebo is missing"
     for gazebo in () if classic else installations():
-        if gazebo.transport or not wheeled:
+        if gazebo.transport or not mobile:
             if gui:
                 _check_window(gazebo)
             return _modern(gazebo, gui)
         lacking = f"{gazebo.name}, in {gazebo.python}, has no bindings of gz-transport and gz-msgs"
-    if gui or wheeled:
-        needs = f"{'a window needs' if gui else 'wheeled robots need'} modern Gazebo"
+    if gui or mobile:
+        needs = f"{'a window needs' if gui else 'mobile robots need'} modern Gazebo"
         if classic:
             raise InputError(f"{needs}: use the simulator gazebo, not gazebo-classic")
         raise InputError(f"{lacking}, and {needs}. {_how_to_get()}")
@@ -85,8 +85,8 @@ def _modern(gazebo: Installation, gui: bool = False) -> Backend:
 
 def _modern_plant(gazebo: Installation, gui: bool, batch: Batch) -> Plant:
     scenario = batch.designs[0].scenario
-    if isinstance(rig_for(scenario), WheeledRobots):
-        return WheeledPlant(gazebo, batch, gui)
+    if isinstance(rig_for(scenario), MobileRobots):
+        return MobileRobotsPlant(gazebo, batch, gui)
     return PendulumPlant(gazebo, scenario, batch.period, gui)
 
 

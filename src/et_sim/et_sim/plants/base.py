@@ -16,6 +16,9 @@ class Plant(ABC):
     (robots, p), unless a plant overrides the last four methods.
     """
 
+    #: Seconds by which each robot's physics already lags. It counts towards `world.actuator_lag`.
+    own_lag: Floats | float = 0.0
+
     @property
     @abstractmethod
     def state(self) -> Floats:

@@ -44,6 +44,9 @@ class MobilePlant(Plant):
         self._motion[:, self._columns] = batch.initial_states
         self._faces_travel = batch.shared.formation.frame != FLEET and 2 not in self._columns
         self._twist = self._bases.odometry(self._motion)[1]
+        winds = np.array([design.scenario.world.wind for design in batch.designs])[batch.fleet_of]
+        drifts = winds * [[each.drive.kind.wind_drift] for each in interfaces]
+        self._drifts = drifts if drifts.any() else None
 
     @property
     def state(self) -> Floats:
@@ -74,6 +77,9 @@ class MobilePlant(Plant):
 
     def step(self, actuation: Floats) -> None:
         twist = self.obeyed(actuation)
+        if self._drifts is not None:
+            twist = twist.copy()
+            twist[:, :2] += rotate(self._drifts, -self._motion[:, 2])
         pose, _ = self._bases.odometry(self._motion)
         turn = twist[:, 2] * self._period
         chord = rotate(twist * self._period, pose[:, 2] + turn / 2)

@@ -2,11 +2,11 @@
 
 from et_scenario.model import Scenario
 from et_sim.gazebo.rigs.base import Rig
+from et_sim.gazebo.rigs.mobile import MobileRobots
 from et_sim.gazebo.rigs.pendulums import Pendulums
-from et_sim.gazebo.rigs.wheeled import WheeledRobots
 
 
 def rig_for(scenario: Scenario) -> Rig:
     """Return the scenario's robots as Gazebo has them, or say why no world matches them."""
     mobile = scenario.simulation.dynamics == "mobile"
-    return WheeledRobots(scenario) if mobile else Pendulums(scenario)
+    return MobileRobots(scenario) if mobile else Pendulums(scenario)

@@ -90,7 +90,7 @@ def test_a_recording_gives_the_figures_of_its_run_without_the_trace_file(tmp_pat
 
     from et_report.recording.writer import Recording
 
-    mapping, file = cars(world={"loss": 0.3}), tmp_path / "leader.csv"
+    mapping, file = cars(world={"loss": 0.3, "repair": 0.05}), tmp_path / "leader.csv"
     np.savetxt(file, mapping["simulation"]["leader_trace"])
     mapping["simulation"]["leader_trace"] = str(file)
     design = replace(designed(mapping), evidence="tested on 3 seeds")

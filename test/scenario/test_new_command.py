@@ -8,6 +8,8 @@ from scenario_samples import loaded, refusal
 
 from et_bringup.resources import examples_dir
 from et_fleet.commands import new
+from et_scenario import load_scenario
+from et_scenario.robot_models import built_in_models
 
 
 @pytest.fixture(autouse=True)
@@ -37,6 +39,21 @@ def test_every_listed_example_can_be_copied(tmp_path, capsys):
         run("--example", name)
         copy, original = (folder / f"{name}.yaml" for folder in (tmp_path, examples_dir()))
         assert copy.read_bytes() == original.read_bytes()
+
+
+@pytest.mark.parametrize("model", built_in_models())
+def test_each_robot_has_a_starter_with_every_option_on(tmp_path, capsys, model):
+    run("-", "--robot", model)
+    scenario = loaded(tmp_path, re.sub(r"(?m)^  #(?=\w)", "  ", capsys.readouterr().out))
+    assert scenario.filled["robot.model"] == model
+
+
+def test_a_starter_finds_a_users_model_from_its_own_folder(tmp_path):
+    (tmp_path / "my rover.yaml").write_text("robot: {drive: {type: holonomic, max_speed: 0.4}}")
+    (tmp_path / "fleets").mkdir()
+    run("fleets/a.yaml", "--robot", "my rover.yaml")
+    assert load_scenario("fleets/a.yaml").interfaces["ada"].drive.max_speed == 0.4
+    assert "the nearest is 'jackal'" in refusal(run, "--robot", "jakal")
 
 
 def test_nothing_is_overwritten(tmp_path):

@@ -2,9 +2,10 @@
 
 import time
 import uuid
+from contextlib import suppress
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
@@ -61,6 +62,14 @@ class Bench:
         messages = []
         self.probe.create_subscription(kind, topic, messages.append, qos or QoSProfile(depth=1000))
         return messages
+
+    def spin_until_idle(self):
+        """Deliver what has been published. Within one process DDS queues a message at once."""
+        with suppress(TimeoutException):
+            for _ in range(1000):
+                task, _, _ = self._executor.wait_for_ready_callbacks(timeout_sec=0)
+                task()
+                task.result()
 
     def spin_until(self, condition, what="the condition", timeout=PATIENCE):
         """Spin until `condition()` is true, and return its value."""

@@ -42,5 +42,10 @@ def message_type(part: Sensor | Command | str) -> Any:
         ) from error
 
 
+def message_class(message: str) -> Any:
+    """Import a class by its ROS name, such as geometry_msgs/msg/Twist."""
+    return pkgutil.resolve_name(_importable(message))
+
+
 def _importable(message: str) -> str:
     return message.replace("/msg/", ".msg:")

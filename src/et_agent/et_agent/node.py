@@ -13,6 +13,7 @@ from et_agent.diagnostics import Reporter
 from et_agent.health import Troubles
 from et_agent.lockstep import Lockstep
 from et_agent.message_types import message_type
+from et_agent.origin import origin_for
 from et_agent.parameters import read_config
 from et_agent.pausing import PauseSwitch
 from et_agent.qos import LATCHED, sensor_qos
@@ -66,6 +67,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         if interface.parameter_services:
             self._services_for_parameters = ParameterService(self)
         self._reader = make_reader(interface, shared.outputs, shared.measured_angles)
+        self._origin = origin_for(self, config, self._reader)
         self._tells_heading = shared.formed and self._reader.locates and self._reader.gives_heading
         self._status = StatusLog(self.get_logger(), self.agent)
         self._speaker = Speaker(self, self.agent, interface)
@@ -107,6 +109,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         if self._lockstep:
             return
         self.get_logger().info("state: stopped")
+        self._origin.close()
         deadline = time.monotonic() + _SECONDS_TO_LINGER
         while time.monotonic() < deadline and (self._speaker.leaving or not self._acknowledged()):
             time.sleep(_SECONDS_A_LAST_WORD)
@@ -137,9 +140,6 @@ class RobotNode(QuietNode, Generic[AgentT]):
     def _check_role(self, robot: Robot) -> None:
         """Raise `InputError` if these parameters are for the other kind of node."""
 
-    def _check_start(self) -> None:
-        """Look at the first good sample, before anything is done about it."""
-
     def _actuator_troubles(self) -> Iterator[str]:
         return iter(())
 
@@ -162,6 +162,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         if watchdog.simulated and self.clock_heard_at is None and not self._lockstep:
             yield "use_sim_time is on, and nothing has come on /clock; bridge it, or turn that off"
         yield from self._timing.troubles()
+        yield from self._origin.troubles()
 
     def _act(self, tick: Tick) -> None:
         if tick.message is not None:
@@ -188,8 +189,12 @@ class RobotNode(QuietNode, Generic[AgentT]):
             self._reader.reset()
         try:
             values = self._reader.read(message)
+            if not self._origin.settled(values):
+                agent.sensor_problem = self._origin.unknown
+                self.halt()
+                return
             if agent.now == NEVER:
-                self._check_start()
+                self._status.troubles("lasting", self._origin.troubles())
             if self._tells_heading:
                 agent.heading = self._reader.motion[:, 2]
             steady = self._timing.steady_time(stamp, now) if self._measures_clocks else None
@@ -226,6 +231,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
             self._logged_at = now
             self._note_mode()
         if now - self._inspected_at > _SECONDS_AN_INSPECTION and not self._lockstep:
+            self._origin.attend()
             self._inspected_at, troubles = now, self.troubles()
             found = [*troubles.sensor, *troubles.actuator, *troubles.other]
             self._status.lasting_troubles([each for each in found if each != alarm])

@@ -25,7 +25,7 @@ class PauseSwitch:
     ) -> None:
         self._node, self._agent, self._changed = node, agent, changed
         name, real = agent.robot.name, not interface.lockstep
-        self._mark = _mark_of(node) if real else None
+        self._mark = state_file(node, "paused") if real else None
         held = real and interface.start_paused and name == LEADER
         if self._mark and os.access(self._mark, os.F_OK):
             node.get_logger().info("it was paused when it last ran, and waits for a resume")
@@ -69,7 +69,7 @@ class PauseSwitch:
             )
 
 
-def _mark_of(node: Node) -> Path | None:
-    """The file that tells a node's next start that it is paused."""
+def state_file(node: Node, what: str) -> Path | None:
+    """Return a file that tells a node's next start something, if it has a folder for that."""
     folder, name = os.environ.get(STATE_VARIABLE), node.get_fully_qualified_name()
-    return Path(folder, f"{name[1:].replace('/', '.')}.paused") if folder else None
+    return Path(folder, f"{name[1:].replace('/', '.')}.{what}") if folder else None

@@ -109,4 +109,9 @@ def check_interface(interface: Interface, states: int, inputs: int) -> None:
     if command.scale == 0:
         raise InputError("command.scale must not be 0")
     sensor.kind.check(interface, states)
+    located = sensor.kind.locates and sensor.kind.gives_heading and {"x", "y"} <= {*sensor.fields}
+    if interface.drive.starts_at_origin and (interface.drive.origin is None or not located):
+        raise InputError(
+            "drive.starts_at_origin needs drive.origin, and a sensor that gives x, y and a heading"
+        )
     command.kind.check(interface, inputs)

@@ -87,6 +87,12 @@ class Bases:
             return pose, twist
         return np.c_[pose, motion[:, 6]], np.c_[twist, motion[:, 7]]
 
+    def origins_from(self, motion: Floats) -> Floats:
+        """Return the origins that make bases with this `motion` stand at their present origins."""
+        pose, origins = self.odometry(motion[:, :6])[0], self.origin.copy()
+        origins -= rotate(pose, origins[:, 2] - pose[:, 2])
+        return origins
+
     def twist(self, velocity: Floats, yaw: Floats) -> Floats:
         """Return the twist that gives the steered point a velocity [vx, vy, wz]."""
         return self.kinds.twist(rotate(velocity, -yaw))
@@ -122,6 +128,8 @@ class Steering:
         self._period = period
         self._integrated = np.zeros((len(interfaces), 3))
         self._last: Floats = np.zeros((len(interfaces), size))
+        #: The last velocities that were asked of the steered points, before any limit.
+        self.wanted: Floats = self._last.copy()
 
     def twists(
         self, u: Floats, motion: Floats, engaged: Bools, seconds: float | None = None
@@ -137,6 +145,7 @@ class Steering:
         velocity = u.dot(self._to_velocity)
         velocity[:, :3] += self._integrated
         self._integrated[~engaged] = velocity[~engaged] = 0
+        self.wanted = velocity
         kinds, twist = self._bases.kinds, self._bases.twist(velocity, motion[:, 2])
         excess = kinds.excess(twist)[:, None]
         self._integrated /= excess

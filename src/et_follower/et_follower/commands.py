@@ -18,28 +18,32 @@ Writer = Callable[[Floats], Any]
 MakeWriter = Callable[[Interface, FollowerAgent, Reader], Writer]
 
 
-def make_writer(interface: Interface, agent: FollowerAgent, reader: Reader) -> Writer:
-    kind, message = interface.command.kind, message_type(interface.command)()
-    fill = kind(interface, agent, reader).write
-    last, encoded = b"", b""
+class MessageWriter:
+    """The `Writer` of a `CommandType`."""
 
-    def write(u: Floats) -> Any:
-        fill(message, u)
-        return message
+    def __init__(
+        self, interface: Interface, agent: FollowerAgent, reader: Reader, kind: Any = None
+    ) -> None:
+        """`kind` is the ROS message's class, if it is one of the type's `alternatives`."""
+        self.command: CommandType = interface.command.kind(interface, agent, reader)
+        self._message = (kind or message_type(interface.command))()
+        stamped = hasattr(self._message, "header")
+        if stamped:
+            self._message.header.frame_id = interface.command.frame
+        self._repeats = self.command.repeats and not stamped
+        self._last = self._encoded = b""
 
-    def write_or_repeat(u: Floats) -> Any:
-        """Most laws hold u between events, and encoded bytes are the cheapest to publish."""
-        nonlocal last, encoded
-        if (key := u.tobytes()) != last:
-            last, encoded = key, b""
-            return write(u)
-        encoded = encoded or serialize_message(write(u))
-        return encoded
+    def __call__(self, u: Floats) -> Any:
+        # Most laws hold u between events, and encoded bytes are the cheapest to publish.
+        if self._repeats and u.tobytes() == self._last:
+            self._encoded = self._encoded or serialize_message(self._message)
+            return self._encoded
+        self._last, self._encoded = u.tobytes(), b""
+        self.command.write(self._message, u)
+        return self._message
 
-    if hasattr(message, "header"):
-        message.header.frame_id = interface.command.frame
-        return write
-    return write_or_repeat if kind.repeats else write
+
+make_writer = MessageWriter
 
 
 class _Writers(UserDict[str, MakeWriter]):

@@ -5,26 +5,22 @@ from typing import Any
 
 from et_msgs.msg import Broadcast
 
-from et_agent.conversion import from_ros, to_time
+from et_agent.conversion import from_ros
 from et_agent.health import Troubles
 from et_agent.lockstep import Lockstep
-from et_agent.message_types import message_type
 from et_agent.node import RobotNode
 from et_agent.process import run_nodes
-from et_agent.qos import command_qos, listener_qos
+from et_agent.qos import listener_qos
 from et_agent.sample_timing import ANOTHER_TIME, steady_now
-from et_agent.wiring import command_troubles, has_another_version
+from et_agent.wiring import has_another_version
 from et_core.agent import FollowerAgent, Tick
-from et_core.commands import COMMANDS
 from et_core.config import LEADER, Robot
-from et_core.drive import Bases
 from et_core.errors import InputError
 from et_core.interface import broadcast_topic
 from et_core.stamps import NEVER
-from et_follower.commands import WRITERS
+from et_follower.actuator import Actuator
 from et_follower.source import Source
 
-_AT_ZERO = 0.02  # Metres and radians.
 _ANOTHER_VERSION = (
     "it publishes another version of the message et_msgs/Broadcast; upgrade all robots together, "
     "to one release of et-fleet"
@@ -33,7 +29,6 @@ _ANOTHER_VERSION = (
 
 class FollowerNode(RobotNode[FollowerAgent]):
     commands = True
-    _lacks_origin: tuple[str, ...] = ()
 
     def __init__(
         self, name: str = "follower", lockstep: Lockstep | None = None, **options: Any
@@ -41,14 +36,7 @@ class FollowerNode(RobotNode[FollowerAgent]):
         super().__init__(name, FollowerAgent, lockstep, **options)
         interface, robot = self.config.interface, self.config.robot
         self.agent.starts_together = self._lockstep is not None
-        self._write = WRITERS[interface.command.type](interface, self.agent, self._reader)
-        command = message_type(interface.command)
-        self._stamps_commands = hasattr(command, "header")
-        self._actuator = self.create_publisher(
-            command,
-            interface.command_topic(robot.name),
-            command_qos(interface),
-        )
+        self._actuator = Actuator(self, interface, self.agent, self._reader)
         for neighbour in robot.neighbours:
             topic = broadcast_topic(neighbour)
             for qos in listener_qos(interface):
@@ -74,30 +62,13 @@ class FollowerNode(RobotNode[FollowerAgent]):
             raise InputError("this robot is the leader: start leader_node for it")
 
     def _last_words(self) -> list[Any]:
-        return [self._actuator, *super()._last_words()]
+        return [*filter(None, [self._actuator.publisher]), *super()._last_words()]
 
     def _repeat_last_words(self) -> None:
         self.halt()
 
-    def _check_start(self) -> None:
-        interface, reader, offset = self.config.interface, self._reader, self.config.robot.offset
-        placed = interface.drive.origin is not None or interface.sensor.offset is not None
-        if placed or self._lockstep or not reader.relative or offset is None or not offset.any():
-            return
-        pose, _ = Bases([interface]).odometry(reader.motion)
-        if abs(pose).max() < _AT_ZERO:
-            self._lacks_origin = (
-                "its odometry started at zero, and it has no origin, so it cannot know where it "
-                "is in the fleet; give robot.origins, with zeros if it really started there",
-            )
-            self._status.troubles("lasting", self._lacks_origin)
-
-    def _sensor_troubles(self) -> Iterator[str]:
-        yield from super()._sensor_troubles()
-        yield from self._lacks_origin
-
     def _actuator_troubles(self) -> Iterator[str]:
-        return command_troubles(self, self._actuator, COMMANDS)
+        return self._actuator.troubles()
 
     def _neighbour_troubles(self) -> dict[str, str]:
         agent, troubles = self.agent, {}
@@ -111,10 +82,7 @@ class FollowerNode(RobotNode[FollowerAgent]):
         return troubles
 
     def _act(self, tick: Tick) -> None:
-        command = self._write(tick.u)
-        if self._stamps_commands:
-            command.header.stamp = to_time(self._command_time())
-        self._actuator.publish(command)
+        self._actuator.send(tick.u, self._origin.interface, self._command_time)
         if tick.message is not None:
             super()._act(tick)
 
@@ -132,10 +100,12 @@ class FollowerNode(RobotNode[FollowerAgent]):
         def on_broadcast(broadcast: Broadcast) -> None:
             arrived = steady_now()
             live = self._measures_clocks and source.is_own_node(broadcast.boot_id)
-            self.agent.receive(neighbour, from_ros(broadcast), arrived if live else None)
+            message = from_ros(broadcast)
+            self._origin.hear(neighbour, message)
+            self.agent.receive(neighbour, message, arrived if live else None)
             if self._lockstep:
                 self._lockstep.heard()
-            elif news := self.agent.pass_on(steady_now()):
+            elif not self._origin.unknown and (news := self.agent.pass_on(steady_now())):
                 self._speaker.say(news)
 
         return on_broadcast

@@ -6,6 +6,7 @@ import numpy as np
 
 from et_core.arrays import Floats
 from et_core.sensors import make_reader
+from et_core.sensors.located import LocatedReader
 from et_report.markers.scene import robot_offsets
 from et_scenario.model import Scenario
 
@@ -14,6 +15,7 @@ class StateReader:
     """Turns one robot's samples, in order, into its states (n,).
 
     What `plant.C` leaves out is taken to be as in the robot's offset, and so shows no error.
+    Under `origins: places` the robot is taken to stand in its first place at the first sample.
     """
 
     def __init__(self, scenario: Scenario, name: str) -> None:
@@ -22,11 +24,17 @@ class StateReader:
         self._reader, self.select, self.stamp = reader, reader.select, reader.stamp
         C = np.eye(len(plant.A)) if plant.C is None else plant.C
         offset = robot_offsets(scenario)[scenario.names.index(name)]
+        self._seeks_origin = scenario.interfaces[name].drive.starts_at_origin
         self._inverse = np.linalg.pinv(C)
         self._unseen = offset - self._inverse @ C @ offset
 
     def __call__(self, sample: Any) -> Floats:
-        states: Floats = self._inverse @ self._reader.read(sample) + self._unseen
+        reader, values = self._reader, self._reader.read(sample)
+        if self._seeks_origin and isinstance(reader, LocatedReader):
+            self._seeks_origin = False
+            reader.move_origin(reader.zeroed(values))
+            values = reader.read(sample)
+        states: Floats = self._inverse @ values + self._unseen
         return states
 
     @property

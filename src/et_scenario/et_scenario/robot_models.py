@@ -28,7 +28,7 @@ def built_in_models() -> dict[str, Path]:
 
 def read_model(name: str, folder: Path, key: Key) -> RobotModel:
     """`name` is one of ours, or a path from `folder`. `key` is where the scenario names it."""
-    path = _path(name, folder, key)
+    path = model_path(name, folder, key)
     document = read_yaml(path, SCENARIO_FILE)
     with reported(str(path), document.lines):
         sections = validated(document.value, MODEL_SCHEMA)
@@ -49,7 +49,7 @@ def check_drive_keys(drive: dict[str, Any], types: list[str], at: Key) -> None:
             )
 
 
-def _path(name: str, folder: Path, key: Key) -> Path:
+def model_path(name: str, folder: Path, key: Key) -> Path:
     ours = built_in_models()
     if (known := ours.get(name.lower().replace("-", "_").replace(" ", "_"))) is not None:
         return known
@@ -60,7 +60,7 @@ def _path(name: str, folder: Path, key: Key) -> Path:
     except (OSError, ValueError, RuntimeError):
         path = folder / name
     if "/" in name or name.lower().endswith((".yaml", ".yml")):
-        raise Mistake(key, f"there is no file {path}; a path counts from the scenario's folder")
+        raise Mistake(key, f"there is no file {path}")
     raise Mistake(
         key,
         f"there is no model {shown(name)}; the nearest is '{nearest(name, ours)}'. The models are "

@@ -1,6 +1,7 @@
 """Fits a scenario's wiring to the simulator that will play its robots."""
 
 from dataclasses import replace
+from importlib.util import find_spec
 
 from et_core.errors import InputError
 from et_core.interface import Command, Interface, Sensor
@@ -27,7 +28,11 @@ def wired_for(simulator: str, scenario: Scenario, lockstep: bool) -> Scenario:
         if scenario.formation_keys and not mobile and yaw_state(scenario) is None:
             # The plant has no heading, and a made-up one would hold the formation's frame.
             interfaces = {name: _without_heading(each) for name, each in interfaces.items()}
-    stepped = {name: replace(each, lockstep=lockstep) for name, each in interfaces.items()}
+    # A simulated odometry counts from its origin, so there is none to find.
+    stepped = {
+        name: replace(each, lockstep=lockstep, drive=replace(each.drive, starts_at_origin=False))
+        for name, each in interfaces.items()
+    }
     return replace(scenario, interfaces=stepped)
 
 
@@ -62,6 +67,8 @@ def _playable(interface: Interface, mobile: bool) -> Interface:
     sensor, command = interface.sensor, interface.command
     if issubclass(sensor.kind, PoseReader) and not sensor.kind.playable(mobile):
         sensor = replace(sensor, type="pose", topic="")
+    if command.type == "ackermann_drive_stamped" and not find_spec("ackermann_msgs"):
+        command = replace(command, type="twist_stamped", topic="")
     if mobile and not (sensor.kind.playable(True) and command.kind.playable(True)):
         raise InputError(
             f"the plant node cannot play a mobile base with sensor.type {sensor.type} and "

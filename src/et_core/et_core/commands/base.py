@@ -1,6 +1,6 @@
 """What a command type declares."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
 from et_core.agent import FollowerAgent
@@ -41,6 +41,10 @@ class CommandType:
     def write(self, message: Any, u: Floats) -> None:
         """Make `message` command the input `u` (p,)."""
         raise NotImplementedError
+
+    def troubles(self) -> Iterable[str]:
+        """Say what its commands show to be wrong with the robot."""
+        return ()
 
     @staticmethod
     def read(message: Any, interface: Interface) -> Sequence[float]:

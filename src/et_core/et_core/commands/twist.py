@@ -1,6 +1,6 @@
 """Commands that steer a mobile base."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from et_core.errors import InputError
 from et_core.fields import check_fields
 from et_core.interface import Interface
 from et_core.sensors import Reader
+from et_core.shaking import Shaking
 
 
 class Twist(CommandType):
@@ -26,6 +27,7 @@ class Twist(CommandType):
         self._steering = Steering(
             [interface], shared.period, shared.max_speed, shared.max_turn_rate
         )
+        self._shaking = Shaking(shared.actuator_lag)
 
     @classmethod
     def check(cls, interface: Interface, inputs: int) -> None:
@@ -69,10 +71,15 @@ class Twist(CommandType):
         twist = message.linear.x, message.linear.y, message.angular.z, message.linear.z
         return twist[: twist_size(interface)]
 
+    def troubles(self) -> Iterable[str]:
+        return self._shaking.troubles()
+
     def _twist(self, u: Floats) -> list[float]:
         agent, motion = self.agent, self.reader.motion
         twist = self._steering.twists(u[None], motion, np.array([agent.driving]), agent.slow_period)
         values: list[float] = twist[0].tolist()
+        velocity = *self._steering.wanted[0, :2].tolist(), values[2]
+        self._shaking.note(agent.now, motion[0, :3].tolist(), velocity)
         return values
 
 

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from et_core.arrays import Floats
 from et_core.drive import FLIGHT_FIELDS, Bases
 from et_core.interface import Interface
 from et_core.message import HUGE
@@ -20,10 +22,26 @@ class LocatedReader(Reader):
 
     def __init__(self, interface: Interface, states: int, angles: Sequence[int]) -> None:
         super().__init__(interface, states, angles)
-        self._bases = Bases([interface])
+        self._interface, self._bases = interface, Bases([interface])
         self._columns = [FLIGHT_FIELDS.index(name) for name in self._fields]
         self._needs_height = "z" in self._fields
         self.motion[:, 2] = self._bases.origin[:, 2]
+
+    def zeroed(self, values: Floats) -> Interface:
+        """Return the settings by which the last sample, `values`, would have read as the origin."""
+        sensor, drive = self._interface.sensor, self._interface.drive
+        if self._needs_height and sensor.offset is not None:
+            offset, k = sensor.offset.copy(), self._fields.index("z")
+            offset[k] -= values[k] - offset[k]
+            sensor = replace(sensor, offset=offset)
+        drive = replace(drive, origin=self._bases.origins_from(self.motion)[0])
+        return replace(self._interface, sensor=sensor, drive=drive)
+
+    def move_origin(self, interface: Interface) -> None:
+        """Read from now on by this `drive.origin` and `sensor.offset`."""
+        self._interface, self._offset = interface, interface.sensor.offset
+        self._bases = Bases([interface])
+        self.reset()
 
     def _located(self, position: Any, q: Any, twist: Sequence[float] = (0, 0, 0, 0)) -> list[float]:
         """Return the fields of a base at this position and orientation, with this twist.

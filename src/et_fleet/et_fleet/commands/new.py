@@ -22,7 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the file to create, or - to print it (default: scenario.yaml, or the example's name)",
     )
-    parser.add_argument("--example", metavar="NAME", help="copy one of the examples instead")
+    start = parser.add_mutually_exclusive_group()
+    start.add_argument(
+        "--robot", metavar="MODEL", help="start from a named robot, or from a model's file"
+    )
+    start.add_argument("--example", metavar="NAME", help="copy one of the examples instead")
     parser.add_argument("--list", action="store_true", help="list the examples and write nothing")
 
 
@@ -31,11 +35,16 @@ def run(args: argparse.Namespace) -> None:
         _print_examples()
         return
     source = _STARTER if args.example is None else _example(args.example)
-    text = source.read_text(encoding="utf-8")
+    target = args.file or ("scenario.yaml" if args.example is None else source.name)
+    if args.robot is None:
+        text = source.read_text(encoding="utf-8")
+    else:
+        from et_fleet.robot_starter import starter_for
+
+        text = starter_for(args.robot, Path(target).parent)
     if args.file == "-":
         sys.stdout.write(text)
         return
-    target = args.file or ("scenario.yaml" if args.example is None else source.name)
     _create(target, text)
     print(f"Wrote {target}. Edit it, then try: et-fleet simulate {shlex.quote(target)}")
 

@@ -70,6 +70,8 @@ class _Wanted:
     new_reader: Callable[[], Reader]
     #: A sensor's second topic.
     latched: str | None = None
+    #: Other types that the topic may have.
+    alternatives: tuple[str, ...] = ()
 
 
 class _Collector:
@@ -81,7 +83,7 @@ class _Collector:
 
     def add(self, topic: Topic, logged: int, data: bytes) -> None:
         try:
-            if topic.type != self.wanted.type:
+            if topic.type not in (self.wanted.type, *self.wanted.alternatives):
                 raise BadSample(f"it is {topic.type}, and the scenario has {self.wanted.type}")
             message = topic.decode(data)
             if isinstance(self._read, StateReader):
@@ -210,7 +212,9 @@ def _wanted(scenario: Scenario, sensors: bool) -> dict[str, list[_Wanted]]:
         if robot and command.playable(is_mobile(scenario)):
             reader, width = partial(_command_reader, interface), scenario.actuation_size
             wanted[interface.command_topic(name)].append(
-                _Wanted("commands", robot, command.message, width, reader)
+                _Wanted(
+                    "commands", robot, command.message, width, reader, None, command.alternatives
+                )
             )
     return wanted
 

@@ -118,6 +118,19 @@ def test_a_leader_whose_clock_steps_on_a_bend_keeps_its_trail(pair, seconds):
     assert trace.distances[trace.times > 7].max() < 0.03
 
 
+def test_a_convoy_with_a_time_gap_rests_and_sets_off_whatever_its_clocks_do_meanwhile():
+    """At rest it is silent for seconds. One clock is set then, and one while it drives."""
+    late = [[0, 0, 0], [14, 0, 0], [16, 0.3, 0], [17, 0.3, 0.25]]
+    fleet = convoy(2, graph={"time_gap": 1}, simulation={"duration": 21, "leader_input": late})
+    clocks = [Clock(0, HOUR, 1e-4, ((9, -7),)), Clock(0.5, -5, -1e-4, ((18, HOUR),)), Clock()]
+    fleet = AgentFleet(designed(tuned(fleet)), clocks)
+    fleet.run()
+    (trace,) = fleet.world.traces()
+    assert np.diff(trace.broadcast_times).max() > 1.5
+    assert trace.worst_error < GOAL / 2 and not fleet.stops
+    assert not any(agent.trouble_with(*agent.inboxes) for agent in fleet.agents[1:])
+
+
 def test_a_node_that_restarts_joins_at_once_whatever_its_clock():
     events = [{"at": 3, "stop": 1}, {"at": 3.5, "restart": 1}]
     fleet = AgentFleet(

@@ -32,6 +32,7 @@ world:  # What to design for and to simulate.
   sensor_noise: 0.002  # Bound on the error of each measured value.
   delay: 0.02  # Seconds that a broadcast takes.
   #loss: 0.05  # The chance that a link drops a broadcast.
+  #synchronised_clocks: true  # The robots run chrony. Only fast robots need that.
   #disturbance: 0.001  # Bound on a bias of each input.
   #events: [{at: 5, push: south, change: [0.2, 0]}, {at: 8, stop: west}, {at: 10, restart: west}]
 

@@ -7,6 +7,7 @@ import pytest
 
 from et_report import following
 from et_report.animation import animation_data
+from et_report.markers.headings import GuessedHeadings
 from et_report.markers.scene import height_state, scene_for
 from et_report.run_page import write_report
 from et_scenario import parse_scenario
@@ -35,6 +36,14 @@ def test_the_report_shows_the_heights_of_a_fleet_that_flies(tmp_path):
     assert len(frames["outlines"]) == 3
     write_report(design, trace, tmp_path / "report.html", "a test")
     assert "<h2>Height" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_car_known_from_its_broadcasts_lies_along_its_travel_even_in_reverse():
+    guesses = GuessedHeadings(parse_scenario(example("mixed")))
+    path = np.array([[0, 0], [0.01, 0.05], [1, 1], [np.nan, 0], [1, 2], [1, 1]])
+    eighths = [guesses.at(3, point) / (np.pi / 4) for point in path]
+    assert eighths == pytest.approx([0, 0, 1, 1, 2, 2])
+    assert {guesses.at(2, point) for point in path} == {0}, "a mecanum base need not turn"
 
 
 def painted(name, headings=None):

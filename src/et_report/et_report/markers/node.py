@@ -22,6 +22,7 @@ from et_core.interface import broadcast_topic
 from et_core.sensors import BadSample
 from et_report.markers import messages
 from et_report.markers.formation import ToldPlaces
+from et_report.markers.headings import GuessedHeadings
 from et_report.markers.scene import scene_for
 from et_report.measured_states import StateReader
 from et_scenario import load_scenario
@@ -50,7 +51,9 @@ class MarkerNode(Node):
         scene = scene_for(self._scenario, messages.MOST_ROBOTS)
         self._painter = messages.Painter(scene, frame)
         self._states = np.full(self._scenario.simulation.initial_states.shape, np.nan)
-        self._places = ToldPlaces(self._scenario) if self._scenario.formation_keys else None
+        moving = scenario.formation_keys or scenario.lags
+        self._places = ToldPlaces(self._scenario) if moving else None
+        self._guesses = GuessedHeadings(self._scenario) if scene.outlines else None
         self._headings, self._stamp = np.full(len(self._states), np.nan), 0
         self._sensed_at = np.full(len(self._states), -np.inf)
         self._senders: set[int] = set()
@@ -79,6 +82,8 @@ class MarkerNode(Node):
         """Keep the newest sample as bytes: only one a picture is worth decoding."""
         interface = self._scenario.interfaces[name]
         if not interface.sensor.kind.alone:  # One message a picture would not do.
+            return
+        if interface.drive.starts_at_origin:  # Only its own node knows what it read at the start.
             return
         kind = message_type(interface.sensor)
         self._readers[robot] = kind, StateReader(self._scenario, name)
@@ -110,6 +115,8 @@ class MarkerNode(Node):
             stale = time.monotonic() - self._sensed_at[robot] > _STALE
             if stale and len(broadcast.x) == len(self._states[robot]):
                 self._states[robot] = broadcast.x
+                if self._guesses:
+                    self._headings[robot] = self._guesses.at(robot, self._states[robot])
 
         return on_broadcast
 

@@ -17,5 +17,6 @@ def test_relay_is_set_beside_the_usual_methods_at_the_same_goal(tmp_path, capsys
     assert relay["messages"] < min(reckoning["messages"], periodic["messages"])
     assert reckoning["setting"]["look_ahead"] == 0 < relay["setting"]["look_ahead"]
     assert abs(laws["10 Hz"]["messages"] - 3 * 12 * 10) <= 3
+    assert 0 < relay["packets"] < relay["messages"] < relay["bytes"]  # No one hears the last.
     assert list(found["not_applicable"]) == ["theorem2"]
-    assert "fewer messages than periodic relay" in page.read_text()
+    assert "fewer packets than periodic relay" in page.read_text()

@@ -6,6 +6,7 @@ from et_core.config import FleetConfig
 from et_design.assembly import assemble
 from et_design.certificate.assumptions import with_assumptions
 from et_design.certificate.bound import Uncertified, certified_bound
+from et_design.clock_warning import clock_warning
 from et_design.design_warnings import design_warnings
 from et_design.formation.settings import room_for, with_room
 from et_design.gain import gain_for
@@ -18,6 +19,7 @@ from et_design.theorems import paper_bounds
 from et_design.thresholds import with_default_trigger
 from et_design.trace_warning import trace_warning
 from et_design.values import Draft, Proposal, Weighting
+from et_design.wiring_warnings import wiring_warnings
 from et_design.worst_case.bound import with_distance_bounds
 from et_design.worst_case.timing import with_patience
 from et_scenario.model import Scenario
@@ -36,6 +38,8 @@ def fleet_of(draft: Draft, keeps_apart: bool = True) -> FleetConfig:
 
 def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
     """Return the design of a proposal, with what can be proved of just those parameters."""
+    if proposal.qos:
+        scenario = scenario.with_qos(proposal.qos)
     gain = gain_for(scenario, weighting, proposal.controller)
     draft = with_default_trigger(Draft(scenario, weighting, gain, proposal.controller))
     trace = scenario.simulation.leader_trace
@@ -51,7 +55,9 @@ def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Desig
         warnings=(*(trace.notes if trace else ()), *proposal.warnings),
     )
     if scenario.max_error:  # The bounds on Σ‖ε_i‖² are for robots with no observer.
-        found = replace(found, warnings=(*found.warnings, *trace_warning(scenario)))
+        clocks = clock_warning(scenario, found.fleet.shared.period)
+        more = (*trace_warning(scenario), *wiring_warnings(scenario), *clocks)
+        found = replace(found, warnings=(*found.warnings, *more))
     else:
         found = _with_bounds(found, draft)
     return with_distance_bounds(with_assumptions(found))

@@ -90,6 +90,11 @@ def tune(
     return found
 
 
+def at_the_edge(knobs: Mapping[str, Knob], setting: Setting, confirm: Judge) -> Point:
+    """Return the best of a setting's tighter and looser variants, with no exploration."""
+    return best(_ladder(knobs, setting, confirm).values())
+
+
 def best(points: Iterable[Point]) -> Point:
     """The cheapest point that meets the goal, or else the cheapest of those that come closest."""
     points = list(points)
@@ -200,8 +205,11 @@ def _gained(found: Point, last: Point | None) -> bool:
     """Whether the last round was worth its time."""
     if last is None or (found.excess <= 1) != (last.excess <= 1):
         return True
-    if found.excess > 1:
-        return abs(math.log(found.excess / last.excess)) > math.log(tuning.NOTICEABLE) / 2
+    if found.excess > 1:  # At this pace, could a few more rounds meet the goal?
+        return (
+            abs(math.log(found.excess / last.excess))
+            > math.log(found.excess * tuning.NOTICEABLE) / 4
+        )
     return abs(math.log(found.cost / last.cost)) > math.log(tuning.WORTH_A_ROUND)
 
 
@@ -215,13 +223,15 @@ def _ladder(knobs: Mapping[str, Knob], middle: Setting, judge: Judge) -> dict[fl
     scores: dict[tuple[float, ...], Score] = {}
     heights = np.array(tuning.LADDER, float)
     for _ in range(tuning.MOST_ROUNDS):
-        wanted = np.array([*middle.values()]) * tuning.LADDER_STEP ** np.outer(heights, powers)
+        wanted = np.array([middle[name] for name in knobs]) * tuning.LADDER_STEP ** np.outer(
+            heights, powers
+        )
         keys = [tuple(row) for row in _snapped(knobs, wanted).tolist()]
         if new := [key for key in dict.fromkeys(keys) if key not in scores]:
-            settings = [dict(zip(knobs, key, strict=True)) for key in new]
+            settings = [{**middle, **dict(zip(knobs, key, strict=True))} for key in new]
             scores.update(zip(new, judge(settings), strict=True))
         for height, key in zip(heights.tolist(), keys, strict=True):
-            points[height] = Point(dict(zip(knobs, key, strict=True)), *scores[key])
+            points[height] = Point({**middle, **dict(zip(knobs, key, strict=True))}, *scores[key])
         if not len(heights := _next_heights(points)):
             break
     return points
@@ -234,13 +244,14 @@ def _next_heights(points: Mapping[float, Point]) -> Floats:
     further = span * np.arange(1, count + 1) / 2
     if found.excess > 1:
         others = min(points[height].excess for height in heights[count // 2 :])
-        falls = len(heights) == count or tuning.NOTICEABLE * lowest.excess < others
+        near = len(heights) == count and found.excess < tuning.LADDER_STEP**count
+        falls = near or tuning.NOTICEABLE * lowest.excess < others
         return heights[0] - further[::-1] if falls else np.zeros(0)
     at = max(k for k, height in enumerate(heights) if points[height] == found)
     if found == highest:
         pays = found == lowest or tuning.NOTICEABLE * found.cost < points[heights[-count]].cost
         return heights[-1] + further if pays else np.zeros(0)
-    apart = heights[at + 1] - heights[at] > 0.5
+    apart = heights[at + 1] - heights[at] > 0.6
     if apart and tuning.NOTICEABLE * points[heights[at + 1]].cost < found.cost:
         return np.linspace(heights[at], heights[at + 1], count + 1)[1:-1]
     return np.zeros(0)

@@ -16,7 +16,7 @@ class Effort(NamedTuple):
 #: it cost about one more run. The first round is spread widely, so a second is always needed.
 QUICK = Effort(candidates_a_knob=4, rounds=2)
 #: Where trials are short stretches of a run, or the user has asked for a comparison.
-THOROUGH = Effort(candidates_a_knob=6, rounds=4)
+THOROUGH = Effort(candidates_a_knob=6, rounds=5)
 #: Up to this many rounds follow while the last changed the cost by this factor, or came closer to a
 #: goal that is still missed.
 MOST_ROUNDS, WORTH_A_ROUND = 7, 1.15
@@ -25,10 +25,10 @@ NARROWING = 0.6
 #: Event times are chaotic, so costs or errors within this factor cannot be told apart.
 NOTICEABLE = 1.04
 #: The smoothing of the fitted model, in knobs that span -1 to 1. It evens out that chaos.
-SMOOTHING = 0.03
+SMOOTHING = 0.4
 #: The model's logarithms are raised by this times the squared distance to the nearest setting that
 #: was tried. Otherwise it would promise the most where it knows the least.
-DOUBT = 0.15
+DOUBT = 0.08
 #: The thresholds that are confirmed together, as powers of `LADDER_STEP`. Most are below the
 #: model's choice, since more seeds find larger errors.
 LADDER, LADDER_STEP = (-2, -1, 0, 1), 1.13
@@ -40,8 +40,8 @@ SEEDS = 10
 #: The goal is kept this many standard deviations above the mean of the seeds' worst errors. A
 #: largest error has about Gumbel's distribution, which passes that once in 1,000 runs.
 DEVIATIONS = 5.0
-#: Under loss fewer do, since the trials lose more than the scenario says.
-DEVIATIONS_UNDER_LOSS = 3.3
+#: Fewer do where the trials are harsher than the scenario: with more loss, or a faster recording.
+DEVIATIONS_WHEN_HARSHER = 3.3
 #: The goal is also this many times any error that was seen. That is for what the simulator leaves
 #: out, such as ticks that are not in step.
 LEAST_MARGIN = 1.06
@@ -50,7 +50,7 @@ LEAST_MARGIN = 1.06
 USUAL_MARGIN, RANDOM_MARGIN = 1.15, 1.1
 #: Trials lose so many times more packets while confirming, and while exploring. A miss takes
 #: several losses in a row, and so few seeds then show what would be rare.
-MORE_LOSS = 1.25, 1.6
+MORE_LOSS = 1.25, 2.2
 #: The hardest stretches of the leader's run that get every seed, and that exploration runs. It
 #: runs `TYPICAL_STRETCHES` too, or a fifth of all if that is more, to count the traffic.
 CONFIRMED_STRETCHES, HARD_STRETCHES, TYPICAL_STRETCHES = 12, 5, 5

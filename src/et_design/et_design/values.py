@@ -144,6 +144,8 @@ class Proposal(NamedTuple):
     refusal: str | None = None
     #: Whether trials already showed what keeping `min_separation` does to `max_error`.
     tried_apart: bool = False
+    #: The `robot.qos.profile` that it needs, if the scenario leaves that to the design.
+    qos: str | None = None
 
 
 def heartbeat(controller: Controller) -> float:
@@ -170,6 +172,13 @@ def initial_errors(scenario: Scenario) -> Floats:
     """ε_i = x_0 + offset_i − x_i at the start, a row a follower."""
     errors: Floats = starting_places(scenario) - scenario.simulation.initial_states[1:]
     return errors
+
+
+def started_off(scenario: Scenario, errors: Floats | float) -> Scenario:
+    """Return the scenario with its followers moved, so that they start with these errors."""
+    simulation = scenario.simulation
+    states = np.vstack([simulation.initial_states[:1], starting_places(scenario) - errors])
+    return replace(scenario, simulation=replace(simulation, initial_states=states))
 
 
 def _filled(given: Any, values: dict[str, Any]) -> Any:

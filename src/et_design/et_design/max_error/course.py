@@ -15,16 +15,19 @@ from et_core.arrays import Floats
 from et_core.config import LEADER
 from et_core.formation.settings import FLEET
 from et_core.laws import law_named
-from et_design.network import Network
 from et_design.size_limit import check_ticks
+from et_design.values import initial_errors, started_off
+from et_scenario.formation import geometry
 from et_scenario.model import Goal, Graph, LeaderTrace, Scenario
 from et_sim.made_leaders import leader_trace
 from et_sim.trials import TUNING_SEED
+from et_sim.varied_recordings import at_top_pace
 
 _WARM_UP, _LEAST_STRETCH, _LONGEST_STRETCH = 5.0, 8.0, 20.0  # In the plant's time scales.
 _USUAL_STRETCHES = 12
 _CALM = 0.3  # Of the leader's hardest push.
-_RANDOM_TICKS = 15_000
+# A random leader shows every kind of motion in so many seconds, or beats if those are longer.
+_RANDOM_SECONDS, _PERIODS_A_BEAT = 200, 20
 _LONGEST_CHAIN = 12
 
 
@@ -32,21 +35,24 @@ class Course:
     """Scripted faults are left out: they test a design, after the fact."""
 
     def __init__(self, scenario: Scenario, period: float, scale: float) -> None:
-        simulation, goal = scenario.simulation, scenario.goal
+        #: What candidates are designed for: the scenario, or the part that stands for all of it.
+        self.scenario = _fewest_followers(scenario, period)
+        #: What they run in. A recording is played as fast as `et-fleet check` ever plays it.
+        self.fleet = at_top_pace(self.scenario).undisturbed()
+        simulation, goal, self._period = self.fleet.simulation, scenario.goal, period
         assert goal is not None
-        self._period = period
+        self.hastened = simulation.duration < scenario.simulation.duration
         self.random = scenario.driven and not simulation.leader_trace
         self.random &= simulation.leader_input is None
         self._duration = simulation.duration
-        #: What candidates are designed for: the scenario, or the part that stands for all of it.
-        self.scenario = _fewest_followers(scenario, period)
-        self.fleet = self.scenario.undisturbed()
         # A wheeled base cannot be set going in mid-run, as its heading is no state of the model.
         self.cut = scenario.driven and simulation.dynamics != "mobile"
         self.cut &= scenario.graph.frame == FLEET and not self.fleet.world.events  # Nor a frame.
         self._warm_up = max(_WARM_UP * scale, 100 * period, goal.settling_time or 0)
+        self._warm_up += float(scenario.graph.time_gaps.max())  # The last follower is that late.
+        varied = _RANDOM_SECONDS * max(1, _PERIODS_A_BEAT * period)
         if self.random and self.cut:
-            self._duration = _RANDOM_TICKS * period
+            self._duration = varied
         self._stretch = max(
             min(self._duration / _USUAL_STRETCHES, _LONGEST_STRETCH * scale),
             _LEAST_STRETCH * scale,
@@ -56,7 +62,7 @@ class Course:
             self._duration = max(self._duration, 8 * self._stretch)
         self.cut &= self._duration > 2 * (self._warm_up + self._stretch)
         check_ticks(self._warm_up + self._stretch if self.cut else self._duration, period)
-        self.stretches = 4 if self.random else 1
+        self.stretches = int(np.clip(varied / self._duration, 3, 8)) if self.random else 1
         if self.cut:
             self.stretches = len(self._starts)
         self._made: dict[tuple[int, int], Scenario] = {}
@@ -104,7 +110,9 @@ class Course:
         if number:
             # Each seed meets the stretch at another phase of its heartbeats.
             start = np.random.default_rng(simulation.seed).choice(self._starts[number])
-            states = self._trace.at(np.array([start]))[0] + _places(scenario)
+            leader = self._trace.at(np.array([start]))[0]
+            there = replace(scenario, simulation=replace(simulation, initial_states=leader))
+            states = started_off(there, 0).simulation.initial_states
             goal = Goal(goal.tracking_error, self._warm_up, goal.max_error)
         simulation = replace(
             simulation,
@@ -123,40 +131,34 @@ def _part(trace: LeaderTrace, start: float, length: float) -> LeaderTrace:
     return replace(trace, times=times, states=trace.states[kept], rates=trace.rates[kept])
 
 
-def _places(scenario: Scenario) -> Floats:
-    return np.pad(scenario.graph.offsets, ((1, 0), (0, 0)))
-
-
 def _fewest_followers(scenario: Scenario, period: float) -> Scenario:
     """Relays do not act on each other, so the longest way from the leader stands for the fleet.
 
-    A very long way is shortened to a few links, each with the delay and loss of several.
+    A very long way with no time gap is shortened to a few links, each with the delay and loss of
+    several.
     """
     graph, states = scenario.graph, scenario.simulation.initial_states
-    errors = states - states[0] - _places(scenario)
-    placed = np.abs(errors).max() <= 1e-9 * (1 + np.abs(states).max())
+    errors = initial_errors(scenario)
     alike = (
-        placed
+        np.abs(errors).max() <= 1e-9 * (1 + np.abs(states).max())
         and scenario.simulation.dynamics == "linear"
         and not (graph.offsets @ scenario.plant.A.T).any()
+        and not scenario.world.model_error
+        and not (scenario.goal and scenario.goal.tracking_error)  # That sums over all.
     )
-    alike &= not (scenario.goal and scenario.goal.tracking_error)  # That sums over all.
     small = len(graph.followers) <= _LONGEST_CHAIN
-    differ = scenario.formation_keys or (small and not alike)
+    differ = geometry(scenario) or isinstance(graph.time_gap, tuple) or (small and not alike)
     if not law_named(scenario.controller.law).relays or differ:
         return scenario
-    world = scenario.undisturbed().world
-    hops = dict(zip(scenario.names, [0, *Network.of(graph).hops], strict=True))
+    world, hops = scenario.undisturbed().world, {LEADER: 0, **graph.hops}
     way = [max(hops, key=hops.__getitem__)]
     while (nearer := min(graph.neighbours[way[-1]], key=hops.__getitem__)) != LEADER:
         way.append(nearer)
-    names = tuple(way[:_LONGEST_CHAIN][::-1])
+    names = tuple(way[: None if scenario.lags else _LONGEST_CHAIN][::-1])
     if (share := len(way) / len(names)) > 1:
         delay = share * period * max(math.ceil(world.delay / period - 1e-6), 1)
         world = replace(world, delay=delay, loss=1 - (1 - world.loss) ** share)
-    rows = [graph.followers.index(name) for name in names]
-    chain = Graph(names, tuple(pairwise(names)), names[:1], graph.offsets[rows])
+    offsets = graph.offsets[[graph.followers.index(name) for name in names]]
+    chain = Graph(names, tuple(pairwise(names)), names[:1], offsets, time_gap=graph.time_gap)
     furthest = np.argsort(np.linalg.norm(errors, axis=1))[-len(names) :]
-    states = np.vstack([states[:1], states[0] + chain.offsets + errors[furthest]])
-    simulation = replace(scenario.simulation, initial_states=states)
-    return replace(scenario, graph=chain, world=world, simulation=simulation)
+    return started_off(replace(scenario, graph=chain, world=world), errors[furthest])

@@ -1,6 +1,7 @@
 """The few numbers that the tuner turns for a `max_error`, and the controller they stand for."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +11,18 @@ from et_core.laws import law_named
 from et_design.gain import gain_for
 from et_design.rounding import round_down
 from et_design.sampling import discretise, response, whole_period_range
+from et_design.silences import rest_heartbeat
 from et_design.thresholds import with_relative_threshold
 from et_design.tuner import Knob, Setting
 from et_design.values import Draft
 from et_design.weighting import weighting_for
 from et_scenario.model import Controller, Scenario
 
+#: The `robot.qos.profile` under which DDS resends what was lost.
+ACKNOWLEDGED = "dual"
+
 _LONGEST_HEARTBEAT = 1.0  # A search would lengthen it without end.
+_COPIES = range(1, 7)
 _PERIODS = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 _PERIODS_A_TIME_SCALE = 15
 _RADIANS_A_PERIOD = 0.15  # Of the plant's own fastest swing or growth.
@@ -44,19 +50,22 @@ class Candidates:
         loop, estimator = _FASTEST_LOOP / given.period, _FASTEST_ESTIMATOR / given.period
         intervals = whole_period_range(given.period, given.heartbeat or 100 * scale)
         first_loop = min((3.3 if law.relays else 1.5) / scale, loop / 1.3)
+        # With a time gap, followers drive a track that they already have: they need no early
+        # warning, but all of the track's error is theirs.
+        ahead, drift = (1.0, 0.5) if scenario.lags else (2.5 if lossy else 1.8, 0.9)
         self._every = {
             # Of the closed loop, and of the leader's estimate of its input, in 1/s.
             "loop_rate": Knob(first_loop, 1.8, first_loop / _SLOWEST_LOOP, loop),
             "estimator_rate": Knob(min(9 / scale, estimator / 1.3), 2.0, most=estimator),
             # The weight of the error's rate beside the error, as a time, times `loop_rate`.
             "damping": Knob(1.8, 2.2, 0.3, 6.0),
-            "look_ahead": Knob((2.5 if lossy else 1.8) * scale, 2.0),
+            "look_ahead": Knob(ahead * scale, 2.0),
             # The drift at that first look-ahead. A longer one makes the same gap count for more.
-            "drift": Knob(0.7 * scenario.max_error, 3.0, loosens=1),
+            "drift": Knob(drift * scenario.max_error, 3.0, loosens=1),
             "interval": Knob(min(scale / 2, intervals[-1]), 3.0, values=intervals, loosens=1),
             # For a law with a threshold on s: its floor, as a multiple of the drift.
             "floor": Knob(2.0, 2.5),
-            "copies": Knob(2.5 if lossy else 1, 1.8, values=range(1, 7)),
+            "copies": Knob(2.5 if lossy else 1, 2.0, values=_COPIES),
         }
         has_floor = "gamma" in law.constants and not self.by_clock
         free = {
@@ -69,12 +78,15 @@ class Candidates:
             "floor": has_floor and given.trigger.gamma is None,
             "copies": given.copies is None and lossy,
         }
+        self._acknowledged = scenario.with_qos(ACKNOWLEDGED) if scenario.chooses_qos else scenario
         self.knobs = {name: knob for name, knob in self._every.items() if free[name]}
 
     def draft(self, setting: Setting) -> Draft:
         """What the scenario gives is kept, and a knob that is left out stays at its start."""
         value = {name: knob.start for name, knob in self._every.items()} | dict(setting)
         draft = self._with_gain(value["loop_rate"], value["damping"])
+        if setting.get("acknowledged"):
+            draft = replace(draft, scenario=self._acknowledged)
         if self.scenario.driven:
             draft = draft.filled(estimator_rate=round_down(value["estimator_rate"]))
         draft = with_relative_threshold(draft.filled(copies=round(value["copies"])))
@@ -88,6 +100,19 @@ class Candidates:
         gamma = round_down(size**2 / (draft.unit if draft.law.theorem else 1))
         transient = {"nu": 0 * ones, "sigma": ones} if draft.law.theorem else {}
         return draft.with_thresholds(gamma=gamma, **transient)
+
+    def other_ways(self, setting: Setting, missed: bool) -> Iterator[Setting]:
+        """Yield other ways to get news through a lossy radio, which differ only in rare events."""
+        copies = setting.get("copies", self._given.copies or 1)
+        if "copies" in self.knobs and (other := copies + (1 if missed else -1)) in _COPIES:
+            yield {**setting, "copies": other}
+        # Acknowledgements double the packets, so they can pay only in place of two copies.
+        worth = missed or ("copies" in self.knobs and copies > 2)
+        if worth and self.scenario.chooses_qos and self.scenario.world.loss:
+            fewer = {"copies": max(copies // 2 - (not missed), 1)} if "copies" in self.knobs else {}
+            yield from (
+                [] if setting.get("acknowledged") else [{**setting, **fewer, "acknowledged": 1}]
+            )
 
     def drift_unit(self, setting: Setting) -> float:
         """The controller's drift is this times the knob."""
@@ -139,7 +164,7 @@ def time_scale(scenario: Scenario) -> float:
 
 
 def timed(scenario: Scenario, scale: float) -> Controller:
-    """Fill in the period and the heartbeat, which the tuner does not turn."""
+    """Fill in the period and the heartbeats, which the tuner does not turn."""
     controller, poles = scenario.controller, np.linalg.eigvals(scenario.plant.A)
     motion = max(np.abs(poles.imag).max(), poles.real.max(), 1e-9)
     limits = (controller.heartbeat, controller.sensor_timeout, scenario.simulation.actuator_timeout)
@@ -151,4 +176,5 @@ def timed(scenario: Scenario, scale: float) -> Controller:
     )
     period = controller.period or next((p for p in _PERIODS if p <= longest), _PERIODS[-1])
     heartbeat = _LONGEST_HEARTBEAT if controller.heartbeat is None else controller.heartbeat
-    return replace(controller, period=period, heartbeat=heartbeat)
+    rest = rest_heartbeat(scenario, controller)
+    return replace(controller, period=period, heartbeat=heartbeat, rest_heartbeat=rest)

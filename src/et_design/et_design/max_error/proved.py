@@ -5,18 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from et_core.arrays import Floats
 from et_core.errors import InputError
 from et_design import tuning
 from et_design.build import fleet_of
-from et_design.max_error.knobs import Candidates, time_scale, timed
+from et_design.max_error.knobs import ACKNOWLEDGED, Candidates, time_scale, timed
 from et_design.max_error.trials import Case, Trials
 from et_design.refusal import unproved
 from et_design.rounding import round_up
 from et_design.tuner import Score, Setting, tune
-from et_design.values import Progress, Proposal, initial_errors
+from et_design.values import Progress, Proposal, started_off
 from et_design.worst_case.bound import limits
 from et_design.worst_case.conditions import check_fleet, check_scenario
 from et_design.worst_case.problem import BEYOND_MEASURE, Unproved
@@ -49,7 +47,9 @@ def propose(scenario: Scenario, progress: Progress) -> Proposal:
     """Raises `Unmet`, with the least that can be proved, if the goal cannot."""
     goal, given, scale = scenario.goal, scenario.controller, time_scale(scenario)
     assert goal is not None and goal.max_error is not None
-    usual = timed(scenario, scale)
+    usual, qos = timed(scenario, scale), None
+    if scenario.world.loss and scenario.chooses_qos and (given.copies or 1) == 1:
+        scenario = scenario.with_qos(qos := ACKNOWLEDGED)  # The proof needs a loss to be made good.
 
     def best(limit: Floats | None, tries: bool) -> tuple[_Bounded, bool]:
         findings = []
@@ -68,7 +68,7 @@ def propose(scenario: Scenario, progress: Progress) -> Proposal:
             raise Unproved("its proof does not bound goal.tracking_error: leave that out")
         found, fragile = best(given.max_input, tries=True)
         if found.excess <= 1:
-            return Proposal(found.controller, (_FRAGILE,) * fragile, provable=True)
+            return Proposal(found.controller, (_FRAGILE,) * fragile, provable=True, qos=qos)
         unlimited = found if given.max_input is None else best(None, tries=False)[0]
         why = _shortfall(found, unlimited, given)
     except Unproved as reason:
@@ -100,12 +100,12 @@ class _Bound:
     """
 
     def __init__(self, scenario: Scenario, scale: float, progress: Progress, tries: bool) -> None:
-        given, simulation = scenario.controller, scenario.simulation
+        given = scenario.controller
         self._scenario, self._progress, self._tries = scenario, progress, tries
         given = replace(given, copies=given.copies or 1)
-        placed = simulation.initial_states + np.pad(initial_errors(scenario), ((1, 0), (0, 0)))
-        in_place = replace(scenario, simulation=replace(simulation, initial_states=placed))
-        self._trials = Trials(replace(in_place, controller=given), scale, lambda: None)
+        self._trials = Trials(
+            replace(started_off(scenario, 0), controller=given), scale, lambda: None
+        )
         self._candidates = Candidates(scenario, given, scale)
         fleet = fleet_of(self._candidates.draft({}))
         check_fleet(scenario, fleet, timing := Timing.of(scenario, fleet))

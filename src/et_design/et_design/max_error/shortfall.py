@@ -12,10 +12,9 @@ from et_core.errors import InputError
 from et_core.formation.settings import FLEET
 from et_design import tuning
 from et_design.max_error.trials import Trials
-from et_design.network import Network
 from et_design.rounding import round_up
 from et_design.tuner import Setting
-from et_design.values import initial_errors
+from et_design.values import initial_errors, started_off
 from et_scenario.model import Scenario
 
 
@@ -42,8 +41,14 @@ def limit(trials: Trials, closest: Setting) -> str:
     """Lift each limit in turn, and name the one that then leaves the least error."""
     knobs, scenario = trials.candidates.knobs, trials.scenario
     # What came closest under one limit may be too timid without it.
-    usual = {name: closest[name] for name, knob in knobs.items() if knob.loosens}
-    tight = {name: float(knobs[name].snap(np.array([knobs[name].start / 4]))[0]) for name in usual}
+    usual = {
+        k: v for k, v in closest.items() if k in ("drift", "interval", "copies", "acknowledged")
+    }
+    tight = usual | {
+        k: float(knob.snap(np.array([knob.start / 4]))[0])
+        for k, knob in knobs.items()
+        if knob.loosens
+    }
     hard = trials.hardest(tuning.HARD_STRETCHES)
     cases = [case._replace(seed=seed) for case in hard for seed in range(3)]
 
@@ -63,7 +68,7 @@ def limit(trials: Trials, closest: Setting) -> str:
             if given
             else "no one fault: try a shorter controller.period"
         )
-    return f"limited by {least}"
+    return least
 
 
 def _lifted(scenario: Scenario) -> Iterator[tuple[str, Scenario]]:
@@ -87,15 +92,11 @@ def _lifted(scenario: Scenario) -> Iterator[tuple[str, Scenario]]:
     for name, (section, key, none) in keys.items():
         if np.any(getattr(getattr(scenario, section), key)):
             yield name, changed(section, **{key: none})
-    if (hops := int(Network.of(graph).hops.max())) > 1:
+    if (hops := max(graph.hops.values())) > 1:
         name = f"delay along the chain ({hops} hops, each of a period or more): pin more followers"
-        yield name, changed("graph", pinned=graph.followers)
-    starts = scenario.simulation.initial_states
+        yield name, started_off(changed("graph", pinned=graph.followers), errors)
     if np.abs(errors).max() > 1e-9:
-        placed = starts + np.pad(errors, ((1, 0), (0, 0)))
-        yield "the start (goal.settling_time)", changed("simulation", initial_states=placed)
+        yield "the start (goal.settling_time)", started_off(scenario, 0)
     if graph.frame != FLEET:
         name = f"places that swing round as the leader turns (graph.frame: {graph.frame})"
-        placed = starts[0] + np.pad(graph.offsets - errors, ((1, 0), (0, 0)))
-        simulation = replace(scenario.simulation, initial_states=placed)
-        yield name, replace(changed("graph", frame=FLEET), simulation=simulation)
+        yield name, started_off(changed("graph", frame=FLEET), errors)

@@ -1,12 +1,22 @@
 """Meet a `max_error` in trials."""
 
+from dataclasses import replace
+
+from et_core.errors import InputError
+from et_core.laws import law_named
 from et_design import tuning
-from et_design.max_error.knobs import time_scale
+from et_design.formation.fitting import formation_warnings
+from et_design.max_error.knobs import ACKNOWLEDGED, time_scale
 from et_design.max_error.shortfall import limit, shortfall
 from et_design.max_error.trials import Trials
-from et_design.tuner import Point, tune
-from et_design.values import Progress, Proposal
+from et_design.tuner import Point, Setting, at_the_edge, best, tune
+from et_design.values import Progress, Proposal, initial_errors, started_off
+from et_scenario.limits import MAX_TIME_GAP
 from et_scenario.model import Scenario
+
+_CURED_BY_SLACK = ("delay", "loss")
+_TIME_GAPS, _GAPS_TRIED = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0), 3
+_BURSTS_A_GAP = 5  # One silence in 150 is longer than so many times their mean.
 
 
 def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
@@ -19,13 +29,18 @@ def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
         heedless = Trials(scenario, scale, progress, by_clock, keeps_apart=False)
         if tuning.NOTICEABLE * heedless.confirm([found.setting])[0].excess < found.excess:
             trials, found, keeps_apart = heedless, _tuned(heedless), False
-    proposal = Proposal(trials.candidates.draft(found.setting).controller, tried_apart=keeps_apart)
+    qos = ACKNOWLEDGED if found.setting.get("acknowledged") else None
+    controller = trials.candidates.draft(found.setting).controller
+    proposal = Proposal(controller, tried_apart=keeps_apart, qos=qos)
     warnings = []
     if scenario.world.events != trials.course.fleet.world.events:
         warnings.append("goal.max_error is designed without world.events, which may well break it")
     if found.excess > 1 and not trials.fixed:
         cause = limit(trials, found.setting)
-        return proposal._replace(refusal=shortfall(scenario, found.excess, cause))
+        if cause.startswith(_CURED_BY_SLACK) and (gap := _time_gap(trials, found.excess)):
+            cause += f". With graph.time_gap: {gap:g} the goal is met"
+        refusal = shortfall(scenario, found.excess, f"limited by {cause}")
+        return proposal._replace(refusal=refusal)
     if found.excess > 1:  # Whoever sets the threshold by hand wants to see what it does.
         cure = f"with the given controller.{'interval' if trials.candidates.by_clock else 'drift'}"
         warnings.append(shortfall(scenario, found.excess, f"{cure}: lower it"))
@@ -33,9 +48,51 @@ def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
 
 
 def _tuned(trials: Trials) -> Point:
-    trials.candidates.draft({})  # If even this has no gain, its error says why.
+    candidates = trials.candidates
+    candidates.draft({})  # If even this has no gain, its error says why.
     effort = tuning.THOROUGH if trials.course.cut else tuning.QUICK
-    return tune(trials.candidates.knobs, effort, trials.explore, trials.confirm)
+    found = tune(candidates.knobs, effort, trials.explore, trials.confirm)
+    # Exploration has too few seeds to show rare runs of losses. So walk on while that pays.
+    seen = [_way(found.setting)]
+    while others := [
+        each
+        for each in candidates.other_ways(found.setting, found.excess > 1)
+        if _way(each) not in seen
+    ]:
+        seen += map(_way, others)
+        rivals = [at_the_edge(candidates.knobs, each, trials.confirm) for each in others]
+        found = best([found, *rivals])
+    return found
+
+
+def _way(setting: Setting) -> tuple[float | None, ...]:
+    return setting.get("copies"), setting.get("acknowledged")
+
+
+def _time_gap(trials: Trials, excess: float) -> float | None:
+    """Design for ever longer time gaps, while that helps, and return the first that will do."""
+    scenario, world = trials.scenario, trials.scenario.world
+    graph, period = scenario.graph, trials.period
+    if not (scenario.driven and law_named(scenario.controller.law).relays):
+        return None
+    # Slack must outlast a broadcast's flight, and nearly every silence.
+    least = max(3 * max(world.delay, period), _BURSTS_A_GAP * world.loss_burst)
+    least = max(least, 1.5 * max(graph.time_gaps / [graph.hops[k] for k in graph.followers]))
+    longest = min(MAX_TIME_GAP, scenario.simulation.duration / 2) / max(graph.hops.values())
+    for gap in [gap for gap in _TIME_GAPS if least <= gap <= longest][:_GAPS_TRIED]:
+        later = replace(scenario, graph=replace(graph, time_gap=gap))
+        later = started_off(later, initial_errors(scenario))
+        try:
+            formation_warnings(later)
+            found = _tuned(trials.of(later))
+        except InputError:
+            return None
+        if found.excess <= 1:
+            return gap
+        if tuning.NOTICEABLE * found.excess > excess:
+            return None
+        excess = found.excess
+    return None
 
 
 def _evidence(scenario: Scenario) -> str:

@@ -13,7 +13,7 @@ from et_core.errors import InputError
 from et_design import tuning
 from et_design.build import fleet_of
 from et_design.max_error.course import Course
-from et_design.max_error.knobs import Candidates, timed
+from et_design.max_error.knobs import ACKNOWLEDGED, Candidates, timed
 from et_design.tuner import Score, Setting, rarely_passed
 from et_design.values import Progress
 from et_scenario.model import Scenario
@@ -58,7 +58,7 @@ class Trials:
         given = timed(scenario, scale)
         assert given.period is not None
         self.scenario, self._scale, self._by_clock = scenario, scale, by_clock
-        self._period, self._progress, self._keeps_apart = given.period, progress, keeps_apart
+        self.period, self._progress, self._keeps_apart = given.period, progress, keeps_apart
         self.course = Course(scenario, given.period, scale)
         self.candidates = Candidates(self.course.scenario, given, scale, by_clock)
         #: Whether the scenario gives the threshold. Then only a miss counts, and no margin.
@@ -104,7 +104,8 @@ class Trials:
         if not self.fixed:
             once, seeded = np.hsplit(errors, [2 * count])
             seeded = np.hstack([once[:, hard], seeded]).reshape(len(settings), -1, len(hard))
-            deviations = tuning.DEVIATIONS_UNDER_LOSS if lossy else tuning.DEVIATIONS
+            harsher = lossy or self.course.hastened
+            deviations = tuning.DEVIATIONS_WHEN_HARSHER if harsher else tuning.DEVIATIONS
             usual = rarely_passed(seeded.max(axis=2), deviations) * self._for_other_leaders
             once[:, hard] = 0
             excess = np.maximum(usual, tuning.USUAL_MARGIN * once.max(axis=1))
@@ -117,6 +118,8 @@ class Trials:
         """The cases that have come near to deciding a candidate's error, the hardest first."""
         order = np.argsort(-self._hardness, kind="stable")[:most]
         least = self._hardness.max() / tuning.USUAL_MARGIN**2
+        if self.course.cut:  # A stretch costs little, so the runners-up are kept too.
+            least = 0
         return [self._every[k] for k in order if self._hardness[k] >= least]
 
     def run(
@@ -125,14 +128,17 @@ class Trials:
         """Return the errors, as parts of what is allowed, and the costs: (settings, cases) each."""
         self._progress()
         fleets = {k: fleet for k, each in enumerate(settings) if (fleet := self._fleet(each))}
-        worlds = [self._world(case, more_loss) for case in cases]
-        runs = [Run(world, fleet) for fleet in fleets.values() for world in worlds]
+        worlds = {False: [self._world(case, more_loss) for case in cases]}
+        resent = {k: bool(settings[k].get("acknowledged")) for k in fleets}
+        if any(resent.values()):
+            worlds[True] = [world.with_qos(ACKNOWLEDGED) for world in worlds[False]]
+        runs = [Run(world, fleet) for k, fleet in fleets.items() for world in worlds[resent[k]]]
         rows = map(self._row, [*cases] * len(fleets), runs, run_trials(runs, samples=_SAMPLES))
         table = np.full((len(settings), len(cases), 4), math.inf)
         table[list(fleets)] = np.reshape(list(rows), (-1, len(cases), 4))
         errors, counts, efforts, fair = table.transpose(2, 0, 1)
         usual = [not case.weak for case in cases]
-        # A high gain saves a few messages by making the actuators chatter, which has its price.
+        # A high gain saves a few packets by making the actuators chatter, which has its price.
         with np.errstate(invalid="ignore", divide="ignore"):
             strain = np.sqrt(efforts[:, usual].sum(axis=1) / fair[:, usual].sum(axis=1))
         return errors, counts * np.nan_to_num(strain, posinf=1).clip(min=1)[:, None]
@@ -156,7 +162,7 @@ class Trials:
     def _world(self, case: Case, more_loss: float) -> Scenario:
         scenario = self.course.stretch(case.stretch, case.seed)
         if case.weak:
-            return weakened(scenario, self._period)
+            return weakened(scenario, self.period)
         loss = 1 - (1 - scenario.world.loss) ** more_loss
         return replace(scenario, world=replace(scenario.world, loss=loss)) if loss else scenario
 
@@ -172,7 +178,7 @@ class Trials:
             late = trace.errors[trace.error_times >= min(goal.settling_time or 0, trace.duration)]
             summed = late.max() if scenario.driven else trace.final_error
             error = max(error, math.sqrt(summed / goal.tracking_error))
-        return error, trace.messages, *_efforts(scenario, trace)
+        return error, trace.packets or 0, *_efforts(scenario, trace)
 
 
 def _evenly(count: int, most: int) -> list[int]:

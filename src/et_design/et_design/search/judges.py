@@ -23,7 +23,7 @@ from et_scenario.model import Scenario, Simulation
 from et_sim.trace import Trace
 from et_sim.trials import TUNING_SEED, Run, reseeded, run_trials, settled_error
 
-# The cost is messages × integral_error^a / period^b.
+# The cost is packets × integral_error^a / period^b.
 _ERROR_WEIGHT, _PERIOD_WEIGHT = 1.2, 0.1
 _SAFELY_EARLY = 0.85  # Of the deadline. Event times are chaotic, so a real run will differ.
 _USUAL_TICKS, _MOST_TICKS = 2_000, 12_000  # Of a run of the model.
@@ -135,11 +135,11 @@ class ByModel(_Shortlist):
         task, late = self._task, trace.error_times >= 2 * trace.duration / 3
         unseen = max(task.scenario.simulation.duration - trace.duration, 0)
         late_rate = 3 * (trace.broadcast_times >= 2 * trace.duration / 3).sum() / trace.duration
-        messages = trace.messages + unseen * late_rate
+        packets = (trace.packets or 0) * (1 + unseen * late_rate / trace.messages)
         integral = trace.integral_error + unseen * trace.errors[late].mean()
         last = trace.error_times[trace.errors > SETTLED * task.wanted].max(initial=0)
         time = float(last + trace.error_times[1]) if last < 0.9 * trace.duration else math.inf
-        return Settling(time, float(trace.errors[late].max()), _cost(draft, messages, integral))
+        return Settling(time, float(trace.errors[late].max()), _cost(draft, packets, integral))
 
     def _trial_period(self, draft: Draft, natural: float) -> float:
         """A given period far shorter than the gain needs is tried at a multiple of itself."""
@@ -200,14 +200,14 @@ class ByTrials(_Shortlist):
         table = np.full((len(drafts), len(seeds), 2), math.inf)
         for (k, seed), trace in zip(np.ndindex(*table.shape[:2]), traces, strict=True):
             if trace is not None:
-                cost = _cost(drafts[k], trace.messages, trace.integral_error)
+                cost = _cost(drafts[k], trace.packets or 0, trace.integral_error)
                 table[k, seed] = settled_error(scenario.goal, trace)[0], cost
         return np.sqrt(table[:, :, 0] / self._task.wanted), table[:, :, 1].mean(axis=1)
 
 
-def _cost(draft: Draft, messages: float, integral_error: float) -> float:
+def _cost(draft: Draft, packets: float, integral_error: float) -> float:
     """A period that a node cannot be relied on to keep is a last resort."""
     period = draft.controller.period
     assert period is not None
     hurried = 10 if period < SHORTEST_USUAL_STEP else 1
-    return float(hurried * messages * integral_error**_ERROR_WEIGHT / period**_PERIOD_WEIGHT)
+    return float(hurried * packets * integral_error**_ERROR_WEIGHT / period**_PERIOD_WEIGHT)

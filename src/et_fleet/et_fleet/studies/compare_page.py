@@ -32,7 +32,7 @@ def write_comparison(comparison: Comparison, path: PathLike) -> None:
     explored = [entry for entry in comparison.entries if entry.curve]
     table = Table(compare_text.header(comparison), compare_text.rows(comparison))
     goal = comparison.max_error
-    title = f"Messages to stay within {goal:g}" if goal else "Messages at equal error"
+    title = f"Packets to stay within {goal:g}" if goal else "Messages at equal error"
     with styled():
         sections = [Section(title, [_bars(comparison), table, *compare_text.verdicts(comparison)])]
         if explored:
@@ -48,8 +48,9 @@ def _bars(comparison: Comparison) -> Figure:
     shown = {label: entry for label, entry in reversed(rows) if entry.figures != DIVERGED}
     figure, (axes,) = panels(1, 1, 0.4 * max(len(shown), 1), left=0.22)
     colours = [FOLLOWER if entry.reached else FAINT for entry in shown.values()]
-    axes.barh([*shown], [entry.figures.messages for entry in shown.values()], color=colours)
-    axes.set(xlabel="messages; grey misses the error")
+    unit = "packets" if comparison.max_error else "messages"
+    axes.barh([*shown], [getattr(entry.figures, unit) for entry in shown.values()], color=colours)
+    axes.set(xlabel=f"{unit}; grey misses the error")
     axes.ticklabel_format(axis="x", style="plain")
     axes.grid(False, axis="y")
     return figure

@@ -37,7 +37,8 @@ def method(comparison: Comparison) -> str:
 
 def header(comparison: Comparison) -> list[str]:
     errors = [name.replace("_", " ").capitalize() for name in _errors(comparison)]
-    return ["Method" if comparison.max_error else "Law", "Messages", *errors, "Setting"]
+    first = "Method" if comparison.max_error else "Law"
+    return [first, "Messages", "Packets", "Bytes", *errors, "Setting"]
 
 
 def labelled(comparison: Comparison) -> dict[str, Entry]:
@@ -110,13 +111,16 @@ def _row(label: str, entry: Entry, errors: dict[str, str]) -> list[str]:
     figures = entry.figures
     setting = ", ".join(f"{name} {value:g}" for name, value in entry.setting.items())
     if figures == DIVERGED:
-        return [label, "diverges", *[""] * len(errors), setting]
-    count = f"{figures.messages:,.0f}" if entry.reached else f"({figures.messages:,.0f})"
-    return [label, count, *(format(getattr(figures, k), errors[k]) for k in errors), setting]
+        return [label, "diverges", "", "", *[""] * len(errors), setting]
+    if entry.design.scenario.repair_period and entry.design.scenario.world.loss:
+        setting = f"{setting}, DDS resends".lstrip(", ")
+    form = "{:,.0f}" if entry.reached else "({:,.0f})"
+    counts = map(form.format, (figures.messages, figures.packets, figures.bytes))
+    return [label, *counts, *(format(getattr(figures, k), errors[k]) for k in errors), setting]
 
 
 def _verdict(duel: Duel, error: str) -> str:
-    law, ours, baseline, theirs = duel.law, duel.messages, duel.baseline, duel.baseline_messages
+    law, baseline, (ours, theirs, unit) = duel.law, duel.baseline, duel.counts
     if theirs is None:
         if ours is None:
             return f"Neither {law} nor {baseline} reaches {error}."
@@ -125,8 +129,8 @@ def _verdict(duel: Duel, error: str) -> str:
         return f"The baseline wins: {baseline} reaches {error}, and {law} does not."
     counts = f"{min(ours, theirs):,} against {max(ours, theirs):,}"
     if duel.winner is None:
-        return f"A draw at {error}: {law} sends {ours:,} messages, and {baseline} {theirs:,}."
+        return f"A draw at {error}: {law} sends {ours:,} {unit}, and {baseline} {theirs:,}."
     ratio = f"{max(ours, theirs) / min(ours, theirs):,.1f} times"
     if duel.winner == baseline:
-        return f"The baseline wins: {baseline} sends {ratio} fewer messages than {law} ({counts})."
-    return f"{law} sends {ratio} fewer messages than {baseline} ({counts})."
+        return f"The baseline wins: {baseline} sends {ratio} fewer {unit} than {law} ({counts})."
+    return f"{law} sends {ratio} fewer {unit} than {baseline} ({counts})."

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from et_core.config import FleetConfig
+from et_core.config import LEADER, FleetConfig
 from et_design.result import Design
 from et_design.tuner import Setting
 from et_scenario import scenario_mapping
@@ -33,10 +33,12 @@ class Figures:
     integral_error: float = math.inf
     #: The error that rounding alone may leave.
     resolution: float = math.inf
+    packets: float = math.inf
+    bytes: float = math.inf
     worst_error: float = math.inf
 
     def to_json(self) -> dict[str, float | None]:
-        counts = {"messages": self.messages}
+        counts = {"messages": self.messages, "packets": self.packets, "bytes": self.bytes}
         errors = {k: getattr(self, k) for k in ("final_error", "integral_error", "worst_error")}
         if self == DIVERGED:
             return dict.fromkeys([*counts, *errors])
@@ -55,7 +57,7 @@ def measure(fleets: Sequence[FleetConfig], worlds: Sequence[Scenario]) -> list[F
         if len(own) < len(worlds):
             found.append(DIVERGED)
             continue
-        rows = [(t.messages, t.final_error, t.integral_error, t.resolution) for t in own]
+        rows = [[getattr(trace, each.name) for each in fields(Figures)[:-1]] for trace in own]
         worst = max(trace.worst_error or 0 for trace in own)
         found.append(Figures(*np.append(np.median(rows, axis=0), worst).tolist()))
     return found
@@ -83,6 +85,10 @@ class Entry:
         """None if it does not reach the error."""
         return round(self.figures.messages) if self.reached else None
 
+    @property
+    def packets(self) -> int | None:
+        return round(self.figures.packets) if self.reached else None
+
     def to_json(self) -> dict[str, Any]:
         assert self.design.controller is not None
         scenario = replace(self.design.scenario, controller=self.design.controller)
@@ -91,6 +97,7 @@ class Entry:
             "reached": self.reached,
             **self.figures.to_json(),
             "setting": dict(self.setting),
+            "qos_profile": scenario.interfaces[LEADER].qos.profile,
             "controller": scenario_mapping(scenario)["controller"],
             "curve": [{"setting": dict(p.setting), **p.figures.to_json()} for p in self.curve],
         }
@@ -104,11 +111,21 @@ class Duel:
     messages: int | None
     baseline: str
     baseline_messages: int | None
+    #: Where each was designed for the fewest packets. They then decide.
+    packets: int | None = None
+    baseline_packets: int | None = None
+
+    @property
+    def counts(self) -> tuple[int | None, int | None, str]:
+        """The two counts that decide, and what they count."""
+        if self.packets or self.baseline_packets:
+            return self.packets, self.baseline_packets, "packets"
+        return self.messages, self.baseline_messages, "messages"
 
     @property
     def winner(self) -> str | None:
         """None for a draw."""
-        ours, theirs = self.messages, self.baseline_messages
+        ours, theirs, _ = self.counts
         if ours is None or theirs is None:
             return self.law if ours else self.baseline if theirs else None
         if abs(ours - theirs) <= DRAW * max(ours, theirs):

@@ -42,8 +42,10 @@ def compare_methods(scenario: Scenario, progress: Progress = silent) -> Comparis
             entries[name] = reference if name == reference.law else method(name, scenario, progress)
         except InputError as error:
             left_out[name] = str(error).removeprefix(f"{scenario.source}: ")
-    ours = entries["relay"].messages if "relay" in entries else None
-    duels = [Duel("relay", ours, k, entries[k].messages) for k in BASELINES if k in entries]
+    ours = entries.get("relay")
+    messages, packets = (ours.messages, ours.packets) if ours else (None, None)
+    rivals = [entries[name] for name in BASELINES if name in entries]
+    duels = [Duel("relay", messages, e.law, e.messages, packets, e.packets) for e in rivals]
     return Comparison(
         reference=reference, entries=(*entries.values(),), duels=(*duels,), not_applicable=left_out
     )

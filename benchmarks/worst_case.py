@@ -10,7 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from docs.generate.blocks import table
-from et_design.designer import built, design
+from et_design.build import built
+from et_design.designer import design
 from et_design.result import Design
 from et_design.rounding import round_up
 from et_design.values import Proposal

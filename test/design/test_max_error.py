@@ -40,7 +40,7 @@ def test_the_search_does_not_cheat(relay):
 def test_its_controller_gives_the_same_fleet_and_a_loosened_one_a_warning(relay):
     mapping = scenario_mapping(replace(relay.scenario, controller=relay.controller))
     again = design(parse_scenario(mapping))
-    assert again.to_json()["K"] == relay.to_json()["K"] and again.warnings == ()
+    assert again.to_json()["K"] == relay.to_json()["K"] and again.warnings == relay.warnings
     assert simulate(again).figures() == simulate(relay).figures()
     mapping["controller"]["drift"] *= 4
     assert "with the given controller.drift" in design(parse_scenario(mapping)).warnings[0]

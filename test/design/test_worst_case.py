@@ -10,7 +10,7 @@ from design_cases import KINDS, random_graph, random_plant
 from scipy.linalg import null_space
 
 from et_core.errors import InputError
-from et_design.designer import built
+from et_design.build import built
 from et_design.rounding import round_up
 from et_design.values import Proposal
 from et_design.weighting import weighting_for

@@ -50,6 +50,7 @@ MODULES = {
 #: That is another name in the same module, or `module:name`.
 NAMES = {
     "et_design.design_warnings": {"cautions": "design_warnings"},
+    "et_design.designer": {"built": "et_design.build:built"},
     "et_design.parameter_file": {"read_parameters": "et_scenario.parameter_file:read_parameters"},
     "et_design.search.candidates": {"Rung": "Candidate", "ladder": "candidates"},
     "et_fleet.studies.methods": {

@@ -38,6 +38,16 @@ def fleet_of(draft: Draft, keeps_apart: bool = True) -> FleetConfig:
 
 def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
     """Return the design of a proposal, with what can be proved of just those parameters."""
+    return in_its_world(on_the_model(scenario, weighting, proposal))
+
+
+def in_its_world(found: Design) -> Design:
+    """Withdraw the bounds whose assumptions the scenario breaks, and bound the distance."""
+    return with_distance_bounds(with_assumptions(found))
+
+
+def on_the_model(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
+    """The robots' settings, and the bounds on Σ‖ε_i‖² of their linear model."""
     if proposal.qos:
         scenario = scenario.with_qos(proposal.qos)
     gain = gain_for(scenario, weighting, proposal.controller)
@@ -57,10 +67,8 @@ def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Desig
     if scenario.max_error:  # The bounds on Σ‖ε_i‖² are for robots with no observer.
         clocks = clock_warning(scenario, found.fleet.shared.period)
         more = (*trace_warning(scenario), *wiring_warnings(scenario), *clocks)
-        found = replace(found, warnings=(*found.warnings, *more))
-    else:
-        found = _with_bounds(found, draft)
-    return with_distance_bounds(with_assumptions(found))
+        return replace(found, warnings=(*found.warnings, *more))
+    return _with_bounds(found, draft)
 
 
 def _with_bounds(found: Design, draft: Draft) -> Design:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from et_core.errors import InputError
 from et_core.laws import law_named
 from et_core.prediction import make_predictor
-from et_design.build import built
+from et_design.build import in_its_world, on_the_model
 from et_design.formation.fitting import formation_warnings, separation_warnings
 from et_design.formation.settings import with_shape_time
 from et_design.max_error import proved, tested
@@ -60,9 +60,10 @@ def attempt(
         # 2. Tune what the scenario's controller leaves out.
         for proposal in _proposals(scenario, weighting, by_paper, by_clock, progress or shown):
             # 3. Build the robots' settings, and have the verifiers bound their error.
-            found = built(scenario, weighting, proposal)
+            found = in_its_world(ideal := on_the_model(scenario, weighting, proposal))
             # 4. Take a proposal that claims a bound only if the verifiers agree.
-            if (doubt := _unverified(found, by_paper) if proposal.provable else None) is None:
+            claimed = found if scenario.max_error else ideal
+            if (doubt := _unverified(claimed, by_paper) if proposal.provable else None) is None:
                 break
         if doubt is not None:
             raise unproved(doubt)

@@ -37,7 +37,7 @@ class Pendulum(Nonlinear):
                     row[:2] = self._step(row[0], row[1], push, h)
         except ValueError:  # The sine of infinity, which arrays turn into NaN.
             return super().flow(rows, seconds)
-        return np.array(moved)
+        return np.array(moved).reshape(rows.shape)
 
     def _step(self, angle: float, w1: float, push: float, h: float) -> tuple[float, float]:
         """The same Runge-Kutta step as that of `Nonlinear`, for one pendulum."""

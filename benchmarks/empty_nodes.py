@@ -15,7 +15,9 @@ from std_msgs.msg import Float64MultiArray
 from et_agent.process import run_nodes
 from et_agent.qos import COMMANDS, LOCKSTEP, NEWEST, listener_qos, speaker_qos
 from et_agent.quiet import QuietNode
-from et_core.interface import Interface, broadcast_topic
+from et_core.interface import Interface, Qos, broadcast_topic
+
+_WIRING = Interface(qos=Qos(profile="best_effort"))  # As for a scenario that names no profile.
 
 
 def _echo(name: str, sensor_qos: Any, command_qos: Any) -> Node:
@@ -66,9 +68,9 @@ def follower(name: str, *neighbours: str) -> Iterator[Node]:
     from et_msgs.msg import Broadcast
 
     yield (node := _echo(name, NEWEST, COMMANDS))
-    node.create_publisher(Broadcast, broadcast_topic(name), speaker_qos(Interface()))
+    node.create_publisher(Broadcast, broadcast_topic(name), speaker_qos(_WIRING))
     for neighbour in neighbours:
-        for qos in listener_qos(Interface()):
+        for qos in listener_qos(_WIRING):
             node.create_subscription(Broadcast, broadcast_topic(neighbour), lambda _: None, qos)
 
 

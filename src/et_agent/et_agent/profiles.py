@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from rclpy.utilities import get_rmw_implementation_identifier
+
 QUIET_DISCOVERY = Path(__file__).with_name("quiet_discovery.xml")
 
 _VARIABLE, _FOLDER_FILE = "{}_DEFAULT_PROFILES_FILE", "DEFAULT_{}_PROFILES.xml"
@@ -22,7 +24,9 @@ class Library(NamedTuple):
 
 
 def loaded_library() -> Library | None:
-    """Return the Fast DDS that `rclpy.init` has loaded, or None under other middleware."""
+    """Return the Fast DDS that ROS has loaded, or None under other middleware."""
+    if "fastrtps" not in get_rmw_implementation_identifier():
+        return None
     with suppress(OSError):
         mapped = Path("/proc/self/maps").read_text(errors="surrogateescape")
         if found := re.search(r" (/.*/lib(fastdds|fastrtps)[-.][^/\n]*)$", mapped, re.M):

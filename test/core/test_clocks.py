@@ -110,6 +110,7 @@ def test_a_clock_that_steps_costs_at_most_a_short_stop(rail, robot, seconds):
     fleet.run(4)
     assert fleet.run(8) < GOAL and fleet.stops * 0.05 <= 0.5
     assert fleet.run(9) < 0.005 and fleet.modes == ["tracking"] * 3
+    assert not fleet.troubles
 
 
 @pytest.mark.parametrize("seconds", [-HOUR, HOUR])

@@ -97,6 +97,10 @@ def test_a_convoy_of_processes_keeps_its_goal_and_reports_the_offsets(
     assert [link.clock_offset for link in links] == pytest.approx([3575, -65, 10860], abs=0.05)
     assert all(link.share_lost < 0.1 and 0 < link.longest_silence < 2 for link in links)
     assert "+357" in status.as_text()
+    assert not any(health.other_trouble for health in followers)
+    for node in nodes:
+        node.terminate()
+    assert [node.wait(PATIENCE) for node in nodes] == [0] * 4
 
 
 def test_a_replay_at_true_speed_starts_no_follower_and_the_real_leader_then_does(bench):

@@ -1,6 +1,7 @@
 """The shell round an `et_core` agent: samples in, broadcasts out, and a watchdog."""
 
 import secrets
+import select
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar
@@ -112,7 +113,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self._origin.close()
         deadline = time.monotonic() + _SECONDS_TO_LINGER
         while time.monotonic() < deadline and (self._speaker.leaving or not self._acknowledged()):
-            time.sleep(_SECONDS_A_LAST_WORD)
+            select.select([], [], [], _SECONDS_A_LAST_WORD)  # time.sleep fails under faketime.
             self._speaker.attend()
             self._repeat_last_words()
 

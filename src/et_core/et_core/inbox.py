@@ -117,7 +117,7 @@ class Inbox:
         self._follow_clock(message.boot_id)
         message = message.restated(self._offset)
         self.waiting.append(message)
-        if now != NEVER:
+        if abs(message.stamp - now) <= self._on_time:  # Any other is refused, or named as late.
             self._leads.append((message.stamp - now) / SECOND)
         return message
 
@@ -183,7 +183,8 @@ class Inbox:
         self._offset = offset
         self.waiting = deque(map(restated, self.waiting), _WAITING_ROOM)
         self.last, self._spare = (each and restated(each) for each in (self.last, self._spare))
-        self._leads = deque((lead - change / SECOND for lead in self._leads), _LEADS)
+        if abs(change) > nanoseconds(self._shared.period):
+            self._leads.clear()
 
     def _max_age(self, message: Message) -> int:
         return min(self._horizon, message.patience(self._shared))

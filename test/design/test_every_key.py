@@ -117,7 +117,7 @@ CHANGES = [
         "plant": PLANE,
         "graph": {**PAIR, "column": 1},
         "controller": {"law": "relay"},
-        "robot": {"model": "turtlebot4", "datum": [47, 9, 400]},
+        "robot": {"model": "turtlebot4", "datum": [47, 9, 400], "drive": {"extra_lag": 0.1}},
     },
     {
         "plant": PLANE,

@@ -6,11 +6,19 @@ import pytest
 from et_core.drive import Steering
 from et_core.errors import InputError
 from et_core.interface import Command, Drive, Interface
+from et_design.build import built
+from et_design.parameter_file import write_parameters
+from et_design.values import Proposal
+from et_design.weighting import weighting_for
 from et_scenario import parse_scenario
 from et_scenario.leader_limits import tightest_turn
+from et_scenario.parameter_file import read_parameters
+from et_sim.actuators import Actuators
+from et_sim.batch import Batch
 from et_sim.joystick import joystick_trace
+from et_sim.simulator import simulate
 from support.formations import convoy, straight, tuned
-from support.robots import CAR, fleet, run, started_aside
+from support.robots import CAR, GAINS, fleet, run, started_aside
 from support.scenarios import changed, designed, example
 
 CURVATURE = np.tan(0.4) / 0.33
@@ -122,3 +130,19 @@ def test_the_joystick_reaches_the_leaders_limits_and_keeps_to_them(name):
     assert change.max() == pytest.approx(world.leader_max_acceleration, rel=0.05)
     other = parse_scenario(changed(example(name), simulation={"duration": 200, "seed": 1}))
     assert not np.allclose(joystick_trace(other, 0.05).states, trace.states)
+
+
+def test_a_slower_model_in_a_fleet_is_simulated_so_and_gets_gains_of_its_own(tmp_path):
+    mapping = example("three-lines", robot={"each": {"bo": {"model": "jackal"}}}, controller=GAINS)
+    scenario = parse_scenario(mapping)
+    assert (scenario.world.actuator_lag, scenario.interfaces["bo"].drive.extra_lag) == (0.1, 0.05)
+    design = built(scenario, weighting_for(scenario), Proposal(scenario.controller))
+    write_parameters(design, tmp_path / "params.yaml")
+    ada, bo = (read_parameters(tmp_path / "params.yaml")[name].shared for name in ("ada", "bo"))
+    assert bo.actuator_lag == pytest.approx(0.15) and ada.fingerprint == bo.fingerprint
+    assert bo.actuator_gain[0, 0] > 1.2 * ada.actuator_gain[0, 0]
+    assert bo.formation.reaction > ada.formation.reaction
+    actuators = Actuators(Batch([design]), 3)
+    actuators.commands[:] = 1
+    assert actuators.step()[1:, 0] == pytest.approx([0.213, 0.150], abs=0.001)
+    assert simulate(design).worst_error < 0.1

@@ -10,7 +10,7 @@ from et_core.geodesy import east_north_up, fix_at
 from et_core.sensors import BadSample, make_reader
 from et_scenario import dump_scenario, load_scenario, parse_scenario, scenario_mapping
 from et_scenario.robot_models import built_in_models
-from support.robots import CAR
+from support.robots import CAR, fleet
 from support.scenarios import changed, example, written
 
 MODELS = [
@@ -159,3 +159,13 @@ def test_a_fix_is_read_as_east_north_and_up_and_no_fix_is_a_bad_sample():
 def test_a_simulated_fix_reads_back_exactly(datum):
     point, datum = np.array([1500.0, -800, 120]), np.array(datum, float)
     assert east_north_up(fix_at(point, datum), datum) == pytest.approx(point, abs=1e-6)
+
+
+def test_design_prints_what_the_models_filled_in_and_the_tightest_turn(tmp_path, capsys):
+    from et_fleet.cli import main
+
+    mapping = fleet("three-lines", robot={"each": {"bo": {"model": "f1tenth"}}})
+    assert not main(["design", str(written(mapping, tmp_path))])
+    printed = capsys.readouterr().out
+    assert "robot.each.bo.drive: {type: ackermann" in printed and "max_speed: 0.22" in printed
+    assert "1.44 m: the leader may turn no tighter, or bo cannot follow" in printed

@@ -113,6 +113,10 @@ class Drive:
     max_turn_rate: float | None = _positive("Its quickest turn, in rad/s.")
     max_acceleration: float | None = _positive("How quickly it speeds up and brakes, in m/s².")
     max_turn_acceleration: float | None = _positive("How quickly its turn rate changes, in rad/s².")
+    extra_lag: float | None = _positive(
+        "Seconds by which it obeys more slowly than `world.actuator_lag` says. Under relay it "
+        "then gets gains of its own."
+    )
 
     @property
     def kind(self) -> Any:

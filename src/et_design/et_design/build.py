@@ -11,6 +11,7 @@ from et_design.design_warnings import design_warnings
 from et_design.formation.settings import room_for, with_room
 from et_design.gain import gain_for
 from et_design.observers import with_observers
+from et_design.own_gains import with_own_gains
 from et_design.result import Design
 from et_design.safety import with_safety
 from et_design.silences import with_silences
@@ -32,8 +33,8 @@ def fleet_of(draft: Draft, keeps_apart: bool = True) -> FleetConfig:
     fleet = with_patience(with_safety(fleet, scenario), scenario)
     fleet = with_silences(fleet, scenario, draft.controller)
     if keeps_apart and scenario.min_separation:
-        return with_room(fleet, room_for(scenario, fleet.shared.period))
-    return fleet
+        fleet = with_room(fleet, room_for(scenario, fleet.shared.period))
+    return with_own_gains(fleet, draft)
 
 
 def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:

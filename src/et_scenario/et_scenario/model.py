@@ -365,7 +365,7 @@ class Scenario:
     def _drive_keys(self) -> dict[str, bool]:
         """The keys of the followers' drives that limit how they move."""
         drives = {self.interfaces[name].drive for name in self.graph.followers}
-        keys = (*DRIVE_LIMITS, "max_steering_angle")
+        keys = (*DRIVE_LIMITS, "max_steering_angle", "extra_lag")
         return {f"robot.drive.{key}": any(getattr(each, key) for each in drives) for key in keys}
 
     def limit(self, robot: str, key: str) -> float:

@@ -71,6 +71,9 @@ def check_alike(scenario: Scenario) -> None:
                 f"assume. But drive.{key} is {ours} on {name}, and {theirs} on {first}: set "
                 "controller.law to relay, under which each robot follows its place by itself",
             )
+    if usual.drive.extra_lag and not law_named(law).relays:
+        problem = f"is for law relay; add it to world.actuator_lag, which {law} gives all robots"
+        raise Mistake(("robot", "drive", "extra_lag"), problem)
 
 
 def _differences(one: Drive, other: Drive) -> Iterator[tuple[str, Any, Any]]:

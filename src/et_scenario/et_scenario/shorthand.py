@@ -47,7 +47,9 @@ def expanded(given: dict[str, Any], folder: Path) -> Expanded:
     robots, models = _robots(robot, followers, folder, filled)
     distinct = list(dict.fromkeys(robots.values()))
     sections = {name: dict(given.get(name, {})) for name in ("controller", "world", "simulation")}
-    _fill_from_models(sections, models, filled)
+    if "actuator_lag" not in sections["world"]:
+        _fill_lags(sections["world"], models, filled)
+    _fill_from_models(sections, list(models.values()), filled)
     mobile = bool(models) or any(_is_base(keys.section, "plant" in given) for keys in distinct)
     flying = _fly(robots)
     if "plant" not in given and not mobile:
@@ -67,7 +69,7 @@ def expanded(given: dict[str, Any], folder: Path) -> Expanded:
 
 def _robots(
     robot: Section, followers: tuple[str, ...], folder: Path, filled: dict[str, Any]
-) -> tuple[dict[str, Keys], list[RobotModel]]:
+) -> tuple[dict[str, Keys], dict[Keys, RobotModel]]:
     """Merge each robot's own keys over the common ones, and those over its model's."""
     common = {key: value for key, value in robot.items() if key != "each"}
     roster, models = Roster(followers), dict[str, RobotModel]()
@@ -80,7 +82,7 @@ def _robots(
                 models[name] = read_model(name, folder, (*home, "model"))
             section = _over_model(models[name].sections["robot"], common, own)
             if "model" in own or len(at) == 1:
-                filled[".".join(map(str, (*at, "model")))] = name
+                filled[_spelt(*at, "model")] = name
                 filled.update(_beyond(section, _over(common, own), at))
         drive = section.get("drive", {})
         check_drive_keys(own.get("drive", {}), [drive.get("type", Drive.type)], (*at, "drive"))
@@ -95,7 +97,8 @@ def _robots(
     usual = merged({}, ("robot",)) if len(own) <= len(followers) else own[LEADER]
     robots = {name: own.get(name, usual) for name in (LEADER, *followers)}
     _drop_others_keys(common.get("drive", {}), list(dict.fromkeys(robots.values())))
-    return robots, list(models.values())
+    named = (keys for keys in dict.fromkeys(robots.values()) if "model" in keys.section)
+    return robots, {keys: models[keys.section["model"]] for keys in named}
 
 
 def _over(below: Section, above: Section) -> Section:
@@ -127,7 +130,7 @@ def _beyond(section: Section, given: Section, at: Key) -> Iterator[tuple[str, An
         if isinstance(value, dict) and name != "origins":
             yield from _beyond(value, given.get(name, {}), (*at, name))
         elif name not in given:
-            yield ".".join(map(str, (*at, name))), value
+            yield _spelt(*at, name), value
 
 
 def _drop_others_keys(common: Section, robots: list[Keys]) -> None:
@@ -145,6 +148,23 @@ def _drop_others_keys(common: Section, robots: list[Keys]) -> None:
 
 def _drive(section: Section) -> Drive:
     return Drive(type=section.get("type", Drive.type))
+
+
+def _fill_lags(world: Section, models: dict[Keys, RobotModel], filled: dict[str, Any]) -> None:
+    """The fleet has the lag of its quickest model, and each slower robot has the rest."""
+    lags = {
+        keys: model.sections.get("world", {}).get("actuator_lag") for keys, model in models.items()
+    }
+    if not (known := {keys: lag for keys, lag in lags.items() if lag is not None}):
+        return
+    least = world["actuator_lag"] = filled["world.actuator_lag"] = min(known.values())
+    for keys, lag in known.items():
+        if (extra := round(lag - least, 9)) and "extra_lag" not in keys.section["drive"]:
+            keys.section["drive"]["extra_lag"] = filled[_spelt(*keys.at, "drive.extra_lag")] = extra
+
+
+def _spelt(*key: str | int) -> str:
+    return ".".join(map(str, key))
 
 
 def _fill_from_models(

@@ -23,7 +23,8 @@ class Actuators:
         self._bias = batch.gather(lambda design: _disturbance(design, width))
         worlds = [design.scenario.world for design in batch.designs]
         lags, strengths = np.array([(w.actuator_lag, w.actuator_strength) for w in worlds]).T
-        lags = np.maximum(lags[batch.fleet_of] - own_lag, 0)
+        extras = [interface.drive.extra_lag or 0 for interface in batch.interfaces]
+        lags = np.maximum(lags[batch.fleet_of] + extras - own_lag, 0)
         shortfalls = [lagged(lag, batch.period) for lag in lags.tolist()]
         faults = np.column_stack([shortfalls, strengths[batch.fleet_of]])
         faults[: batch.fleets] = 0, 0, 1

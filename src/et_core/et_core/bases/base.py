@@ -45,7 +45,7 @@ class Base(ABC):
     #: For the simulator: the part of the wind's velocity with which it drifts.
     wind_drift: ClassVar[float] = 0.0
     #: The keys of `robot.drive` that it has, besides its type and its origin.
-    keys: ClassVar[tuple[str, ...]] = DRIVE_LIMITS
+    keys: ClassVar[tuple[str, ...]] = (*DRIVE_LIMITS, "extra_lag")
     #: The template of its model in Gazebo, in `et_sim/gazebo/templates` or by its full path.
     gazebo_template: ClassVar[str | None] = None
     #: Seconds by which that model's velocity lags behind its command.

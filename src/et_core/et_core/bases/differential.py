@@ -13,7 +13,7 @@ from et_core.bases.base import Base, Course
 from et_core.errors import InputError
 from et_core.formation.body import stoppable
 from et_core.formation.settings import CREEPING
-from et_core.interface import DRIVE_LIMITS, Drive, Interface
+from et_core.interface import Drive, Interface
 
 _IN_LINE = 0.5  # The cosine beyond which a place moves backwards, and not sideways.
 # A base backs into line over this many lookaheads, or over so many seconds of travel.
@@ -27,7 +27,7 @@ _TURNING_SHARE, _TURNING_SECONDS = 0.5, 0.3
 
 class Differential(Base):
     gazebo_template = "differential.sdf.jinja"
-    keys: ClassVar[tuple[str, ...]] = ("lookahead", *DRIVE_LIMITS)
+    keys: ClassVar[tuple[str, ...]] = ("lookahead", *Base.keys)
 
     def __init__(self, drives: Sequence[Drive], max_speed: Floats, max_turn_rate: Floats) -> None:
         super().__init__(drives, max_speed, max_turn_rate)

@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
     if args.policy:
         write_policy(result, args.policy, args.namespace)
     if args.json:
-        output.print_json(result.to_json())
+        output.print_json(result.to_json() | _robot_figures(result.scenario))
         return
     shared = result.fleet.shared
     K = shared.K * (abs(shared.K) > 1e-12 * abs(shared.K).max()) + 0.0  # No -0, and no rounding.
@@ -56,6 +56,14 @@ def run(args: argparse.Namespace) -> None:
             *([("policy", str(args.policy))] if args.policy else []),
         ]
     )
+
+
+def _robot_figures(scenario: Any) -> dict[str, Any]:
+    from et_scenario.leader_limits import tightest_turn
+
+    turn = tightest_turn(scenario)
+    figures = {"from_model": dict(scenario.filled), "turning_radius": turn and turn[0]}
+    return {key: value for key, value in figures.items() if value}
 
 
 def _model_rows(scenario: Any) -> list[tuple[str, str]]:

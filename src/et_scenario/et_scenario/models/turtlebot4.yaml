@@ -7,13 +7,13 @@ robot:
   drive:
     type: differential
     lookahead: 0.15  # our choice
-    max_speed: 0.306  # with its cliff sensors on; the source's 0.46 needs safety_override: full
+    max_speed: 0.306  # with its cliff sensors on; 0.46 with safety_override: full
     max_turn_rate: 1.9
     max_acceleration: 0.9
     max_turn_acceleration: 7.725
   origins: places
 controller:
-  period: 0.05  # the robot's odometry comes at 20 Hz, and the simulator's at 62 Hz
+  period: 0.05  # not from that source, whose odometry comes at 62 Hz; the robot's is at 20 Hz
 world:
   actuator_lag: 0.1  # a guess
   sensor_noise: 0.002  # a guess

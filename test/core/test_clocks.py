@@ -11,8 +11,6 @@ from et_core.leader_news import LeaderNews
 from et_core.stamps import SECOND
 from et_core.supervisor import Mode
 from et_core.troubles import Cause
-from et_design.clock_warning import clock_warning
-from et_scenario import parse_scenario
 from et_sim.agent_simulator import Clock, simulate_agents
 from support.agent_fleet import AgentFleet
 from support.formations import convoy, tuned
@@ -258,9 +256,11 @@ def test_a_long_silence_is_a_trouble_for_a_minute_unless_it_was_promised(promise
 
 def test_the_design_says_where_the_doubt_costs_more_than_the_goal():
     def warnings(speed, **world):
-        table = {"leader_input": [[0, 0], [5, speed]]}
-        scenario = changed(RAIL, goal={"max_error": GOAL}, simulation=table, world=world)
-        return " ".join(clock_warning(parse_scenario(scenario), 0.05))
+        start = {"leader_input": [[0, speed]], "duration": 2}
+        given = {"look_ahead": 0.2, "estimator_rate": 30, "copies": 1}
+        goal = {"max_error": 1, "settling_time": 1.5}
+        scenario = changed(RAIL, goal=goal, controller=given, simulation=start, world=world)
+        return [each for each in designed(scenario).warnings if "clocks" in each]
 
-    assert not warnings(0.3) and not warnings(30, synchronised_clocks=True)
-    assert "that is 2.4, and goal.max_error is 0.1: synchronise the clocks" in warnings(30)
+    assert not warnings(0.3) and not warnings(15, synchronised_clocks=True)
+    assert "that is 1.2, and goal.max_error is 1: synchronise the clocks" in warnings(15)[0]

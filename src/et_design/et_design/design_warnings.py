@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from et_design.clock_warning import clock_warning
 from et_design.late_bases import base_warning
 from et_design.refusal import OTHER_WAY
 from et_design.thresholds import floor_size, least_floor, noise_span
@@ -13,8 +12,6 @@ from et_design.wiring_warnings import wiring_warnings
 def design_warnings(draft: Draft) -> Iterator[str]:
     yield from wiring_warnings(draft.scenario)
     yield from base_warning(draft)
-    if period := draft.controller.period:
-        yield from clock_warning(draft.scenario, period)
     sigma, drift = draft.scenario.controller.trigger.sigma, draft.controller.drift
     if draft.law.theorem and draft.rho <= 0:
         cure = "mu or omega" if draft.law.theorem == 1 else "mu to between 0 and 1"

@@ -7,7 +7,7 @@ import pytest
 
 from et_core.agent import FollowerAgent, LeaderAgent
 from et_core.stamps import SECOND
-from et_fleet import check, simulate, simulate_many
+from et_fleet import check, simulate, simulate_many, vary
 from et_scenario import parse_scenario
 from support.formations import (
     accelerated,
@@ -74,9 +74,14 @@ def test_a_wedge_turns_and_becomes_a_column_and_a_wedge_again_under_loss():
 @pytest.mark.parametrize("frame", FRAMES[1:])
 def test_followers_stand_still_behind_a_leader_that_stands_or_spins(frame):
     rows = (1, 0.3, 0), (3, 0.3, 0), (4, 0, 0), (8, 0, 0), (9, 0, 1.5)
-    trace = run(convoy(2, graph={"frame": frame}, simulation=driving(*rows, duration=14)))
-    assert not trace.inputs[(trace.times > 6) & (trace.times < 8)].any()
-    assert np.ptp(trace.states[trace.times > 6, 1:], axis=0).max() < 0.05
+    fleet = tuned(convoy(2, graph={"frame": frame}, simulation=driving(*rows, duration=14)))
+    design = designed(fleet)
+    traces = simulate_many(vary(design, seed=seed) for seed in range(12))
+    # Noise in the leader's pose now and then moves a place, so this goes by several seeds.
+    trace, after = traces[0], traces[0].times > 6
+    assert sum(each.inputs[after & (trace.times < 8)].any() for each in traces) <= 3
+    moved = [np.ptp(each.states[after, 1:], axis=0).max() for each in traces]
+    assert np.median(moved) < 0.03 and max(moved) < 0.1
     assert trace.headings[-1, 0] > 2 * np.pi
 
 
@@ -170,8 +175,9 @@ def test_cars_keep_apart_when_the_leader_brakes_hard_and_when_one_goes_safe():
     braking = {"leader_input": [[0, 0], [2, 0], [2.2, -3], [8.6, -3], [8.8, 0]]}
     cut = {"events": [{"at": 1, "link_down": [2, 3]}]}
     steady = {"leader_input": [[0, 0]]}
+    assert "set controller.copies to 4" in "".join(designed(cars).warnings)
     for change in ({"simulation": braking}, {"world": cut, "simulation": steady}):
-        trace = simulate(designed(changed(cars, **change)))
+        trace = simulate(designed(changed(cars, controller={"copies": 4}, **change)))
         assert abs(trace.states[-1, -1, 1]) < 1 and trace.min_separation > 5
 
 

@@ -49,8 +49,12 @@ MODULES = {
 #: For a module as it is now called: names that it no longer has, and what they are now.
 #: That is another name in the same module, or `module:name`.
 NAMES = {
+    "et_core.formation.barrier": {"Announcer": "et_core.formation.sightings:Announcer"},
     "et_design.design_warnings": {"cautions": "design_warnings"},
     "et_design.designer": {"built": "et_design.build:built"},
+    "et_design.formation.settings": {
+        name: f"et_design.formation.room:{name}" for name in ("Room", "room_for", "with_room")
+    },
     "et_design.parameter_file": {"read_parameters": "et_scenario.parameter_file:read_parameters"},
     "et_design.search.candidates": {"Rung": "Candidate", "ladder": "candidates"},
     "et_fleet.studies.methods": {

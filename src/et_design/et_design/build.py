@@ -8,7 +8,7 @@ from et_design.certificate.assumptions import with_assumptions
 from et_design.certificate.bound import Uncertified, certified_bound
 from et_design.clock_warning import clock_warning
 from et_design.design_warnings import design_warnings
-from et_design.formation.settings import room_for, with_room
+from et_design.formation.room import room_for, with_room
 from et_design.gain import gain_for
 from et_design.observers import with_observers
 from et_design.own_gains import with_own_gains

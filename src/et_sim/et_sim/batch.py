@@ -93,7 +93,6 @@ def batch_key(design: Setup) -> Hashable:
     ]
     same += [getattr(shared.formation, each.name) for each in fields(Geometry)]
     same += [shared.C, shared.observer_gain is None]
-    same += [bool(shared.formation.separation), shared.formation.stride is None]
     if shared.feedback == "model" or not law_named(shared.law).own_gains:
         same += [shared.K, shared.Y, shared.Q]
     wiring = design.scenario.interfaces[design.fleet.leader.name]

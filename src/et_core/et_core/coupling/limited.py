@@ -36,6 +36,6 @@ class ToNeighboursWithinLimits(ToNeighbours):
 
     def _governed(self) -> Floats:
         assert self.governor is not None
-        now, stamps = self.forecast.time, self._supervisor.leader_stamp
-        scene = Scene(self._place, self._place, self.headings, None, stamps)
+        now = self.forecast.time
+        scene = Scene(self._place, self._place, self.headings, None)
         return self.governor.inputs(now, np.hstack([self._x, self._held]), self._acting, scene)

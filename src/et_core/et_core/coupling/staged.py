@@ -10,9 +10,9 @@ from et_core.arrays import Bools, Floats, Ints, row_dots, stacked, wrap_angles
 from et_core.broadcasts import Broadcasts, Reason
 from et_core.config import Robot, Shared
 from et_core.coupling.base import Coupling, Group, Told
-from et_core.formation.barrier import Announcer
 from et_core.formation.governor import Scene
 from et_core.formation.places import Places
+from et_core.formation.sightings import Announcer, News
 from et_core.schedule import CHANGE, CONFIRMATION
 from et_core.stamps import FOREVER, NEVER
 from et_core.track.known import KnownTracks
@@ -65,9 +65,7 @@ class Staged(Coupling):
 
     def hear(self, links: Ints, heard: Broadcasts, x: Floats) -> None:
         if self.governor and self.governor.barrier and heard.place is not None:
-            following = ~heard.cut_off & (heard.leader_stamp != NEVER)
-            rows = np.hstack([heard.x, heard.u])
-            self.governor.barrier.hear(links, heard.stamp, rows, heard.place, following)
+            self.governor.barrier.hear(links, heard)
         tracks, (which, who) = self._tracks, self._freshest(links, heard)
         if not len(who):
             return
@@ -130,7 +128,8 @@ class Staged(Coupling):
             return self._own.saturate(wanted)
         tracks, headings = self._tracks, self.headings
         reverses = None if headings is None else self._places.reverses(tracks.due, headings)
-        scene = Scene(self._place, tracks.present.leader, headings, reverses, tracks.stamps)
+        news = News(tracks.stamps, tracks.resting, tracks.present.acceleration)
+        scene = Scene(self._place, tracks.present.leader, headings, reverses, news)
         return self.governor.inputs(tracks.time, np.hstack([self._x, wanted]), self._acting, scene)
 
     def _freshest(self, links: Ints, heard: Broadcasts) -> tuple[Ints, Ints]:

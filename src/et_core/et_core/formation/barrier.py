@@ -1,192 +1,222 @@
-"""Keeps robots apart: each tells where it is, and limits how fast it closes on those it hears.
+"""Keeps robots apart: each limits how fast it closes on those that it hears.
 
 This is a control barrier function on the velocity. A robot may close on another no faster than it
 could stop from, within the room that the separation and its margin leave.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from et_core.arrays import Bools, Floats, Ints
+from et_core.arrays import Bools, Floats
 from et_core.config import Robot, Shared
-from et_core.formation.body import Body, lengths, shortened, stoppable
-from et_core.formation.settings import MOVING
+from et_core.formation.body import Body, dots, lengths, shortened, stoppable
+from et_core.formation.passing import RightOfWay, detour, make_way
+from et_core.formation.settings import MOVING, TRAIL
+from et_core.formation.sightings import ASTRAY, Nearby, Sightings
 from et_core.rows import OwnRows
-from et_core.stamps import FOREVER, SECOND, nanoseconds
 
-_HEARTBEATS_BELIEVED = 1.25  # A robot that has been silent for longer is taken to have stopped.
-_ASTRAY = 0.5  # Of the separation. A robot that is further from its place is waited for.
-_OVERDUE_STRIDES = 1.5
-_SWEEPS = 4
-_FAR = 1e9
+_SWEEPS, _ROUNDING = 4, 1e-6
+_IN_LINE = 0.9  # The cosine of the angle within which a way counts as straight back.
 
 
-class Announcer:
-    """Tells which robots must say where they are, for the barriers of those who hear them."""
+class Agility(NamedTuple):
+    """What each follower can do. A limit that it does not have is infinite."""
 
-    def __init__(self, own: OwnRows, body: Body) -> None:
-        self._body, count = body, len(own.safe_input)
-        self._keeps_apart = own.numbers(lambda each: each.formation.separation).any()
-        self._margin = own.numbers(lambda each: each.formation.berth)
-        self._stride = own.numbers(lambda each: each.formation.stride)
-        self._position, self._velocity = np.zeros((2, count, body.k))
-        self._stamp = np.zeros(count, np.int64)
-        self._none: Bools = np.zeros(count, bool)
-
-    def spoke(self, who: Ints, now: int, rows: Floats) -> None:
-        self._position[who], self._velocity[who], _ = self._body.split(rows)
-        self._stamp[who] = now
-
-    def due(self, now: int, rows: Floats) -> Bools:
-        if not self._keeps_apart:
-            return self._none
-        gone = self._body.split(rows)[0] - self._position
-        expected = self._velocity * ((now - self._stamp) / SECOND)[:, None]
-        due: Bools = (lengths(gone - expected) > self._margin) | (lengths(gone) > self._stride)
-        return due
+    top_speed: Floats
+    #: The deceleration that it counts on, and the largest change of velocity that it can ask for.
+    braking: Floats
+    most_change: Floats
+    #: The seconds in which it turns aside from a robot that comes at it.
+    swerve: Floats
+    holonomic: Bools
 
 
-class Barrier:
-    """For some followers. Arrays have a column for each neighbour, and a last for the leader."""
+class Motion(NamedTuple):
+    """Where each follower is, how it moves, and which way it faces if that is known."""
+
+    position: Floats
+    velocity: Floats
+    headings: Floats | None
+    #: From each to its place, and the velocity of that place.
+    error: Floats
+    pace: Floats
+
+
+class Barrier(Sightings):
+    """For some followers. A row with no separation is left as it is."""
 
     def __init__(
-        self, shared: Shared, robots: Sequence[Robot], body: Body, braking: Floats, swerve: Floats
+        self, shared: Shared, robots: Sequence[Robot], body: Body, agility: Agility
     ) -> None:
-        """`swerve` has the seconds in which each base turns aside from a robot that comes at it."""
-        own, self._body = OwnRows(shared, robots), body
-        self._braking, self._swerve = braking[:, None], swerve[:, None]
+        super().__init__(shared, robots, body)
+        own, self._on_a_line, self._agility = OwnRows(shared, robots), body.k == 1, agility
+        self._braking, self._swerve = agility.braking[:, None], agility.swerve[:, None]
+        self._skids = body.k > 1 and bool(np.isfinite(agility.most_change).any())
         self._separation = own.numbers(lambda each: each.formation.separation)[:, None]
-        self._margin = own.numbers(lambda each: each.formation.berth)[:, None]
-        self._reaction = own.numbers(lambda each: each.formation.reaction)[:, None]
-        self._stride = own.numbers(lambda each: each.formation.stride)[:, None]
-        self._strides = shared.formation.stride is not None
-        self._horizon = min(nanoseconds(_HEARTBEATS_BELIEVED * shared.heartbeat or None), FOREVER)
-        degrees = [len(robot.neighbours) for robot in robots]
-        shape = len(robots), max(degrees) + 1
-        self._cells = (
-            np.repeat(np.arange(len(robots)), degrees),
-            np.concatenate([np.arange(degree) for degree in degrees]),
-        )
-        # Of each neighbour at its last word: where it was, and how far from its place.
-        self._position = np.full((*shape, body.k), _FAR)
-        self._velocity, self._lag, self._lag_rate = np.zeros((3, *shape, body.k))
-        self._stamp = np.zeros(shape, np.int64)
-        self._following: Bools = np.ones(shape, bool)
+        self._clearance = self._separation + self._margin
+        self._retreats = own.numbers(lambda each: each.formation.retreats)[:, None] > 0
+        self._any_retreat = bool(self._retreats.any())
+        brisk = (self._usual_speed + agility.top_speed[:, None]) / 2
+        self._backing_speed = np.where(self._retreats, brisk, np.inf)
+        self._passes = own.numbers(lambda each: each.formation.passes)[:, None] > 0
+        self._passes &= not self._on_a_line
+        self._any_pass = bool(self._passes.any())
+        self._right_of_way = RightOfWay(robots, self.arrived.shape, self._astray)
+        self._keeps_to_trail = shared.formation.frame == TRAIL
+        self._unlimited = np.where(self._separation > 0, 0, np.inf)
+        self._has_arrived: Bools = np.zeros_like(self._passes)
+        self._gathering = self._keeps_to_trail and self._any_pass
         #: Who was slowed or turned aside at the last tick, by the column of the robot that did it.
-        self.hindered: Bools = np.zeros(shape, bool)
+        self.hindered: Bools = np.zeros_like(self.arrived)
 
-    def hear(self, links: Ints, stamp: int, rows: Floats, places: Floats, following: Bools) -> None:
-        cells = self._cells[0][links], self._cells[1][links]
-        self._position[cells], self._velocity[cells], _ = self._body.split(rows)
-        lag = (places - rows) * following[:, None]
-        self._lag[cells], self._lag_rate[cells], _ = self._body.split(lag)
-        self._stamp[cells], self._following[cells] = stamp, following
-
-    def limit(
-        self,
-        now: int,
-        position: Floats,
-        wanted: Floats,
-        error: Floats,
-        pace: Floats,
-        leaders: Floats,
-        top_speed: Floats,
-    ) -> Floats:
-        """Return safe velocities near those `wanted`.
-
-        `error` points to each one's place, which moves at `pace`.
-        """
-        self._position[:, -1], self._velocity[:, -1], _ = self._body.split(leaders)
-        self._stamp[:, -1] = now
-        silence = now - self._stamp
-        age = (np.minimum(silence, self._horizon) / SECOND)[:, :, None]
-        alive = silence <= self._horizon
-        way, velocity = self._velocity * age, self._velocity * alive[:, :, None]
-        toward, idle = self._position - position[:, None], ~(alive & self._following)
-        if self._strides:  # It may have stopped dead anywhere on its way.
-            idle |= lengths(way) > _OVERDUE_STRIDES * self._stride
-            way *= (-_dots(toward, way) / lengths(way) ** 2).clip(0, 1)[:, :, None]
-        toward += way
-        distance = lengths(toward)
-        toward /= distance[:, :, None]
-        receding = _dots(toward, velocity)
-        leaving = np.maximum(receding, 0)
-        if self._strides:
-            leaving[:, :-1] = 0
-        clearance = self._separation + self._margin
-        room = distance - clearance
-        coming, oncoming = self._threats(receding, error, pace)
-        room += self._swerve * coming * oncoming
-        room += (room > 0) * leaving * leaving / (2 * self._braking)
-        allowed = stoppable(room, self._reaction, self._braking) + coming
-
-        lag = (self._lag + self._lag_rate * age) * alive[:, :, None]
-        queued = (lengths(lag) > _ASTRAY * self._separation) & (_dots(toward, lag) > 0)
-        if np.count_nonzero(queued):
-            wanted = self._queue(wanted, error, queued, lengths(lag), lengths(velocity))
-        # To go round a robot that is held up would be to meet those ahead, who are not heard.
-        along = distance * _dots(toward, wanted[:, None]) / lengths(wanted)[:, None]
-        waits = (idle | queued) & (along > 0) & (distance**2 - along**2 < clearance**2)
-        if np.count_nonzero(waits):
-            wanted = shortened(wanted, allowed.min(axis=1, initial=np.inf, where=waits).clip(0))
-        excess = _dots(toward, wanted[:, None]) - allowed
-        self.hindered = queued | (excess > 0) | waits & (room < self._separation)
-        if not excess.max() > 0:
+    def limit(self, now: int, own: Motion, wanted: Floats) -> Floats:
+        """Return safe velocities near those `wanted`."""
+        others = self.around(now, own.position)
+        toward, away = others.toward, lengths(own.error)[:, None]
+        if self._gathering:
+            self._has_arrived |= away < self._astray
+            self._gathering = not self._has_arrived.all()
+        allowed, oncoming = self._allowed(others, away, own.pace)
+        held: Bools | bool = False
+        if now > self.first_guess or self._any_retreat:
+            wanted = self._back_with_care(now, wanted, toward[:, -1])
+        if others.lag is not None or not self.all_active:
+            wanted, held = self._take_turns(now, others, wanted, away, allowed)
+        elif self._any_pass:
+            self._right_of_way.clear()
+        excess = dots(toward, wanted[:, None]) - allowed
+        self.hindered = (excess > 0) | held
+        limited = excess.max() > 0
+        if limited and not self._on_a_line:
+            in_the_way = dots(toward, own.error[:, None]) > others.distance
+            in_the_way |= (allowed < 0) & oncoming
+            refused = np.maximum(excess, 0) * in_the_way
+            wanted = wanted + detour(toward, wanted[:, None] - others.velocity, refused)
+        if self._skids:
+            too_fast = (dots(toward, own.velocity[:, None]) > allowed).any(axis=1)
+            if np.count_nonzero(too_fast):  # A sharp turn must not use up the input that brakes.
+                most, limited = np.where(too_fast, self._agility.most_change, np.inf), True
+                wanted = own.velocity + shortened(wanted - own.velocity, most)
+        if not limited:
             return wanted
-        if self._body.k > 1:
-            in_the_way = (_dots(toward, error[:, None]) > distance) | (allowed < 0) & (receding < 0)
-            wanted = wanted + _detour(toward, wanted - velocity.swapaxes(0, 1), excess, in_the_way)
-        return _within(wanted, toward, allowed, top_speed)
+        wanted = _projected(wanted, toward, allowed, self._agility.top_speed)
+        if own.headings is not None and not self._on_a_line and allowed.min() < 0:
+            flees = (self.hindered & (allowed < 0)).any(axis=1) & ~self._agility.holonomic
+            wanted = _straight_back(wanted, own.headings, flees)
+        closing = dots(toward, wanted[:, None]) / (np.maximum(allowed, 0) + _ROUNDING)
+        return shortened(wanted / closing.max(axis=1, initial=1)[:, None], self._agility.top_speed)
 
-    def _threats(self, receding: Floats, error: Floats, pace: Floats) -> tuple[Floats, Bools]:
-        """Return the rates of approach to flee from, as negatives, and who comes head on.
+    def _back_with_care(self, now: int, wanted: Floats, to_leader: Floats) -> Floats:
+        """Behind a follower may be others that it does not hear.
 
-        A follower whose place goes the same way is no threat while both are in their places. To
-        flee from it would make it brake and speed up in turn.
+        So it never backs on a guess, and it leaves them the speed to get away.
         """
-        oncoming = _dots(self._velocity + self._lag_rate, pace[:, None]) < -(MOVING**2)
-        oncoming[:, -1] = True
-        lags = np.maximum(lengths(self._lag), lengths(error)[:, None])
-        threats = oncoming | (lags > _ASTRAY * self._separation)
-        return np.minimum(receding, 0) * threats, oncoming
+        backs = (dots(to_leader, wanted) < 0) & ~(self.trusting | self._passes)[:, 0]
+        if not np.count_nonzero(backs):
+            return wanted
+        most = np.where(now > self.guesses_from, 0, self._backing_speed[:, 0])
+        return shortened(wanted, np.where(backs, most, np.inf))
 
-    def _queue(
-        self, wanted: Floats, error: Floats, queued: Bools, lags: Floats, speeds: Floats
-    ) -> Floats:
-        """Fall as far behind as a robot ahead has. So no one overtakes a robot it cannot hear."""
-        room = lengths(error)[:, None] + _ASTRAY * self._separation - lags
-        caps = speeds + stoppable(room, self._reaction, self._braking)
-        cap = np.maximum(caps.min(axis=1, initial=np.inf, where=queued), 0)
-        return shortened(wanted, cap)
+    def _allowed(self, others: Nearby, away: Floats, pace: Floats) -> tuple[Floats, Bools]:
+        """Return the speed at which each follower may close on each robot, and who comes head on.
+
+        Where that speed is negative, the follower must flee.
+        """
+        room, receding = others.distance - self._clearance, dots(others.toward, others.velocity)
+        if others.lag is not None:  # One that is bound this way may use its half of the room.
+            room -= np.maximum(room, 0) * (dots(others.toward, others.lag) < -self._astray) / 2
+        coming: Floats | float = 0.0
+        nearing = receding < 0
+        oncoming: Bools = nearing
+        if np.count_nonzero(nearing):
+            # A follower whose place goes the same way is no threat while both are in their places.
+            # To flee from it would make it brake and speed up in turn.
+            oncoming = dots(self.paces(), pace[:, None]) < -(MOVING**2)
+            oncoming[:, -1] = True
+            oncoming &= nearing
+            threats = oncoming | (np.maximum(self.lags, away) > self._astray)
+            coming = np.minimum(receding, 0) * threats
+            room += self._swerve * coming * oncoming
+        if self._any_trusting:
+            leaving = np.maximum(receding, 0) * (self.trusting & (room > 0))
+            room += leaving * leaving / (2 * self._braking)
+        allowed = stoppable(room, self._reaction, self._braking) + coming
+        if others.doubt is not None:
+            allowed = np.minimum(allowed, self._allowed_in_doubt(others))
+        return allowed + self._unlimited, oncoming
+
+    def _allowed_in_doubt(self, others: Nearby) -> Floats:
+        """The room that a silent robot gets grows. A follower stops for that, or it retreats."""
+        assert others.doubt is not None
+        room = others.distance - self._separation - others.doubt
+        stopping = stoppable(np.maximum(room, 0), self._reaction, self._braking)
+        room -= self._margin
+        retreating = stoppable(room, self._reaction, self._braking) - self.spreading
+        retreating = np.maximum(retreating, -self._backing_speed)
+        allowed = np.where(self._retreats & self.lost_underway, retreating, stopping)
+        return np.where(self.spreading > 0, allowed, np.inf)
+
+    def _take_turns(
+        self, now: int, others: Nearby, wanted: Floats, away: Floats, allowed: Floats
+    ) -> tuple[Floats, Bools]:
+        """Queue, wait or make way for robots that are not in their places. Also returns for whom.
+
+        To go round a robot that is held up would be to meet those ahead of it, who may not be
+        heard. On a trail it would also be to leave the path, so there only gathering robots pass.
+        """
+        passes = self._passes & ~(self._keeps_to_trail & self._has_arrived & self.arrived)
+        toward, distance = others.toward, others.distance
+        held: Bools = np.zeros_like(passes)
+        waits = ~self.active & ~passes
+        if others.lag is not None:
+            lags = lengths(others.lag)
+            astray = lags > self._astray
+            held = astray & ~passes & (dots(toward, others.lag) > 0)
+            if np.count_nonzero(held):  # Fall as far behind as the robot ahead has.
+                behind = away + ASTRAY * self._separation - lags
+                caps = lengths(others.velocity) + stoppable(behind, self._reaction, self._braking)
+                wanted, waits = shortened(wanted, _least(caps, held)), waits | held
+            if self._any_pass:
+                first = self._right_of_way.first(now, lags, away) & passes & self.active
+                wanted, made_way = make_way(wanted, others, first, self._clearance, self._reaction)
+                held |= made_way
+        width = self._clearance
+        if others.doubt is not None:
+            width, waits = width + others.doubt, waits | (self.spreading > 0)
+            # A silent robot that may be on any side leaves no safe way to go.
+            around = (others.doubt > distance) & ~(self._retreats & self.lost_underway)
+            wanted, held = wanted * ~around.any(axis=1, keepdims=True), held | around
+        along = distance * dots(toward, wanted[:, None]) / lengths(wanted)[:, None]
+        waits &= (along > 0) & (distance**2 - along**2 < width**2)
+        if np.count_nonzero(waits):
+            wanted = shortened(wanted, _least(allowed, waits))
+        return wanted, held | waits & (distance < width + self._separation)
 
 
-def _dots(a: Floats, b: Floats) -> Floats:
-    dots: Floats = (a * b).sum(axis=-1)
-    return dots
+def _least(speeds: Floats, among: Bools) -> Floats:
+    least: Floats = np.maximum(speeds.min(axis=1, initial=np.inf, where=among), 0)
+    return least
 
 
-def _detour(toward: Floats, relative: Floats, excess: Floats, in_the_way: Bools) -> Floats:
-    """Spend the speed that is refused on going round: on the nearer side, or else the right."""
-    right = np.zeros_like(toward)
-    right[:, :, 0], right[:, :, 1] = toward[:, :, 1], -toward[:, :, 0]
-    relative = relative.swapaxes(0, 1)
-    side = np.where(_dots(right, relative) < -0.1 * lengths(relative), -1, 1)
-    speeds = side * np.maximum(excess, 0) * in_the_way
-    detour: Floats = (right * speeds[:, :, None]).sum(axis=1)
-    return detour
-
-
-def _within(wanted: Floats, toward: Floats, allowed: Floats, top_speed: Floats) -> Floats:
-    """Project on the limit that is most exceeded, a few times, and then slow down for the rest."""
+def _projected(wanted: Floats, toward: Floats, allowed: Floats, top_speed: Floats) -> Floats:
+    """Project on the limit that is most exceeded, a few times. Some excess may be left."""
     robots = np.arange(len(wanted))
     for _ in range(_SWEEPS):
-        excess = _dots(toward, wanted[:, None]) - allowed
-        worst = robots, excess.argmax(axis=1)
-        if not excess.max() > 1e-6:
+        excess = dots(toward, wanted[:, None]) - allowed
+        if not excess.max() > _ROUNDING:
             break
+        worst = robots, excess.argmax(axis=1)
         wanted = wanted - toward[worst] * np.maximum(excess[worst], 0)[:, None]
         wanted = shortened(wanted, top_speed)
-    closing, allowed = _dots(toward, wanted[:, None]), np.maximum(allowed, 0) + 1e-6
-    slowed: Floats = wanted * (allowed / np.maximum(closing, allowed)).min(axis=1)[:, None]
-    return shortened(slowed, top_speed)
+    return wanted
+
+
+def _straight_back(wanted: Floats, headings: Floats, flees: Bools) -> Floats:
+    """Have these bases flee in reverse, if that is about the way. To swing round takes time."""
+    back = np.zeros_like(wanted)
+    back[:, 0], back[:, 1] = -np.cos(headings), -np.sin(headings)
+    speed = lengths(wanted)
+    in_line = flees & (dots(back, wanted) > _IN_LINE * speed)
+    return np.where(in_line[:, None], back * speed[:, None], wanted)

@@ -48,6 +48,12 @@ def lengths(vectors: Floats) -> Floats:
     return found
 
 
+def dots(a: Floats, b: Floats) -> Floats:
+    """Along the last axis."""
+    found: Floats = np.einsum("...k,...k->...", a, b)
+    return found
+
+
 def shortened(vectors: Floats, longest: Floats | float) -> Floats:
     found: Floats = vectors * np.minimum(longest / lengths(vectors), 1)[:, None]
     return found

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from et_core.arrays import Bools, Floats, Ints
+from et_core.arrays import Bools, Floats
 from et_core.bases import Course
 from et_core.bases.mixed import make_bases
 from et_core.config import Robot, Shared
-from et_core.formation.barrier import Barrier
+from et_core.formation.barrier import Agility, Barrier, Motion
 from et_core.formation.body import Body, lengths, shortened, stoppable
 from et_core.formation.settings import CREEPING
+from et_core.formation.sightings import News
 from et_core.interface import Drive
 from et_core.rows import OwnRows
 
@@ -27,8 +28,8 @@ class Scene(NamedTuple):
     headings: Floats | None
     #: See `Course.reverses`.
     reverses: Bools | None
-    #: When the leader last confirmed `leaders`.
-    leader_stamps: Ints
+    #: None in a fleet that has no track, and so keeps no separation.
+    news: News | None = None
 
 
 class Governor:
@@ -48,13 +49,20 @@ class Governor:
         self._braking = BRAKING_SHARE * np.minimum(strength, self._bases.max_acceleration)
         self._response = np.maximum(self._reaction / 3, 2 * shared.period) * body.accelerated
         self._top_speed = self._bases.max_speed
+        self._braking *= own.numbers(lambda each: each.formation.actuator_strength)
         self._parks = bool(self._near.any())
         self._brakes_slowly = bool(np.isfinite(self._braking).any())
         self._speed_limited = bool(np.isfinite(self._top_speed).any())
         self.barrier = None
-        if shared.formation.separation:
-            swerve = self._bases.seconds_to_swerve()
-            self.barrier = Barrier(shared, robots, body, self._braking, swerve)
+        if own.numbers(lambda each: each.formation.separation).any():
+            agility = Agility(
+                top_speed=self._top_speed,
+                braking=self._braking,
+                most_change=self._response * strength if body.accelerated else strength,
+                swerve=self._bases.seconds_to_swerve(),
+                holonomic=np.array([drive.kind.holonomic for drive in drives]),
+            )
+            self.barrier = Barrier(shared, robots, body, agility)
         #: Which bases are at rest in a place that stands.
         self.parked: Bools = np.zeros(len(robots), bool)
 
@@ -77,9 +85,10 @@ class Governor:
         if self._speed_limited:
             wanted = shortened(wanted, self._top_speed)
         if self.barrier:
-            wanted = self.barrier.limit(
-                now, position, wanted, error, pace, scene.leaders, self._top_speed
-            )
+            assert scene.news is not None
+            self.barrier.see_leader(now, scene.leaders, scene.news)
+            motion = Motion(position, velocity, headings, error, pace)
+            wanted = self.barrier.limit(now, motion, wanted)
             self.parked &= ~wanted.any(axis=1)
         if headings is not None:
             wanted = self._bases.feasible(wanted, headings)
@@ -96,10 +105,14 @@ class Governor:
         return pace + shortened(wanted - pace, stoppable(room, self._reaction, braking))
 
     def _park(self, wanted: Floats, error: Floats, pace: Floats, velocity: Floats) -> Floats:
-        """Noise would keep a base fidgeting. It parks at half of `rest`, and stays until `rest`."""
-        standing = lengths(pace) < CREEPING
+        """Noise would keep a base fidgeting. It parks at half of `rest`, and stays until `rest`.
+
+        The speed of its place is noisy too, so that must also double before the base sets off.
+        """
+        doubled = 1 + self.parked
+        standing = lengths(pace) < CREEPING * doubled
         if self._body.accelerated:
             standing &= self.parked | (lengths(velocity) < CREEPING)
-        self.parked = standing & (lengths(error) < self._near * (1 + self.parked) / 2)
+        self.parked = standing & (lengths(error) < self._near * doubled / 2)
         stopped: Floats = wanted * ~self.parked[:, None]
         return stopped

@@ -88,6 +88,38 @@ class Formation(Geometry):
     reaction: float = declared(
         float, "Seconds that a robot takes to begin braking.", 0.2, above=0, since=2
     )
+    actuator_strength: float = declared(
+        float, "The part of its command that a robot counts on to brake.", 1.0, above=0, since=3
+    )
+    silent_speed: float | None = declared(
+        float,
+        "Metres a second at which a silent robot may be moving, in any direction. If left out, "
+        "the follower's own `max_speed`.",
+        None,
+        minimum=0,
+        since=3,
+    )
+    silent_acceleration: float = declared(
+        float,
+        "How quickly a silent robot may turn round, in m/s². With 0 it takes a second.",
+        0.0,
+        minimum=0,
+        since=3,
+    )
+    retreats: bool = declared(
+        bool,
+        "Whether a follower backs away from a silent follower, which may be reversing towards it "
+        "without hearing it. If not, it stands and waits.",
+        False,
+        since=3,
+    )
+    passes: bool = declared(
+        bool,
+        "Whether all followers hear each other, so that they can go round one that is in their "
+        "way. If not, they queue behind it.",
+        False,
+        since=3,
+    )
 
 
 NO_FORMATION = Formation()

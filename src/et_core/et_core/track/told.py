@@ -7,8 +7,8 @@ import numpy as np
 from et_core.arrays import Bools, Floats, Ints
 from et_core.config import Robot, Shared
 from et_core.forecast import Drift
-from et_core.formation.barrier import Announcer
 from et_core.formation.places import Places
+from et_core.formation.sightings import Announcer
 from et_core.formation.tracker import Tracker
 from et_core.rows import OwnRows
 from et_core.stamps import NEVER, SECOND
@@ -40,7 +40,7 @@ class ToldTracks:
             self._both = np.concatenate([owner, owner + count])
             self._places = Places(shared.formation, shared.A, shared.B, np.concatenate(offsets))
             self._drift = Drift(shared, [robots[k] for k in owner.tolist()])
-            self._announcer = Announcer(own, self._places.body)
+            self._announcer = Announcer(own, self._places.body, leading=True)
 
     def follow(
         self, now: int, known: Floats, expected: Floats, headings: Floats | None

@@ -1,19 +1,22 @@
 """A formation's part in a design: checks before the search, and on the separation after it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from et_core.errors import InputError
+from et_core.formation.body import lengths
 from et_core.formation.settings import TRAIL
 from et_design.formation.advice import missing_keys
 from et_design.formation.limits import check_limits
-from et_design.formation.pairs import check_pairs
-from et_design.formation.settings import paths, room_for
+from et_design.formation.pairs import check_pairs, hearing
+from et_design.formation.room import room_for
+from et_design.formation.settings import paths
 from et_design.result import Design
 from et_design.rounding import round_up
-from et_scenario.formation import geometry, usual_error
+from et_scenario.formation import geometry, starting_places, usual_error
+from et_scenario.mistake import listed
 from et_scenario.model import Scenario
 from et_sim.simulator import simulate
 
@@ -50,13 +53,49 @@ def separation_warnings(design: Design, tried: bool) -> Iterator[str]:
             "it hangs back by more than goal.max_error: move the places apart, or lower the "
             "separation or the speed"
         )
-    if room.stride is None:
+    if not room.can_stop:
         needed = round_up(room.for_stopping + room.shortest_stride, 2)
         yield (
             f"{start} it is kept behind a robot that brakes, but not behind one that stops dead "
             f"or falls silent. That takes {needed:g}"
         )
+        if design.fleet.leader.copies < room.copies_for_braking:
+            yield (
+                f"{start} it is not kept if the message that a robot brakes is lost: set "
+                f"controller.copies to {room.copies_for_braking}"
+            )
+    elif room.blind:
+        yield (
+            "goal.min_separation: on this leader's run some followers drive towards one that they "
+            "do not hear. In a silence that one backs away, but only until it gives up the leader "
+            "and stops. To keep apart through any silence, add these graph.edges: "
+            + _edges(design.scenario, room.blind)
+        )
+    yield from _gathering(design)
     yield from gives_way
+
+
+def _gathering(design: Design) -> Iterator[str]:
+    """Run a fleet that starts out of its places, and name the edges that it lacks on the way."""
+    scenario, formation = design.scenario, design.fleet.shared.formation
+    axes, deaf = list(formation.axes), ~hearing(scenario.graph)[1:, 1:]
+    errors = (starting_places(scenario) - scenario.simulation.initial_states[1:])[:, axes]
+    if not (deaf.any() and lengths(errors).max() > formation.berth):
+        return
+    points = simulate(replace(design, scenario=scenario.undisturbed())).states[:, 1:, axes]
+    least = np.array([lengths(points - points[:, [k]]).min(axis=0) for k in range(len(deaf))])
+    # A robot that hears the other and flees from it in time keeps its whole margin.
+    if len(meeting := np.argwhere(deaf & (least < formation.separation + formation.berth / 2))):
+        yield (
+            f"goal.min_separation: on the way to their places, followers come within "
+            f"{least[deaf].min():.2g} of one that they do not hear. Add these graph.edges: "
+            + _edges(scenario, (meeting + 1).tolist())
+        )
+
+
+def _edges(scenario: Scenario, pairs: Iterable[Sequence[int]]) -> str:
+    """Write the edges by which the first robot of each pair would hear the second."""
+    return listed(f"[{scenario.names[other]}, {scenario.names[one]}]" for one, other in pairs)
 
 
 def _giving_way(design: Design) -> Iterator[str]:

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from et_core.arrays import Floats, Ints
+from et_core.arrays import Bools, Floats, Ints
 from et_core.errors import InputError
 from et_core.formation.settings import DEFAULT_SHAPE, TRAIL
 from et_scenario.formation import axes_of, usual_error
@@ -29,6 +29,14 @@ def heard_pairs(graph: Graph) -> Ints:
     return np.array([*pairs, *((0, k) for k in number.values())]).T
 
 
+def hearing(graph: Graph) -> Bools:
+    """Return whether the robot of each row knows where that of each column is. The leader is 0."""
+    hears = np.eye(len(graph.followers) + 1, dtype=bool)
+    senders, listeners = heard_pairs(graph)
+    hears[listeners, senders] = True
+    return hears
+
+
 def check_pairs(scenario: Scenario, run: Floats) -> Iterator[str]:
     """Refuse places that come within `min_separation`, and yield what else is to be said.
 
@@ -37,9 +45,8 @@ def check_pairs(scenario: Scenario, run: Floats) -> Iterator[str]:
     names, wanted = scenario.names, scenario.min_separation
     if not (wanted or scenario.graph.shapes):
         return
-    heard = np.zeros((len(names), len(names)), bool)
-    ones, others = heard_pairs(scenario.graph)
-    heard[ones, others] = heard[others, ones] = True
+    hears = hearing(scenario.graph)
+    heard = (hears | hears.T) & ~np.eye(len(names), dtype=bool)
     deaf = np.zeros_like(heard)
     for key, where, cure, distances in _distances(scenario):
         one, other = np.unravel_index(distances.argmin(), distances.shape)

@@ -1,27 +1,24 @@
 """The formation's settings on the robots: their places, their limits and the room they keep."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from et_core.arrays import Floats
-from et_core.config import LEADER, FleetConfig
+from et_core.config import LEADER
 from et_core.formation.body import Body
-from et_core.formation.governor import BRAKING_SHARE
 from et_core.formation.settings import FLEET
-from et_design.formation.pairs import heard_pairs, shape_points
-from et_design.rounding import round_down, round_up
-from et_scenario.formation import axes_of, geometry, position_noise, usual_error
+from et_design.formation.pairs import shape_points
+from et_design.rounding import round_up
+from et_scenario.formation import axes_of, geometry, usual_error
 from et_scenario.model import Controller, Scenario
 from et_sim.leader_run import leader_run
 
 _BASE_LAG = 0.1  # Seconds that a wheeled base takes to obey, if the scenario does not say.
 _REACTION = 1.5  # Times the lag and two periods.
-_BERTH, _NOISES_A_BERTH = 1 / 8, 4  # Of the separation.
-_SHORTEST_STRIDE = 0.1  # Seconds. To speak more often than this would not be worth it.
 _SPARE_SHARE = 0.7  # Of the speed that the limit leaves, for a change of shape,
 _PUSH_SHARE = 0.2  # and of the acceleration.
 _SLOWEST_CHANGE, _SHORTEST_CHANGE = 0.2, 2.0  # Metres a second with no limit, and seconds.
@@ -36,13 +33,14 @@ def shared_formation(scenario: Scenario, controller: Controller) -> dict[str, An
         formation,
         rate=controller.estimator_rate or formation.rate,
         rest=0.4 * usual_error(scenario) * steers,
-        reaction=_reaction(scenario, controller.period or 0),
+        reaction=reaction_time(scenario, controller.period or 0),
     )
     limits = {"max_speed": controller.max_speed, "max_turn_rate": controller.max_turn_rate}
     return {"formation": formation, **limits}
 
 
-def _reaction(scenario: Scenario, period: float) -> float:
+def reaction_time(scenario: Scenario, period: float) -> float:
+    """Return the seconds that a robot takes to begin braking."""
     lag = scenario.world.actuator_lag or _BASE_LAG * scenario.interfaces[LEADER].command.kind.steers
     return round_up(_REACTION * (lag + 2 * period))
 
@@ -70,7 +68,7 @@ def with_shape_time(scenario: Scenario) -> Scenario:
     speed = max(leader, _SLOWEST_CHANGE)
     if limit := controller.max_speed:
         speed = min(speed, _SPARE_SHARE * max(limit - leader, 0.1 * limit))
-    push = _PUSH_SHARE * _body(scenario).strength(controller.max_input)
+    push = _PUSH_SHARE * body_of(scenario).strength(controller.max_input)
     seconds = max(1.5 * furthest / speed, math.sqrt(6 * furthest / push), _SHORTEST_CHANGE)
     return replace(scenario, controller=replace(controller, shape_time=round_up(seconds, 2)))
 
@@ -91,66 +89,5 @@ def paths(scenario: Scenario) -> tuple[Floats, Floats]:
     return trace.times, points[:, :, list(axes_of(scenario))]
 
 
-@dataclass(frozen=True)
-class Room:
-    """What keeping `min_separation` takes, at the `speed` of the fastest place."""
-
-    separation: float
-    berth: float
-    speed: float
-    #: Seconds from a change in a robot's motion to its listener's braking, with and without the
-    #: time that the word takes.
-    reaction: float
-    late_reaction: float
-    #: The distance that places need behind a robot that brakes, and behind one that stops dead.
-    for_braking: float
-    for_stopping: float
-    #: The least distance between the places of two robots of which one hears the other.
-    gap: float
-
-    @property
-    def shortest_stride(self) -> float:
-        return self.speed * _SHORTEST_STRIDE
-
-    @property
-    def stride(self) -> float | None:
-        spare = self.gap - self.for_stopping
-        return round_down(spare) if spare > self.shortest_stride else None
-
-
-@lru_cache(maxsize=2)  # Every candidate of a design asks for it.
-def room_for(scenario: Scenario, period: float) -> Room:
-    world, wanted = scenario.world, scenario.min_separation
-    assert wanted is not None
-    noise, speed = position_noise(scenario), float(np.quantile(speeds(scenario).max(axis=1), 0.98))
-    separation, berth = wanted + 2 * noise, max(_BERTH * wanted, _NOISES_A_BERTH * noise)
-    reaction, flight = _reaction(scenario, period), max(world.delay, period)
-    late = reaction + flight + (2 * scenario.repair_period if world.loss else 0)
-    braking = BRAKING_SHARE * _body(scenario).strength(scenario.controller.max_input)
-    least = separation + berth + usual_error(scenario) / 4
-    points, (ones, others) = shape_points(scenario), heard_pairs(scenario.graph)
-    return Room(
-        separation=separation,
-        berth=berth,
-        speed=speed,
-        reaction=reaction,
-        late_reaction=late,
-        for_braking=least + speed * late,
-        for_stopping=least + speed * (reaction + flight) + speed * speed / (2 * braking),
-        gap=float(np.linalg.norm(points[:, ones] - points[:, others], axis=-1).min()),
-    )
-
-
-def with_room(fleet: FleetConfig, room: Room) -> FleetConfig:
-    formation = replace(
-        fleet.shared.formation,
-        separation=room.separation,
-        berth=room.berth,
-        stride=room.stride,
-        reaction=room.reaction if room.stride else room.late_reaction,
-    )
-    return replace(fleet, shared=replace(fleet.shared, formation=formation))
-
-
-def _body(scenario: Scenario) -> Body:
+def body_of(scenario: Scenario) -> Body:
     return Body(scenario.plant.A, scenario.plant.B, axes_of(scenario))

@@ -67,13 +67,32 @@ def test_a_steady_recording_is_only_slowed_and_cars_that_keep_apart_never_revers
         assert scenario.simulation.initial_states[:, 1] == pytest.approx(speeds[0])
 
 
-def test_a_wheeled_leader_never_jumps_sideways_or_backs_into_its_convoy():
+def circling(**sections):
+    """A convoy whose leader goes round a circle in surges, at up to 0.5 m/s and 0.25 rad/s."""
     travelled = 0.25 * (TIMES - SIN)
     rows = np.column_stack([TIMES, 2 * np.sin(travelled / 2), 2 - 2 * np.cos(travelled / 2)])
     simulation = {"leader_input": None, "duration": None, "leader_trace": rows.tolist()}
     convoy = example("convoy", simulation=simulation, controller={"max_speed": 1})
+    return changed(convoy, **sections)
+
+
+@pytest.mark.parametrize(
+    ("sections", "fastest"),
+    [
+        ({}, 1.1),
+        ({"controller": {"max_speed": 0.6}}, 1),
+        ({"world": {"leader_max_speed": 0.53}}, 1.05),
+        ({"world": {"leader_max_speed": 0.6, "leader_max_turn_rate": 0.26}}, 1.025),
+        ({"world": {"leader_max_speed": 0.6, "leader_max_acceleration": 0.28}}, 1.05),
+    ],
+)
+def test_it_is_played_faster_only_within_the_limits_of_the_drives(sections, fastest):
+    assert Variations(parse_scenario(circling(**sections))).paces == (0.9, fastest)
+
+
+def test_a_wheeled_leader_never_jumps_sideways_or_backs_into_its_convoy():
     turned = []
-    for scenario in trials(convoy, 6):
+    for scenario in trials(circling(), 6):
         assert inputs_of(scenario, scenario.simulation.leader_trace).max() < 0.56
         headings = np.unwrap(leader_run(scenario).headings[:, 0])
         assert np.abs(np.diff(headings)).max() < 0.05

@@ -110,15 +110,15 @@ class Variations:
 
     def _may_play_at(self, pace: float) -> bool:
         scenario, trace = self._scenario, self._steady(pace)
-        controller, played = scenario.controller, trace.times <= self._duration / pace
-        inputs = inputs_of(scenario, trace)[: played.sum()]
-        speed = np.linalg.norm(trace.rates[played][:, self._axes], axis=1).max()
-        followers = np.inf if controller.max_input is None else controller.max_input
-        return bool(
-            (inputs <= np.array(scenario.world.leader_max_input or np.inf)).all()
-            and (inputs <= _FOLLOWERS_SHARE * followers).all()
-            and speed <= _FOLLOWERS_SHARE * (controller.max_speed or np.inf)
+        world, most = scenario.world, scenario.controller.max_input
+        limits = np.minimum(
+            world.leader_max_input or np.inf, np.inf if most is None else _FOLLOWERS_SHARE * most
         )
+        for key, peak in _peaks(trace, self._axes).items():
+            followers = min(scenario.limit(name, key) for name in scenario.graph.followers)
+            if peak > min(getattr(world, f"leader_{key}") or np.inf, _FOLLOWERS_SHARE * followers):
+                return False
+        return bool((inputs_of(scenario, trace) <= limits).all())
 
     def _steady(self, pace: float) -> LeaderTrace:
         """The part of the recording that the scenario plays, from its start and at one pace."""
@@ -206,6 +206,19 @@ class Variations:
         new = replace(old, simulation=simulation)
         states[1:] += starting_places(new) - starting_places(old)
         return new
+
+
+def _peaks(trace: LeaderTrace, axes: list[int]) -> dict[str, float]:
+    """Return what a motion needs of a drive's limits. A turn counts only at half speed or more."""
+    velocities = trace.rates[:, axes]
+    speeds = np.linalg.norm(velocities, axis=1)
+    ways = velocities / speeds.clip(min=1e-12)[:, None]
+    turns = np.linalg.norm(np.gradient(ways, trace.times, axis=0), axis=1)
+    return {
+        "max_speed": speeds.max(),
+        "max_acceleration": np.abs(np.gradient(speeds, trace.times)).max(),
+        "max_turn_rate": turns[speeds >= speeds.max() / 2].max(),
+    }
 
 
 def _eased(times: Floats, span: float) -> Floats:

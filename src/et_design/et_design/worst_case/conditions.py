@@ -52,7 +52,7 @@ def check_scenario(scenario: Scenario) -> None:
     _refuse(
         {*keys_outside(scenario, _INSIDE)}
         | {f"robot.{key}" for each in wirings for key in fields_outside(each, _WIRING)}
-        | {f"a {each.drive.type} drive" for each in wirings if not each.drive.kind.holonomic}
+        | {f"drive.type {each.drive.type}" for each in wirings if not each.drive.kind.holonomic}
     )
     if not (scenario.max_error or scenario.driven):
         raise Unproved("the scenario has neither goal.max_error nor world.leader_max_input")

@@ -163,6 +163,25 @@ def test_wheeled_robots_follow_a_leader_that_is_driven_by_twists(open_lab, bench
     assert np.median(gaps) == pytest.approx(0.05)
 
 
+def test_a_mixed_fleet_follows_round_a_bend_by_each_systems_own_odometry(open_lab, bench):
+    from geometry_msgs.msg import Twist, Vector3
+    from nav_msgs.msg import Odometry
+
+    beside = {"ada": [-0.6, 0], "bo": [0, -1], "cy": [0, 1]}
+    graph = {"column": None, "pinned": [*beside], "offsets": beside}
+    lab = open_lab(robots.fleet("mixed", graph=graph), 1.0)
+    wiring = lab.design.scenario.interfaces
+    heard = {name: bench.collect(Odometry, f"{name}/odom") for name in wiring}
+    lab.robots(*wiring)
+    wheel = bench.probe.create_publisher(Twist, "leader/cmd_vel", 1)
+    bend = Twist(linear=Vector3(x=0.2), angular=Vector3(z=0.1))
+    bench.probe.create_timer(0.1, lambda: wheel.publish(bend))
+    bench.spin_until(lambda: lab.time > 5, "the fleet to move")
+    leader, *others = (make_reader(wiring[name], 2).read(heard[name][-1]) for name in wiring)
+    assert leader[1] > 0.2
+    assert np.array(others) - leader == pytest.approx(np.array([*beside.values()]), abs=0.08)
+
+
 def test_multicopters_hover_from_the_start_and_follow_by_gnss(open_lab, bench):
     from geometry_msgs.msg import Twist, Vector3
     from sensor_msgs.msg import NavSatFix

@@ -1,4 +1,4 @@
-"""Sensors and command types that are added from outside, on real nodes."""
+"""Sensors, command types and bases that are added from outside, on real nodes."""
 
 import json
 import os
@@ -12,25 +12,45 @@ from et_core.commands import COMMANDS
 from et_core.sensors import READERS, Reader
 from et_sim.simulator import simulate
 from support.processes import et_fleet
-from support.scenarios import changed, designed, small, written
+from support.scenarios import changed, designed, localised, small, written
 
 pytestmark = pytest.mark.ros
 
-ENTRY_POINTS = """
+ENTRY_POINTS = {
+    "own_base": "[et_fleet.bases]\ncrab = own_base:Crab\n",
+    "own_devices": """
 [et_fleet.sensors]
 tilt = own_devices:Tilt
 [et_fleet.commands]
 torque = own_devices:Torque
-"""
+""",
+}
+
+
+def installed(name, folder):
+    """Install a file of this folder with the entry points, and return how to run et-fleet so."""
+    shutil.copy(Path(__file__).with_name(f"{name}.py"), folder)
+    (package := folder / f"{name}-1.0.dist-info").mkdir()
+    (package / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n")
+    (package / "entry_points.txt").write_text(ENTRY_POINTS[name])
+    path = os.pathsep.join([str(folder), os.environ.get("PYTHONPATH", "")])
+    return {"env": {**os.environ, "PYTHONPATH": path}, "cwd": folder}
+
+
+def test_an_installed_file_adds_a_kind_of_base_to_the_design_the_simulator_and_the_nodes(tmp_path):
+    options = installed("own_base", tmp_path)
+    fleet = localised(sensor={"type": "odometry"}, drive={"type": "crab"})
+    starts = {"initial_states": [[0, 0], [-1, 0.5]], "duration": 4}
+    scenario = written(changed(fleet, simulation=starts), tmp_path)
+    for command in ("simulate", "run"):
+        done = et_fleet(command, scenario, "--json", **options)
+        assert done.returncode == 0, done.stderr
+        # It has slid for all of the 3.6 s before the last tenth, at its limit of 0.05 m/s.
+        assert json.loads(done.stdout)["final_error"] ** 0.5 == pytest.approx(0.32, abs=0.01)
 
 
 def test_an_installed_file_adds_a_sensor_and_a_command_to_nodes_plant_and_recordings(tmp_path):
-    shutil.copy(Path(__file__).with_name("own_devices.py"), tmp_path)
-    (installed := tmp_path / "own_devices-1.0.dist-info").mkdir()
-    (installed / "METADATA").write_text("Metadata-Version: 2.1\nName: own-devices\nVersion: 1.0\n")
-    (installed / "entry_points.txt").write_text(ENTRY_POINTS)
-    path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
-    options = {"env": {**os.environ, "PYTHONPATH": path}, "cwd": tmp_path}
+    options = installed("own_devices", tmp_path)
     plain = small(simulation={"duration": 1})
     robot = {"sensor": {"type": "tilt", "fields": ["angle", "rate"]}, "command": {"type": "torque"}}
 

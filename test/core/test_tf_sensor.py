@@ -75,6 +75,15 @@ def test_a_dead_localiser_or_a_broken_transform_gives_no_sample():
     assert read(link("map", "odom", 4), link("odom", "base_link", 4.2)) == [0, 0]
 
 
+def test_a_slow_localiser_needs_the_key_that_the_refusal_names():
+    late = link("map", "odom", 1), link("odom", "base_link", 7)
+    with pytest.raises(BadSample, match=r"raise robot\.sensor\.localiser_timeout"):
+        reading()(*late)
+    patient = parse_scenario(localised(sensor={"localiser_timeout": 10})).interfaces["ada"]
+    reader = make_reader(patient, 2)
+    assert reader.read(reader.select(Fields(transforms=late))).tolist() == [0, 0]
+
+
 def test_each_robot_has_its_own_frames_and_topics_and_they_are_written_back():
     each = {"ada": {"sensor": {"topic": "/tb3/tf"}, "command": {"topic": "/{name}_base/cmd_vel"}}}
     scenario = parse_scenario(localised(sensor={"frame": "{name}/base"}, each=each))

@@ -84,7 +84,9 @@ def test_copies_that_are_spread_over_the_slack_get_through_bursts():
 def test_it_works_in_frames_that_turn_and_through_a_change_of_shape(frame):
     fleet = convoy(3)
     if frame == "leader":
-        fleet = wedge(world={"events": [{"at": 6, "shape": "column"}]}, goal={"min_separation": None})
+        fleet = wedge(
+            world={"events": [{"at": 6, "shape": "column"}]}, goal={"min_separation": None}
+        )
     fleet = tuned(changed(fleet, graph={"time_gap": 0.5}, simulation={"duration": 18}))
     design = designed(fleet)
     # The second sends every broadcast through its wire format.

@@ -13,6 +13,8 @@ LOCKSTEP = QoSProfile(depth=1, reliability=_RELIABLE, durability=_LATCHED)
 LOCKSTEP_BROADCASTS = QoSProfile(depth=100, reliability=_RELIABLE, durability=_LATCHED)
 #: Hears a publisher of either reliability, and keeps only the newest message.
 NEWEST = QoSProfile(depth=1, reliability=_BEST_EFFORT)
+#: For a pose from outside the robot. The second sample shows whether they come in bursts.
+_NEWEST_TWO = QoSProfile(depth=2, reliability=_BEST_EFFORT)
 #: The same for a topic that carries others' messages too, such as /tf.
 SHARED = QoSProfile(depth=100, reliability=_BEST_EFFORT)
 #: For what is sent only once, such as /tf_static.
@@ -33,7 +35,10 @@ _LISTENER_DEPTH = 10
 def sensor_qos(interface: Interface) -> QoSProfile:
     if interface.lockstep:
         return LOCKSTEP
-    return NEWEST if interface.sensor.kind.alone else SHARED
+    kind = interface.sensor.kind
+    if not kind.alone:
+        return SHARED
+    return _NEWEST_TWO if kind.locates and not kind.relative else NEWEST
 
 
 def command_qos(interface: Interface) -> QoSProfile:

@@ -123,8 +123,8 @@ class Agent(ABC):
         if -self._longest_gap <= gap <= 0:
             self.skip("the samples' stamps do not advance")
             return None
-        if self._running and 0 < gap and stamp < self._due:  # The sensor is faster than the design.
-            return None
+        if 0 < gap and stamp < self._due and not self._pace.renews(gap) and self._running:
+            return None  # The sensor is faster than the design.
         if problem := self._doubt(stamp, gap, x):
             self.skip(problem)
             return self.halt()
@@ -132,7 +132,8 @@ class Agent(ABC):
             self._restart(stamp, x)
         elif 2 * gap > 3 * self._period:
             self.overruns += 1
-        self._due = max(self._due + self._period, stamp + self._period // 2)
+        if stamp >= self._due:
+            self._due = max(self._due + self._period, stamp + self._period // 2)
         before, self.now, self.sensor_problem = self.now, stamp, None
         if self._greetings:
             self._greet_if_due()
@@ -399,6 +400,7 @@ class FollowerAgent(Agent):
         paused_at = self._group.supervisor.paused_at
         self._group = group = Followers(self.shared, [self.robot])
         group.place(x)
+        self._gain = 1.0
         if now > self.now:
             group.supervisor.paused_at = paused_at
         else:
@@ -417,6 +419,9 @@ class FollowerAgent(Agent):
         self._listen(now, before)
         if placed := self._group.placed:
             placed.headings = self.heading
+        if self._pace.gain != self._gain:
+            self._gain = self._pace.gain
+            self._group.soften(self._gain)
         spoken = self._group.tick(now, x)
         if not self._is_sane(spoken):
             for inbox in self.inboxes.values():

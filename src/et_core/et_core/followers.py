@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from et_core.arrays import Bools, Floats, Ints
+from et_core.arrays import Bools, Floats, Ints, row_dots
+from et_core.bias import Bias
 from et_core.brake import Brake
 from et_core.broadcasts import Broadcasts, Reason, Spoken
 from et_core.config import Robot, Shared
@@ -19,6 +20,7 @@ from et_core.supervisor import Supervisor
 
 _HANDSHAKE, _ENGAGE = int(Reason.HANDSHAKE), int(Reason.ENGAGE)
 _HEARTBEAT, _COPY = int(Reason.HEARTBEAT), int(Reason.COPY)
+_FAR = 3.0  # Tolerances. A follower that is further from its place is held up, and learns no push.
 
 
 class Followers:
@@ -43,7 +45,12 @@ class Followers:
         self._coupling = make_coupling(shared, robots, group)
         #: With a governor, the coupling. Give it `headings` before a tick, where they are known.
         self.placed = self._coupling if self._coupling.governor else None
-        self._observer = None if shared.observer_gain is None else Observer(shared, own, self.u)
+        u = self._coupling.u
+        self._observer = None if shared.observer_gain is None else Observer(shared, own, u)
+        self.bias, self._command = None, u
+        if shared.relays and self._observer and own.any(lambda each: each.max_bias):
+            self.bias = Bias(shared, own)
+            self._learns_within = (_FAR * own.numbers(lambda each: each.tolerance)) ** 2
         self._most_wrong = own.numbers(lambda each: each.formation.berth / 4 or None)[:, None]
         self._keeps_apart = bool(np.isfinite(self._most_wrong).any())
         self.brake = Brake(shared, own) if own.any(lambda each: each.brake_gain) else None
@@ -53,13 +60,15 @@ class Followers:
 
     @property
     def u(self) -> Floats:
-        return self._coupling.u
+        return self._command if self.bias else self._coupling.u
 
     @property
     def driving(self) -> Bools:
         """Whose base is sent its input. The others are sent zero."""
         engaged, governor = self.supervisor.engaged, self._coupling.governor
-        return engaged & ~governor.parked if governor else engaged
+        if not governor:
+            return engaged
+        return engaged & (~governor.parked | self.bias.fitted if self.bias else ~governor.parked)
 
     def hear(self, links: Ints, heard: Broadcasts) -> None:
         """Take in one broadcast for each of `links`, each newer than that link's last."""
@@ -77,8 +86,12 @@ class Followers:
         if self._keeps_apart:  # A blocked robot's estimate runs ahead of it, with its commands.
             x = observer.held_near(y, list(formation.axes), self._most_wrong)
         spoken = self.act(now, x)
-        observer.command = self.u
+        observer.command = self._cancel_bias(now, observer) if self.bias else self._coupling.u
         return spoken
+
+    def soften(self, factor: float) -> None:
+        """Use this part of the feedback gain, as samples that come in bursts need."""
+        self._coupling.soften(factor)
 
     def act(self, now: int, x: Floats) -> Spoken | None:
         """The four steps of a tick, for followers whose states are `x`."""
@@ -91,7 +104,7 @@ class Followers:
         # 2. Form z from those predictions and the follower's own state.
         self.z = coupling.steer(self.x, observer.rows[:, x.shape[1] :] if observer else None)
         if self.brake and not self.supervisor.settled:
-            self.brake.apply(now, self.x, self.u, self.supervisor)
+            self.brake.apply(now, self.x, coupling.u, self.supervisor)
         # 3. Update and broadcast at an event,
         events = self._events(now)
         # 4. or else when a copy or a heartbeat is due.
@@ -115,6 +128,16 @@ class Followers:
         """Give samples from before the first tick, so that angles can be matched."""
         self.x = self._observer.guess(y)[:, : self._shared.states] if self._observer else y
 
+    def _cancel_bias(self, now: int, observer: Observer) -> Floats:
+        """Set the commands, and return the inputs that will then act on the robots."""
+        bias, engaged = self.bias, self.supervisor.engaged
+        assert bias is not None
+        if bias.note(now, observer.innovation):
+            z = self.z[:, list(self._shared.positions) or slice(None)]
+            bias.learn(now, engaged, far=row_dots(z, z) > self._learns_within)
+        self._command = bias.command(self._coupling.u, engaged)
+        return self._command + bias.estimate
+
     def _review(self, now: int) -> None:
         supervisor, schedule = self.supervisor, self._schedule
         changes = supervisor.review(now)
@@ -136,7 +159,7 @@ class Followers:
 
     def _release(self, followers: Ints | Bools) -> None:
         self._held[followers] = 0
-        self.u[followers] = self._own.safe_input[followers]
+        self._coupling.u[followers] = self._own.safe_input[followers]
 
     def _events(self, now: int) -> tuple[Bools, Ints] | None:
         """Return who has an event and each one's reason, or None if no one has."""
@@ -170,7 +193,7 @@ class Followers:
         coupling.update(updating, z)
         self._law.updated(updating, now, supervisor.leader_stamp)
 
-        x, u, stamps = self.x.take(who, 0), self.u.take(who, 0), supervisor.vouched(who)
+        x, u, stamps = self.x.take(who, 0), coupling.u.take(who, 0), supervisor.vouched(who)
         told = coupling.tell(who, x)
         schedule.spoke(who, now, reason, stamps, told.resting)
         return who, Broadcasts(

@@ -42,6 +42,13 @@ class Sensor:
     offset: Floats | None = declared(float, "Added to each measured value.", None, shape=("m",))
     frame: str = declared(str, "tf: the robot's frame.", "base_link", since=2)
     fixed_frame: str = declared(str, "tf: the frame that the fleet shares.", "map", since=2)
+    localiser_timeout: float = declared(
+        float,
+        "tf: seconds by which the localiser's last correction may be older than the odometry.",
+        2.0,
+        above=0,
+        since=3,
+    )
 
     @property
     def kind(self) -> Any:

@@ -45,6 +45,8 @@ class Observer:
         self._starting: Ints | None = np.arange(count)
         #: What the robots have been told to do since the last sample.
         self.command = command
+        #: The last samples, less what was predicted for them.
+        self.innovation: Floats = np.zeros((count, len(C)))
 
     @property
     def rows(self) -> Floats:
@@ -78,8 +80,10 @@ class Observer:
             estimate.advance(now)
             estimate.rows[:, n:] += (left - mean) * shortfall
         rows = estimate.rows
-        rows += self._gain.times(y - rows.dot(self._output))
+        self.innovation = y - rows.dot(self._output)
+        rows += self._gain.times(self.innovation)
         if self._starting is not None:
+            self.innovation[self._starting] = 0
             rows[self._starting], self._starting = self.guess(y[self._starting]), None
         return rows
 

@@ -58,6 +58,17 @@ class Gains:
         shape=("n + p", "m"),
         since=2,
     )
+    bias_gain: Floats | None = declared(
+        float,
+        "From a lasting difference between the samples and their predictions, to the push that "
+        "causes it.",
+        None,
+        shape=("p", "m"),
+        since=3,
+    )
+    bias_rate: float = declared(
+        float, "How quickly a constant push is learned, in 1/s.", 1.0, above=0, since=3
+    )
     drift_metric: Floats | None = declared(
         float,
         "W of the distance √(e'We) between [x, u] and its prediction. ‖x − x̂‖ if left out.",
@@ -85,6 +96,14 @@ class Limits:
     )
     max_turn_rate: float | None = declared(
         float, "Limit on a base's turn rate, in rad/s.", None, above=0, since=2
+    )
+    max_bias: Floats | None = declared(
+        float,
+        "The largest constant push that is cancelled, as an input. None if left out.",
+        None,
+        shape=("p",),
+        minimum=0,
+        since=3,
     )
     safe_command: Floats | None = declared(
         float, "The input while waiting or safe. Zero if left out.", None, shape=("p",)

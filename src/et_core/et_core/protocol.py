@@ -64,7 +64,7 @@ class Protocol:
     )
     rest_heartbeat: float = declared(
         float,
-        "Longest silence while a driven fleet stands in its places. 0 keeps `heartbeat`.",
+        "Longest silence while a driven fleet stands in its places. With 0 it never rests.",
         0.0,
         minimum=0,
         since=3,

@@ -11,6 +11,7 @@ from scipy.linalg import solve_discrete_are
 from et_core.arrays import Floats
 from et_core.config import FleetConfig
 from et_core.errors import InputError
+from et_design.bias import with_bias
 from et_design.sampling import discretise, response
 from et_design.values import Draft
 from et_scenario.model import Plant, Scenario
@@ -44,6 +45,7 @@ def with_observers(fleet: FleetConfig, draft: Draft) -> FleetConfig:
         actuator_lag=scenario.world.actuator_lag,
         actuator_gain=draft.gain.actuator,
     )
+    shared = with_bias(shared, scenario)
     if scenario.driven:
         # The input is taken for further states, which walk at random.
         A = np.pad(np.hstack([plant.A, plant.B]), ((0, shared.inputs), (0, 0)))

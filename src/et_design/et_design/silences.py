@@ -6,6 +6,7 @@ import numpy as np
 
 from et_core.config import LEADER, FleetConfig, Robot
 from et_core.laws import law_named
+from et_design.values import heartbeat
 from et_scenario.formation import position_noise, usual_error
 from et_scenario.model import Controller, Scenario
 
@@ -15,20 +16,24 @@ _STILL_SHARE, _STILL_NOISES = 0.1, 2
 
 
 def rest_heartbeat(scenario: Scenario, controller: Controller) -> float:
-    """Whoever gives the heartbeat or a timeout has said how long a silence may be."""
-    if controller.rest_heartbeat is not None:
-        return controller.rest_heartbeat
+    """Whoever gives the heartbeat or a timeout has said how long a silence may be.
+
+    The leader then still says when it is at rest, which keeps its followers from wandering with
+    the noise of its estimate.
+    """
     given = scenario.controller
-    chosen = given.heartbeat is given.neighbour_timeout is given.leader_timeout is None
-    chosen &= not scenario.proves_max_error
-    return _REST_HEARTBEAT if chosen else 0.0
+    if controller.rest_heartbeat is not None or scenario.proves_max_error:
+        return controller.rest_heartbeat or 0.0
+    if given.heartbeat is given.neighbour_timeout is given.leader_timeout is None:
+        return max(_REST_HEARTBEAT, heartbeat(controller))
+    return heartbeat(controller)
 
 
 def with_silences(fleet: FleetConfig, scenario: Scenario, controller: Controller) -> FleetConfig:
     """Add them to a fleet that is otherwise finished."""
     shared, rest = fleet.shared, rest_heartbeat(scenario, controller)
     watched = fleet.leader.drift is not None and shared.predictor == "linear"
-    if shared.driven and shared.tracked and watched and 0 < shared.heartbeat < rest:
+    if shared.driven and shared.tracked and watched and 0 < shared.heartbeat <= rest:
         still = max(_STILL_SHARE * usual_error(scenario), _STILL_NOISES * position_noise(scenario))
         fleet = replace(fleet, shared=replace(shared, rest_heartbeat=rest, stillness=still))
     return _with_time_gaps(fleet, scenario, controller) if scenario.lags else fleet

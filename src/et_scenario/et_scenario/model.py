@@ -165,7 +165,7 @@ class Controller:
     predictor: str = "linear"
     drift: float | None = None
     heartbeat: float | None = None
-    #: The same in a fleet at rest. 0 keeps `heartbeat`.
+    #: The same in a fleet at rest. With 0 the leader never rests.
     rest_heartbeat: float | None = None
     #: Seconds ahead at which `drift` is measured, as a distance. None: now, over all states.
     look_ahead: float | None = None
@@ -176,6 +176,7 @@ class Controller:
     interval: float | None = None
     #: (p,) each.
     max_input: Floats | None = None
+    max_bias: Floats | None = None
     safe_command: Floats | str | None = None
     neighbour_timeout: float | None = None
     leader_timeout: float | None = None

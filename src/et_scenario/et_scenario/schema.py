@@ -251,13 +251,19 @@ _CONTROLLER = _section(
     copies=_declared(_NODE["copies"], maximum=limits.MAX_COPIES),
     heartbeat=_declared(_NODE["heartbeat"], **_SECONDS),
     rest_heartbeat=_number(
-        "The longest silence while a driven fleet stands in its places. 0 keeps `heartbeat`. If "
-        "left out it is 5, or 0 where `heartbeat` or a timeout is given.",
+        "The longest silence while a driven fleet stands in its places. If left out it is 5, or "
+        "the same as `heartbeat` where that or a timeout is given. With 0 the leader never rests.",
         minimum=0,
         **_SECONDS,
     ),
     interval=_declared(_NODE["interval"], **_SECONDS),
     max_input=_declared(_NODE["max_input"], spread=True),
+    max_bias=_declared(
+        _NODE["max_bias"],
+        description="Under `relay`: the largest constant push that a follower learns and cancels, "
+        "as an input. If left out, it follows from `world.disturbance`, weak drives and flight.",
+        spread=True,
+    ),
     safe_command=_array(
         ("p",),
         "The input while waiting, paused or safe. `brake` comes to rest and stays there. If left "

@@ -94,6 +94,10 @@ class Coupling(ABC):
     def tell(self, who: Ints, x: Floats) -> Told:
         """Note that these followers, whose states are `x`, speak."""
 
+    def soften(self, factor: float) -> None:
+        """Use this part of the gain K from now on."""
+        self._gain = self._own.matrices(lambda each: -factor * each.K)
+
     def hinderers(self, follower: int) -> list[int]:
         """Return which neighbours keep a follower out of its place. The last is the leader."""
         return []

@@ -64,6 +64,9 @@ class ToPlaces(Staged):
         self._inner.tell(who, -self._error.take(who, 0))
         return super().tell(who, x)
 
+    def soften(self, factor: float) -> None:
+        self._inner.soften(factor)
+
     def _feedback(self) -> tuple[Floats, Floats]:
         return self._inner.steer(-self._error, None), self._held + self._place[:, self._n :]
 

@@ -9,9 +9,8 @@ from et_core.frames import Frames, Pose, Quaternion, Vector
 from et_core.interface import Interface
 from et_core.sensors.base import BadSample
 from et_core.sensors.pose import PoseReader
-from et_core.stamps import SECOND
+from et_core.stamps import SECOND, nanoseconds
 
-_STALE = 2 * SECOND  # A localiser that has been silent for so long has stopped.
 _ORDINARY = 0.5  # The largest ordinary correction, in metres and in radians,
 _BLEND = 0.5  # and the time constant, in seconds, with which one takes effect.
 
@@ -31,6 +30,7 @@ class TfReader(PoseReader):
         super().__init__(interface, states, angles)
         self._frame = interface.sensor.frame.lstrip("/")
         self._fixed = interface.sensor.fixed_frame.lstrip("/")
+        self._timeout = nanoseconds(interface.sensor.localiser_timeout)
         self.frames = Frames()
         self._last: tuple[int, Pose] | None = None  # A sample's stamp, and the localiser's part.
         self._pending = Pose()
@@ -81,9 +81,10 @@ class TfReader(PoseReader):
         now, odometry = self.stamp(message) or 0, message.header.frame_id.lstrip("/")
         for child in self._moving():
             link = self.frames.links[child]
-            if now - (self.stamp(link.stamped) or 0) > _STALE:
+            if now - (self.stamp(link.stamped) or 0) > self._timeout:
                 raise BadSample(
-                    f"{link.parent} → {child} is out of date: is the localiser running?"
+                    f"{link.parent} → {child} is out of date: is the localiser running? If it is "
+                    "only slow, as on a large map, raise robot.sensor.localiser_timeout"
                 )
         try:
             local = self.frames.pose(odometry, self._frame)

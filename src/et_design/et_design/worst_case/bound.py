@@ -19,7 +19,7 @@ from et_design.worst_case.conditions import (
 from et_design.worst_case.jumps import least_jump
 from et_design.worst_case.problem import BEYOND_MEASURE, Unproved
 from et_design.worst_case.solver import Solver
-from et_design.worst_case.statement import problem_of
+from et_design.worst_case.statement import most_bias, problem_of
 from et_design.worst_case.timing import Timing
 from et_design.worst_case.verifier import Rejected, verify
 from et_scenario.model import Scenario
@@ -48,7 +48,7 @@ def distance_bounds(scenario: Scenario, fleet: FleetConfig) -> Proved:
         verify(problem, proof)
     except Rejected as complaint:
         raise Unproved(f"the verifier rejected the solver's answer ({complaint})") from None
-    needed, limit = proof.inputs.max(axis=0), fleet.shared.max_input
+    needed, limit = proof.inputs.max(axis=0) + most_bias(fleet.shared), fleet.shared.max_input
     would_be = f"this controller's bound would be {round_up(proof.distances.max()):g}"
     if limit is not None and (needed > limit).any():
         raise Unproved(

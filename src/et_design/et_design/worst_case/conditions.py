@@ -25,7 +25,7 @@ _INSIDE = {
     "goal": "tracking_error settling_time max_error proof",
     "controller": "law period Q R K theta alpha trigger solver lambda_estimate lambda_margin drift "
     "heartbeat rest_heartbeat look_ahead estimator_rate copies interval max_input safe_command "
-    "neighbour_timeout leader_timeout sensor_timeout max_skew max_jump",
+    "neighbour_timeout leader_timeout sensor_timeout max_skew max_jump max_bias",
     "world": "sensor_noise disturbance delay loss loss_burst repair max_outage actuator_lag "
     "actuator_strength leader_max_input synchronised_clocks",
     "simulation": "duration seed initial_states leader_input leader_trace actuator_timeout",
@@ -37,7 +37,8 @@ _SHARED = (
     "neighbour_timeout leader_timeout sensor_timeout input_timeout max_skew delay starts_apart "
     "observer_gain leader_gain actuator_lag actuator_gain drift_metric brake_gain hold_gain "
     "brake_delay max_jump jump_weights leader_max_input tolerance transient sensor_noise "
-    "rest_heartbeat stillness driven placed travels clock_doubt loss longest_silence"
+    "max_bias bias_gain bias_rate rest_heartbeat stillness driven "
+    "placed travels clock_doubt loss longest_silence"
 )
 _OWN = "name neighbours drift interval offset neighbour_offsets feedforward copies trigger drive"
 _ROUNDING = 1e-12  # Of a state, with a wide margin.

@@ -50,7 +50,8 @@ def problem_of(scenario: Scenario, fleet: FleetConfig, timing: Timing) -> tuple[
         silence=timing.silence,
         leader_input=np.array(world.leader_max_input or np.zeros(shared.inputs)),
         noise=noise,
-        disturbance=world.disturbance,
+        # Whatever a follower takes the push to be, it is within `max_bias`, and so one more push.
+        disturbance=world.disturbance + world.actuator_strength * float(most_bias(shared).max()),
         holding=_largest(holding),
         slip=_largest(offsets @ shared.A.T + holding @ shared.B.T),
         leader_guess=guess(start),
@@ -79,6 +80,11 @@ def gains_of(shared: Shared) -> dict[str, Any]:
         "leader_gain": undriven if shared.leader_gain is None else shared.leader_gain,
         "metric": states if shared.drift_metric is None else shared.drift_metric,
     }
+
+
+def most_bias(shared: Shared) -> Floats:
+    """The most that a follower adds to each input, to cancel a push."""
+    return np.zeros(shared.inputs) if shared.max_bias is None else shared.max_bias
 
 
 def _largest(rows: Floats) -> Floats:

@@ -124,12 +124,15 @@ CHANGES = [
         "world": {f"leader_{key}": 0.5 for key in DRIVE_LIMITS[:3]},
         "robot": {
             "drive": {"type": "ackermann", "wheelbase": 0.3, "max_steering_angle": 0.4}
-            | {"starts_at_origin": True, **dict.fromkeys(DRIVE_LIMITS, 5)}
+            | dict.fromkeys(DRIVE_LIMITS, 5)
         },
     },
+    {"plant": PLANE, "robot": {**BASES, "drive": {**BASES["drive"], "starts_at_origin": True}}},
     {"controller": {"law": "periodic", "K": [-1, -2]}, "plant": CART},
     {"plant": CART, "graph": {"time_gap": 0.5}, "controller": {"law": "relay"}},
     {"controller": {"law": "relay", "rest_heartbeat": 3}, "world": {"leader_max_input": 1}},
+    {"controller": {"law": "relay", "max_bias": 5}, "world": {"leader_max_input": 1}},
+    {"robot": {"sensor": {"localiser_timeout": 0.001}}},
 ]
 CASES = range(len(CHANGES) + 20)
 

@@ -166,7 +166,8 @@ def test_a_search_comes_near_the_bound(sections, share, monkeypatch):
 
 
 def test_a_leader_with_no_input_needs_no_limit():
-    result = cars(world={"leader_max_input": None, "disturbance": 0.5, "sensor_noise": 0})
+    world = {"leader_max_input": None, "disturbance": 0.5, "sensor_noise": 0}
+    result = cars(world=world, controller={"max_bias": 0})
     worst = max(simulate(vary(result, seed=seed)).worst_error for seed in range(3))
     assert bounds(result).max() / 6 < worst <= bounds(result).max()
 
@@ -234,9 +235,9 @@ def test_there_is_no_bound_but_a_reason_and_no_warning(sections, reason):
 
 def windy(value):
     kind = make_dataclass(
-        "Windy", [("wind", float, 0.0)], bases=(type(value),), frozen=True, kw_only=True, eq=False
+        "Windy", [("gust", float, 0.0)], bases=(type(value),), frozen=True, kw_only=True, eq=False
     )
-    return kind(**{key.name: getattr(value, key.name) for key in fields(value)}, wind=1)
+    return kind(**{key.name: getattr(value, key.name) for key in fields(value)}, gust=1)
 
 
 def test_a_setting_that_the_proof_does_not_know_withholds_the_bound():
@@ -244,11 +245,11 @@ def test_a_setting_that_the_proof_does_not_know_withholds_the_bound():
     scenario, fleet = result.scenario, result.fleet
     wired = dict(scenario.interfaces, leader=windy(scenario.interfaces["leader"]))
     for name, *arguments in [
-        ("wind", windy(scenario), fleet),
-        ("world.wind", replace(scenario, world=windy(scenario.world)), fleet),
-        ("robot.wind", replace(scenario, interfaces=wired), fleet),
-        ("the robots' wind", scenario, replace(fleet, shared=windy(fleet.shared))),
-        ("the robots' wind", scenario, replace(fleet, leader=windy(fleet.leader))),
+        ("gust", windy(scenario), fleet),
+        ("world.gust", replace(scenario, world=windy(scenario.world)), fleet),
+        ("robot.gust", replace(scenario, interfaces=wired), fleet),
+        ("the robots' gust", scenario, replace(fleet, shared=windy(fleet.shared))),
+        ("the robots' gust", scenario, replace(fleet, leader=windy(fleet.leader))),
     ]:
         with pytest.raises(Unproved, match=f"does not cover {name}$"):
             distance_bounds(*arguments)

@@ -45,7 +45,9 @@ class Bias:
     def learn(self, now: int, engaged: Bools, far: Bools) -> None:
         """A robot that turns out to be held up unlearns what it took for a push on the way."""
         lacking, limit = self._gain.times(self._sum / self._samples), self._limit
-        held = far | self._clipped | (abs(self.estimate + lacking) > _IMPLAUSIBLE * limit).any(axis=1)
+        held = (
+            far | self._clipped | (abs(self.estimate + lacking) > _IMPLAUSIBLE * limit).any(axis=1)
+        )
         share = -np.expm1(-self._rate * ((now - self._since) / SECOND)) * (self._since != NEVER)
         learned = (self.estimate + share * lacking).clip(-limit, limit)
         self.estimate = np.where((engaged & ~held)[:, None], learned, self._settled)

@@ -14,7 +14,7 @@ from et_design.observers import with_observers
 from et_design.own_gains import with_own_gains
 from et_design.result import Design
 from et_design.safety import with_safety
-from et_design.silences import with_silences
+from et_design.silences import with_silences, without_rest
 from et_design.stability import check_stable
 from et_design.theorems import paper_bounds
 from et_design.thresholds import with_default_trigger
@@ -44,7 +44,12 @@ def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Desig
 
 def in_its_world(found: Design) -> Design:
     """Withdraw the bounds whose assumptions the scenario breaks, and bound the distance."""
-    return with_distance_bounds(with_assumptions(found))
+    found = with_assumptions(found)
+    bounded = with_distance_bounds(found)
+    restless = without_rest(found.fleet, found.scenario)
+    if restless and bounded.max_error_certified is not None:
+        return with_distance_bounds(replace(found, fleet=restless))
+    return bounded
 
 
 def on_the_model(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:

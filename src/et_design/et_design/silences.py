@@ -39,6 +39,18 @@ def with_silences(fleet: FleetConfig, scenario: Scenario, controller: Controller
     return _with_time_gaps(fleet, scenario, controller) if scenario.lags else fleet
 
 
+def without_rest(fleet: FleetConfig, scenario: Scenario) -> FleetConfig | None:
+    """The bound on `max_error` does not cover rest, so a controller given by hand goes without it.
+
+    Returns None if the fleet has no rest, or is to keep it.
+    """
+    given = scenario.controller
+    by_hand = given.drift is not None or given.heartbeat is not None
+    if not (fleet.shared.rest_heartbeat and by_hand and given.rest_heartbeat is None):
+        return None
+    return replace(fleet, shared=replace(fleet.shared, rest_heartbeat=0.0))
+
+
 def _with_time_gaps(fleet: FleetConfig, scenario: Scenario, controller: Controller) -> FleetConfig:
     shared = fleet.shared
     gaps = dict(zip(scenario.names, [0.0, *scenario.graph.time_gaps.tolist()], strict=True))

@@ -92,13 +92,23 @@ def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
     check_wind(scenario)
     scenario = with_leader_limits(scenario)
     if "profile" not in sections.get("robot", {}).get("qos", {}):
-        repair = scenario.world.repair  # If it is given, it says whether DDS is to resend.
-        scenario = scenario.with_qos("dual" if repair else "best_effort")
-        scenario = replace(scenario, chooses_qos=repair is None)
+        resends = _counts_on_resends(scenario)
+        scenario = scenario.with_qos("dual" if resends else "best_effort")
+        scenario = replace(scenario, chooses_qos=resends is None)
     check_formation(scenario)
     if "initial_states" not in sections["simulation"]:
         scenario = started_in_frame(scenario)
     return with_origins_at_places(scenario, whole.robots)
+
+
+def _counts_on_resends(scenario: Scenario) -> bool | None:
+    """Whether DDS is to resend lost broadcasts. None leaves that to the design."""
+    world = scenario.world
+    if world.repair is not None:
+        return world.repair > 0
+    searched = scenario.max_error and scenario.controller.drift is None
+    tuned_for_loss = searched and not scenario.proves_max_error and world.max_outage is None
+    return True if world.loss and scenario.driven and not tuned_for_loss else None
 
 
 def _check_model(name: str, plant: Plant, *key: str) -> None:

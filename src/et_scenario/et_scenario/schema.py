@@ -463,8 +463,8 @@ _ROBOT = _section(
 _QOS_PROFILE = _ROBOT["properties"]["qos"]["properties"]["profile"]
 del _QOS_PROFILE["default"]  # That is a node's, for a parameter file that lacks it.
 _QOS_PROFILE["description"] += (
-    " If left out, the design chooses: `best_effort` unless resending takes fewer packets, or "
-    "`world.repair` asks for it."
+    " If left out, the design chooses: `best_effort` unless resending takes fewer packets. It is "
+    "`dual` if `world.repair` asks for that, or if nothing else would make up for `world.loss`."
 )
 
 SCHEMA = _section(

@@ -2,7 +2,7 @@ from setuptools import find_namespace_packages, setup
 
 setup(
     name="et_agent",
-    version="0.1.0",
+    version="0.2.0",
     packages=find_namespace_packages(include=["et_agent*"], exclude=["*.__pycache__"]),
     package_data={"et_agent": ["*.xml"]},
     data_files=[

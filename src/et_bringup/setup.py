@@ -10,7 +10,7 @@ def shared(folder: str, pattern: str) -> tuple[str, list[str]]:
 
 setup(
     name="et_bringup",
-    version="0.1.0",
+    version="0.2.0",
     packages=find_namespace_packages(include=["et_bringup*"], exclude=["*.__pycache__"]),
     package_data={"": ["*"]},
     data_files=[

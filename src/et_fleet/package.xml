@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>et_fleet</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>The Python API, the et-fleet command and the studies.</description>
   <maintainer email="maintainers@et-fleet.example">The et-fleet maintainers</maintainer>
   <license>Apache-2.0</license>

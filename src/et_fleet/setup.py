@@ -2,7 +2,7 @@ from setuptools import find_namespace_packages, setup
 
 setup(
     name="et_fleet",
-    version="0.1.0",
+    version="0.2.0",
     packages=find_namespace_packages(include=["et_fleet*"], exclude=["*.__pycache__"]),
     package_data={"": ["*"]},
     data_files=[

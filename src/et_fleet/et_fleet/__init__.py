@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import et_core.moved  # noqa: F401
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "Design": "et_design.result",

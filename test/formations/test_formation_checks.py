@@ -74,7 +74,7 @@ def test_no_bound_is_claimed_for_a_formation():
 
 def test_a_check_judges_the_separation():
     deaf = {"edges": [], "pinned": [1, 2]}
-    held = changed(PAIR, world=blocked(1, 1, 8))
+    held = changed(PAIR, world=blocked(1, 1, 6), simulation={"duration": 9})
     assert check(designed(tuned(held)), 5).passed
     verdict = check(designed(tuned(changed(held, graph=deaf))), 5)
     assert verdict.failures == 5 and verdict.min_separation < 0.1

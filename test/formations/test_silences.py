@@ -1,20 +1,19 @@
 """Followers keep apart while the radio is silent, and then return to their places."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from et_design.formation.room import room_for
 from et_fleet import design, load_scenario, simulate, simulate_many, vary
+from et_report.goal import misses
 from et_scenario import parse_scenario
 from et_sim.batch import batch_key
-from support.formations import convoy, off_path, straight, tuned
+from support.formations import CASES, convoy, off_path, straight, tuned
 from support.outages import closed_by_followers, outages
 from support.scenarios import changed, designed, example
 
-CASES = Path(__file__).parent / "cases"
 GRAPHS = {
     "one way": {},
     "both ways": {"directed": False},
@@ -57,7 +56,7 @@ def test_no_follower_closes_a_gap_in_any_outage_and_all_return(time_gap):
 
 def test_a_follower_backs_away_from_a_silent_one_that_cannot_hear_it():
     found = design(load_scenario(CASES / "backs-into-silent.yaml"))
-    assert simulate(found).min_separation > 0.45
+    assert not misses(found.scenario, simulate(found))
     assert any("add these graph.edges: [bo, ada], [cy, bo], [di, cy]" in w for w in found.warnings)
 
 

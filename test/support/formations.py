@@ -1,10 +1,13 @@
 """Wheeled fleets in formation, made from examples/convoy.yaml."""
 
+from pathlib import Path
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from support.scenarios import changed, example
 
+CASES = Path(__file__).parents[1] / "formations" / "cases"
 #: What the design chooses for the example, roughly, so that nothing is searched for.
 TUNED = {"Q": 1, "R": 0.05, "drift": 0.03, "look_ahead": 0.3, "estimator_rate": 11}
 SIDES = {"left": 0.5, "right": -0.5}

@@ -1,13 +1,23 @@
 """Whether a run met its scenario's goal. Every verdict on a run comes from here."""
 
+import math
+
 import numpy as np
 
 from et_core.errors import InputError
+from et_core.formation.body import lengths
+from et_core.formation.sightings import ASTRAY
+from et_scenario.formation import axes_of
 from et_scenario.model import Goal, Scenario
 from et_sim.trace import Trace
 from et_sim.trials import settled_error
 
 _RAGGED = 0.5  # Seconds at each end of a recording in which a robot may be missing.
+# A follower is stuck if it came no nearer to its place in the last seconds of a run. The longer
+# time finds one that goes to and fro.
+_STUCK_FOR = 2.0, 20.0
+_SAMPLES_WHILE_STUCK = 4
+_PROGRESS, _BESIDE = 0.05, 1.7  # In separations.
 
 
 def goal_of(scenario: Scenario) -> Goal:
@@ -18,11 +28,19 @@ def goal_of(scenario: Scenario) -> Goal:
     return scenario.goal
 
 
+def samples_to_judge(scenario: Scenario) -> int:
+    """Return how many states a trace must keep for `misses`."""
+    if not scenario.min_separation:
+        return 1
+    return math.ceil(_SAMPLES_WHILE_STUCK * scenario.simulation.duration / _STUCK_FOR[0])
+
+
 def misses(scenario: Scenario, trace: Trace) -> list[str]:
     """Say how the run missed each part of its goal. The list is empty if it met them all.
 
     `max_error` holds from `settling_time` on, or else from the start. `tracking_error` holds in the
     last tenth of the run, and from `settling_time` on. What a run does not show is not met.
+    `min_separation` also asks that no follower ends held off from its place.
     """
     goal, found, starts = goal_of(scenario), [], []
     if goal.tracking_error is not None:
@@ -55,8 +73,34 @@ def misses(scenario: Scenario, trace: Trace) -> list[str]:
                 f"{' and '.join(closest.robots)} were {closest.distance:.3g} apart at "
                 f"{closest.at:.3g} s, and goal.min_separation is {goal.min_separation:g}"
             )
+        found += _held_off(scenario, trace, goal.min_separation)[:1]
     if unseen := _unseen(scenario, trace, min(starts)):
         found.append(f"the recording does not always show where {unseen[0]} was")
+    return found
+
+
+def _held_off(scenario: Scenario, trace: Trace, separation: float) -> list[str]:
+    """Name the followers that end out of their places, and wait or are kept away. Worst first."""
+    if trace.distances is None:
+        return []
+    lags, points = trace.distances, trace.states[:, :, list(axes_of(scenario))]
+    away = max(ASTRAY * separation, scenario.max_error or 0)
+    stuck = np.zeros(lags.shape[1], bool)
+    for seconds in _STUCK_FOR:
+        last = lags[trace.times >= trace.times[-1] - seconds]
+        if trace.duration >= seconds and len(last) > 1:
+            gained = last[: len(last) // 2].min(axis=0) - last[-1]
+            stuck |= (last.min(axis=0) > away) & (gained < _PROGRESS * separation)
+    moved = lengths(np.ptp(points[trace.times >= trace.times[-1] - _STUCK_FOR[0]], axis=0))
+    found = []
+    for k in sorted(np.flatnonzero(stuck) + 1, key=lambda k: -lags[-1, k - 1]):
+        gaps = np.nan_to_num(lengths(points[-1] - points[-1, k]), nan=np.inf)
+        gaps[k] = np.inf
+        ended = f"{scenario.names[k]} ended {lags[-1, k - 1]:.3g} from its place"
+        if gaps.min() < _BESIDE * separation:
+            found.append(f"{ended}, held off by {scenario.names[gaps.argmin()]}")
+        elif moved[k] < _PROGRESS * separation:
+            found.append(f"{ended}, held up and standing still")
     return found
 
 

@@ -14,7 +14,7 @@ from et_design.closest import closest_design
 from et_design.result import Design
 from et_fleet.checking.cores import Progress, on_all_cores
 from et_fleet.checking.verdict import Trial, Verdict
-from et_report.goal import goal_of, misses
+from et_report.goal import goal_of, misses, samples_to_judge
 from et_scenario.model import Scenario
 from et_sim.agent_simulator import AgentSimulator, unaligned_clocks
 from et_sim.trace import Trace
@@ -96,7 +96,8 @@ def _judge(design: Design, seeds: Sequence[int], progress: Progress) -> list[Tri
         size = min(size, math.ceil(_RECORDED_NUMBERS / numbers))
     for part in np.array_split(seeds, math.ceil(len(seeds) / size)):
         runs = [Run(world, design.fleet) for world in _worlds(design, part.tolist())]
-        traces = list(run_trials(runs, lambda done: progress(len(trials) + done)))
+        samples = samples_to_judge(design.scenario)
+        traces = list(run_trials(runs, lambda done: progress(len(trials) + done), samples))
         trials.extend(map(_trial, (run.scenario for run in runs), traces))
     return trials
 
@@ -105,7 +106,8 @@ def _judge_nodes(design: Design, seeds: Sequence[int], progress: Progress) -> li
     trials = []
     for seed in seeds:
         run = replayed(design, seed)
-        fleet, trace = AgentSimulator(run, unaligned_clocks(run), samples=1), None
+        samples = samples_to_judge(run.scenario)
+        fleet, trace = AgentSimulator(run, unaligned_clocks(run), samples=samples), None
         with suppress(RunError):  # It diverged.
             trace = fleet.run()
         trial = _trial(run.scenario, trace)

@@ -1,15 +1,9 @@
-"""`examples/convoy.yaml` runs on wall time: a leader and four followers, each node a process on its
-own host. The hosts are network namespaces on one switch, and the nodes have their shipped settings
-of Fast DDS. A wired host plays the robots' drivers, and its traffic is not counted. Each method is
-designed for the goal of 0.1 m, once with no loss and once with `world.loss: 0.1`. Parked, it is the
-first design behind a leader that never moves. `make bench ONLY=air` repeats all this, as root.
-
-Every packet from one robot to another, or to a multicast group, is captured at the switch and
-counted once, from the IP header up. The rates are those from 5 s to 55 s of the run, while the
-leader drives at 0.3 m/s and turns at 0.25 rad/s. Discovery includes ARP and IGMP. Under loss,
-nftables drops a tenth of the packets between robots, and those count as sent. The links add no
-delay. The worst error is measured from the true positions, over the whole of this one run.
-"Simulated" is `packets` of the same design over the same 50 s.
+"""`examples/convoy.yaml` runs once on wall time, each node on its own host (a network namespace),
+with Fast DDS as shipped. Each method is designed for 0.1 m, with and without loss. Packets between
+robots are captured at the switch from 5 s to 55 s, lost ones too, and counted from the IP header
+up. The links add no delay. "Simulated" is the simulator's `packets`. Parked is the lossless design
+behind a standing leader. Errors are from true positions, over the whole run. As root, `make bench
+ONLY=air` repeats it.
 """
 
 import tempfile
@@ -64,6 +58,7 @@ def _figures(designed: Design) -> list[str]:
     ):
         loss = designed.scenario.world.loss
         real, _ = run_over_radio(designed, Path(folder), processes, network, loss)
+    # From 5 s on, the greetings of the start are over. Discovery includes ARP and IGMP.
     captured = [packet for packet in real["captured"] if _FROM <= packet.time < _UNTIL]
     topics = [packet for packet in captured if packet.kind in (DATA, CONTROL)]
     early, late = (simulate(_with_simulation(designed, duration=end)) for end in (_FROM, _UNTIL))

@@ -1,9 +1,8 @@
-"""A speaker and a listener run in two network namespaces, with the QoS profile `dual`, on
-Fast DDS. The speaker broadcasts on 10 topics for 90 s, while nftables drops packets both ways:
-each with the same chance, or all of them during bad spells of random length. A broadcast's wait
-ends when it or a newer one is delivered. The simulator's radio carries the same broadcasts over
-200 links, at a period of 2 ms, with the same `world.loss` and `world.loss_burst`. All topics share
-one real link, so a row with bursts rests on only 90 to 180 bad spells.
+"""A speaker and a listener run on two hosts (network namespaces), with the QoS profile `dual` on
+Fast DDS. The speaker broadcasts on 10 topics for 90 s, while nftables drops packets both ways, one
+by one or in bursts of random length. A broadcast's wait ends when it or a newer one is delivered.
+The simulator carries the same broadcasts over 200 links. All topics share one real link, so a row
+with bursts rests on only 90 to 180 bursts.
 """
 
 import tempfile

@@ -6,9 +6,9 @@ import subprocess
 import sys
 
 import pytest
-from scenario_samples import refusal
 
 from et_scenario.files import atomic_write, check_writable
+from support.scenario_samples import refusal
 
 
 def write(path, text="new"):

@@ -6,12 +6,12 @@ from sys import float_info
 import numpy as np
 import pytest
 import yaml
-from scenario_samples import FULL, bits, parsed, refusal, ros_context
 
 from et_core.parameters import NodeConfig, to_parameters
 from et_design.designer import design
 from et_design.parameter_file import dump_parameters, write_parameters
 from et_scenario.parameter_file import read_parameters
+from support.scenario_samples import FULL, bits, parsed, refusal, ros_context
 
 AWKWARD = [1e-05, 1e16, 5e-324, -1.5e-310, float_info.min, float_info.max, -0.0, 3.0, 0.1 + 0.2]
 

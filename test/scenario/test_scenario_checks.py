@@ -4,10 +4,10 @@ import sys
 
 import numpy as np
 import pytest
-from scenario_samples import FULL, MOBILE, bits, loaded, parsed, refusal
 from scipy.linalg import block_diag
 
 from et_scenario.model import LinkSwitch, RobotSwitch
+from support.scenario_samples import FULL, MOBILE, bits, loaded, parsed, refusal
 
 TRIGGER = {"mu": 0.1, "nu": 1, "sigma": 0.5, "gamma": 1e-5}
 ODOMETRY = {"type": "odometry", "fields": ["x", "vx"]}

@@ -3,9 +3,9 @@
 import codecs
 
 import pytest
-from scenario_samples import CLEAN, bits, loaded, refusal
 
 from et_scenario import limits, load_scenario
+from support.scenario_samples import CLEAN, bits, loaded, refusal
 
 A_LINE, B_LINE = "[[0, 1], [-9.8, 0]]", "[[0], [-1]]"
 

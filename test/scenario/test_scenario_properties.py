@@ -10,12 +10,12 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from jsonschema import Draft7Validator
-from scenario_samples import MOBILE, bits, loaded, parsed
 
 from et_bringup.resources import examples_dir
 from et_core.errors import InputError
 from et_scenario import dump_scenario, load_scenario, model, parse_scenario
 from et_scenario.schema import SCHEMA, schema_at
+from support.scenario_samples import MOBILE, bits, loaded, parsed
 
 PAGE = Path(__file__).parents[2] / "docs" / "scenario.md"
 EVERY_KEY = yaml.load(MOBILE, yaml.BaseLoader)

@@ -4,12 +4,12 @@ import argparse
 import re
 
 import pytest
-from scenario_samples import loaded, refusal
 
 from et_bringup.resources import examples_dir
 from et_fleet.commands import new
 from et_scenario import load_scenario
 from et_scenario.robot_models import built_in_models
+from support.scenario_samples import loaded, refusal
 
 
 @pytest.fixture(autouse=True)

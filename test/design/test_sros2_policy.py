@@ -3,11 +3,11 @@
 from xml.etree import ElementTree
 
 import pytest
-from scenario_samples import FULL, parsed, refusal, ros_context
 
 from et_design.designer import design
 from et_design.parameter_file import write_parameters
 from et_design.policy import write_policy
+from support.scenario_samples import FULL, parsed, refusal, ros_context
 
 
 def designed(**robot):

@@ -8,12 +8,12 @@ from contextlib import suppress
 
 import pytest
 import yaml
-from scenario_samples import FULL, varied
 
 from et_bringup.domain import private_domain
 from et_design.designer import design
 from et_design.parameter_file import dump_parameters
 from et_scenario import load_scenario
+from support.scenario_samples import FULL, varied
 
 pytestmark = pytest.mark.ros
 

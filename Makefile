@@ -8,13 +8,14 @@ BIN := $(VENV)/bin
 WORKERS ?= 2
 UBUNTU ?= 22.04 24.04
 PYTEST := -m pytest -n $(WORKERS) --dist loadgroup --no-loadscope-reorder
-NO_ROS := -m "not ros and not gazebo and not install and not browser"
-QUICK := test/core test/scenario test/sim test/cli test/install/test_package_structure.py
+NO_ROS := not ros and not gazebo and not install and not browser
+QUICK := test/core test/scenario test/sim test/track test/cli \
+    test/design/test_sros2_policy.py test/install/test_package_structure.py
 
 # The ROS wheels set this in any Python that has them, and another environment must not inherit it.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: help setup demo lint test test-quick test-libraries test-install gazebo test-gazebo bench docs clean
+.PHONY: help setup demo lint test test-slow test-quick test-libraries test-install gazebo test-gazebo bench docs clean
 
 help: ## list these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-15s %s\n", $$1, $$2 }'
@@ -30,15 +31,18 @@ lint: setup ## check style and types
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
 
-test: lint ## lint, then run all tests but those of Gazebo and of installing
-	$(BIN)/python $(PYTEST) -m "not gazebo and not install"
+test: lint ## lint, then run all tests but the slow ones and those of Gazebo and of installing
+	$(BIN)/python $(PYTEST) -m "not slow and not gazebo and not install"
+
+test-slow: setup ## run the slow tests: many trials, long designs, and fleets on wall time
+	$(BIN)/python $(PYTEST) -m "slow and not gazebo and not install"
 
 test-quick: setup ## run the quick tests that need no ROS
-	$(BIN)/python $(PYTEST) $(NO_ROS) $(QUICK)
+	$(BIN)/python $(PYTEST) -m "$(NO_ROS) and not slow" $(QUICK)
 
 test-libraries: ## run the tests that need no ROS on the libraries of Ubuntu 22.04 and 24.04
 	for release in $(UBUNTU); do \
-	    sh scripts/test-libraries.sh $$release $(PYTEST) $(NO_ROS) $(TESTS) || exit; \
+	    sh scripts/test-libraries.sh $$release $(PYTEST) -m "$(NO_ROS)" $(TESTS) || exit; \
 	done
 
 test-install: setup ## build the wheel and try it in a new environment

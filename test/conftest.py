@@ -20,7 +20,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-_ON_WALL_TIME = ("launch", "network")  # Folders whose tests need no marker for it.
+#: The markers that all tests in these folders have.
+_FOLDER_MARKERS = {"launch": ("wall_time",), "network": ("wall_time", "slow")}
 _session = ExitStack()
 _NO_ROS = pytest.StashKey[str]()
 
@@ -47,9 +48,12 @@ def _let_children_hear_signals():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """Among workers, one takes all tests on wall time, first. The rest go out file by file."""
+    for item in items:
+        for marker in _FOLDER_MARKERS.get(item.path.parent.name, ()):
+            item.add_marker(marker)
 
     def on_wall_time(item):
-        return item.path.parent.name in _ON_WALL_TIME or item.get_closest_marker("wall_time")
+        return item.get_closest_marker("wall_time")
 
     if hasattr(config, "workerinput"):
         items.sort(key=lambda item: (not on_wall_time(item), not item.get_closest_marker("ros")))

@@ -50,7 +50,8 @@ def test_it_varies_a_recording_says_how_and_a_seed_replays_the_trial():
     verdict = check(design, trials=12)
     assert verdict.varied == ["noise", "the recording"]
     assert verdict.to_json()["scope"] == (
-        "The rate is of runs behind the first 14 s of one recording, mirrored, played at 0.9 to "
+        "The failure rate is for runs behind the first 14 s of one recording, mirrored, "
+        "played at 0.9 to "
         "1.1 times its pace and started anywhere, with noise drawn anew; not varied: its "
         "manoeuvres (which use 51% of leader_max_input) and anything else in the scenario."
     )
@@ -66,7 +67,7 @@ def test_there_is_no_rate_where_nothing_is_drawn():
     mapping = changed(FULL_THEN_BRAKE, world={"sensor_noise": None}, simulation=table)
     result = check(given(mapping, 0.1), trials=3).to_json()
     assert result["passed"] and result["failure_rate_bound"] is None
-    assert result["scope"].startswith("Nothing is drawn")
+    assert result["scope"].startswith("Nothing is random")
 
 
 def test_a_design_warns_of_a_recording_that_is_far_gentler_than_the_limit():

@@ -93,7 +93,10 @@ class Robot:
         str, "The robots it hears, with `leader` if it is pinned.", (), shape=("*",)
     )
     drift: float | None = declared(
-        float, "Broadcast when the state is further than this from its prediction.", None, minimum=0
+        float,
+        "A robot broadcasts when its state is further than this from what its listeners predict.",
+        None,
+        minimum=0,
     )
     interval: float | None = declared(
         float, "Seconds between broadcasts, for periodic and for a periodic relay.", None, above=0
@@ -108,22 +111,32 @@ class Robot:
         float, "The input that holds the offset. Zero if left out.", None, shape=("p",)
     )
     copies: int = declared(
-        int, "How often each broadcast is sent, a tick apart.", 1, minimum=1, since=2
+        int,
+        "How many times each broadcast is sent, to make up for loss. Copies are a tick apart, "
+        "or further with a time gap.",
+        1,
+        minimum=1,
+        since=2,
     )
     shape_offsets: tuple[float, ...] = declared(
         float,
-        "Its offset in each shape, `default` first. The leader has those of every place.",
+        "The robot's offset in each shape, `default` first. The leader has the offsets of all "
+        "followers.",
         (),
         shape=("*",),
         since=2,
     )
     time_gap: float = declared(
-        float, "It is due where its place was so many seconds ago.", 0.0, minimum=0, since=3
+        float,
+        "The follower aims for where its place was this many seconds ago.",
+        0.0,
+        minimum=0,
+        since=3,
     )
     slack: float = declared(
         float,
-        "Seconds for which news can wait here, as its listeners have a time gap. Its `copies` are "
-        "spread over them.",
+        "Seconds by which this robot's broadcasts may be late, because its listeners have a "
+        "time gap. Its `copies` are spread over this time.",
         0.0,
         minimum=0,
         since=3,

@@ -12,7 +12,11 @@ class Hardware:
     """The robot's own sensor and actuator."""
 
     C: Floats | None = declared(
-        float, "The sensor gives Cx. The whole state if left out.", None, shape=("m", "n"), since=2
+        float,
+        "The sensor measures Cx. If left out, it measures the whole state.",
+        None,
+        shape=("m", "n"),
+        since=2,
     )
     actuator_lag: float = declared(
         float,
@@ -23,7 +27,7 @@ class Hardware:
     )
     sensor_noise: float = declared(
         float,
-        "Bound on the length of a sample's error, which is no fault.",
+        "The largest error of a healthy sample, as the length of the error vector.",
         0.0,
         minimum=0,
         since=2,
@@ -35,33 +39,38 @@ class Gains:
     """Of its feedback, its filters, its trigger and its brake."""
 
     K: Floats = declared(float, "Gain of u = -Kz, row by row.", shape=("p", "n"))
-    Y: Floats = declared(float, "Riccati solution; weighs z in theorem1.", shape=("n", "n"))
-    Q: Floats = declared(float, "State weight; weighs z in theorem2.", shape=("n", "n"))
+    Y: Floats = declared(
+        float, "The solution of the Riccati equation. It weights z in theorem1.", shape=("n", "n")
+    )
+    Q: Floats = declared(float, "The state weight. It weights z in theorem2.", shape=("n", "n"))
     actuator_gain: Floats | None = declared(
         float,
-        "Under relay, feeds back what the lagging input still lacks.",
+        "Under relay: the gain on the difference between the wanted input and the real input, "
+        "which lags.",
         None,
         shape=("p", "p"),
         since=2,
     )
     observer_gain: Floats | None = declared(
         float,
-        "Corrects the estimate of the state by each sample. Without it the sample is the state.",
+        "The observer's gain, by which each sample corrects the estimated state. If left out, "
+        "the sample is used as the state.",
         None,
         shape=("n", "m"),
         since=2,
     )
     leader_gain: Floats | None = declared(
         float,
-        "The same for a driven leader's estimate of its state and input, which it broadcasts.",
+        "The gain of a driven leader's observer, which estimates the state and input that it "
+        "broadcasts.",
         None,
         shape=("n + p", "m"),
         since=2,
     )
     bias_gain: Floats | None = declared(
         float,
-        "From a lasting difference between the samples and their predictions, to the push that "
-        "causes it.",
+        "The gain that estimates a constant push from a lasting difference between the "
+        "samples and their predictions.",
         None,
         shape=("p", "m"),
         since=3,
@@ -71,16 +80,25 @@ class Gains:
     )
     drift_metric: Floats | None = declared(
         float,
-        "W of the distance √(e'We) between [x, u] and its prediction. ‖x − x̂‖ if left out.",
+        "The matrix W of the distance √(e'We) that `drift` limits, where e is [x, u] minus "
+        "its prediction. If left out, the distance is ‖x − x̂‖.",
         None,
         shape=("n + p", "n + p"),
         since=2,
     )
     brake_gain: Floats | None = declared(
-        float, "With it the safe command brakes: u = -(this)x.", None, shape=("p", "n"), since=2
+        float,
+        "The braking gain G. If given, the safe command is u = -Gx.",
+        None,
+        shape=("p", "n"),
+        since=2,
     )
     hold_gain: Floats | None = declared(
-        float, "Keeps a braked robot where it came to rest.", None, shape=("p", "n"), since=2
+        float,
+        "The gain that keeps a braked robot where it came to rest.",
+        None,
+        shape=("p", "n"),
+        since=2,
     )
 
 
@@ -106,7 +124,10 @@ class Limits:
         since=3,
     )
     safe_command: Floats | None = declared(
-        float, "The input while waiting or safe. Zero if left out.", None, shape=("p",)
+        float,
+        "The input while the follower waits or has stopped for safety. Zero if left out.",
+        None,
+        shape=("p",),
     )
     brake_delay: float = declared(
         float,
@@ -122,20 +143,28 @@ class Health:
     """When it stops believing its sensor or its neighbours, and when it reports trouble."""
 
     neighbour_timeout: float | None = declared(
-        float, "Seconds of silence before a neighbour is dropped. Never if left out.", None, above=0
+        float,
+        "A follower stops using a neighbour that has been silent for this many seconds. Never "
+        "if left out.",
+        None,
+        above=0,
     )
     leader_timeout: float | None = declared(
         float,
-        "Age of the leader's data at which a follower goes safe. Never if left out.",
+        "A follower sends its safe command when the leader's data is this many seconds old. "
+        "Never if left out.",
         None,
         above=0,
     )
     sensor_timeout: float = declared(
-        float, "Seconds without a good sample before the safe command.", 0.25, above=0
+        float,
+        "A follower sends its safe command after this many seconds without a good sample.",
+        0.25,
+        above=0,
     )
     input_timeout: float | None = declared(
         float,
-        "Age at which the leader's input is no longer believed. Never if left out.",
+        "The leader's input is no longer used when it is this many seconds old. Never if left out.",
         None,
         above=0,
         since=2,
@@ -148,44 +177,46 @@ class Health:
     )
     clock_doubt: float | None = declared(
         float,
-        "A clock that is measured to within these seconds of ours is trusted as it is. "
-        "`max_skew` if left out.",
+        "A neighbour's clock is not corrected if its measured offset is below this many "
+        "seconds. `max_skew` if left out.",
         None,
         above=0,
         since=3,
     )
     loss: float | None = declared(
         float,
-        "The share of lost broadcasts that was designed for. Clearly more is a trouble.",
+        "The share of lost broadcasts that the design allows for. The node reports a clearly "
+        "higher share.",
         None,
         minimum=0,
         since=3,
     )
     longest_silence: float | None = declared(
         float,
-        "Seconds between two broadcasts heard that were designed for. More is a trouble.",
+        "The longest silence of a neighbour that the design allows for, in seconds. The node "
+        "reports a longer one.",
         None,
         above=0,
         since=3,
     )
     delay: float = declared(
         float,
-        "Seconds that a broadcast is expected to take, which is no clock skew.",
+        "The expected delay of a broadcast, in seconds. It is not counted as a clock offset.",
         0.0,
         minimum=0,
         since=2,
     )
     max_jump: float = declared(
         float,
-        "A sample further than this from what the robot could have done is not believed. "
-        "0 turns the check off.",
+        "A sample is refused if it is further than this from any state that the robot could "
+        "have reached. 0 turns the check off.",
         0.0,
         minimum=0,
         since=2,
     )
     jump_weights: Floats | None = declared(
         float,
-        "Multiply the measured values in that distance. 1 if left out.",
+        "The weight of each measured value in the distance that `max_jump` limits. 1 if left out.",
         None,
         shape=("m",),
         minimum=0,
@@ -193,7 +224,7 @@ class Health:
     )
     leader_max_input: Floats | None = declared(
         float,
-        "What the leader's inputs could be, for that check. `max_input` if left out.",
+        "The limits of the leader's inputs, for the check of `max_jump`. `max_input` if left out.",
         None,
         shape=("p",),
         minimum=0,
@@ -207,10 +238,18 @@ class Health:
         since=2,
     )
     transient: float = declared(
-        float, "Seconds for which it may be that far without coming closer.", 10.0, above=0, since=2
+        float,
+        "Seconds for which a follower may be outside `tolerance` without coming closer.",
+        10.0,
+        above=0,
+        since=2,
     )
     stillness: float = declared(
-        float, "A leader that stays within this distance stands still.", 0.01, above=0, since=3
+        float,
+        "A leader that stays within this distance counts as standing still.",
+        0.01,
+        above=0,
+        since=3,
     )
     travels: bool = declared(
         bool,

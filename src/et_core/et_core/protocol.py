@@ -21,7 +21,8 @@ class Protocol:
     period: float = declared(float, "Seconds between sensor samples.", minimum=1e-6)
     feedback: str = declared(
         str,
-        "`model` reads no sensor value after the handshake.",
+        "Where a robot gets its state. With `model` it reads its sensor only at the start, "
+        "and then predicts.",
         "sensor",
         choices=("sensor", "model"),
     )
@@ -40,13 +41,19 @@ class Protocol:
         since=2,
     )
     heartbeat: float = declared(
-        float, "Longest silence, in seconds. 0 turns heartbeats off.", 1.0, minimum=0
+        float,
+        "A robot broadcasts at least once in this many seconds. 0 turns these heartbeats off.",
+        1.0,
+        minimum=0,
     )
     copy_heartbeats: bool = declared(
-        bool, "Whether `copies` applies to heartbeats. Off where DDS repairs them.", True, since=2
+        bool,
+        "Whether `copies` applies to heartbeats too. It is off where DDS resends lost ones.",
+        True,
+        since=2,
     )
     starts_apart: bool = declared(
-        bool, "In a simulation, some robot or link is down at the start.", False, since=2
+        bool, "Whether a simulation starts with a robot or a link down.", False, since=2
     )
     driven: bool = declared(
         bool,
@@ -64,7 +71,8 @@ class Protocol:
     )
     rest_heartbeat: float = declared(
         float,
-        "Longest silence while a driven fleet stands in its places. With 0 it never rests.",
+        "The heartbeat, in seconds, while a driven fleet stands still in its places. With 0 "
+        "it keeps its usual heartbeat.",
         0.0,
         minimum=0,
         since=3,

@@ -21,8 +21,17 @@ from et_scenario.stored_fleet import read_fleet
 
 
 def write_parameters(design: Design, path: PathLike) -> None:
-    """Write the parameter file. On any failure an existing file is left as it was.
+    """Write the ROS parameter file that the robots' nodes read.
 
+    Parameters
+    ----------
+    design : Design
+        The fleet's design.
+    path : str or Path
+        The file to write. If writing fails, an existing file is left as it was.
+
+    Examples
+    --------
     >>> graph = {"followers": ["ada"], "pinned": ["ada"]}
     >>> result = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
     >>> et_fleet.write_parameters(result, "params.yaml")
@@ -35,11 +44,27 @@ def write_parameters(design: Design, path: PathLike) -> None:
 
 
 def load_design(scenario: Scenario, path: PathLike) -> Design:
-    """Return the controller of a parameter file, in the scenario's world and behind its leader.
+    """Load the controller of a parameter file, to try it in a scenario's world.
 
-    Nothing is designed, so the result has no bounds. It serves wherever a design does.
-    Raises `InputError`, with the difference, if the file is for other robots.
+    Parameters
+    ----------
+    scenario : Scenario
+        The robots, their world and their leader.
+    path : str or Path
+        The parameter file.
 
+    Returns
+    -------
+    Design
+        It can be used like any other design, but has no bounds.
+
+    Raises
+    ------
+    InputError
+        If the file is for other robots. The message names the difference.
+
+    Examples
+    --------
     >>> graph = {"followers": ["ada"], "pinned": ["ada"]}
     >>> scenario = et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01)
     >>> et_fleet.write_parameters(et_fleet.design(scenario), "params.yaml")

@@ -24,20 +24,43 @@ def make_scenario(
     goal: float | Mapping[str, Any] | None = None,
     **sections: Mapping[str, Any],
 ) -> Scenario:
-    """Build and check a scenario. Raises `InputError` as a scenario file would.
+    """Build a scenario from Python objects, and check it as a scenario file is checked.
 
-    `plant` is dx/dt = Ax + Bu, with A (n, n) and B (n, p): a pair (A, B), a continuous-time
-    `StateSpace` of python-control or SciPy, or a mapping like a file's `plant`. The sensor gives
-    the whole state, unless the mapping has a `C`, or `use_C` asks for the `StateSpace`'s.
+    Parameters
+    ----------
+    plant : (A, B), StateSpace or dict
+        The model dx/dt = Ax + Bu, with A of shape (n, n) and B of shape (n, p). A `StateSpace` of
+        python-control or SciPy must be in continuous time. A dict is a file's `plant`.
+    graph : NetworkX graph or dict
+        Who hears whom: in an edge (a, b), b hears a. A node that is not text, such as 3, gets the
+        name `follower_3`. A dict is a file's `graph`.
+    pinned : iterable of nodes, optional
+        The followers that hear the leader. The successors of a node "leader" are added to them.
+    offsets : dict, optional
+        For each node, its wanted state minus the leader's, of shape (n,).
+    frame : str, optional
+        The frame of the offsets: "fleet", "leader" or "trail".
+    shapes : dict, optional
+        Further sets of offsets, by name.
+    use_C : bool, optional
+        Whether the sensor measures the `StateSpace`'s Cx, and not the whole state.
+    goal : float or dict, optional
+        A number is `tracking_error`. For a goal in metres, give `{"max_error": 0.1}`.
+    **sections : dict
+        A file's `controller`, `world`, `simulation` and `robot`. Events name robots by their nodes.
 
-    `graph` is a NetworkX graph, in which an edge (a, b) means that b hears a, or a mapping like
-    a file's `graph`. `pinned`, the keys of `offsets` and the robots in `world`'s events are nodes
-    of it. The successors of a node "leader" are pinned too. A node that is not text, such as 3,
-    is named `follower_3`. `frame` and `shapes` are those of a file's `graph`.
+    Returns
+    -------
+    Scenario
+        The checked scenario.
 
-    `goal` is the bound wanted on Σ‖x_0 + offset_i − x_i‖², or a mapping like a file's `goal`.
-    `sections` are a file's `controller`, `world`, `simulation` and `robot`.
+    Raises
+    ------
+    InputError
+        If a value is wrong. The message names its key.
 
+    Examples
+    --------
     >>> import networkx as nx
     >>> cart = ([[0, 1], [0, 0]], [[0], [1]])
     >>> chain = nx.DiGraph([("leader", "ada"), ("ada", "bo")])

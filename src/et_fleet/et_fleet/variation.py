@@ -26,14 +26,31 @@ _BOUNDS_KEPT = {"seed", "initial_states", "duration"}
 
 
 def vary(design: Design, **changes: Any) -> Design:
-    """Return a design with the same gain, and some of its scenario's values changed.
+    """Change some values of a design, and keep its gain.
 
-    The names are a scenario file's: `seed`, `initial_states`, `duration`, `sensor_noise`,
-    `disturbance`, `delay`, `loss`, `loss_burst`, `repair`, `actuator_lag`, `actuator_strength`,
-    `model_error`, `drift`, `interval`, `copies`, `mu`, `nu`, `sigma`, `omega`, `gamma`.
-    A new `seed` keeps the initial states; `initial_states=None` draws them again from it.
-    Bounds that a change would void become None: design the variant's `scenario` to get them.
+    Parameters
+    ----------
+    design : Design
+        The design to start from. It is not changed.
+    **changes
+        New values, named as in a scenario file: `seed`, `initial_states`, `duration`,
+        `sensor_noise`, `disturbance`, `delay`, `loss`, `loss_burst`, `repair`, `actuator_lag`,
+        `actuator_strength`, `model_error`, `drift`, `interval`, `copies`, `mu`, `nu`, `sigma`,
+        `omega` or `gamma`. A new `seed` keeps the initial states, unless you also give
+        `initial_states=None`.
 
+    Returns
+    -------
+    Design
+        The variant. Bounds that no longer hold are None. To get new ones, design its `scenario`.
+
+    Raises
+    ------
+    InputError
+        If a name cannot be varied, or a value is wrong.
+
+    Examples
+    --------
     >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
     >>> result = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
     >>> et_fleet.vary(result, loss=0.2).scenario.world.loss

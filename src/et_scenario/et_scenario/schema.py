@@ -113,7 +113,7 @@ _PLANT = _section(
     ("A", "B"),
     A=_array(("n", "n"), "The state matrix."),
     B=_array(("n", "p"), "The input matrix. A flat list is one column."),
-    C=_array(("m", "n"), "The sensor gives Cx. The whole state if left out."),
+    C=_array(("m", "n"), "The sensor measures Cx. If left out, it measures the whole state."),
     positions=_declared(_NODE["positions"]),
     angles=_declared(_NODE["angles"]),
 )
@@ -131,7 +131,8 @@ _GRAPH = _section(
     ),
     edges=_key(
         ["string", "array"],
-        "In each edge `to` hears `from`. A path or a ring goes through the followers in order.",
+        "The links. In each edge, `to` hears `from`. `path` and `ring` link the followers in "
+        "their order.",
         pattern=r"^(path|ring)\Z",
         examples=["path", "ring", "a list of [from, to]"],
         maxItems=limits.MAX_EDGES,
@@ -147,21 +148,22 @@ _GRAPH = _section(
         maxProperties=limits.MAX_FOLLOWERS,
     ),
     column=_number(
-        "Metres between robots that drive in single file, in the order of `followers`. It stands "
-        "for `edges: path`, the first follower pinned, `frame: trail` and the `offsets`.",
+        "Metres between robots that drive in single file, in the order of `followers`. This "
+        "is short for `edges: path`, `pinned: [1]`, `frame: trail` and the `offsets`.",
         exclusiveMinimum=0,
     ),
     frame=_key(
         "string",
-        "What the offsets are fixed in: the world, the leader's heading, or its path, on which "
-        "(−s, d) is s back and d to the left.",
+        "The frame of the offsets. `fleet` is fixed in the world. `leader` turns with the "
+        "leader. `trail` follows the leader's path: (−s, d) is s behind along the path, and d "
+        "to its left.",
         choices=FRAMES,
         default=FLEET,
     ),
     shapes=_key(
         "object",
-        "Further sets of offsets, by name. `offsets` is the shape `default`, and holds for a "
-        "follower that a shape leaves out.",
+        "Further sets of offsets, by name. `offsets` itself is the shape `default`. A "
+        "follower that a shape does not list keeps its default offset.",
         additionalProperties=_key(
             "object",
             "",
@@ -172,28 +174,33 @@ _GRAPH = _section(
     ),
     time_gap=_key(
         ["number", "array", "object"],
-        "Seconds, under `relay`. With one number g, a follower k hops from the leader is due where "
-        "its place was k·g seconds ago. Or give those seconds for each follower, "
-        "as a list or by name.",
+        "Lets followers drive where the leader has already been, so that a short silence does "
+        "no harm. With one number g, a follower k hops from the leader aims for where its "
+        "place was k·g seconds ago. You can also give each follower's seconds, as a list or "
+        "by name. It needs `law: relay`.",
     ),
 )
 
 _GOAL = _section(
-    "What to design for: one error or both. Needed unless `controller` is full.",
+    "What to design for: `max_error`, `tracking_error` or both. You can leave it out only "
+    "if `controller` is full.",
     max_error=_number(
         "The furthest that a follower may ever be from its place, once `settling_time` is over.",
         exclusiveMinimum=0,
     ),
     tracking_error=_number(
-        "The bound wanted on Σ‖x₀ + offsetᵢ − xᵢ‖² in the long run.", exclusiveMinimum=0
+        "The most that the sum of the followers' squared errors, Σ‖x₀ + offsetᵢ − xᵢ‖², may "
+        "be in the long run.",
+        exclusiveMinimum=0,
     ),
     settling_time=_number(
         "Seconds in which errors should die away.", exclusiveMinimum=0, **_SECONDS
     ),
     proof=_key(
         "string",
-        "What must meet the goal: the certificate, or seeded trials. If left out: `statistical` "
-        "with `max_error`, and otherwise `worst_case`.",
+        "How the design shows that it meets the goal: by a proof (`worst_case`) or by seeded "
+        "trials (`statistical`). If left out, `max_error` uses trials and `tracking_error` a "
+        "proof.",
         choices=[WORST_CASE, STATISTICAL],
     ),
     min_separation=_number(
@@ -212,7 +219,7 @@ _TRIGGER = _section(
 )
 
 _CONTROLLER = _section(
-    "What is given here is kept, and the rest is designed.",
+    "The design keeps the values that you give here, and chooses the rest.",
     law=_key(
         "string",
         "When a follower broadcasts. `self_triggered` is a reconstruction of a published law.",
@@ -224,24 +231,32 @@ _CONTROLLER = _section(
     R=_array(("p", "p"), "The input weight: symmetric and positive definite.", spread=True),
     K=_array(
         ("p", "n"),
-        "The gain of u = −Kz, in place of `Q` and `R`. Not under the two theorems, nor with a goal "
-        "for the error.",
+        "The gain of u = −Kz, in place of `Q` and `R`. You cannot give it with theorem1 or "
+        "theorem2, or with a goal for the error.",
     ),
     theta=_each_follower("theta", "The diagonal of Θ in theorem1."),
     alpha=_declared(_NODE["trigger.alpha"]),
     trigger=_TRIGGER,
-    solver=_key("string", "How Y is found.", choices=["riccati", "lmi"], default=Controller.solver),
+    solver=_key(
+        "string",
+        "How the design solves the Riccati inequality for Y.",
+        choices=["riccati", "lmi"],
+        default=Controller.solver,
+    ),
     lambda_estimate=_number(
         "For theorem2: an estimate of the least eigenvalue of L + G.", exclusiveMinimum=0
     ),
     lambda_margin=_number("A bound on the error of that estimate.", minimum=0),
     feedback=_declared(_NODE["feedback"], default=Controller.feedback),
     predictor=_model(
-        "The model that carries a broadcast forward.", list(PREDICTORS), Controller.predictor
+        "The model that predicts a robot's state between its broadcasts.",
+        list(PREDICTORS),
+        Controller.predictor,
     ),
     drift=_declared(_NODE["drift"]),
     look_ahead=_number(
-        "Measure `drift` as the distance that it will have grown to in so many seconds.",
+        "Seconds. A robot compares `drift` with the prediction error that it expects this far "
+        "ahead, and so broadcasts earlier.",
         minimum=0,
         **_SECONDS,
     ),
@@ -251,8 +266,9 @@ _CONTROLLER = _section(
     copies=_declared(_NODE["copies"], maximum=limits.MAX_COPIES),
     heartbeat=_declared(_NODE["heartbeat"], **_SECONDS),
     rest_heartbeat=_number(
-        "The longest silence while a driven fleet stands in its places. If left out it is 5, or "
-        "the same as `heartbeat` where that or a timeout is given. With 0 the leader never rests.",
+        "The heartbeat, in seconds, while a driven fleet stands still in its places. If left "
+        "out it is 5, but if you give `heartbeat` or a timeout it equals `heartbeat`. With 0 "
+        "the fleet keeps its usual heartbeat.",
         minimum=0,
         **_SECONDS,
     ),
@@ -266,14 +282,19 @@ _CONTROLLER = _section(
     ),
     safe_command=_array(
         ("p",),
-        "The input while waiting, paused or safe. `brake` comes to rest and stays there. If left "
-        "out: `brake` under `goal.max_error`, and otherwise zero.",
+        "The input while a follower waits, is paused or has stopped for safety. `brake` "
+        "brings it to rest and holds it there. If left out, it is `brake` with "
+        "`goal.max_error` or `goal.min_separation`, and otherwise zero.",
         spread=True,
         words=[BRAKE],
     ),
-    neighbour_timeout=_time("neighbour_timeout", "Seconds of silence that drop a neighbour."),
+    neighbour_timeout=_time(
+        "neighbour_timeout",
+        "A follower stops using a neighbour that has been silent for this many seconds.",
+    ),
     leader_timeout=_time(
-        "leader_timeout", "Age of the leader's data, in seconds, at which a follower goes safe."
+        "leader_timeout",
+        "A follower sends its safe command when the leader's data is this many seconds old.",
     ),
     sensor_timeout=_declared(_NODE["sensor_timeout"], **_SECONDS),
     max_skew=_declared(_NODE["max_skew"], **_SECONDS),
@@ -292,14 +313,14 @@ _EVENT = _section(
     link_down=_key("array", "Two robots that stop hearing each other."),
     link_up=_key("array", "Two robots whose link comes back."),
     stop=_robot("The robot whose node stops."),
-    restart=_robot("The robot whose node starts afresh."),
+    restart=_robot("The robot whose node starts again."),
     block=_robot("The robot that cannot move, whatever it commands."),
     unblock=_robot("The robot that can move again."),
     shape=_key("string", "The shape that the fleet is told to take."),
 )
 
 _WORLD = _section(
-    "The faults that are designed for and simulated.",
+    "The faults that the design allows for, and that the simulation applies.",
     sensor_noise=_array(
         ("m",),
         "Bound on the error of each measured value. Simulated as uniform, and new at each tick.",
@@ -317,23 +338,24 @@ _WORLD = _section(
         "The chance that a link drops a broadcast.", minimum=0, maximum=1, default=World.loss
     ),
     loss_burst=_number(
-        "Mean seconds of a link's bad spells, in which all is lost. 0: losses are independent.",
+        "The mean length, in seconds, of a burst in which a link loses everything. With 0, "
+        "losses are independent.",
         minimum=0,
         default=World.loss_burst,
         **_SECONDS,
     ),
     repair=_number(
-        "Seconds between the middleware's attempts to resend a lost broadcast, or 0 for none. "
-        "If left out: the nodes' 0.05 with a driven leader or `max_error` under a "
-        "`robot.qos.profile` that resends, and otherwise 0.",
+        "Seconds between the middleware's attempts to resend a lost broadcast. 0 means that "
+        "it never resends. If left out it is 0, or 0.05 where `robot.qos.profile` resends and "
+        "the scenario has a driven leader or `max_error`.",
         minimum=0,
         **_SECONDS,
     ),
     max_outage=_number(
-        "The most seconds by which losses hold up a link's news: a broadcast, or a later one, "
-        "arrives within `delay` plus this. A proof under `loss` needs it, and applies only if such "
-        "losses seldom pass it. Simulated links ignore it. With it, even 0, the proof also holds "
-        "for news that comes sooner than `delay`.",
+        "The most that losses can delay a link's news, in seconds: each broadcast, or a later "
+        "one, arrives within `delay` plus this. A proof under `loss` needs this key, and "
+        "applies only if longer outages are rare. If you give it, even as 0, the proof also "
+        "covers broadcasts that take less than `delay`. Simulated links ignore it.",
         minimum=0,
         **_SECONDS,
     ),
@@ -345,12 +367,12 @@ _WORLD = _section(
     ),
     actuator_lag=_declared(_NODE["actuator_lag"], default=World.actuator_lag, **_SECONDS),
     actuator_strength=_number(
-        "The part of its command that a follower's actuator delivers.",
+        "The share of its command that a follower's actuator delivers.",
         exclusiveMinimum=0,
         default=World.actuator_strength,
     ),
     model_error=_number(
-        "The part by which each entry of a follower's A and B may differ from the model's. "
+        "The share by which each entry of a follower's A and B may differ from the model's. "
         "Simulated as uniform, and constant over a run.",
         minimum=0,
         maximum=1,
@@ -369,15 +391,16 @@ _WORLD = _section(
         spread=True,
     ),
     leader_max_speed=_number(
-        "The fastest that the leader's driver may go. With no trace and no `leader_input`, the "
-        "simulated leader is driven at random within this and the next two, as by a joystick.",
+        "The leader's top speed. With no trace and no `leader_input`, the simulated leader is "
+        "driven at random, as by a joystick, within this limit and the next two.",
         exclusiveMinimum=0,
     ),
     leader_max_turn_rate=_number(
-        "The fastest that it may turn, in rad/s. If left out: 0.5.", exclusiveMinimum=0
+        "The leader's top turn rate, in rad/s. If left out: 0.5.", exclusiveMinimum=0
     ),
     leader_max_acceleration=_number(
-        "The hardest that it may speed up or brake. If left out: to full speed in 0.5 s.",
+        "The leader's largest acceleration and braking. If left out, it reaches its top speed "
+        "in 0.5 s.",
         exclusiveMinimum=0,
     ),
     events=_key(
@@ -389,7 +412,8 @@ _WORLD = _section(
 )
 
 _SIMULATION = _section(
-    "How the robots are simulated. Real robots use none of it.",
+    "How the robots are simulated. The design is tuned on this simulation, so these keys "
+    "also change the gains and limits that real robots get.",
     dynamics=_model(
         "How the robots really move.", ["linear", "pendulum", "mobile"], Simulation.dynamics
     ),
@@ -398,7 +422,7 @@ _SIMULATION = _section(
     ),
     seed=_key(
         "integer",
-        "Seeds all that is random.",
+        "The seed of all random numbers.",
         minimum=0,
         maximum=2**64 - 1,
         default=Simulation.seed,
@@ -414,7 +438,8 @@ _SIMULATION = _section(
     ),
     leader_trace=_key(
         ["string", "object", "array"],
-        "What the leader did: a path from this file's folder, or `{file, time, columns, topic}`.",
+        "A recording of the leader: a file's path from this file's folder, or `{file, time, "
+        "columns, topic}`.",
     ),
     actuator_timeout=_number(
         "Seconds without a command after which an actuator goes to zero.",
@@ -432,8 +457,8 @@ PLACES = "places"
 _INTERFACE = _mirror(Interface)
 _MODEL = _key(
     "string",
-    "A named robot, or the path of a file like theirs. It fills in keys of `robot`, `controller` "
-    "and `world` that are left out.",
+    "The name of a built-in robot model, or the path of your own model file. It fills in "
+    "the keys of `robot`, `controller` and `world` that you leave out.",
 )
 
 _ROBOT = _section(
@@ -442,8 +467,8 @@ _ROBOT = _section(
     **_INTERFACE,
     origins=_key(
         ["object", "string"],
-        "For each robot, its own `drive.origin`. Or `places`: at the fleet's first start each "
-        "robot stands in its place, facing as the leader does.",
+        "Each robot's own `drive.origin`. Or `places`: when the fleet first starts, each "
+        "robot stands in its place and faces the same way as the leader.",
         pattern=rf"^{PLACES}\Z",
         examples=[PLACES, "a pose for each robot"],
         additionalProperties=_array((3,), ""),

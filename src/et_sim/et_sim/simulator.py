@@ -91,8 +91,29 @@ class Simulator:
 def simulate(
     design: Setup, samples: int = SAMPLES, progress: Callable[[float], None] | None = None
 ) -> Trace:
-    """Run one fleet. The trace keeps about `samples` states; its figures use every tick.
+    """Simulate one fleet, without ROS.
 
+    Parameters
+    ----------
+    design : Design
+        The fleet, with the scenario to run it in.
+    samples : int, optional
+        About how many times the trace keeps the states. Its figures use every tick.
+    progress : callable, optional
+        Called now and then with the simulated time, in seconds.
+
+    Returns
+    -------
+    Trace
+        The states, the broadcasts and the figures of the run.
+
+    Raises
+    ------
+    RunError
+        If the states grow without bound.
+
+    Examples
+    --------
     >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
     >>> design = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
     >>> et_fleet.simulate(design).final_error < 0.01
@@ -102,11 +123,30 @@ def simulate(
 
 
 def simulate_many(designs: Iterable[Setup], samples: int = SAMPLES) -> list[Trace]:
-    """Run a sweep, and return its traces in the order given.
+    """Simulate several fleets, much faster than one after the other.
 
-    Fleets with the same model, law, timing and duration are stepped together, which is many
-    times faster. Their gains, limits, graphs, thresholds, worlds, seeds and starts may differ.
+    Fleets with the same model, law, timing and duration are stepped together. Their gains, limits,
+    graphs, thresholds, worlds, seeds and starts may differ.
 
+    Parameters
+    ----------
+    designs : iterable of Design
+        The fleets, such as the results of `vary`.
+    samples : int, optional
+        About how many times each trace keeps the states.
+
+    Returns
+    -------
+    list of Trace
+        One trace for each design, in the same order.
+
+    Raises
+    ------
+    RunError
+        If the states of a fleet grow without bound.
+
+    Examples
+    --------
     >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
     >>> design = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
     >>> traces = et_fleet.simulate_many(et_fleet.vary(design, loss=p) for p in (0, 0.1))

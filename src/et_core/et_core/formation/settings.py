@@ -37,17 +37,25 @@ class Geometry:
         float, "The heading of a leader that starts at rest, if it is not sensed.", 0.0, since=2
     )
     slack: float = declared(
-        float, "Metres that a leader may shake by and still stand.", 0.01, above=0, since=2
+        float,
+        "The leader counts as standing while it moves by less than this many metres.",
+        0.01,
+        above=0,
+        since=2,
     )
     reach: float = declared(
         float, "Metres to the furthest place. It limits how the frame turns.", 1.0, above=0, since=2
     )
     knots: int = declared(int, "Points of the trail in a broadcast.", 0, minimum=0, since=2)
-    knot_spacing: float = declared(float, "Metres between those points.", 1.0, above=0, since=2)
+    knot_spacing: float = declared(
+        float, "Metres between the points of the trail.", 1.0, above=0, since=2
+    )
     shapes: tuple[str, ...] = declared(
         str, "The names of the shapes besides `default`.", (), shape=("*",), since=2
     )
-    shape_time: float = declared(float, "Seconds that a change takes.", 5.0, above=0, since=2)
+    shape_time: float = declared(
+        float, "Seconds that a change of shape takes.", 5.0, above=0, since=2
+    )
 
     def __bool__(self) -> bool:
         return bool(self.axes)
@@ -65,22 +73,28 @@ class Formation(Geometry):
         float, "How quickly the leader estimates the frame's motion, in 1/s.", 8.0, above=0, since=2
     )
     rest: float = declared(
-        float, "A base this near a place that stands is sent zero.", 0.0, minimum=0, since=2
+        float,
+        "A base gets a zero command when its place stands still and it is this near, in metres.",
+        0.0,
+        minimum=0,
+        since=2,
     )
     separation: float = declared(
         float, "The distance to keep from robots that are heard.", 0.0, minimum=0, since=2
     )
     berth: float = declared(
         float,
-        "A robot speaks when it is this far from where it is expected, and is given this room.",
+        "A robot broadcasts when it is this far from where others expect it. Others add this "
+        "distance to their separation from it.",
         0.0,
         minimum=0,
         since=2,
     )
     stride: float | None = declared(
         float,
-        "A robot speaks after so many metres, and is taken to be anywhere since its last word. "
-        "If left out, it is taken to go on, and to brake no harder than its listener can.",
+        "A robot broadcasts each time that it has moved this many metres, and others allow "
+        "for it being anywhere within that distance. If left out, others assume that it "
+        "drives on, and brakes no harder than they can.",
         None,
         above=0,
         since=2,
@@ -89,7 +103,11 @@ class Formation(Geometry):
         float, "Seconds that a robot takes to begin braking.", 0.2, above=0, since=2
     )
     actuator_strength: float = declared(
-        float, "The part of its command that a robot counts on to brake.", 1.0, above=0, since=3
+        float,
+        "The share of a braking command that the robot assumes its actuator will deliver.",
+        1.0,
+        above=0,
+        since=3,
     )
     silent_speed: float | None = declared(
         float,

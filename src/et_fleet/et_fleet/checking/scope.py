@@ -17,12 +17,12 @@ def varied(scenario: Scenario) -> list[str]:
 def scope(scenario: Scenario) -> str:
     """Say it in one sentence."""
     if not varied(scenario):
-        return "Nothing is drawn, so all the trials are one and the same run, and give no rate."
+        return "Nothing is random, so all trials are the same run, and give no failure rate."
     drawn = [name for name in left_to_chance(scenario) if name != _RANDOM_LEADER]
     leader, fixed = _leader(scenario)
     anew = f", with {_listed(drawn)} drawn anew" if drawn else ""
     fixed.append("anything else in the scenario")
-    return f"The rate is of runs behind {leader}{anew}; not varied: {_listed(fixed)}."
+    return f"The failure rate is for runs behind {leader}{anew}; not varied: {_listed(fixed)}."
 
 
 def _leader(scenario: Scenario) -> tuple[str, list[str]]:

@@ -25,7 +25,7 @@ def rows(verdict: Verdict, replay: str) -> Iterator[tuple[str, str]]:
     if again := len(verdict.node_runs):
         worst = f"the worst {again} trials" if again > 1 else "the worst trial"
         outcome = f"{verdict.node_failures} missed" if verdict.node_failures else "the goal held"
-        yield "the nodes", f"{worst} ran again with their guards and unaligned ticks: {outcome}"
+        yield "the nodes", f"{worst} ran again with the nodes' own safety checks: {outcome}"
     for key, spread in verdict.spreads.items():
         median, high, worst = (_error(spread.share(part)) for part in (0.5, 0.95, 1))
         yield key, f"goal {spread.goal:g}; median {median}, 95% within {high}, worst {worst}"

@@ -31,13 +31,34 @@ _SEEDS = 2**31  # Far below the `TUNING_SEED`, and exact in any reader of JSON.
 def check(
     subject: Scenario | Design, trials: int = 300, seed: int = 0, progress: Progress | None = None
 ) -> Verdict:
-    """Judge a design, or a scenario's, by its goal in seeded trials on all cores.
+    """Run many random trials on all cores, and say whether the goal holds in all of them.
 
-    Each trial draws anew all that the scenario leaves to chance, and varies a recorded leader.
-    The worst then run again through the nodes' own agents, with their guards and unaligned ticks.
-    `seed` chooses the set of trials. A goal that no design meets gives a failed verdict, and no
-    error. `progress` is told now and then how many trials' worth of work is done.
+    Each trial draws new noise, losses and other random values, and varies a recorded leader. The
+    worst trials then run again through the nodes' own code, with its safety checks.
 
+    Parameters
+    ----------
+    subject : Scenario or Design
+        What to check. A scenario is designed first. If no design meets its goal, the check fails.
+    trials : int, optional
+        The number of trials.
+    seed : int, optional
+        The seed from which the trials are drawn.
+    progress : callable, optional
+        Called now and then with the number of trials that are done.
+
+    Returns
+    -------
+    Verdict
+        It has `passed`, `failures`, `failure_rate_bound` and `to_json()`.
+
+    Raises
+    ------
+    InputError
+        If the scenario has no goal.
+
+    Examples
+    --------
     >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
     >>> design = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
     >>> verdict = et_fleet.check(design, trials=100)

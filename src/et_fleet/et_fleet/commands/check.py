@@ -8,7 +8,7 @@ from pathlib import Path
 from et_core.errors import RunError
 from et_fleet.commands.shared import add_json, add_params, add_report, add_scenario, check_outputs
 
-HELP = "run many seeded trials without ROS, and exit 1 unless the goal holds in all"
+HELP = "run many random trials without ROS, and exit with status 1 if any misses the goal"
 
 _BAR = "{percentage:3.0f}%|{bar}| {n:.0f} of {total} trials [{elapsed}<{remaining}]"
 
@@ -17,12 +17,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
     add_params(parser)
     parser.add_argument(
-        "--trials", type=int, default=300, metavar="N", help="how many (default: %(default)s)"
+        "--trials",
+        type=int,
+        default=300,
+        metavar="N",
+        help="the number of trials (default: %(default)s)",
     )
     parser.add_argument(
-        "--seed", type=int, default=0, metavar="S", help="which set of them (default: %(default)s)"
+        "--seed",
+        type=int,
+        default=0,
+        metavar="S",
+        help="the seed from which the trials are drawn (default: %(default)s)",
     )
-    parser.add_argument("--junit", type=Path, metavar="FILE", help="write JUnit XML there")
+    parser.add_argument("--junit", type=Path, metavar="FILE", help="write JUnit XML to this file")
     add_report(parser)
     add_json(parser)
 

@@ -10,11 +10,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "action",
         choices=("install", "which"),
-        help="install: unless you have Gazebo, put it in the cache: Jetty from conda-forge "
-        "(3.2 GB) if micromamba, mamba or conda is on the PATH, else Classic from Debian (1 GB); "
-        "which: print the Python or the gzserver that would run it",
+        help="`install` puts Gazebo in the cache, unless you have it already. It takes Jetty from "
+        "conda-forge (3.2 GB) if micromamba, mamba or conda is on the PATH, and otherwise "
+        "Classic from Debian (1 GB). `which` prints the program that would run Gazebo",
     )
-    parser.add_argument("--classic", action="store_true", help="Gazebo Classic, not modern Gazebo")
+    parser.add_argument(
+        "--classic", action="store_true", help="use Gazebo Classic, not modern Gazebo"
+    )
     parser.add_argument(
         "--mirror",
         metavar="URL",

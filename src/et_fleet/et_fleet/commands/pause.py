@@ -6,14 +6,17 @@ import json
 from et_core.errors import InputError, RunError
 from et_fleet.commands.status import add_fleet_arguments, find_fleet
 
-HELP = "hold robots, or the whole fleet, at the safe command; this is not an emergency stop"
+HELP = "make robots, or the whole fleet, send their safe command; this is not an emergency stop"
 
 _WORDS = {None: "no answer", "held": "paused", "paused": "paused with the fleet"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "names", nargs="*", metavar="NAME", help="robots; by default the leader, and so the fleet"
+        "names",
+        nargs="*",
+        metavar="NAME",
+        help="the robots' names (default: the leader, which applies to the whole fleet)",
     )
     add_fleet_arguments(parser, 10.0, "the robots to confirm")
 

@@ -22,16 +22,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--params",
         type=Path,
         metavar="FILE",
-        help="the parameter file that the nodes ran on; with it, nothing is designed",
+        help="the parameter file that the nodes used; if you give it, no controller is designed",
     )
-    parser.add_argument("--namespace", help="the fleet to take, if several were recorded")
+    parser.add_argument(
+        "--namespace", help="the fleet's namespace, if several fleets were recorded"
+    )
     parser.add_argument(
         "-o",
         "--report",
         type=Path,
         metavar="FILE.html",
-        help="where to write the report (default: the recording's name with .html, in this "
-        "folder; with --json, nowhere)",
+        help="where to write the report (default: the recording's name with .html, in this folder; "
+        "with --json, no report is written)",
     )
     add_check(parser)
     add_json(parser)

@@ -25,17 +25,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--simulator",
         choices=("builtin", "gazebo", "gazebo-classic"),
-        help="what plays the robots; gazebo is modern Gazebo where there is one, else Classic "
-        "(default: builtin, or gazebo with --gui)",
+        help="the simulator of the robots (default: builtin, or gazebo with --gui). gazebo means "
+        "modern Gazebo if it is installed, and otherwise Gazebo Classic",
     )
     parser.add_argument("--gui", action="store_true", help="open Gazebo's window, in real time")
     parser.add_argument("--processes", action="store_true", help="give each robot its own process")
     parser.add_argument("--realtime", action="store_true", help="go no faster than the wall clock")
     parser.add_argument("--namespace", default="", help="put the fleet under this ROS namespace")
     parser.add_argument(
-        "--domain", type=int, metavar="ID", help="use this DDS domain, so that tools can watch"
+        "--domain",
+        type=int,
+        metavar="ID",
+        help="use this DDS domain, so that other ROS tools can watch the run",
     )
-    parser.add_argument("--record", type=Path, metavar="FILE.mcap", help="record the run there")
+    parser.add_argument(
+        "--record", type=Path, metavar="FILE.mcap", help="record the run in this file"
+    )
     add_seed(parser)
     add_report(parser)
     add_check(parser)

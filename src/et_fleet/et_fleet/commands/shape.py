@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from et_core.errors import InputError, RunError
 from et_fleet.commands.status import add_fleet_arguments, find_fleet
 
-HELP = "have a running fleet change to another of its graph.shapes"
+HELP = "tell a running fleet to change to one of its graph.shapes"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "name",
         nargs="?",
         metavar="NAME",
-        help="the shape, or default for graph.offsets; without it, the shapes are listed",
+        help="the shape's name, where `default` means graph.offsets; leave it out to list the "
+        "shapes",
     )
     add_fleet_arguments(parser, 10.0, "the leader to confirm")
 

@@ -17,25 +17,29 @@ def add_params(parser: argparse.ArgumentParser) -> None:
         "--params",
         type=Path,
         metavar="PARAMS.yaml",
-        help="design nothing, and try the controller of this parameter file",
+        help="use the controller in this parameter file, and do not design one",
     )
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object, nothing else")
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
 
 
 def add_report(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--report", type=Path, metavar="FILE.html", help="write the report there")
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE.html", help="write an HTML report to this file"
+    )
 
 
 def add_check(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--check", action="store_true", help="exit 1 if the run missed its goal")
+    parser.add_argument(
+        "--check", action="store_true", help="exit with status 1 if the run missed its goal"
+    )
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--seed", type=int, metavar="S", help="keep the design, and replay this trial of `check`"
+        "--seed", type=int, metavar="S", help="repeat the trial of `check` that has this seed"
     )
 
 

@@ -14,7 +14,7 @@ from et_fleet.commands.shared import (
     check_seed,
 )
 
-HELP = "run the fleet without ROS, fast"
+HELP = "simulate the fleet quickly, without ROS"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--nodes",
         action="store_true",
-        help="run the nodes' own agents, with their guards and with ticks that are not aligned",
+        help="simulate the nodes' own code, with its safety checks and with robots that do not "
+        "tick together",
     )
     add_report(parser)
     add_check(parser)
@@ -68,4 +69,4 @@ def run(args: argparse.Namespace) -> None:
     if args.check:
         output.check_goal(scenario, trace)
         if stops:
-            raise RunError(f"a guard tripped: {stops[0]}")
+            raise RunError(f"a node's safety check stopped a robot: {stops[0]}")

@@ -13,7 +13,7 @@ from et_fleet.commands.shared import add_json, check_domain
 if TYPE_CHECKING:
     from et_core.parameters import NodeConfig
 
-HELP = "show a running fleet in a table, and name what is wrong and its cure"
+HELP = "show the state of a running fleet, what is wrong with it, and what to do"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,18 +22,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_fleet_arguments(parser: argparse.ArgumentParser, timeout: float, awaited: str) -> None:
     parser.add_argument(
-        "--params", type=Path, metavar="PARAMS.yaml", help="expect the robots of this file"
+        "--params",
+        type=Path,
+        metavar="PARAMS.yaml",
+        help="the fleet's parameter file, so that missing robots are noticed",
     )
     parser.add_argument("--namespace", default="", metavar="NS", help="the fleet's ROS namespace")
     parser.add_argument(
-        "--domain", type=int, metavar="ID", help="the DDS domain, if not that of ROS_DOMAIN_ID"
+        "--domain", type=int, metavar="ID", help="the DDS domain (default: that of ROS_DOMAIN_ID)"
     )
     parser.add_argument(
         "--timeout",
         type=float,
         default=timeout,
         metavar="S",
-        help=f"wait at most so long for {awaited} (default: %(default)g)",
+        help=f"seconds to wait for {awaited} (default: %(default)g)",
     )
     add_json(parser)
 

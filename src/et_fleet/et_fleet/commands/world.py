@@ -8,9 +8,7 @@ HELP = "write a Gazebo world, its ros_gz_bridge configuration and the nodes' par
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "scenario", type=Path, help="a scenario of pendulums or differential drives"
-    )
+    parser.add_argument("scenario", type=Path, help="a scenario of pendulums or mobile robots")
     parser.add_argument(
         "-o",
         "--output",
@@ -24,7 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=1.0,
         metavar="X",
-        help="simulated seconds a second; lower it if the nodes cannot keep up (default: 1)",
+        help="simulated seconds for each real second; lower it if the nodes cannot keep up "
+        "(default: 1)",
     )
 
 

@@ -1,4 +1,4 @@
-"""The README's commands for a clone and for colcon. test_wheel.py follows those for pip."""
+"""The manual's commands for a clone and for colcon. test_wheel.py follows those for pip."""
 
 import os
 import shutil
@@ -10,7 +10,8 @@ from support.manual import ROOT, Block, blocks, follow
 
 pytestmark = pytest.mark.install
 
-MAKE, _, COLCON = blocks("README.md")
+MAKE = blocks("README.md")[0]
+(COLCON,) = (block for block in blocks("docs/install.md") if block.text.startswith("colcon "))
 
 
 def test_the_two_make_commands():

@@ -127,6 +127,6 @@ def a_fleet_runs_to_its_end(user):
 
 def the_readme_works_for_pip(user):
     (user.folder / "et-fleet").symlink_to(ROOT)
-    (commands,) = (block for block in blocks("README.md") if block.text.startswith("pip "))
+    (commands,) = (each for each in blocks("docs/install.md") if each.text.startswith("pip "))
     follow(commands, user.folder, user.variables, user.prefix / "bin/python")
     assert (user.folder / "fleet.html").exists()

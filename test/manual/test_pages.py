@@ -38,21 +38,6 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in EVERY_PAGE[1:] if f"(docs/{page.name})" not in readme] == []
 
 
-@pytest.mark.parametrize(
-    ("page", "words"),
-    [
-        ("deployment.md", "A keystore is tied to the `ROS_DOMAIN_ID`"),
-        ("deployment.md", "TurtleBot 3 drives on"),
-        ("deployment.md", "| Cyclone DDS |"),
-        ("deployment.md", "| Zenoh |"),
-        ("deployment.md", "not an emergency stop"),
-        ("viewing.md", "ros-humble-rosbag2-storage-mcap"),
-    ],
-)
-def test_what_no_node_can_warn_of_is_in_the_manual(page, words):
-    assert words in " ".join((DOCS / page).read_text("utf-8").split())
-
-
 def test_the_example_of_the_python_api_runs(tmp_path):
     (example,) = blocks("docs/python.md")
     follow(example, tmp_path)

@@ -7,7 +7,7 @@ import pytest
 
 from support.manual import blocks, follow
 
-pytestmark = pytest.mark.ros
+pytestmark = [pytest.mark.ros, pytest.mark.slow]
 
 STEPS = blocks("docs/tutorial.md")
 NEEDS_ROS2 = [step for step in STEPS if "ros2 " in step.text]

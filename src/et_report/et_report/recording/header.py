@@ -1,4 +1,8 @@
-"""What a recording of a run says about itself, in an MCAP metadata record."""
+"""What a recording of a run says about itself, in an MCAP metadata record.
+
+The record holds `format`, `scenario` (YAML), `design` (JSON), `source` and `engine`. Reading it
+never imports a model that it names. The record of the outcome holds `repairs`.
+"""
 
 import json
 from dataclasses import asdict, dataclass, replace

@@ -1,6 +1,23 @@
 """One mobile robot's model, from the template that its kind of base names.
 
-docs/gazebo.md says what a template is given, and what its model must offer.
+For your own kind of base, set `gazebo_template` in its class to the full path of a Jinja file. It
+gives what goes inside one robot's `<model>`. templates/differential.sdf.jinja is a short one, and
+yours can import the same macros. If the model's velocity lags behind its command, give the seconds
+as `gazebo_lag`. The class's `footprint` should be the model's outline.
+
+The template is given:
+
+- `name`, `drive` and `colour`: the robot's name, its `robot.drive`, and red, green and blue;
+- `period` and `step`: the control period and the physics step, in seconds;
+- `sample_rate`: the rate at which a system publishes exactly once a period.
+
+The model must have:
+
+- a first link, whose frame is the one that odometry describes, with x ahead;
+- a system that takes `gz.msgs.Twist` on `/model/NAME/cmd_vel`, in the robot's own frame;
+- a contact sensor on `/model/NAME/contacts`, which the macro `hull` adds;
+- for `ros_gz`, odometry on `/model/NAME/odometry`. It counts from where the robot started, or is in
+  the world's frame if the robot flies.
 """
 
 from xml.etree import ElementTree

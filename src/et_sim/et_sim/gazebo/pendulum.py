@@ -1,4 +1,8 @@
-"""The rigid body whose linearisation is a scenario's A and B."""
+"""The rigid body whose linearisation is a scenario's A and B.
+
+One unit of u is 1 N·m. SDF cannot set a joint's position, so each arm is built at its initial
+angle, and the node adds that angle back as `sensor.offset`. `command.scale` is the sign of B.
+"""
 
 import math
 from dataclasses import dataclass

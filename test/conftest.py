@@ -2,7 +2,7 @@
 
 import os
 import signal
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -94,6 +94,18 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(hookwrapper=True)
 def pytest_make_collect_report():
     _forbid_skip((yield).get_result())
+
+
+@pytest.fixture(autouse=True)
+def _priority_on_wall_time(request):
+    """A test on wall time plays robots, which a busy machine would stall. So where that is allowed,
+    its own thread runs ahead of other work. What it starts, such as a compiler, does not.
+    """
+    if request.node.get_closest_marker("wall_time"):
+        with suppress(PermissionError):
+            os.sched_setscheduler(0, os.SCHED_RR | os.SCHED_RESET_ON_FORK, os.sched_param(1))
+            usual = os.SCHED_OTHER | os.SCHED_RESET_ON_FORK, os.sched_param(0)
+            request.addfinalizer(lambda: os.sched_setscheduler(0, *usual))
 
 
 @pytest.fixture

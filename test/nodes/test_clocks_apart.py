@@ -12,7 +12,7 @@ from et_core.supervisor import Mode
 from support.formations import convoy, tuned
 from support.scenarios import designed, localised
 
-pytestmark = [pytest.mark.ros, pytest.mark.wall_time]
+pytestmark = [pytest.mark.ros, pytest.mark.wall_time, pytest.mark.slow]
 
 #: Seconds by which each robot's clock is ahead, the leader's first.
 AHEAD = [3600, -5, 0, -3 * 3600]

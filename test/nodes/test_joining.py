@@ -8,7 +8,7 @@ from et_core.supervisor import Mode
 from support.formations import convoy, off_path, tuned
 from support.scenarios import changed, designed
 
-pytestmark = [pytest.mark.ros, pytest.mark.wall_time]
+pytestmark = [pytest.mark.ros, pytest.mark.wall_time, pytest.mark.slow]
 
 JOINS, LEAVES = 2.5, 8.0
 BEND = {"duration": 10, "leader_input": [[0, 0, 0], [2, 0.25, 0], [3, 0.25, 0.25]]}

@@ -26,7 +26,7 @@ SLIDER = {
 
 def test_a_fleet_that_holds_as_nodes_passes_and_says_so(tmp_path, capsys):
     assert main(["check", str(written(SLIDER, tmp_path)), "--trials", "5"]) == 0
-    assert "the worst 2 trials ran again with their guards" in capsys.readouterr().out
+    assert "the worst 2 trials ran again with the nodes' own" in capsys.readouterr().out
 
 
 def test_a_guard_that_stops_the_nodes_fails_a_check_whose_simulated_trials_all_hold(

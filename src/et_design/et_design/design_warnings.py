@@ -28,8 +28,8 @@ def design_warnings(draft: Draft) -> Iterator[str]:
     elif by_bound and draft.scenario.simulation.leader_input is not None:
         yield (
             "the goal is designed for a leader with no input. Followers do not know "
-            "simulation.leader_input, so they lag by about that input over the gain: "
-            "give goal.max_error, and the design is for this leader"
+            "simulation.leader_input, so they will lag behind. Give goal.max_error to design for "
+            "this leader"
         )
     if draft.controller.feedback == "model":  # The paper's own scheme, so its conditions matter.
         if draft.law.theorem and sigma is not None and 0 < draft.rho <= sigma.max():

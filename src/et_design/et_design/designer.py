@@ -22,11 +22,31 @@ from et_scenario.model import Scenario
 
 
 def design(scenario: Scenario, *, by_paper: bool = False) -> Design:
-    """Keep what the scenario's controller gives, choose the rest, and bound the error.
+    """Design a controller that meets the scenario's goal, and bound its error where a proof
+    applies.
 
-    With `by_paper`, a goal is met by the paper's Δ, through its steps (a) to (e), rather than
-    by our certificate. Raises `InputError` if the scenario allows no design.
+    The input is u = −Kz, where z sums the neighbours' states minus the follower's own.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        The fleet. Values in its `controller` are kept, and the rest are chosen.
+    by_paper : bool, optional
+        Meet `goal.tracking_error` by the paper's bound Δ and its steps (a) to (e), and not by our
+        certified bound.
+
+    Returns
+    -------
+    Design
+        Each robot's settings, the bounds, and any warnings.
+
+    Raises
+    ------
+    InputError
+        If no design meets the goal. The message names what limits it.
+
+    Examples
+    --------
     >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
     >>> result = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
     >>> bool(result.delta_certified <= 0.01)

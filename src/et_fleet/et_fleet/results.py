@@ -13,8 +13,15 @@ from et_sim.trace import Trace
 def write_scenario(scenario: Scenario, path: PathLike) -> None:
     """Write a scenario file, for `et-fleet run` or a launch file.
 
-    A leader's trace of more rows than such a file can hold goes beside it, as NAME.leader.csv.
+    Parameters
+    ----------
+    scenario : Scenario
+        The scenario to write.
+    path : str or Path
+        The file. A leader's trace that is too long for it is written beside it, as NAME.leader.csv.
 
+    Examples
+    --------
     >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
     >>> scenario = et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01)
     >>> et_fleet.write_scenario(scenario, "fleet.yaml")
@@ -26,8 +33,19 @@ def write_scenario(scenario: Scenario, path: PathLike) -> None:
 
 
 def write_report(design: Design, trace: Trace, path: PathLike) -> None:
-    """Write the HTML report of `simulate(design)`.
+    """Write the HTML report of a simulated run.
 
+    Parameters
+    ----------
+    design : Design
+        The design that was simulated.
+    trace : Trace
+        The result of `simulate(design)`.
+    path : str or Path
+        The file to write.
+
+    Examples
+    --------
     >>> graph = {"followers": 2, "edges": "path", "pinned": [1]}
     >>> design = et_fleet.design(et_fleet.make_scenario(([[0]], [[1]]), graph, goal=0.01))
     >>> et_fleet.write_report(design, et_fleet.simulate(design), "fleet.html")
@@ -40,8 +58,20 @@ def write_report(design: Design, trace: Trace, path: PathLike) -> None:
 
 
 def compare(scenario: Scenario) -> dict[str, Any]:
-    """Return what `et-fleet compare --json` prints: each law's messages at equal error.
+    """Tune each law for the same error, and count what it sends.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        The fleet. The error is its `goal.max_error`, or else the error of its own design.
+
+    Returns
+    -------
+    dict
+        What `et-fleet compare --json` prints.
+
+    Examples
+    --------
     >>> graph = {"followers": ["ada"], "pinned": ["ada"]}
     >>> controller = {"law": "relay", "period": 0.1, "Q": 1, "R": 1}
     >>> scenario = et_fleet.make_scenario(([[0]], [[1]]), graph, controller=controller)

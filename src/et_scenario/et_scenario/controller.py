@@ -52,8 +52,9 @@ def check_given_gain(controller: Controller, goal: Goal | None) -> None:
     if goal and goal.bounds_error:
         raise Mistake(
             ("controller", "K"),
-            "a design from a goal chooses the gain. To judge your own by a goal, design it "
-            "without the goal, and give that parameter file to --params",
+            "a design from a goal chooses the gain itself. To test your own gain against a goal, "
+            "design without the goal. Then put the goal back, and give that parameter file to "
+            "--params",
         )
 
 

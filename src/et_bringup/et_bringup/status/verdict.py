@@ -21,7 +21,8 @@ _CURES = {
     Cause.NO_SAMPLE: "check its driver, and that sensor.fields fit its messages",
     Cause.NEVER_HEARD: "start that neighbour, and check that the two can reach each other",
     Cause.SILENT: "check that neighbour's node and the radio between the two",
-    Cause.CUT_OFF: "mend the first robot on the way from the leader that is not well",
+    Cause.CUT_OFF: "follow the links from the leader, and fix the first robot that reports "
+    "a problem",
     Cause.OTHER_MODEL: "copy one parameter file to every robot, and restart their nodes",
     Cause.CLOCK: "stop any replay of that topic and check the radio's delay; across a bridge, run "
     "chrony on every robot",

@@ -28,7 +28,8 @@ class Sensor:
     type: str = declared(str, "The message type that carries the state.", "state", choices=READERS)
     topic: str = declared(
         str,
-        "Under the robot's name, unless it starts with /. By default the type's usual name.",
+        "The topic. It is under the robot's name, unless it starts with /. If left out, it is "
+        "the usual name for the type.",
         "",
     )
     fields: tuple[str, ...] = declared(
@@ -68,7 +69,8 @@ class Command:
     )
     topic: str = declared(
         str,
-        "Under the robot's name, unless it starts with /. By default the type's usual name.",
+        "The topic. It is under the robot's name, unless it starts with /. If left out, it is "
+        "the usual name for the type.",
         "",
     )
     fields: tuple[str, ...] = declared(
@@ -116,12 +118,12 @@ class Drive:
     )
     wheelbase: float | None = _positive("ackermann: metres between the axles.")
     max_steering_angle: float | None = _positive("ackermann: its front wheels' limit, in radians.")
-    max_speed: float | None = _positive("Its top speed, in m/s.")
-    max_turn_rate: float | None = _positive("Its quickest turn, in rad/s.")
+    max_speed: float | None = _positive("The base's top speed, in m/s.")
+    max_turn_rate: float | None = _positive("The base's top turn rate, in rad/s.")
     max_acceleration: float | None = _positive("How quickly it speeds up and brakes, in m/s².")
     max_turn_acceleration: float | None = _positive("How quickly its turn rate changes, in rad/s².")
     extra_lag: float | None = _positive(
-        "Seconds by which it obeys more slowly than `world.actuator_lag` says. Under relay it "
+        "Seconds of lag that this base has on top of `world.actuator_lag`. Under relay it "
         "then gets gains of its own."
     )
 
@@ -137,8 +139,9 @@ class Qos:
 
     profile: str = declared(
         str,
-        "`best_effort` sends no acknowledgements. `reliable` has lost broadcasts resent, for twice "
-        "the packets. `dual` listens both ways, so that a resend holds up nothing newer.",
+        "How broadcasts are delivered. `best_effort` sends no acknowledgements. `reliable` "
+        "resends lost broadcasts, and takes twice the packets. `dual` subscribes in both "
+        "ways, so that a resend does not delay a newer broadcast.",
         "dual",
         choices=("dual", "reliable", "best_effort"),
     )

@@ -25,8 +25,25 @@ from et_scenario.yaml_file import read_yaml
 
 
 def load_scenario(path: PathLike) -> Scenario:
-    """Read a scenario file. Raises `InputError` naming the file, the line, the key and the cure.
+    """Read a scenario file, and check it.
 
+    Parameters
+    ----------
+    path : str or Path
+        The YAML file.
+
+    Returns
+    -------
+    Scenario
+        The checked scenario.
+
+    Raises
+    ------
+    InputError
+        If the file is wrong. The message names the file, the line, the key and what to do.
+
+    Examples
+    --------
     >>> from et_bringup.resources import examples_dir
     >>> et_fleet.load_scenario(examples_dir() / "minimal.yaml").names
     ('leader', 'ada', 'bo', 'cy', 'di')

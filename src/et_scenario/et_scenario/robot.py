@@ -152,5 +152,6 @@ def _check_mobile(interface: Interface, at: Key) -> None:
     if not interface.command.kind.steers:
         raise Mistake(
             (*at, "command", "type"),
-            "must be twist or twist_stamped for `dynamics: mobile`, with fields such as [vx, vy]",
+            "must be twist, twist_stamped, twist_auto or ackermann_drive_stamped for `dynamics: "
+            "mobile`, with fields such as [vx, vy]",
         )

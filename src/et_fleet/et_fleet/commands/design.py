@@ -12,10 +12,10 @@ HELP = "design a controller, and write the ROS parameter file"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="PARAMS.yaml", help="write the parameter file there"
+        "-o", "--output", type=Path, metavar="PARAMS.yaml", help="write the parameters to this file"
     )
     parser.add_argument(
-        "--policy", type=Path, metavar="POLICY.xml", help="write an SROS2 policy there"
+        "--policy", type=Path, metavar="POLICY.xml", help="write an SROS2 policy to this file"
     )
     parser.add_argument("--namespace", default="", help="the fleet's namespace, for the policy")
     add_json(parser)

@@ -37,12 +37,8 @@ def _machine() -> str:
     )
 
 
-def _measure(measure: Callable[..., str], scenarios: Path | None) -> str:
-    if not signature(measure).parameters:
-        return measure()
-    if scenarios is None:
-        raise InputError("it follows recorded leaders, which are not shipped: give --scenarios")
-    return measure(scenarios)
+def _measure(measure: Callable[..., str], scenarios: Path) -> str:
+    return measure(scenarios) if signature(measure).parameters else measure()
 
 
 def main() -> None:
@@ -54,7 +50,9 @@ def main() -> None:
         "--scenarios",
         type=Path,
         metavar="DIR",
-        help="the folder of turtlebots.yaml, drones.yaml and platoon.yaml, for those that need it",
+        default=Path(__file__).with_name("scenarios"),
+        help="the folder of turtlebots.yaml, drones.yaml, platoon.yaml and their recordings "
+        "(default: benchmarks/scenarios)",
     )
     args = parser.parse_args()
     names = args.names or known

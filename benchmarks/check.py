@@ -1,43 +1,36 @@
-"""Each scenario is designed, and `et-fleet check` runs 300 trials on it. The recorded leaders'
-fleets have `world.model_error: 0.1`; the paper's example has `sensor_noise: 0.001`, its goal of
-0.0462 and `goal.proof: statistical`. The cost is the wall time of the whole command over that of
-`et-fleet simulate`, and in brackets that of the trials alone over one run alone. Last, `drift` is
-doubled in the finished design, which is checked on 50 trials.
+"""Each fleet of [Recorded leaders](#recorded-leaders-driven) is designed with
+`world.model_error: 0.1`. `et-fleet check` then runs 300 trials, each on a varied recording.
+Messages are the median. The cost is the CPU time of all the trials, in runs of `simulate`.
 """
 
-import time
+import os
 from pathlib import Path
 
 from benchmarks.recorded import NAMES, reference
 from docs.generate.blocks import table
-from et_fleet import Scenario, check, design, simulate, vary
-from et_scenario import parse_scenario
-from support.scenarios import example
+from et_fleet import Scenario, check, design, simulate
 
 
 def measure(scenarios: Path) -> str:
-    goal = {"tracking_error": 0.0462, "proof": "statistical"}
-    paper = example("paper-1", controller=None, goal=goal, world={"sensor_noise": 0.001})
+    head = ["Fleet", "Goal (m)", "Misses", "Worst error (m)", "Messages", "Cost"]
     fleets = {name: reference(scenarios, name, model_error=0.1) for name in NAMES}
-    fleets["The paper's"] = parse_scenario(paper)
-    head = ["Fleet", "Misses", "Worst error", "Messages", "Cost", "Misses, `drift` doubled"]
     return table(head, [[name, *_cells(fleet)] for name, fleet in fleets.items()])
 
 
+def _cpu() -> float:
+    """Seconds used by this process, and by its workers that have ended."""
+    return sum(os.times()[:4])
+
+
 def _cells(scenario: Scenario) -> list[str]:
-    start = time.perf_counter()
-    designed, ready = design(scenario), time.perf_counter()
+    designed, start = design(scenario), _cpu()
     simulate(designed)
-    simulated = time.perf_counter()
-    verdict, trials = check(designed), time.perf_counter() - simulated
-    whole, alone = (ready - start + trials) / (simulated - start), trials / (simulated - ready)
-    doubled = ""
-    if scenario.max_error:
-        doubled = f"{check(vary(designed, drift=2 * designed.controller.drift), 50).failures} of 50"
+    between = _cpu()
+    verdict = check(designed)
     return [
+        f"{scenario.max_error:g}",
         f"{verdict.failures} of {verdict.trials}",
         f"{verdict.worst_error:.3g}",
         f"{verdict.messages:,}",
-        f"{whole:.1f} ({alone:.1f})",
-        doubled,
+        f"{(_cpu() - between) / (between - start):.0f} runs",
     ]

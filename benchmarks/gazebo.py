@@ -1,16 +1,15 @@
-"""`examples/demo.yaml` is run four ways, one after the other: by `et-fleet simulate`, and over ROS
-by `et-fleet run` with the built-in plant, modern Gazebo and Gazebo Classic. Wall time is that of
-the whole command. Then the same 21 pendulums swing freely in modern Gazebo for 12 s, and each one's
-period, from its zero crossings, is compared with the exact period for its energy.
+"""`examples/demo.yaml` runs over ROS in each Gazebo that is installed. Its error, summed over time,
+is compared with that of `et-fleet simulate`. Then the 21 pendulums swing freely for 12 s, and each
+period is compared with the exact one.
 """
 
 from contextlib import closing
 
 import numpy as np
 from scipy.special import ellipk
-from tabulate import tabulate
 
-from benchmarks.usage import Usage, et_fleet
+from benchmarks.usage import et_fleet
+from docs.generate.blocks import table
 from et_core.arrays import Floats
 from et_core.errors import InputError
 from et_scenario import parse_scenario
@@ -21,12 +20,6 @@ from et_sim.gazebo.modern.pendulums import PendulumPlant
 from support.scenarios import example
 
 _PERIOD = 0.005
-_WAYS = (
-    ["simulate"],
-    ["run"],
-    ["run", "--simulator", "gazebo"],
-    ["run", "--simulator", "gazebo-classic"],
-)
 
 
 def true_period(scenario: Scenario) -> Floats:
@@ -53,29 +46,30 @@ def _mean_period(swing: Floats) -> float:
     return float(np.diff(crossings).mean() * _PERIOD)
 
 
-def _row(way: list[str], used: Usage) -> list[str]:
-    figures = used.figures
-    return [
-        f"`{' '.join(way)}`",
-        figures.get("simulator", ""),
-        f"{figures['messages']:,}",
-        f"{figures['final_error']:.1e}",
-        f"{figures['integral_error']:.4f}",
-        f"{used.wall:.0f}",
-    ]
+def _simulators() -> list[str]:
+    try:
+        check_available()
+    except InputError:
+        return ["gazebo"]
+    return ["gazebo", "gazebo-classic"]
 
 
 def measure() -> str:
-    check_available()
     gazebo = next(installations(), None)
     if gazebo is None:
         raise InputError("modern Gazebo is missing: run `make gazebo`")
-    scenario = parse_scenario(example("demo"))
+    demo = example("demo")
+    scenario = parse_scenario(demo)
     worst = np.abs(free_period(gazebo, scenario) / true_period(scenario) - 1).max()
-    runs = [et_fleet(way[0], example("demo"), *way[1:]) for way in _WAYS]
-    headers = ["Command", "Simulator", "Messages", "Final error", "Integral error", "Wall time (s)"]
-    table = tabulate(list(map(_row, _WAYS, runs)), headers, "github", disable_numparse=True)
-    return (
-        f"{table}\n\nModern Gazebo takes {runs[2].wall / runs[3].wall:.2f} times as long as "
-        f"Classic. Its free periods differ from theory by at most {worst:.5%}."
-    )
+    alone = et_fleet("simulate", demo).figures["integral_error"]
+    rows = [
+        [
+            run["simulator"],
+            f"{run['messages']:,}",
+            f"{run['final_error']:.1e}",
+            f"{run['integral_error'] / alone - 1:+.2%}",
+        ]
+        for run in (et_fleet("run", demo, "--simulator", each).figures for each in _simulators())
+    ]
+    head = ["Simulator", "Messages", "Final error", "Summed error, against `simulate`"]
+    return f"{table(head, rows)}\n\nFree swings have the exact period to within {worst:.5%}."

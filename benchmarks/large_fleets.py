@@ -1,8 +1,6 @@
-"""Pendulums on a directed path with every fifth one pinned are designed from the goal 0.0462,
-certificate included, each in a new process with one thread. The time is that of `design` alone,
-and the memory that of the whole process. Up to 1,000 followers a relay's gain is scaled by the
-graph's Θ, which takes a convex program. Cars on the same graph, behind a driven leader, are
-designed to a proved `max_error` of 0.5.
+"""The followers form a chain, and every fifth one hears the leader. Pendulums are designed for a
+`tracking_error` of 0.0462, and cars for a proved `max_error` of 0.5. Each design runs in a new
+process with one thread, and includes its proof.
 """
 
 import os
@@ -19,11 +17,11 @@ from et_design.designer import design
 from et_scenario import parse_scenario
 from support.scenarios import example
 
-_RELAYS = (1000, 2000, 10_000)
+_RELAYS = (1000, 10_000)
 _SQUARES, _DISTANCE = "tracking_error", "max_error"
 _CASES = [("relay", _SQUARES, count) for count in _RELAYS]
-_CASES += [("relay", _DISTANCE, count) for count in _RELAYS[::2]]
-_CASES += [("theorem1", _SQUARES, count) for count in (20, 200, 1000, 10_000)]
+_CASES += [("relay", _DISTANCE, count) for count in _RELAYS]
+_CASES += [("theorem1", _SQUARES, count) for count in (20, 1000, 10_000)]
 _CARS = {
     "plant": {"A": [[0, 1], [0, 0]], "B": [0, 1], "positions": [0]},
     "goal": {_DISTANCE: 0.5, "proof": "worst_case"},
@@ -44,14 +42,8 @@ def measure() -> str:
         [f"`{law}`", f"`{goal}`", f"{count:,}", outcome, f"{seconds:.2g}", megabytes]
         for (law, goal, count), (outcome, seconds, megabytes) in costs.items()
     ]
-    head = ["Law", "Goal", "Followers", "Certified bound", "CPU time, s", "Peak memory, MB"]
-    least, middle, most = (costs["relay", _SQUARES, count][1] for count in _RELAYS)
-    few, many = (costs["relay", _DISTANCE, count][1] for count in _RELAYS[::2])
-    return (
-        f"{table(head, rows)}\n\nUnder `relay`, 10,000 followers take {most / least:.1f} times as "
-        f"long as 1,000, and {most / middle:.1f} times as long as 2,000. For `{_DISTANCE}` they "
-        f"take {many / few:.1f} times as long as 1,000."
-    )
+    head = ["Law", "Goal", "Followers", "Certified bound", "CPU time (s)", "Memory (MB)"]
+    return table(head, rows)
 
 
 def _cost(law: str, goal: str, count: int) -> tuple[str, float, int]:

@@ -1,7 +1,6 @@
-"""A leader and five followers in a chain run on wall time at 50 Hz, each node in a process and a
-network namespace of its own, while nftables drops a fifth of the packets between them. The fleet
-is paused and resumed 40 times. The figure is the time from the leader's node getting the order to
-the last follower having sent its safe command, by their logs.
+"""A leader and a chain of five followers run at 50 Hz, each in a network namespace of its own, with
+20% of the packets lost. The time runs from when the leader gets the order until the last follower
+has sent its safe command.
 """
 
 import sys

@@ -1,10 +1,8 @@
-"""Each scenario with a `max_error` and a trace, in the folder that `--scenarios` names, is
-designed for 10% loss, and run at that loss by the nodes' own agents in the simulator's world. Each
-of ten seeds takes another tenth of the trace, and starts in place at that speed; odd seeds lose
-packets in bursts of 0.1 s. A trouble is any report of any robot, asked for once a second; a true
-one counts too, as when a burst, which was not designed for, leaves a robot out of its place. A stop
-is any tick at which a follower that had engaged was not. For the braking, the leader's node is
-killed with no farewell at its top speed. At rest is under 1% of that speed.
+"""The fleets of [Recorded leaders](#recorded-leaders-driven) are designed for 10% loss, and the
+nodes' own agents run them at that loss. Each of ten seeds takes another tenth of the recording.
+Five seeds lose their packets in bursts of 0.1 s, which the design does not expect, so some warnings
+are true. A stop is a tick at which a follower has stopped following. For the last two columns, the
+leader's node is killed at top speed. At rest means under 1% of that speed.
 """
 
 from dataclasses import replace
@@ -12,12 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.recorded import NAMES, reference
 from docs.generate.blocks import table
-from et_core.errors import InputError
 from et_design.designer import design
 from et_design.result import Design
-from et_scenario import load_scenario
-from et_scenario.model import RobotSwitch, Scenario
+from et_scenario.model import RobotSwitch
 from support.agent_fleet import AgentFleet
 
 _SEEDS, _BEFORE_THE_KILL, _AFTER_IT = 10, 3.0, 20.0
@@ -73,19 +70,8 @@ def _braking(lossy: Design) -> list[str]:
     return [f"{speeds.max():.1f}", f"{engaged:.2f}", at_rest]
 
 
-def _row(name: str, scenario: Scenario) -> list[str]:
-    lossy = design(replace(scenario, world=replace(scenario.world, loss=0.1)))
-    return [f"`{name}`", *_false_alarms(lossy), *_braking(lossy)]
-
-
 def measure(scenarios: Path) -> str:
-    loaded = {path.name: load_scenario(path) for path in sorted(scenarios.glob("*.yaml"))}
-    rows = [
-        _row(name, scenario)
-        for name, scenario in loaded.items()
-        if scenario.max_error and scenario.simulation.leader_trace
-    ]
-    if not rows:
-        raise InputError(f"no scenario in {scenarios} has a max_error and a recorded leader")
-    head = ["Scenario", "Samples", "Refused", "Troubles", "Stops"]
-    return table([*head, "Top speed, m/s", "All braking after, s", "At rest after, s"], rows)
+    lossy = {name: design(reference(scenarios, name, loss=0.1)) for name in NAMES}
+    rows = [[name, *_false_alarms(each), *_braking(each)] for name, each in lossy.items()]
+    head = ["Fleet", "Sensor samples", "Refused", "Warnings", "Stops"]
+    return table([*head, "Top speed (m/s)", "All brake after (s)", "At rest after (s)"], rows)

@@ -1,14 +1,14 @@
-"""Each reference scenario is designed as it stands, by trials. Its `max_input` is then lifted,
-and the bound is for that same controller. The search runs 15 generations of 48 bang-bang leaders
-within `leader_max_input` for 5 s each through the simulator, and keeps the worst distance of any
-follower. The last column designs the scenario again with `goal.proof: worst_case`, no `max_input`
-and the bound as its goal, and counts its messages on the recorded leader beside the first design's.
+"""Each fleet of [Recorded leaders](#recorded-leaders-driven) is designed by trials. Its `max_input`
+is then removed, since no proof covers it, and the bound is worked out for that controller. A search
+looks for the worst leader within `leader_max_input`: 15 generations of 48 leaders, 5 s each. For
+the last column the fleet is designed again, with the bound as its goal and
+`goal.proof: worst_case`.
 """
 
-import time
 from dataclasses import replace
 from pathlib import Path
 
+from benchmarks.recorded import NAMES, reference
 from docs.generate.blocks import table
 from et_design.build import built
 from et_design.designer import design
@@ -17,7 +17,6 @@ from et_design.rounding import round_up
 from et_design.values import Proposal
 from et_design.weighting import weighting_for
 from et_design.worst_case.bound import distance_bounds
-from et_scenario import load_scenario
 from et_scenario.model import WORST_CASE, Goal
 from et_sim.simulator import simulate
 from support.harm import most_harm
@@ -29,18 +28,15 @@ def _row(name: str, tested: Design) -> list[str]:
     scenario = replace(given, controller=replace(given.controller, max_input=None))
     proposal = Proposal(replace(tested.controller, max_input=None))
     lifted = built(scenario, weighting_for(scenario), proposal)
-    started = time.process_time()
     bound = float(distance_bounds(scenario, lifted.fleet).distances.max())
-    seconds = time.process_time() - started
     found = most_harm(lifted, seconds=5, generations=15, population=48).max()
     proved = design(replace(scenario, goal=Goal(max_error=round_up(bound), proof=WORST_CASE)))
     messages = " / ".join(f"{simulate(each, 1).messages:,}" for each in (proved, tested))
     figures = (f"{given.max_error:g}", f"{round_up(bound):g}", f"{found:.3g}")
-    return [name, *figures, f"{bound / found:.1f}", f"{1000 * seconds:.0f}", messages]
+    return [name, *figures, f"{bound / found:.1f}", messages]
 
 
 def measure(scenarios: Path) -> str:
-    names = ("turtlebots", "drones", "platoon")
-    rows = [_row(name, design(load_scenario(scenarios / f"{name}.yaml"))) for name in names]
-    head = ["Scenario", "Goal (m)", "Bound (m)", "Worst found (m)", "Bound / found"]
-    return table([*head, "Bound and verifier (ms)", "Messages: proved / tested"], rows)
+    rows = [_row(name, design(reference(scenarios, name))) for name in NAMES]
+    head = ["Fleet", "Goal (m)", "Bound (m)", "Worst found (m)", "Bound / found"]
+    return table([*head, "Messages: proved / tested"], rows)

@@ -27,7 +27,8 @@ class Frame(ABC):
         self._formation = formation
         # Dragged behind the axle on a rope as long as the slack, so that noise is no travel.
         self._dragged = axles.copy()
-        self._backing: Bools = np.zeros(len(axles), bool)
+        #: Who last travelled backwards.
+        self.backing: Bools = np.zeros(len(axles), bool)
         #: Unit vectors, forward along each frame.
         self.forward: Complexes = np.exp(1j * headings)
         #: Who travelled at the last step.
@@ -45,8 +46,8 @@ class Frame(ABC):
         direction = rope / length
         self._dragged += travel * direction
         relative = direction * self.forward.conj()
-        backing = relative.real < np.where(self._backing, _STILL_BACKS, _BACKS)
-        self._backing = np.where(self.moved, backing, self._backing)
+        backing = relative.real < np.where(self.backing, _STILL_BACKS, _BACKS)
+        self.backing = np.where(self.moved, backing, self.backing)
         pose = np.empty((len(axles), 3))
         point, pose[:, 2] = self._travel(axles, headings, travel, relative)
         pose[:, 0], pose[:, 1] = point.real, point.imag
@@ -72,7 +73,7 @@ class Heading(Frame):
     ) -> tuple[Complexes, Floats]:
         formation, before = self._formation, self._facing
         if headings is None:
-            course = np.where(self._backing, -relative, relative) * self.forward
+            course = np.where(self.backing, -relative, relative) * self.forward
             lag = max(_TRAILER * formation.reach, _TRAILER_SLACKS * formation.slack)
             turned = -np.angle(course * before.conj()) * np.expm1(-travel / lag)
             self._facing = before * np.exp(1j * turned)
@@ -121,8 +122,8 @@ class Trail(Frame):
         self, axles: Complexes, headings: Floats | None, travel: Floats, relative: Complexes
     ) -> tuple[Complexes, Floats]:
         knots, h = self._knots, self._h
-        if np.count_nonzero(self._backing):
-            self._go_back(np.flatnonzero(self._backing), travel * relative.real)
+        if np.count_nonzero(self.backing):
+            self._go_back(np.flatnonzero(self.backing), travel * relative.real)
         head = self._dragged - self._shift
         while True:
             reach = head - knots[:, -1]

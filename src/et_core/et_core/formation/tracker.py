@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from et_core.arrays import Floats, Ints
+from et_core.arrays import Bools, Floats, Ints
 from et_core.formation import frames
 from et_core.formation.body import Body
 from et_core.formation.settings import FLEET, MOVING, TRAIL, Formation
 from et_core.track.value import Complexes, Snapshots, Trail, frame_flow
 
+_STOPPING = 0.5  # Seconds. A leader is never predicted to come to a stand sooner.
 _FORGOTTEN = 8.0  # Time constants of the filter. After a longer silence its rates are worthless.
 
 
@@ -61,6 +62,8 @@ class Tracker:
         now.frame[:] = self._estimate.reshape(-1, 9)
         if self._exact:
             now.pose[:] = pose
+        elif formation.frame == TRAIL:
+            self._foresee_no_reversal(frame.backing)
 
     def trail(self, who: Ints | None = None, since: Floats | None = None) -> Trail | None:
         """Return the trails, in a frame that has them.
@@ -76,6 +79,13 @@ class Tracker:
         lengths = self._length[who] + np.ceil(travelled - 0.1).astype(int)
         knots, end = self._frame.window(int(lengths.max()))
         return Trail(knots[who], self._spacing[who], end[who], lengths.clip(max=knots.shape[1]))
+
+    def _foresee_no_reversal(self, backing: Bools) -> None:
+        """A leader that brakes is about to stand. Left alone, its estimate would go on backwards."""
+        way, now = np.where(backing, -1.0, 1.0), self.now
+        speed = np.maximum(way * now.rate[:, 2], 0)
+        now.rate[:, 2] = way * speed
+        now.acceleration[:, 2] = way * np.maximum(way * now.acceleration[:, 2], -speed / _STOPPING)
 
     def _change_shape(self, seconds: float) -> None:
         """A new shape starts when the current change ends, so that only checked ones are made."""

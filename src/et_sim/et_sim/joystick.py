@@ -91,19 +91,23 @@ def _wheel_knots(
     offsets = scenario.graph.offsets_by_shape[..., list(axes_of(scenario)[:2])]
     reach = max(float(np.linalg.norm(offsets, axis=-1).max()), top)
     knots = [(0.0, 0.0, 0.0)]
-    turned = 0.0  # Lately: each metre of travel makes the driver forget some of it.
+    # How far it has travelled, and its heading, at each knot within `reach`.
+    lately = [(0.0, 0.0)]
     while knots[-1][0] < duration:
         now, speed_before, turn_before = knots[-1]
         speed, hold = top * _stick(random), random.uniform(*_HOLD)
         turn = min(quickest, speed / radius if radius else math.inf) * _stick(random)
-        turn *= random.choice([-1, 1])
-        slowest = (abs(turn) + abs(turn_before)) / (drive.max_turn_acceleration or math.inf)
+        side = 1 if random.random() < 0.5 else -1
+        slowest = (turn + abs(turn_before)) / (drive.max_turn_acceleration or math.inf)
         ramp = max(abs(speed - speed_before) / push, slowest, _SHORTEST_RAMP)
-        turned += turn_before * ramp / 2
-        seconds = hold + ramp / 2
-        room = max(_WIDEST_TURN - turned * np.sign(turn), 0) / (seconds + ramp / 2)
-        turn = math.copysign(min(abs(turn), room), turn)
-        turned = (turned + turn * seconds) * math.exp(-speed * seconds / reach)
+        travelled, heading = lately[-1]
+        heading += turn_before * ramp / 2
+        room = _WIDEST_TURN - max(side * (heading - each) for _, each in lately)
+        turn = side * min(turn, max(room, 0) / (hold + (ramp + top / push) / 2))
+        lately.append((travelled + (speed_before + speed) * ramp / 2, heading + turn * ramp / 2))
+        lately.append((lately[-1][0] + speed * hold, lately[-1][1] + turn * hold))
+        while lately[-1][0] - lately[1][0] > reach:
+            del lately[0]
         knots += [(now + ramp, speed, turn), (now + ramp + hold, speed, turn)]
     return knots
 

@@ -29,7 +29,8 @@ def leader_trace(scenario: Scenario, period: float) -> LeaderTrace:
 def made_traces(scenarios: Sequence[Scenario], period: float) -> list[LeaderTrace]:
     """Make leaders side by side, for scenarios that share their plant, duration and driver."""
     if scenarios[0].world.leader_max_speed and scenarios[0].simulation.leader_input is None:
-        return [joystick_trace(each, period) for each in scenarios]
+        made = {each: joystick_trace(each, period) for each in dict.fromkeys(scenarios)}
+        return [made[each] for each in scenarios]
     times = np.arange(int(scenarios[0].simulation.duration / period) + 3) * period
     wanted = np.stack([_wanted(each, times, period) for each in scenarios], axis=1)
     return driven_traces(scenarios, wanted, period)

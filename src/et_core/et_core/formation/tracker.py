@@ -81,7 +81,7 @@ class Tracker:
         return Trail(knots[who], self._spacing[who], end[who], lengths.clip(max=knots.shape[1]))
 
     def _foresee_no_reversal(self, backing: Bools) -> None:
-        """A leader that brakes is about to stand. Left alone, its estimate would go on backwards."""
+        """A braking leader is about to stand. Its estimate alone would go on backwards."""
         way, now = np.where(backing, -1.0, 1.0), self.now
         speed = np.maximum(way * now.rate[:, 2], 0)
         now.rate[:, 2] = way * speed

@@ -196,11 +196,18 @@ def test_multicopters_hover_from_the_start_and_follow_by_gnss(open_lab, bench):
         return np.array([make_reader(wiring[name], 3).read(heard[name][sample]) for name in wiring])
 
     # Nothing commands the leader at first, and it must not fall.
-    bench.spin_until(lambda: lab.time > 1.5, "the fleet to hover")
+    bench.spin_until(lambda: lab.time > 1, "the fleet to hover")
     starts = lab.design.scenario.simulation.initial_states
     assert places(-1) == pytest.approx(starts, abs=0.4)
+    # A follower that is knocked round must face east again, or its twists would go astray.
+    x, y, z = places(-1)[1]
+    turned = f"name: 'ada' position {{x: {x} y: {y} z: {z}}} orientation {{z: 0.85 w: 0.53}}"
+    lab.ask("set_pose", "Pose", turned)
+    asked = lab.time
+    bench.spin_until(lambda: lab.time > asked + 2, "it to turn back")
     before, began = places(-1)[0], lab.time
     stick.publish(Twist(linear=Vector3(x=0.2, y=-0.4, z=0.3)))
-    bench.spin_until(lambda: lab.time > began + 4, "the fleet to fly")
-    assert places(-1)[0] - before == pytest.approx([0.7, -1.4, 1.1], abs=0.3)
+    bench.spin_until(lambda: lab.time > began + 3, "the fleet to fly")
+    assert places(-1)[0] - before == pytest.approx([0.52, -1.05, 0.82], abs=0.2)
     assert places(-1) - places(-1)[0] == pytest.approx(starts - starts[0], abs=0.3)
+    assert "[error]" not in lab.gazebo.log + lab.gazebo.output

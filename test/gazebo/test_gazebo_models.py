@@ -13,7 +13,8 @@ from et_core.errors import InputError
 from et_scenario import parse_scenario
 from et_sim.gazebo.wiring import bridge_config, for_gazebo
 from et_sim.gazebo.world import world_sdf
-from support.scenarios import example
+from support.robots import fleet
+from support.scenarios import changed, designed, example
 
 
 def with_kinds(**kinds):
@@ -108,6 +109,13 @@ def test_a_multicopter_cannot_start_under_the_floor_of_a_leader_on_wheels():
     }
     with pytest.raises(InputError, match="bo would start at a height of -1 m"):
         for_gazebo(parse_scenario(example("copters", robot=robot)))
+
+
+def test_a_design_leaves_the_wind_to_the_followers_and_says_so():
+    goal = {"max_error": 2}
+    windy = designed(changed(fleet("copters", world={"wind": [4, 3]}), goal=goal))
+    assert any("designed for calm air" in warning for warning in windy.warnings)
+    assert windy.scenario.undisturbed().world.wind == (0, 0)
 
 
 def test_a_wind_that_would_push_nothing_is_refused():

@@ -1,4 +1,4 @@
-"""A design that is tried on a gentle recording says nothing of what else its leader may do."""
+"""Where a design's trials are gentler than its scenario: a calm recording, or calm air."""
 
 from collections.abc import Iterator
 
@@ -15,4 +15,9 @@ def trace_warning(scenario: Scenario) -> Iterator[str]:
             f"simulation.leader_trace uses only {share:.0%} of world.leader_max_input, and the "
             "design is tried on that recording alone, so a harder drive can miss the goal: record "
             "the hardest drive that you expect, or remove the trace to design for the limit"
+        )
+    if tested and any(scenario.world.wind):
+        yield (
+            "goal.max_error is designed for calm air. Followers learn to cancel world.wind in "
+            "their first seconds, and may be further off until then: `et-fleet check` tries that"
         )

@@ -437,6 +437,6 @@ class Scenario:
         return replace(self, interfaces=interfaces, chooses_qos=False)
 
     def undisturbed(self) -> "Scenario":
-        """Without its scripted faults. Orders to change shape are none."""
+        """Without its scripted faults and its wind. Orders to change shape are no faults."""
         orders = tuple(event for event in self.world.events if isinstance(event, ShapeOrder))
-        return replace(self, world=replace(self.world, events=orders))
+        return replace(self, world=replace(self.world, events=orders, wind=World.wind))

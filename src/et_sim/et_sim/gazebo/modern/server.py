@@ -22,7 +22,7 @@ _PATIENCE = 120.0
 # Seconds. Most of the time goes on Gazebo's bookkeeping at each step, not on its physics.
 _LONGEST_STEP = 0.0025
 # Systems that only carry topics for the bridge, and those that only serve a window.
-_FOR_BRIDGE = ("ApplyJointForce", "Publisher", "NavSat")
+_FOR_BRIDGE = ("ApplyJointForce", "ApplyLinkWrench", "Publisher", "NavSat")
 _FOR_WINDOW = ("SceneBroadcaster", "UserCommands")
 # Jetty would add the window's systems to any world.
 _NO_DEFAULTS = b"<server_config><plugins/></server_config>"

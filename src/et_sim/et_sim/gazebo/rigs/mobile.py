@@ -43,6 +43,7 @@ class MobileRobots(Rig):
         for drive in {drive.type: drive for drive in self._drives}.values():
             model_sdf("NAME", drive, colour=(0, 0, 0), period=1, step=0.001)
         self._flies = np.array([drive.kind.flies for drive in self._drives])
+        self._gnss = [_has_gnss(interface) for interface in interfaces]
         motion = np.zeros((len(interfaces), len(FLIGHT_FIELDS)))
         motion[:, 2] = start_headings(scenario)
         fields = state_fields(scenario.plant, scenario.interfaces[LEADER].sensor)
@@ -51,7 +52,7 @@ class MobileRobots(Rig):
         self._starts, twists = in_world(interfaces).odometry(motion)
         self._moving = bool(twists.any())
         # Gazebo takes a twist in the body's frame, which must then be the fleet's.
-        self._starts[[*map(_has_gnss, interfaces)], 2] = 0
+        self._starts[self._gnss, 2] = 0
         self._check_floor()
         self._check_apart()
 
@@ -60,9 +61,9 @@ class MobileRobots(Rig):
 
     def layout(self) -> dict[str, Any]:
         robots = [
-            {"name": name, "drive": drive, "pose": (x, y, z, 0, 0, yaw)}
-            for name, drive, (x, y, yaw, z) in zip(
-                self._names, self._drives, self._starts.tolist(), strict=True
+            {"name": name, "drive": drive, "pose": (x, y, z, 0, 0, yaw), "gnss": gnss}
+            for name, drive, (x, y, yaw, z), gnss in zip(
+                self._names, self._drives, self._starts.tolist(), self._gnss, strict=True
             )
         ]
         datums = (each.datum for each in self._scenario.interfaces.values() if _has_gnss(each))

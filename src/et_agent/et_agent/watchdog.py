@@ -7,7 +7,7 @@ from et_agent.quiet import QuietNode
 from et_core.stamps import SECOND, nanoseconds
 from et_core.troubles import Cause, Trouble
 
-#: Wall seconds without a word on /clock after which a simulator has died. A paused one repeats
+#: Wall seconds without a message on /clock after which a simulator has died. A paused one repeats
 #: its time.
 _DEAD_AFTER = 2.0
 

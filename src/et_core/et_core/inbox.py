@@ -158,7 +158,7 @@ class Inbox:
                     yield self.last
 
     def replay(self, now: int, same_clock: bool = True) -> None:
-        """Start again at `now`, as a restarted node would: with the neighbour's last word."""
+        """Start again at `now`, as a restarted node would: from the neighbour's last message."""
         self._follow_clock()  # Before our first sample it could not be compared with ours.
         self.reception.restart()
         kept = [message for message in (self.last, self._spare, *self.waiting) if message]

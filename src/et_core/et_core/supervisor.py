@@ -65,10 +65,10 @@ class Supervisor:
         self.cut_off: Bools = np.zeros(count, bool)
         #: Of the freshest leader data on a link in use.
         self.leader_stamp: Ints = np.full(count, NEVER)
-        #: Who was told to hold, and who knows that the leader's last word was a pause.
+        #: Who was told to hold, and who knows that the leader's last message was a pause.
         self.held: Bools = np.zeros(count, bool)
         self.paused: Bools = np.zeros(count, bool)
-        #: The leader's stamps of the latest pause heard of, and of its latest other word.
+        #: The leader's stamps of the latest pause heard of, and of its latest other message.
         self.paused_at: Ints = np.full(count, NEVER)
         self.ran_at: Ints = np.full(count, NEVER)
         self._met_at = np.full(count, NEVER)
@@ -90,7 +90,7 @@ class Supervisor:
     def start_together(self, now: int, followers: Ints | slice = slice(None)) -> None:
         """For a simulator alone, which knows that the leader's node runs and can be heard.
 
-        Its word counts as having crossed the graph by `now`, the first tick. So coupled followers
+        Its news counts as having crossed the graph by `now`, the first tick. So coupled followers
         all engage at the next, as in the paper, and not one hop after another.
         """
         if not (self._relays or self._placed):

@@ -46,7 +46,7 @@ def _braking(shared: Shared, scenario: Scenario, network: Network) -> dict[str, 
     if not wanted or scenario.interfaces[LEADER].command.kind.steers:  # A twist is a stop anyway.
         return {}
     damping, holding = _brake_gains(scenario.plant, shared.period, scenario.world.actuator_lag)
-    # A fleet may start at speed, and must not brake while the first word is on its way.
+    # A fleet may start at speed, and must not brake while the first message is on its way.
     crossing = network.hops.max() * _hop(shared, scenario)
     coast = min(float(crossing) + 4 * scenario.repair_period, _LONGEST_COAST)
     return {"brake_gain": damping, "hold_gain": holding, "brake_delay": coast}

@@ -28,13 +28,13 @@ class Timing:
     outage: int
     wait: int
     #: The least ticks for each hop, in fractions, since nodes pass news on between ticks.
-    haste: float
+    least_hop_ticks: float
     #: Seconds by which a broadcast's flight is longer than the nodes expect.
     unexpected: float
     #: The most ticks in a row at which the leader has no news, and any robot says nothing.
     silence: int
     quiet: int
-    #: The first tick at which a follower that still waits for the leader's word brakes.
+    #: The first tick at which a follower that still waits for the leader's news brakes.
     coast: int
 
     @classmethod
@@ -55,7 +55,7 @@ class Timing:
             flight=max(math.ceil(world.delay / period - 1e-6), 1),
             outage=math.ceil((world.max_outage or 0) / period - 1e-6),
             wait=int(not passes_on(shared)) if leader.interval is None else ticks(interval),
-            haste=world.delay / period if world.max_outage is None else 0.0,
+            least_hop_ticks=world.delay / period if world.max_outage is None else 0.0,
             unexpected=world.delay - shared.delay,
             silence=ticks(min(interval, leaders_heartbeat(shared))) - 1 + postponed,
             quiet=ticks(nanoseconds(shared.heartbeat or None)) - 1 + postponed,
@@ -63,7 +63,7 @@ class Timing:
         )
 
     def soonest(self, hops: Ints) -> Ints:
-        ticks: Ints = (hops * self.haste + 1e-6).astype(int)
+        ticks: Ints = (hops * self.least_hop_ticks + 1e-6).astype(int)
         return ticks
 
     def latest(self, hops: Ints) -> Ints:

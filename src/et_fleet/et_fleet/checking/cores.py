@@ -57,15 +57,15 @@ def _collect(ends: list[Connection], progress: Progress) -> list[Any]:
         ready: list[Any] = wait(busy)
         for end in ready:
             try:
-                word = end.recv()
+                message = end.recv()
             except (EOFError, OSError):
                 raise RunError("a worker was killed, perhaps for want of memory") from None
-            if isinstance(word, Exception):
-                raise word
-            if isinstance(word, list):
-                results[end] = word
+            if isinstance(message, Exception):
+                raise message
+            if isinstance(message, list):
+                results[end] = message
             else:
-                done[end] = word
+                done[end] = message
                 progress(sum(done.values()))
     return [result for end in ends for result in results[end]]
 
@@ -75,7 +75,7 @@ def _serve(
 ) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):  # The caller hears these, and says so once.
         signal.signal(number, signal.SIG_DFL)
-    for end in inherited:  # Then a word to a caller that has died fails.
+    for end in inherited:  # Then a message to a caller that has died fails.
         end.close()
     with suppress(BrokenPipeError):
         try:

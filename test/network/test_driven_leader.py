@@ -7,7 +7,7 @@ from et_design.designer import design
 from et_scenario import parse_scenario
 from et_sim.simulator import simulate
 from et_sim.wiring import wired_for
-from support.sniffer import DATA
+from support.sniffer import CONTROL, DATA
 from support.wall_run import run_over_radio
 
 pytestmark = [pytest.mark.ros, pytest.mark.netns]
@@ -39,6 +39,6 @@ def test_followers_keep_their_places_behind_a_generated_leader(tmp_path, network
     real, logs = run_over_radio(designed, tmp_path, processes, network, 0.1)
     assert real["worst_error"] < 0.3 and real["lost"], logs
     # Real nodes greet each other in their first seconds, and simulated ones start together.
-    captured = sum(packet.kind == DATA and packet.time > 4 for packet in real["captured"])
+    captured = sum(each.kind in (DATA, CONTROL) and each.time > 4 for each in real["captured"])
     counted = simulated.packets * np.mean(simulated.broadcast_times > 4)
     assert captured == pytest.approx(counted, rel=0.5)

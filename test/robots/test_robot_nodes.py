@@ -60,6 +60,11 @@ class Convoy:
 
         self.bench.spin_until(tracks, "ada to track")
 
+    def leave_the_start(self):
+        """Go well past the 0.25 m within which a fleet counts as at its start, and stop."""
+        self.drive(3, 0.15)
+        self.drive(1.5)
+
     @property
     def error(self):
         """Of ada, behind a leader that drives straight."""
@@ -98,8 +103,7 @@ def test_a_node_that_restarts_keeps_its_origin_or_the_fleet_stands_still(
     monkeypatch.setenv(STATE_VARIABLE, str(tmp_path) if remembers else "")
     convoy = Convoy(bench, design_of())
     convoy.track()
-    convoy.drive(2, 0.15)
-    convoy.drive(1.5)
+    convoy.leave_the_start()
     convoy.start(name)
     stood = convoy.ada.at
 
@@ -124,7 +128,7 @@ def test_a_kept_origin_is_not_used_once_the_driver_has_restarted(bench, monkeypa
     monkeypatch.setenv(STATE_VARIABLE, str(tmp_path))
     convoy = Convoy(bench, design_of())
     convoy.track()
-    convoy.drive(2, 0.15)
+    convoy.leave_the_start()
     bench.probe.destroy_publisher(convoy.ada.sensor)
     convoy.ada.sensor = bench.probe.create_publisher(Odometry, "ada/odom", 10)
     convoy.start("ada")
@@ -133,6 +137,7 @@ def test_a_kept_origin_is_not_used_once_the_driver_has_restarted(bench, monkeypa
     assert not agent.engaged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("told", [True, False])
 def test_a_base_that_ramps_slowly_settles_or_names_the_shaking_and_the_keys(bench, told):
     drive = {"max_acceleration": 0.5, "max_turn_acceleration": 1} if told else {}
@@ -148,6 +153,7 @@ def test_a_base_that_ramps_slowly_settles_or_names_the_shaking_and_the_keys(benc
     assert convoy.error < 0.03 if told else "max_turn_acceleration" in convoy.troubles()
 
 
+@pytest.mark.slow
 def test_a_car_is_sent_its_speed_and_steering_angle(bench):
     from support.tf_messages import ackermann_message_type
 

@@ -14,7 +14,7 @@ from et_design.parameter_file import write_parameters
 from support.robots import fleet
 from support.scenarios import designed, example
 
-pytestmark = [pytest.mark.ros, pytest.mark.wall_time]
+pytestmark = [pytest.mark.ros, pytest.mark.wall_time, pytest.mark.slow]
 
 #: Set this to design from the goal, and to drive for so many seconds.
 FULL_RUN = float(os.environ.get("ET_FLEET_FULL_RUN", 0))

@@ -123,7 +123,7 @@ class Sightings:
         self._time_gap = np.array([robot.time_gap for robot in robots])
         self._is_follower: Bools = np.zeros(shape, bool)
         self._is_follower[self._cells] = [k != LEADER for r in robots for k in r.neighbours]
-        self._haste = 1 + _LEEWAY * (self._is_follower & ~self.trusting)
+        self._speed_factor = 1 + _LEEWAY * (self._is_follower & ~self.trusting)
 
         # From each robot's last message.
         self._position = np.full((*shape, body.k), _FAR)
@@ -134,6 +134,7 @@ class Sightings:
         self._stopped: Bools = np.zeros(shape, bool)  # It said that it applies its safe command.
         #: Whether each has ever been heard in its place.
         self.arrived: Bools = np.zeros(shape, bool)
+        self._quickest = np.full(len(robots), FOREVER)  # The least delay of the leader's news.
         #: When each follower's place becomes a guess, for lack of news, and the first such time.
         self.guesses_from, self.first_guess = np.full(len(robots), FOREVER), FOREVER
         self._review_at = NEVER
@@ -167,7 +168,9 @@ class Sightings:
             push = np.maximum(lengths(acceleration), lengths(frame_acceleration))
             usual = _LATE * np.maximum(self._rest[:, -1], self._heartbeat)
             wait = np.minimum(np.sqrt(4 * self._margin[:, 0] / push), usual) + self._time_gap
-            self.guesses_from[news] = now + (wait[news] * SECOND).clip(max=FOREVER // 4)
+            self._quickest[news] = np.minimum(self._quickest, now - stamps).clip(0)[news]
+            wait = (wait * SECOND).clip(max=FOREVER // 4).astype(np.int64)
+            self.guesses_from[news] = stamps[news] + self._quickest[news] + wait[news]
             self.first_guess, self._review_at = int(self.guesses_from.min()), NEVER
         if self._any_trusting:  # Far down a platoon, news of the leader is always late.
             who = slice(None) if self._all_trusting else self.trusting[:, 0]
@@ -187,7 +190,7 @@ class Sightings:
         driven = age
         if not self._all_trusting:  # It may have stopped dead anywhere on its course.
             nearest = np.maximum(dots(toward, self._seconds_back), age * self.trusting)
-            driven = np.minimum(nearest, age * self._haste)
+            driven = np.minimum(nearest, age * self._speed_factor)
         toward += self._velocity * driven[:, :, None]
         distance = lengths(toward)
         toward /= distance[:, :, None]

@@ -102,6 +102,7 @@ def test_trials_do_not_stand_in_for_a_proof_that_is_asked_for():
     assert verdict.failures == 0 and not verdict.passed and "statistical" in verdict.refusal
 
 
+@pytest.mark.slow
 def test_a_design_for_a_wrong_model_passes_and_fails_with_twice_its_threshold():
     design = designed(carts(world={"model_error": 0.1}))
     assert check(design, 100).passed

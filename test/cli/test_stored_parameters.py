@@ -68,6 +68,7 @@ def test_a_gain_that_was_edited_on_one_robot_changes_that_robot_alone(command, t
     assert after["ada"] == pytest.approx(before["ada"]) and after["bo"] > 1.5 * before["bo"]
 
 
+@pytest.mark.slow
 @pytest.mark.ros
 def test_real_nodes_run_the_edited_file_and_their_recording_opens(command, tmp_path):
     arguments, recording = stored("shapes", tmp_path), tmp_path / "run.mcap"

@@ -62,6 +62,7 @@ def test_their_ways_to_name_a_recorded_leader_are_read(tmp_path):
     assert durations == pytest.approx([4.9, 4.9])
 
 
+@pytest.mark.slow
 def test_the_example_of_the_python_api_runs_and_gives_all_that_was_listed(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(python_block("make_scenario"), made := {})
@@ -134,6 +135,7 @@ def test_every_command_and_flag_is_still_taken():
         assert make_parser().parse_args(words).command == words[0]
 
 
+@pytest.mark.slow
 @pytest.mark.ros
 def test_their_commands_run(tmp_path, monkeypatch):
     """On short scenarios. Those that need Gazebo, a real fleet or a set domain are left out."""
@@ -159,6 +161,7 @@ def test_their_commands_run(tmp_path, monkeypatch):
     assert all(Path(name).stat().st_size for name in [*files.split(), "lab/world.sdf"])
 
 
+@pytest.mark.slow
 @pytest.mark.ros
 @pytest.mark.filterwarnings("ignore:.* has moved")
 @pytest.mark.parametrize(("package", "executable", "module", "answer"), promised("executables"))

@@ -69,6 +69,7 @@ def test_the_parameter_file_opens_whole(fleet):
         assert {key: kept.get(key) for key in values} == values
 
 
+@pytest.mark.slow
 @pytest.mark.ros
 def test_the_parameter_file_runs_real_nodes(fleet, tmp_path, processes):
     """ROS reads the file itself. Lock step is its one change, so that load cannot matter."""

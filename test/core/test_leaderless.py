@@ -147,6 +147,7 @@ def play(law, graph, seed, events=EVENTS, **settings):
     return fleet
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("graph", GRAPHS)
 @pytest.mark.parametrize("law", LAWS)
 def test_a_follower_moves_only_on_fresh_data_from_the_leader(law, graph):

@@ -246,6 +246,7 @@ def test_a_gain_that_would_shake_a_base_is_warned_of():
     assert "will shake" in " ".join(designed(fierce).warnings)
 
 
+@pytest.mark.slow
 def test_a_platoon_raises_no_false_alarm_and_brakes_when_its_leader_is_killed():
     """It starts at 30 m/s, behind a generated leader, over links that lose 10% in bursts."""
     places = {k: [-10 * k, 0] for k in range(1, 9)}

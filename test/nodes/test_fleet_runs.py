@@ -81,6 +81,7 @@ def test_the_nodes_do_what_the_simulator_does(tmp_path, name):
     assert_as_simulated(et_fleet_json("run", written(FLEETS[name], tmp_path)), FLEETS[name])
 
 
+@pytest.mark.slow
 def test_followers_hear_only_their_neighbours_and_an_outsider_counts_the_same(
     bench, processes, tmp_path
 ):
@@ -126,6 +127,7 @@ def test_followers_hear_only_their_neighbours_and_an_outsider_counts_the_same(
     assert figures["real_time_factor"] < 1.05
 
 
+@pytest.mark.slow
 def test_an_unstable_plant_with_two_inputs_on_a_graph_with_cycles_keeps_its_bound(tmp_path):
     A = [[0.2, 1, 0], [0, 0, 1], [0, -2, 0.1]]
     mapping = {
@@ -141,6 +143,7 @@ def test_an_unstable_plant_with_two_inputs_on_a_graph_with_cycles_keeps_its_boun
     assert figures["messages"] < 5 * 1000 / 2
 
 
+@pytest.mark.slow
 def test_a_stalled_node_changes_nothing_but_the_time_taken(bench, processes, tmp_path):
     from et_msgs.msg import State
 
@@ -163,6 +166,7 @@ def test_a_stalled_node_changes_nothing_but_the_time_taken(bench, processes, tmp
     assert_as_simulated(json.loads(run.output), mapping)
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_do_not_hear_each_other(processes, tmp_path):
     mappings = [small(simulation={"duration": 2, "seed": seed}) for seed in (1, 2)]
     paths = [written(mapping, tmp_path, f"{k}.yaml") for k, mapping in enumerate(mappings)]

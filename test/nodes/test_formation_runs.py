@@ -30,6 +30,7 @@ def points(picture, name):
     return np.array([(point.x, point.y) for point in marker.points])
 
 
+@pytest.mark.slow
 def test_the_nodes_and_their_recording_agree_with_the_simulator(tmp_path):
     from mcap.reader import make_reader
     from mcap_ros2.decoder import DecoderFactory
@@ -74,6 +75,7 @@ def sensed(path, design):
     return read_recording(bag, design.scenario).trace
 
 
+@pytest.mark.slow
 def test_the_command_changes_a_running_fleets_shape(bench, processes, tmp_path):
     from et_msgs.msg import State
     from rclpy.parameter import Parameter

@@ -85,6 +85,7 @@ def angles(picture):
     return np.arctan2(arms[:, 0], -arms[:, 2])
 
 
+@pytest.mark.slow
 def test_it_shows_a_run_and_does_not_change_it(viewer, processes, scenario, tmp_path):
     markers = processes.start([*NODE, "-p", f"scenario:={scenario}"])
     viewer.until(lambda: viewer.pictures)

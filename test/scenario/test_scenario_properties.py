@@ -44,6 +44,7 @@ def test_every_key_round_trips(tmp_path):
     assert bits(parse_scenario(yaml.safe_load(dump_scenario(scenario)))) == bits(scenario)
 
 
+@pytest.mark.slow
 def test_a_fleet_with_more_states_than_a_file_may_hold_round_trips(tmp_path):
     plant = {"A": [[-(i == j) for i in range(50)] for j in range(50)], "B": [1] * 50}
     graph = {"followers": 6000, "edges": "path", "pinned": 1}

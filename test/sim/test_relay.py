@@ -1,5 +1,7 @@
 """Law relay on the shipped examples, beside the paper's law."""
 
+import pytest
+
 from et_fleet import simulate, simulate_many, vary
 from support.scenarios import designed, example
 
@@ -21,6 +23,7 @@ def test_the_relay_example_is_the_world_of_the_field_example():
     assert example("relay", controller=None) == example("field", controller=None)
 
 
+@pytest.mark.slow
 def test_the_pendulum_predictor_is_closer_and_quieter_than_the_linear_one_on_every_seed():
     pendulum, linear = on_twenty_seeds(), on_twenty_seeds(predictor="linear", drift=0.01)
     assert len({trace.final_error for trace in pendulum}) == 20

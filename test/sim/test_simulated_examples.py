@@ -7,6 +7,7 @@ from et_fleet import simulate, simulate_many, vary
 from support.scenarios import designed, example
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "reference"),
     [("paper-1", [1277, 976]), ("paper-2", [1191, 895]), ("paper-3", [1893, 1044])],

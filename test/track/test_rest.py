@@ -23,6 +23,7 @@ def rate(trace, start, end):
     return sent / (end - start) / trace.states.shape[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{}, {"graph": {"time_gap": 1}}])
 def test_nodes_at_rest_are_nearly_silent_find_nothing_wrong_and_wake_in_time(changes):
     simulator = AgentSimulator(designed(waiting(**changes)))
@@ -43,6 +44,7 @@ def test_a_leader_that_creeps_is_not_at_rest():
     assert rate(trace, 5, 20) >= 1 and trace.worst_error < 0.07
 
 
+@pytest.mark.slow
 def test_a_heartbeat_that_is_given_holds_at_rest_too_unless_that_has_its_own():
     given, both = (
         et_fleet.simulate(designed(waiting(controller=controller, simulation={"duration": 34})))

@@ -80,6 +80,7 @@ def test_copies_that_are_spread_over_the_slack_get_through_bursts():
     assert worst[1][1] < worst[None][1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frame", ["trail", "leader"])
 def test_it_works_in_frames_that_turn_and_through_a_change_of_shape(frame):
     fleet = convoy(3)

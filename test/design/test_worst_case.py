@@ -115,6 +115,7 @@ def bang_bang_noise(world, block, ticks, draw=World._draw_noise):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_no_leader_passes_the_bound(seed, monkeypatch):
     hold_up_broadcasts(monkeypatch, 0.2 + seed / 25)
     monkeypatch.setattr(World, "_draw_noise", bang_bang_noise)
@@ -135,6 +136,7 @@ def with_phases(design, phases, half_period, seconds=4):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_no_phases_of_the_ticks_pass_the_bound(seed, monkeypatch):
     hold_up_broadcasts(monkeypatch, 0.5)
     result, rng = by_hand(drawn(seed)), np.random.default_rng(seed)
@@ -456,6 +458,7 @@ def asking(goal, **sections):
     return changed(CARS, goal=goal, simulation=short, **sections)
 
 
+@pytest.mark.slow
 def test_a_goal_is_designed_to_the_bound():
     result = designed(asking(0.5, controller={"max_input": 12}))
     assert result.certificate_applies and result.evidence is None and not result.warnings
@@ -466,6 +469,7 @@ def test_a_goal_is_designed_to_the_bound():
     assert (other.max_error_certified or np.inf) > 0.5
 
 
+@pytest.mark.slow
 def test_a_refusal_names_the_input_limit_that_a_proof_needs():
     with pytest.raises(InputError, match="statistical") as refusal:
         designed(asking(0.3, controller={"max_input": 1.2}))
@@ -473,6 +477,7 @@ def test_a_refusal_names_the_input_limit_that_a_proof_needs():
     assert designed(asking(0.3, controller={"max_input": limit})).max_error_certified <= 0.3
 
 
+@pytest.mark.slow
 def test_a_goal_out_of_reach_is_refused_with_the_least_that_can_be_proved():
     given = {key: TUNED[key] for key in ("Q", "R", "look_ahead")}
     with pytest.raises(InputError, match="statistical") as refusal:

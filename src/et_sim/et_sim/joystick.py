@@ -1,7 +1,8 @@
 """A leader that is driven at random within `world.leader_max_speed` and its kin.
 
 Its driver starts and stops as hard as is allowed, often goes at full speed, and turns as sharply
-as is allowed. A leader on wheels goes only forwards, and never turns back into its own fleet.
+as is allowed. A leader that can move in any direction also reverses at full speed. One on wheels
+goes only forwards, and never turns back into its own fleet.
 """
 
 import math
@@ -19,6 +20,7 @@ from et_sim.seeded_noise import Purpose
 
 _HOLD = (0.5, 3.0)  # Seconds for which the stick stays where it is.
 _AT_REST, _AT_THE_LIMIT = 0.2, 0.5  # Shares of its positions. The others are spread evenly.
+_REVERSED = 0.25  # The share of moves in any direction that first go full ahead and full back.
 _WIDEST_TURN = math.pi / 2  # Within the distance that the fleet reaches back.
 _SHORTEST_RAMP = 0.1  # Seconds, for the turn rate.
 _STEPS_A_PERIOD = 2
@@ -57,13 +59,15 @@ def _in_any_direction(
     knots, velocities, height = [0.0], [np.zeros(axes)], 0.0
     while knots[-1] < times[-1]:
         way, hold = random.normal(size=axes), random.uniform(*_HOLD)
-        wanted = top * _stick(random) * way / np.linalg.norm(way)
+        reverses = random.random() < _REVERSED
+        wanted = top * (1 if reverses else _stick(random)) * way / np.linalg.norm(way)
         if axes > 2 and height + wanted[2] * (hold + top / push) < 0:
             wanted[2] = abs(wanted[2])
-        ramp = float(np.linalg.norm(wanted - velocities[-1])) / push
-        height += (velocities[-1][-1] + wanted[-1]) * ramp / 2 + wanted[-1] * hold
-        knots += [knots[-1] + ramp, knots[-1] + ramp + hold]
-        velocities += [wanted, wanted]
+        for velocity, held in [(wanted, 0.0), (-wanted, 0.0)] * reverses + [(wanted, hold)]:
+            ramp = float(np.linalg.norm(velocity - velocities[-1])) / push
+            height += (velocities[-1][-1] + velocity[-1]) * ramp / 2 + velocity[-1] * held
+            knots += [knots[-1] + ramp, knots[-1] + ramp + held]
+            velocities += [velocity, velocity]
     return np.column_stack([np.interp(times, knots, each) for each in np.transpose(velocities)])
 
 

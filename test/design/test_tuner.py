@@ -1,6 +1,7 @@
 """The one tuner, the one runner and the one build."""
 
 import math
+import re
 from dataclasses import replace
 
 import pytest
@@ -11,7 +12,7 @@ from et_design.designer import attempt, design
 from et_design.max_error import trials
 from et_design.tuner import Knob, Score, tune
 from et_design.tuning import QUICK, THOROUGH
-from et_fleet.studies.methods import method
+from et_fleet.studies.methods import judged, method
 from et_scenario import parse_scenario
 from et_sim import trials as runner
 from et_sim.simulator import Simulator, simulate
@@ -127,3 +128,27 @@ def test_an_absurd_timing_is_refused_before_any_trial(section, key, value, monke
     monkeypatch.delattr(runner, "Simulator")
     with pytest.raises(InputError, match=rf"{section}\.{key}: "):
         designed(convoy(**{section: {key: value}}))
+
+
+BURSTS = {"loss": 0.1, "loss_burst": 0.1}
+GAINS = {"Q": [[10, 0], [0, 1]], "R": 0.02, "look_ahead": 0.3, "estimator_rate": 15}
+
+
+def test_a_refusal_for_bursts_names_a_time_gap_that_meets_the_goal():
+    fleet = carts(world=BURSTS, controller=GAINS | {"copies": 5}, goal={"max_error": 0.12})
+    with pytest.raises(InputError, match=r"limited by loss.*graph\.time_gap") as refusal:
+        designed(fleet)
+    gap = float(re.search(r"time_gap: (\S+) ", str(refusal.value))[1])
+    assert judged("relay", designed(changed(fleet, graph={"time_gap": gap}))).reached
+
+
+def test_acknowledgements_are_chosen_only_where_they_help_and_a_given_profile_is_kept():
+    def profile(**sections):
+        controller = GAINS | {"copies": 1, "drift": 0.1}
+        found = attempt(parse_scenario(carts(controller=controller, **sections)))[0]
+        return found.scenario.interfaces["leader"].qos.profile
+
+    lossy = {"world": {"loss": 0.3}}
+    assert profile() == "best_effort"
+    assert profile(**lossy) == "dual"
+    assert profile(**lossy, robot={"qos": {"profile": "best_effort"}}) == "best_effort"

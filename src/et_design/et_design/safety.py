@@ -49,6 +49,8 @@ def _braking(shared: Shared, scenario: Scenario, network: Network) -> dict[str, 
     # A fleet may start at speed, and must not brake while the first message is on its way.
     crossing = network.hops.max() * _hop(shared, scenario)
     coast = min(float(crossing) + 4 * scenario.repair_period, _LONGEST_COAST)
+    if scenario.world.loss:  # It may be lost, too. A time gap makes a longer wait harmless.
+        coast = _LONGEST_COAST + float(scenario.graph.time_gaps.min())
     return {"brake_gain": damping, "hold_gain": holding, "brake_delay": coast}
 
 

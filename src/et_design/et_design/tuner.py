@@ -86,13 +86,24 @@ def tune(
     if dearer and len(knobs) > 1 and hoped.excess <= 1 < checked.excess:
         # Exploration was too kind, and the threshold alone may be a dear way to make up for that.
         search.bias = min(checked.excess / hoped.excess, _FAR)
-        return best([found, *_ladder(knobs, search.run().setting, confirm).values()])
+        return bettered(found, search.run().setting, knobs, confirm)
     return found
 
 
-def at_the_edge(knobs: Mapping[str, Knob], setting: Setting, confirm: Judge) -> Point:
-    """Return the best of a setting's tighter and looser variants, with no exploration."""
-    return best(_ladder(knobs, setting, confirm).values())
+def explored(knobs: Mapping[str, Knob], effort: tuning.Effort, judge: Judge) -> Setting:
+    """Return the model's best setting, for a caller that confirms it by `bettered`."""
+    return _Exploration(knobs, judge, effort).run().setting if knobs else {}
+
+
+def bettered(found: Point, rival: Setting, knobs: Mapping[str, Knob], confirm: Judge) -> Point:
+    """Return `found`, unless the rival or a tighter or looser variant of it is better."""
+    return best([found, *_ladder(knobs, rival, confirm, found).values()])
+
+
+def loosened(knobs: Mapping[str, Knob], setting: Setting, factor: float) -> Setting:
+    """Return the setting with its threshold multiplied by a factor."""
+    wanted = {name: np.array([setting[name] * factor**k.loosens]) for name, k in knobs.items()}
+    return {**setting, **{name: k.snap(wanted[name]).item() for name, k in knobs.items()}}
 
 
 def best(points: Iterable[Point]) -> Point:
@@ -121,7 +132,7 @@ class _Exploration:
     def __init__(self, knobs: Mapping[str, Knob], judge: Judge, effort: tuning.Effort) -> None:
         self._knobs, self._judge = knobs, judge
         self._count = effort.candidates_a_knob * max(len(knobs), 3)
-        self._rounds = effort.rounds
+        self._effort = effort
         self._random = np.random.default_rng(0)
         self._starts = np.array([knob.start for knob in knobs.values()])
         self._units = np.log([knob.spread for knob in knobs.values()])
@@ -135,14 +146,14 @@ class _Exploration:
         width, last = 1.0, None
         rows = self._scatter(width, self._count)
         rows[0] = self._values(self._centre[None])[0]
-        for number in range(1, tuning.MOST_ROUNDS + 1):
+        for number in range(1, self._effort.most_rounds + 1):
             fresh = self._try(rows)
             rows, excess, cost = self._predict(self._scatter(1.3 * width, _MODEL_SAMPLES))
             top = np.lexsort((cost, excess.clip(min=0)))[0]
             found = Point(self._setting(rows[top]), math.exp(excess[top]), math.exp(cost[top]))
             centre = self._coordinates(rows[top])
             moving = np.abs(centre - self._centre).max() > width
-            if not fresh or (number >= self._rounds and not _gained(found, last)):
+            if not fresh or (number >= self._effort.rounds and not _gained(found, last)):
                 break
             self._centre, last = centre, found
             width *= 1 if moving and number > 1 else tuning.NARROWING
@@ -213,26 +224,25 @@ def _gained(found: Point, last: Point | None) -> bool:
     return abs(math.log(found.cost / last.cost)) > math.log(tuning.WORTH_A_ROUND)
 
 
-def _ladder(knobs: Mapping[str, Knob], middle: Setting, judge: Judge) -> dict[float, Point]:
+def _ladder(
+    knobs: Mapping[str, Knob], middle: Setting, judge: Judge, to_beat: Point | None = None
+) -> dict[float, Point]:
     """Judge a setting with its threshold raised and lowered, until the goal's edge is found.
 
     Returns the points by their height, in steps of the ladder above `middle`.
     """
-    powers = np.array([knob.loosens for knob in knobs.values()])
     points: dict[float, Point] = {}
     scores: dict[tuple[float, ...], Score] = {}
     heights = np.array(tuning.LADDER, float)
-    for _ in range(tuning.MOST_ROUNDS):
-        wanted = np.array([middle[name] for name in knobs]) * tuning.LADDER_STEP ** np.outer(
-            heights, powers
-        )
-        keys = [tuple(row) for row in _snapped(knobs, wanted).tolist()]
-        if new := [key for key in dict.fromkeys(keys) if key not in scores]:
-            settings = [{**middle, **dict(zip(knobs, key, strict=True))} for key in new]
-            scores.update(zip(new, judge(settings), strict=True))
-        for height, key in zip(heights.tolist(), keys, strict=True):
-            points[height] = Point({**middle, **dict(zip(knobs, key, strict=True))}, *scores[key])
-        if not len(heights := _next_heights(points)):
+    for _ in range(tuning.MOST_LADDERS):
+        rungs = {h: loosened(knobs, middle, tuning.LADDER_STEP**h) for h in heights.tolist()}
+        if new := {key: rung for rung in rungs.values() if (key := _key(rung)) not in scores}:
+            scores.update(zip(new, judge([*new.values()]), strict=True))
+        points |= {height: Point(rung, *scores[_key(rung)]) for height, rung in rungs.items()}
+        heights = _next_heights(points)
+        cheapest = min(point.cost for point in points.values())
+        beaten = to_beat and to_beat.excess <= 1 and to_beat.cost < cheapest
+        if not len(heights) or (beaten and heights[0] < max(points)):
             break
     return points
 
@@ -249,12 +259,16 @@ def _next_heights(points: Mapping[float, Point]) -> Floats:
         return heights[0] - further[::-1] if falls else np.zeros(0)
     at = max(k for k, height in enumerate(heights) if points[height] == found)
     if found == highest:
-        pays = found == lowest or tuning.NOTICEABLE * found.cost < points[heights[-count]].cost
+        pays = found == lowest or tuning.NOTICEABLE * found.cost < points[heights[-3]].cost
         return heights[-1] + further if pays else np.zeros(0)
     apart = heights[at + 1] - heights[at] > 0.6
     if apart and tuning.NOTICEABLE * points[heights[at + 1]].cost < found.cost:
         return np.linspace(heights[at], heights[at + 1], count + 1)[1:-1]
     return np.zeros(0)
+
+
+def _key(setting: Setting) -> tuple[float, ...]:
+    return tuple(setting.values())
 
 
 def _snapped(knobs: Mapping[str, Knob], rows: Floats) -> Floats:

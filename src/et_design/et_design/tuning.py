@@ -4,22 +4,24 @@ from typing import NamedTuple
 
 
 class Effort(NamedTuple):
-    """How many candidates a round has for each knob, and how many rounds there are at least."""
+    """How many candidates a round has for each knob, and how many rounds there are."""
 
     candidates_a_knob: int
     rounds: int
+    most_rounds: int = 7
 
 
 # The tuner.
 
-#: Where each trial is a whole run. A round is one batch in the simulator, and forty more fleets in
-#: it cost about one more run. The first round is spread widely, so a second is always needed.
-QUICK = Effort(candidates_a_knob=4, rounds=2)
-#: Where trials are short stretches of a run, or the user has asked for a comparison.
+#: Where each trial is a whole run, of more than `SHORT_RUN` ticks. A round is one batch in the
+#: simulator, and thirty more fleets in it cost about one more run. The first round is spread
+#: widely, so a second is always needed.
+QUICK, SHORT_RUN = Effort(candidates_a_knob=3, rounds=2, most_rounds=3), 500
+#: Where trials are short, or the user has asked for a comparison.
 THOROUGH = Effort(candidates_a_knob=6, rounds=5)
-#: Up to this many rounds follow while the last changed the cost by this factor, or came closer to a
-#: goal that is still missed.
-MOST_ROUNDS, WORTH_A_ROUND = 7, 1.15
+#: More than the least number of rounds follow while the last changed the cost by this factor, or
+#: came closer to a goal that is still missed.
+WORTH_A_ROUND = 1.15
 #: Each round looks this much more closely than the last, unless the best is still moving away.
 NARROWING = 0.6
 #: Event times are chaotic, so costs or errors within this factor cannot be told apart.
@@ -32,6 +34,8 @@ DOUBT = 0.08
 #: The thresholds that are confirmed together, as powers of `LADDER_STEP`. Most are below the
 #: model's choice, since more seeds find larger errors.
 LADDER, LADDER_STEP = (-2, -1, 0, 1), 1.13
+#: Each further ladder takes wider steps, so this many reach a threshold that is 25 times off.
+MOST_LADDERS = 3
 
 # Trials.
 
@@ -48,9 +52,14 @@ LEAST_MARGIN = 1.06
 #: What stands for these margins during exploration, which runs one seed. Also the further margin
 #: behind a random leader, which may do something harder than any that was tried.
 USUAL_MARGIN, RANDOM_MARGIN = 1.15, 1.1
-#: Trials lose so many times more packets while confirming, and while exploring. A miss takes
-#: several losses in a row, and so few seeds then show what would be rare.
-MORE_LOSS = 1.25, 2.2
+#: Under loss, a miss takes about the first number of losses in a row. So trials that lose a little
+#: more make it much more common, and they lose enough to show what one run in the second would.
+LOSSES_A_MISS, RUNS_SHOWN = 4.5, 50
+#: With `min_separation` a follower waits for a robot that it has not heard, at any threshold. This
+#: share of the seeds may show that, which is a few real runs in a hundred. The design says so.
+MAY_WAIT = 0.15
+#: The copies with which the other knobs are explored under loss, so that luck plays little part.
+EXPLORED_COPIES = 4
 #: The hardest stretches of the leader's run that get every seed, and that exploration runs. It
 #: runs `TYPICAL_STRETCHES` too, or a fifth of all if that is more, to count the traffic.
 CONFIRMED_STRETCHES, HARD_STRETCHES, TYPICAL_STRETCHES = 12, 5, 5

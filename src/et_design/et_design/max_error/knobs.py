@@ -1,13 +1,13 @@
 """The few numbers that the tuner turns for a `max_error`, and the controller they stand for."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from et_core.arrays import Floats
 from et_core.laws import law_named
+from et_design import tuning
 from et_design.gain import gain_for
 from et_design.rounding import round_down
 from et_design.sampling import discretise, response, whole_period_range
@@ -22,7 +22,6 @@ from et_scenario.model import Controller, Scenario
 ACKNOWLEDGED = "dual"
 
 _LONGEST_HEARTBEAT = 1.0  # A search would lengthen it without end.
-_COPIES = range(1, 7)
 _PERIODS = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 _PERIODS_A_TIME_SCALE = 15
 _RADIANS_A_PERIOD = 0.15  # Of the plant's own fastest swing or growth.
@@ -65,7 +64,6 @@ class Candidates:
             "interval": Knob(min(scale / 2, intervals[-1]), 3.0, values=intervals, loosens=1),
             # For a law with a threshold on s: its floor, as a multiple of the drift.
             "floor": Knob(2.0, 2.5),
-            "copies": Knob(2.5 if lossy else 1, 2.0, values=_COPIES),
         }
         has_floor = "gamma" in law.constants and not self.by_clock
         free = {
@@ -76,20 +74,23 @@ class Candidates:
             "drift": given.drift is None and not self.by_clock,
             "interval": given.interval is None and self.by_clock,
             "floor": has_floor and given.trigger.gamma is None,
-            "copies": given.copies is None and lossy,
         }
         self._acknowledged = scenario.with_qos(ACKNOWLEDGED) if scenario.chooses_qos else scenario
         self.knobs = {name: knob for name, knob in self._every.items() if free[name]}
 
     def draft(self, setting: Setting) -> Draft:
-        """What the scenario gives is kept, and a knob that is left out stays at its start."""
+        """What the scenario gives is kept, and a knob that is left out stays at its start.
+
+        Beside the knobs, a setting may have `copies`, and `acknowledged` for DDS to resend.
+        """
         value = {name: knob.start for name, knob in self._every.items()} | dict(setting)
         draft = self._with_gain(value["loop_rate"], value["damping"])
         if setting.get("acknowledged"):
             draft = replace(draft, scenario=self._acknowledged)
         if self.scenario.driven:
             draft = draft.filled(estimator_rate=round_down(value["estimator_rate"]))
-        draft = with_relative_threshold(draft.filled(copies=round(value["copies"])))
+        copies = setting.get("copies", tuning.EXPLORED_COPIES if self.scenario.world.loss else 1)
+        draft = with_relative_threshold(draft.filled(copies=round(copies)))
         if self.by_clock:
             return draft.filled(interval=value["interval"])
         drift = value["drift"] * self.drift_unit(setting)
@@ -100,19 +101,6 @@ class Candidates:
         gamma = round_down(size**2 / (draft.unit if draft.law.theorem else 1))
         transient = {"nu": 0 * ones, "sigma": ones} if draft.law.theorem else {}
         return draft.with_thresholds(gamma=gamma, **transient)
-
-    def other_ways(self, setting: Setting, missed: bool) -> Iterator[Setting]:
-        """Yield other ways to get news through a lossy radio, which differ only in rare events."""
-        copies = setting.get("copies", self._given.copies or 1)
-        if "copies" in self.knobs and (other := copies + (1 if missed else -1)) in _COPIES:
-            yield {**setting, "copies": other}
-        # Acknowledgements double the packets, so they can pay only in place of two copies.
-        worth = missed or ("copies" in self.knobs and copies > 2)
-        if worth and self.scenario.chooses_qos and self.scenario.world.loss:
-            fewer = {"copies": max(copies // 2 - (not missed), 1)} if "copies" in self.knobs else {}
-            yield from (
-                [] if setting.get("acknowledged") else [{**setting, **fewer, "acknowledged": 1}]
-            )
 
     def drift_unit(self, setting: Setting) -> float:
         """The controller's drift is this times the knob."""

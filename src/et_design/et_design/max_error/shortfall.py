@@ -50,11 +50,14 @@ def limit(trials: Trials, closest: Setting) -> str:
         if knob.loosens
     }
     hard = trials.hardest(tuning.HARD_STRETCHES)
-    cases = [case._replace(seed=seed) for case in hard for seed in range(3)]
+    lossy = scenario.world.loss > 0  # A miss by loss is rare, and shows only in the worst of many.
+    seeds = range(2 * tuning.SEEDS // len(hard) + 1 if lossy else 3)
+    cases = [case._replace(seed=seed) for case in hard for seed in seeds]
 
     def error(changed: Scenario) -> float:
-        errors = trials.of(changed).run([closest, usual, tight], cases)[0]
-        return float(errors.reshape(len(errors), len(hard), -1).max(axis=1).mean(axis=1).min())
+        errors = trials.of(changed).run([closest, tight], cases)[0]
+        worst = errors.reshape(len(errors), len(hard), -1).max(axis=1)
+        return float((worst.max(axis=1) if lossy else worst.mean(axis=1)).min())
 
     left = {}
     for name, lifted in _lifted(scenario):

@@ -9,11 +9,13 @@ from et_design.formation.fitting import formation_warnings
 from et_design.max_error.knobs import ACKNOWLEDGED, time_scale
 from et_design.max_error.shortfall import limit, shortfall
 from et_design.max_error.trials import Trials
-from et_design.tuner import Point, Setting, at_the_edge, best, tune
+from et_design.tuner import Point, Score, Setting, best, bettered, explored, loosened, tune
 from et_design.values import Progress, Proposal, initial_errors, started_off
 from et_scenario.limits import MAX_TIME_GAP
 from et_scenario.model import Scenario
 
+_MOST_COPIES = 6
+_CURABLE = 1.6  # Times the goal: an error that a lower threshold may still cure.
 _CURED_BY_SLACK = ("delay", "loss")
 _TIME_GAPS, _GAPS_TRIED = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0), 3
 _BURSTS_A_GAP = 5  # One silence in 150 is longer than so many times their mean.
@@ -35,6 +37,12 @@ def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
     warnings = []
     if scenario.world.events != trials.course.fleet.world.events:
         warnings.append("goal.max_error is designed without world.events, which may well break it")
+    if trials.waits(found.setting):
+        warnings.append(
+            "under world.loss a follower may have to wait for a robot that it has not heard, and "
+            "then passes goal.max_error, in a few runs of a hundred. A controller.copies of more "
+            f"than {controller.copies} makes that rarer"
+        )
     if found.excess > 1 and not trials.fixed:
         cause = limit(trials, found.setting)
         if cause.startswith(_CURED_BY_SLACK) and (gap := _time_gap(trials, found.excess)):
@@ -50,23 +58,42 @@ def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
 def _tuned(trials: Trials) -> Point:
     candidates = trials.candidates
     candidates.draft({})  # If even this has no gain, its error says why.
-    effort = tuning.THOROUGH if trials.course.cut else tuning.QUICK
-    found = tune(candidates.knobs, effort, trials.explore, trials.confirm)
-    # Exploration has too few seeds to show rare runs of losses. So walk on while that pays.
-    seen = [_way(found.setting)]
-    while others := [
-        each
-        for each in candidates.other_ways(found.setting, found.excess > 1)
-        if _way(each) not in seen
-    ]:
-        seen += map(_way, others)
-        rivals = [at_the_edge(candidates.knobs, each, trials.confirm) for each in others]
-        found = best([found, *rivals])
+    effort, scenario = tuning.THOROUGH if trials.short else tuning.QUICK, trials.scenario
+    knobs, confirm = candidates.knobs, trials.confirm
+    if scenario.world.loss and scenario.controller.copies is None:
+        found = _with_copies(trials, explored(knobs, effort, trials.explore))
+    else:
+        found = tune(knobs, effort, trials.explore, confirm)
+    # Acknowledgements more than double the packets, so they can pay only in place of four copies.
+    copies = max((found.setting.get("copies", 0) - 1) // 3, found.excess > 1)
+    if scenario.world.loss and scenario.chooses_qos and copies:
+        rival = {**found.setting, "copies": copies, "acknowledged": 1}
+        return bettered(found, rival, knobs, confirm)
     return found
 
 
-def _way(setting: Setting) -> tuple[float | None, ...]:
-    return setting.get("copies"), setting.get("acknowledged")
+def _with_copies(trials: Trials, setting: Setting) -> Point:
+    """Copies matter in rare runs of losses, which only the confirming trials can show."""
+    knobs, confirm = trials.candidates.knobs, trials.confirm
+
+    def rival(copies: int) -> Setting:
+        """With fewer copies, news must go out earlier, so that the next can make up for it."""
+        tighter = min(copies / tuning.EXPLORED_COPIES, 1)
+        return loosened(knobs, {**setting, "copies": copies}, tighter)
+
+    counts = range(2, _MOST_COPIES)
+    scores = dict(zip(counts, confirm([rival(copies) for copies in counts]), strict=True))
+    # If some number of copies misses by far, a smaller one that passes is lucky.
+    far = _CURABLE * max(min(score.excess for score in scores.values()) / _CURABLE, 1)
+    fewest = 1 + max((k for k in counts if scores[k].excess > far), default=0)
+    found = best(Point(rival(k), *scores[k]) for k in counts if k >= min(fewest, counts[-1]))
+    for copies in range(max(fewest, 1 if scores[2].excess <= 1 else 2), _MOST_COPIES + 1):
+        if found.excess <= 1 and copies > 1 and scores.get(copies, Score()).cost > found.cost:
+            break
+        found = bettered(found, rival(copies), knobs, confirm)
+        if found.excess > _CURABLE**2:  # It misses for some other reason than loss.
+            break
+    return found
 
 
 def _time_gap(trials: Trials, excess: float) -> float | None:

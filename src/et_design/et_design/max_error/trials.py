@@ -24,6 +24,8 @@ _WEAK_PERIODS = 2  # The least lag of a weak robot,
 _WEAK_BASE_LAG = 0.15  # and of a weak wheeled base, in seconds: none obeys a twist at once.
 # Root mean squares of the followers' inputs: times the leader's, and a part of `max_input`.
 _FAIR_EFFORT, _IDLE_EFFORT = 2.0, 0.1
+_MOST_BOOST = 16  # Of the chance of a miss. Beyond it, the trials would be of another radio.
+_LONGEST_WAIT = 5  # In goals. A larger error is not excused as waiting for a silent robot.
 _SAMPLES = 40  # Of the inputs, for those root mean squares.
 
 
@@ -67,6 +69,16 @@ class Trials:
         self._every = [Case(k, weak) for weak in (False, True) for k in range(count)]
         self._hardness = np.zeros(len(self._every))
         self._typical = [Case(k) for k in _evenly(count, max(tuning.TYPICAL_STRETCHES, count // 5))]
+        #: Whether a trial is so short that the tuner can afford many.
+        self.short = (
+            self.course.cut or scenario.simulation.duration <= tuning.SHORT_RUN * self.period
+        )
+        self._waited: list[Setting] = []
+        self._seeds = tuning.SEEDS * (2 if scenario.world.loss and count == 1 else 1)
+        # How many runs of the whole fleet the confirming trials amount to.
+        runs = self._seeds * min(tuning.CONFIRMED_STRETCHES / count, 1)
+        runs *= len(self.course.fleet.graph.followers) / len(scenario.graph.followers)
+        self._more_loss = min(tuning.RUNS_SHOWN / runs, _MOST_BOOST) ** (1 / tuning.LOSSES_A_MISS)
 
     def of(self, changed: Scenario) -> "Trials":
         """The same trials in a changed scenario."""
@@ -74,16 +86,20 @@ class Trials:
 
     def explore(self, settings: Sequence[Setting]) -> list[Score]:
         """One seed. The hard cases give the error, and typical ones the cost."""
-        cases, more_loss = self._every, tuning.MORE_LOSS[1]
+        cases = self._every
         if len(cases) > 2 * tuning.HARD_STRETCHES and not self._hardness.any():
             few = [settings[k] for k in _evenly(len(settings), tuning.HARD_STRETCHES)]
-            self._note(self.run(few, cases, more_loss)[0])
+            self._note(self.run(few, cases)[0])
         if self._hardness.any():
             hard = self.hardest(tuning.HARD_STRETCHES)
             cases = list(dict.fromkeys([*self._typical, *hard]))
-        errors, costs = self.run(settings, cases, more_loss)
-        if cases is self._every:
-            self._note(errors)
+        surveys = cases is self._every
+        if self.scenario.world.loss and self.short and not self.course.cut:
+            # One short run's losses would favour whatever happens to dodge them.
+            cases = [*cases, *(Case(0, seed=100 + seed) for seed in range(1, tuning.SEEDS))]
+        errors, costs = self.run(settings, cases)
+        if surveys:
+            self._note(errors[:, : len(self._every)])
         excess = tuning.USUAL_MARGIN * errors.max(axis=1) * self._for_other_leaders
         typical = [cases.index(case) for case in self._typical]
         return list(map(Score, excess.tolist(), costs[:, typical].mean(axis=1).tolist()))
@@ -94,10 +110,10 @@ class Trials:
         if count > tuning.CONFIRMED_STRETCHES and not self._hardness.any():
             self._note(self.run(settings, self._every)[0])
         hard = np.argsort(-self._hardness[:count], kind="stable")[: tuning.CONFIRMED_STRETCHES]
-        seeds = range(2, 1 + tuning.SEEDS * (1 + lossy))
+        seeds = range(2, 1 + self._seeds)
         cases = [case._replace(seed=1) for case in self._every]
         cases += [Case(int(stretch), seed=seed) for seed in seeds for stretch in hard]
-        errors, costs = self.run(settings, cases, tuning.MORE_LOSS[0])
+        errors, costs = self.run(settings, cases)
         if not self._hardness.any():
             self._note(errors[:, : 2 * count])
         excess = errors.max(axis=1)
@@ -106,13 +122,32 @@ class Trials:
             seeded = np.hstack([once[:, hard], seeded]).reshape(len(settings), -1, len(hard))
             harsher = lossy or self.course.hastened
             deviations = tuning.DEVIATIONS_WHEN_HARSHER if harsher else tuning.DEVIATIONS
-            usual = rarely_passed(seeded.max(axis=2), deviations) * self._for_other_leaders
+            # Settings with other copies have tails of their own, and share nothing of the spread.
+            alike = len({setting.get("copies") for setting in settings}) == 1
+            worst = self._without_waits(settings, seeded.max(axis=2))
+            parts = np.split(worst, 1 if alike else len(settings))
+            usual = np.concatenate([rarely_passed(part, deviations) for part in parts])
+            usual *= self._for_other_leaders
             once[:, hard] = 0
             excess = np.maximum(usual, tuning.USUAL_MARGIN * once.max(axis=1))
         counted = (
             costs[:, :count] if len(hard) < count else np.delete(costs, np.s_[count : 2 * count], 1)
         )
         return list(map(Score, excess.tolist(), counted.mean(axis=1).tolist()))
+
+    def waits(self, setting: Setting) -> bool:
+        """Whether a confirmed setting passed the goal in a trial that was excused as a wait."""
+        return setting in self._waited
+
+    def _without_waits(self, settings: Sequence[Setting], errors: Floats) -> Floats:
+        """Drop the worst few of errors (settings, seeds), if keeping apart may explain them."""
+        if not (self._keeps_apart and self.scenario.min_separation and self.scenario.world.loss):
+            return errors
+        errors = np.sort(errors, axis=1)
+        self._waited += [each for each, own in zip(settings, errors, strict=True) if own[-1] > 1]
+        kept = errors[:, : len(errors.T) - int(tuning.MAY_WAIT * len(errors.T))]
+        kept[errors[:, -1] > _LONGEST_WAIT] = errors[errors[:, -1] > _LONGEST_WAIT, -1:]
+        return kept
 
     def hardest(self, most: int) -> list[Case]:
         """The cases that have come near to deciding a candidate's error, the hardest first."""
@@ -122,13 +157,11 @@ class Trials:
             least = 0
         return [self._every[k] for k in order if self._hardness[k] >= least]
 
-    def run(
-        self, settings: Sequence[Setting], cases: Sequence[Case], more_loss: float = 1.0
-    ) -> tuple[Floats, Floats]:
+    def run(self, settings: Sequence[Setting], cases: Sequence[Case]) -> tuple[Floats, Floats]:
         """Return the errors, as parts of what is allowed, and the costs: (settings, cases) each."""
         self._progress()
         fleets = {k: fleet for k, each in enumerate(settings) if (fleet := self._fleet(each))}
-        worlds = {False: [self._world(case, more_loss) for case in cases]}
+        worlds = {False: [self._world(case) for case in cases]}
         resent = {k: bool(settings[k].get("acknowledged")) for k in fleets}
         if any(resent.values()):
             worlds[True] = [world.with_qos(ACKNOWLEDGED) for world in worlds[False]]
@@ -159,11 +192,11 @@ class Trials:
         except InputError:  # These weights give no gain, or no filter.
             return None
 
-    def _world(self, case: Case, more_loss: float) -> Scenario:
+    def _world(self, case: Case) -> Scenario:
         scenario = self.course.stretch(case.stretch, case.seed)
         if case.weak:
             return weakened(scenario, self.period)
-        loss = 1 - (1 - scenario.world.loss) ** more_loss
+        loss = 1 - (1 - scenario.world.loss) ** self._more_loss
         return replace(scenario, world=replace(scenario.world, loss=loss)) if loss else scenario
 
     def _row(self, case: Case, run: Run, trace: Trace | None) -> tuple[float, ...]:

@@ -161,6 +161,7 @@ class ByTrials(_Shortlist):
         # Sums over large fleets and peaks of long runs vary little, so fewer seeds do for them.
         work = len(scenario.names) * scenario.simulation.duration / period
         self.seeds = int(np.clip(_ROBOT_TICKS / work / 2, 2 * tuning.SEEDS, 6 * tuning.SEEDS))
+        self._few_seeds = int(np.clip(_ROBOT_TICKS / work / 200, 3, 2 * tuning.SEEDS))
         open_floor = "gamma" in draft.law.constants and draft.controller.trigger.gamma is None
         if open_floor or (draft.watches_drift and draft.controller.drift is None):
             self.knobs["height"] = Knob(0.25, 10.0, 1 / 256, 4.0, loosens=2)
@@ -180,12 +181,12 @@ class ByTrials(_Shortlist):
         return replace(draft, scenario=scenario)
 
     def explore(self, settings: Sequence[Setting]) -> list[Score]:
-        errors, costs = self._run(settings, range(3))
-        excess = tuning.USUAL_MARGIN * errors.max(axis=1)
+        errors, costs = self._run(settings, range(self._few_seeds))
+        excess = np.concatenate([rarely_passed(each[None]) for each in errors])
         return list(map(Score, excess.tolist(), costs.tolist()))
 
     def confirm(self, settings: Sequence[Setting]) -> list[Score]:
-        errors, costs = self._run(settings, range(3, 3 + self.seeds))
+        errors, costs = self._run(settings, range(self._few_seeds, self._few_seeds + self.seeds))
         excess = errors.max(axis=1) if self.fixed else rarely_passed(errors)
         return list(map(Score, excess.tolist(), costs.tolist()))
 

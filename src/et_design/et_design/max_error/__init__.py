@@ -1,1 +1,1 @@
-"""Design for `goal.max_error`: the fewest messages with which simulated fleets meet it."""
+"""Design for `goal.max_error`: few packets, with which simulated fleets meet it."""

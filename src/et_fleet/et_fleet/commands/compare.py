@@ -4,7 +4,7 @@ import argparse
 
 from et_fleet.commands.shared import add_json, add_report, add_scenario, check_outputs
 
-HELP = "find each law's fewest messages for the scenario's goal.max_error, or at its error"
+HELP = "tune each law to few packets at the scenario's goal.max_error, or at its error"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

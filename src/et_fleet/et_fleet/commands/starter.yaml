@@ -11,7 +11,7 @@ plant:  # One robot, as dx/dt = Ax + Bu. Here x is its place on the floor, and u
 graph:
   followers: [north, east, south, west]  # Names, or a count.
   edges: [[north, east], [east, south], [north, west]]  # [from, to]; or path, or ring.
-  directed: true  # false makes every edge work both ways.
+  directed: false  # Every edge works both ways, as robots that may reverse need.
   pinned: [north]  # Who hears the leader.
   offsets: {north: [0, 2], east: [2, 0], south: [0, -2], west: [-2, 0]}  # From the leader.
 
@@ -20,7 +20,7 @@ goal:
   min_separation: 0.5  # Metres that it keeps from the leader, and from each robot that it hears.
   #settling_time: 5  # Seconds before that must hold, if the robots start out of place.
 
-controller:  # Whatever is left out here is designed to meet the goal with the fewest messages.
+controller:  # Whatever is left out here is designed to meet the goal with few packets.
   law: relay  # Or theorem1, in which followers also react to each other.
   period: 0.05  # Seconds between your sensor's samples.
   max_speed: 0.6  # The limit of your base. max_input limits each input of any plant.

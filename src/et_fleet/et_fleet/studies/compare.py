@@ -43,7 +43,7 @@ NUDGE = 0.01
 
 
 def compare(scenario: Scenario, progress: Progress = silent) -> Comparison:
-    """Find each law's fewest messages at `goal.max_error`, or else at the scenario's own error.
+    """Tune each law to few packets at `goal.max_error`, or else at the scenario's own error.
 
     In the second case all laws get the same gain, world and starts.
     """

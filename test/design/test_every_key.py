@@ -4,6 +4,7 @@ A new key of the schema needs a line in `CHANGES`, at a value that would do harm
 """
 
 import numpy as np
+import pytest
 from design_cases import random_graph
 
 from et_core.errors import InputError
@@ -183,6 +184,7 @@ def within_bound(result):
     return trace.final_error <= result.delta_certified + 1e-12 * trace.errors[0]
 
 
+@pytest.mark.slow
 def test_no_run_passes_a_bound_that_applies():
     designs = {seed: result for seed in CASES if (result := design_of(seed))}
     drawn = {key for seed in designs for key in keys(draw(seed))}
@@ -195,6 +197,7 @@ def test_no_run_passes_a_bound_that_applies():
             assert within_bound(vary(result, duration=40)), draw(seed)
 
 
+@pytest.mark.slow
 def test_no_key_lets_a_relay_pass_its_bound_on_the_distance():
     """Each change that leaves the fleet a relay, behind a leader that swings between its limits."""
     swings = [[0.05 * k, (-1) ** (k // 16)] for k in range(60)]

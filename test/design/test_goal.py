@@ -19,6 +19,7 @@ def pendulums(goal, **sections):
     return example("paper-1", controller=None, goal={"tracking_error": goal}, **sections)
 
 
+@pytest.mark.slow
 def test_the_minimal_scenario_meets_its_goal_and_is_the_same_each_time():
     result = design(example("minimal"))
     assert simulate(result).final_error < result.delta_certified <= 1e-3
@@ -42,6 +43,7 @@ def test_the_designed_controller_written_out_in_full_gives_the_same_design():
     assert {**again, "warnings": []} == result.to_json()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_random_fleet_meets_its_goal_and_keeps_within_both_bounds(seed):
     world = {"sensor_noise": 1e-5, "disturbance": 1e-4} if seed % 2 else {}
@@ -58,12 +60,14 @@ def test_a_random_fleet_meets_its_goal_and_keeps_within_both_bounds(seed):
         assert errors[400:].max() <= result.delta_certified
 
 
+@pytest.mark.slow
 def test_the_pendulums_need_fewer_messages_than_the_paper_for_a_like_transient():
     ours, paper = simulate(design(pendulums(0.0462))), simulate(design(example("paper-1")))
     assert ours.messages < 2240
     assert ours.integral_error <= 1.25 * paper.integral_error
 
 
+@pytest.mark.slow
 def test_under_noise_a_refusal_names_a_goal_that_is_met_with_few_messages():
     noisy = {"world": {"sensor_noise": 0.001}}
     with pytest.raises(InputError, match=r"limited by world\.sensor_noise") as refusal:
@@ -97,6 +101,7 @@ def test_a_settling_time_is_met():
     assert trace.errors[0] > 1e-3 >= trace.errors[trace.error_times >= 1.0].max()
 
 
+@pytest.mark.slow
 def test_an_input_limit_is_not_reached_where_a_gentle_gain_will_do():
     trace = simulate(design(example("minimal", controller={"max_input": 0.6})))
     assert trace.final_error <= 1e-3

@@ -46,6 +46,7 @@ def test_its_controller_gives_the_same_fleet_and_a_loosened_one_a_warning(relay)
     assert "with the given controller.drift" in design(parse_scenario(mapping)).warnings[0]
 
 
+@pytest.mark.slow
 def test_a_design_from_the_leaders_limit_alone_holds_behind_a_trace_and_reversals(relay):
     goal, world = {"max_error": 0.9}, {"leader_max_input": 2.7}
     blind = designed(carts(goal=goal, world=world, simulation={"leader_trace": None}))
@@ -55,6 +56,7 @@ def test_a_design_from_the_leaders_limit_alone_holds_behind_a_trace_and_reversal
     assert simulate(replace(blind, scenario=relay.scenario)).worst_error < 0.9
 
 
+@pytest.mark.slow
 def test_under_loss_with_no_repair_it_sends_copies():
     lossy = designed(carts(goal={"max_error": 0.3}, world={"loss": 0.25, "repair": 0}))
     assert lossy.fleet.leader.copies > 1 and judged("relay", lossy).reached
@@ -64,6 +66,7 @@ def test_theorem1_meets_a_goal_too():
     assert judged("theorem1", designed(carts(controller={"law": "theorem1"}))).reached
 
 
+@pytest.mark.slow
 def test_true_pendulums_that_measure_only_their_angle_follow_a_torque():
     pendulums = {
         "plant": {"A": [[0, 1], [-9.8, -0.2]], "B": [0, -1], "C": [1, 0], "positions": [0]},
@@ -83,6 +86,7 @@ def test_true_pendulums_that_measure_only_their_angle_follow_a_torque():
     assert np.abs(simulate(result).states[:, 0, 0]).max() > 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "limit"),
     [

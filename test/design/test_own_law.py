@@ -48,6 +48,7 @@ def test_a_registered_law_gets_a_design_from_a_goal_a_certificate_and_a_run(dead
     assert errors_under_attack(result, 8).max() <= result.delta_certified
 
 
+@pytest.mark.slow
 def test_the_command_finds_an_installed_law(tmp_path):
     (tmp_path / "my_law.py").write_text(SOURCE.replace('LAWS["deadband"] = Deadband', ""), "utf-8")
     (info := tmp_path / "my_law-1.0.dist-info").mkdir()

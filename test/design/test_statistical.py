@@ -17,6 +17,7 @@ PAIR = example(
 )
 
 
+@pytest.mark.slow
 def test_the_papers_goal_is_met_under_noise_that_no_bound_bears():
     goal = {"tracking_error": 0.0462, **TRIED}
     result = designed(example("paper-1", controller=None, goal=goal, world={"sensor_noise": 0.001}))
@@ -42,6 +43,7 @@ def test_a_design_by_the_bound_says_that_it_leaves_a_wrong_model_out():
     assert not result.certificate_applies and not check(result, 20).passed
 
 
+@pytest.mark.slow
 def test_a_refusal_offers_a_goal_that_is_met():
     given = {"law": "relay", "period": 0.05}
     noisy = changed(PAIR, controller=given, world={"sensor_noise": 0.1})

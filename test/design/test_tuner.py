@@ -97,6 +97,7 @@ def test_the_periodic_relay_is_no_worse_than_the_gains_for_10_hz_at_their_longes
 FIXED_GAINS = {key: TUNED[key] for key in TUNED if key != "drift"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fleet", "cause"),
     [

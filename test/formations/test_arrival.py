@@ -46,6 +46,7 @@ def test_a_run_that_ends_in_a_deadlock_has_missed_its_goal():
     assert trace.min_separation > 0.5 and "from its place, held off by follower_" in missed
 
 
+@pytest.mark.slow
 def test_so_has_one_that_ends_in_a_queue_but_not_one_that_is_catching_up():
     def verdict(until):
         fleet = convoy(2, world=blocked(1, 1, until), simulation=straight(0.3, 8))

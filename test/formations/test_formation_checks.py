@@ -72,6 +72,7 @@ def test_no_bound_is_claimed_for_a_formation():
     assert not design.certificate_applies
 
 
+@pytest.mark.slow
 def test_a_check_judges_the_separation():
     deaf = {"edges": [], "pinned": [1, 2]}
     held = changed(PAIR, world=blocked(1, 1, 6), simulation={"duration": 9})

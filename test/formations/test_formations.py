@@ -51,6 +51,7 @@ def test_a_convoy_keeps_to_the_path_of_a_figure_of_eight(controller):
     assert np.ptp(trace.headings[:, 1:], axis=0).min() > 5
 
 
+@pytest.mark.slow
 def test_a_convoy_is_designed_from_its_goal():
     turning = driving((2, 0.3, 0), (3, 0.3, 0.4), duration=10)
     design = designed(convoy(2, simulation=turning))
@@ -108,6 +109,7 @@ def test_a_follower_that_restarts_finds_the_trail_in_one_broadcast():
     assert trace.distances.max() > 0.8 and trace.distances[-1].max() < 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("controller", [{}, THEOREM1])
 def test_those_behind_a_blocked_robot_wait_and_then_all_return(controller):
     world = {"loss": 0.1, **blocked(2, 4, 14)}
@@ -119,6 +121,7 @@ def test_those_behind_a_blocked_robot_wait_and_then_all_return(controller):
     assert trace.distances[:, 1:].max(axis=0).min() > 1 and trace.distances[-1].max() < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("steered", [dict, accelerated])
 def test_no_block_stop_speed_or_loss_brings_two_robots_too_close(frame, steered):

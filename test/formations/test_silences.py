@@ -38,6 +38,7 @@ def sparing(**sections):
     return changed(tuned(example("convoy")), controller=SPARING, **sections)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("time_gap", [None, 1])
 def test_no_follower_closes_a_gap_in_any_outage_and_all_return(time_gap):
     runs = {

@@ -119,6 +119,7 @@ def test_pause_holds_the_picture_and_links_flash_only_at_broadcasts(browser, tmp
     assert max(lit) > 100
 
 
+@pytest.mark.slow
 def test_a_formation_shows_its_headings_and_its_closest_pair(browser, tmp_path):
     turning = {"duration": 6, "leader_input": [[0, 0, 0], [1, 0.3, 0.4]]}
     trace = show(browser, tuned(convoy(2, simulation=turning)), tmp_path)

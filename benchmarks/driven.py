@@ -8,6 +8,7 @@ them. The cost is the design's CPU time, in runs of `simulate`.
 
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from benchmarks.recorded import NAMES, on_all_cores, reference
@@ -19,19 +20,23 @@ from et_fleet.studies.methods import BASELINES, judged, method
 from et_scenario.model import Scenario
 from et_sim.simulator import simulate
 
-_OTHERS = (*BASELINES, "theorem1")
-
 
 def measure(scenarios: Path) -> str:
     fleets = [reference(scenarios, name) for name in NAMES]
-    columns = on_all_cores(_column, fleets)
-    labels = ["**et-fleet** (`relay`)", *_OTHERS]
+    first, *details = zip(*on_all_cores(_ours, fleets), strict=True)
+    others = [on_all_cores(partial(_baseline, name), fleets) for name in BASELINES]
+    labels = ["**et-fleet** (`relay`)", *BASELINES]
     labels += ["et-fleet's messages", "et-fleet on weak robots", "Cost of the design"]
     goals = [f"{name}, {fleet.max_error:g} m" for name, fleet in zip(NAMES, fleets, strict=True)]
-    return table(["Packets and worst error", *goals], zip(labels, *columns, strict=True))
+    rows = zip(labels, [first, *others, *details], strict=True)
+    return table(["Packets and worst error", *goals], [[label, *row] for label, row in rows])
 
 
-def _column(scenario: Scenario) -> list[str]:
+def _baseline(name: str, scenario: Scenario) -> str:
+    return _packets(method(name, scenario))
+
+
+def _ours(scenario: Scenario) -> list[str]:
     start = time.process_time()
     designed, between = design(scenario), time.process_time()
     simulate(designed)
@@ -40,7 +45,6 @@ def _column(scenario: Scenario) -> list[str]:
     weak = judged("relay", replace(designed, scenario=weakened(designed.scenario)))
     return [
         _packets(ours),
-        *(_packets(method(name, scenario)) for name in _OTHERS),
         f"{ours.figures.messages:,.0f}",
         f"{weak.figures.worst_error:.2g} m",
         f"{cost:.1f} runs",

@@ -37,7 +37,7 @@ _LAWS = ("periodic", "theorem1", "periodic relay", "relay")
 def measure() -> str:
     designs = {name: designed(example(name)) for name in _REFERENCE}
     head = ["Example", "Events in each half", "Reference", "Final error"]
-    head += ["The paper's bound", "Our certified bound"]
+    head += ["Bound by the paper's formula", "Our certified bound"]
     papers = table(head, [_row(name, each) for name, each in designs.items()])
     columns = on_all_cores(_laws, _WORLDS)
     laws = table(

@@ -85,6 +85,7 @@ def test_trials_run_and_compare_measures_the_fleet_that_design_writes(monkeypatc
     assert written(method("relay", scenario).design.fleet) == written(fleet)
 
 
+@pytest.mark.slow
 def test_the_periodic_relay_is_no_worse_than_the_gains_for_10_hz_at_their_longest_interval():
     scenario = parse_scenario(carts(controller={"period": 0.02}))
     periodic, clocked = method("periodic relay", scenario), method("10 Hz", scenario)
@@ -95,6 +96,7 @@ def test_the_periodic_relay_is_no_worse_than_the_gains_for_10_hz_at_their_longes
 
 
 FIXED_GAINS = {key: TUNED[key] for key in TUNED if key != "drift"}
+SLALOM = [[0, 0, 0], [1, 0.2, 0], [1.2, 0.2, 1.2], [2.5, 0.2, 1.2], [2.7, 0.2, -1.2]]
 
 
 @pytest.mark.slow
@@ -109,9 +111,9 @@ FIXED_GAINS = {key: TUNED[key] for key in TUNED if key != "drift"}
             convoy(
                 2,
                 goal={"min_separation": None},
-                robot={"sensor": {"type": "pose"}},
-                world={"leader_max_input": 0.2},
-                simulation={"leader_input": None, "duration": 10},
+                graph={"frame": "leader"},
+                controller={"max_speed": None, "max_turn_rate": None},
+                simulation={"leader_input": SLALOM, "duration": 4},
             ),
             "places that swing round",
         ),

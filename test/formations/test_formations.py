@@ -44,6 +44,7 @@ def to_leader(trace):
     return np.linalg.norm(trace.states[:, 1:, :2] - trace.states[:, :1, :2], axis=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("controller", [{}, THEOREM1])
 def test_a_convoy_keeps_to_the_path_of_a_figure_of_eight(controller):
     trace = run(convoy(3), controller=controller, simulation=eight(0.3, 0.4))
@@ -173,6 +174,7 @@ def test_cars_keep_apart_when_the_leader_brakes_hard_and_when_one_goes_safe():
         goal={"max_error": None, "min_separation": 5},
         controller={"Q": [[10, 0], [0, 1]], "R": 0.05, "drift": 0.1, "look_ahead": 0.5},
         world={"loss": 0.1},
+        robot={"qos": {"profile": "best_effort"}},  # Nothing that is lost is sent again.
         simulation={"duration": 14},
     )
     braking = {"leader_input": [[0, 0], [2, 0], [2.2, -3], [8.6, -3], [8.8, 0]]}

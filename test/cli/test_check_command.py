@@ -181,6 +181,7 @@ def test_a_worker_that_fails_or_dies_is_reported(monkeypatch):
         cores.on_all_cores(lambda *_: os._exit(1), [1, 0], print)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(cores.usable_cores() < 2, reason="with one core there are no workers")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_no_worker_outlives_the_command(stop, tmp_path):

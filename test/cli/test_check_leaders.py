@@ -37,6 +37,7 @@ def given(mapping, max_error):
     return replace(design, scenario=replace(design.scenario, goal=Goal(max_error=max_error)))
 
 
+@pytest.mark.slow
 def test_it_fails_a_design_that_cannot_follow_full_ahead_and_then_full_brake():
     table = [[0, 0], [2, 0], [2.02, 1], [4, 1], [4.02, -1], [6, -1], [6.02, 0]]
     braking = simulate(designed(changed(FULL_THEN_BRAKE, simulation={"leader_input": table})))

@@ -46,6 +46,7 @@ def assert_same_keys(found, fleet):
     assert found.keys() >= stored(fleet, "run.json").keys() - {"real_time_factor", "simulator"}
 
 
+@pytest.mark.slow
 def test_the_scenario_is_designed_and_simulated(fleet, capsys):
     found = printed(capsys, "simulate", fleet / "scenario.yaml")
     assert_same_keys(found, fleet)

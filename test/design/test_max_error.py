@@ -62,6 +62,7 @@ def test_under_loss_with_no_repair_it_sends_copies():
     assert lossy.fleet.leader.copies > 1 and judged("relay", lossy).reached
 
 
+@pytest.mark.slow
 def test_theorem1_meets_a_goal_too():
     assert judged("theorem1", designed(carts(controller={"law": "theorem1"}))).reached
 

@@ -26,6 +26,7 @@ def test_the_papers_goal_is_met_under_noise_that_no_bound_bears():
     assert verdict.passed and verdict.messages < 2240
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

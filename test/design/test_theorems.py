@@ -64,6 +64,7 @@ def test_the_lmi_and_the_riccati_equation_agree(seed):
         assert riccati_residual(each.fleet.shared, each.R, each.controller.theta.min()) <= 0
 
 
+@pytest.mark.slow
 def test_the_inequalities_hold_for_the_numbers_in_the_written_file(tmp_path):
     result = design(example("minimal"))
     write_parameters(result, tmp_path / "fleet.yaml")

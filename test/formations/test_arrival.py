@@ -15,6 +15,7 @@ def case(name, **sections):
     return designed(changed(yaml.safe_load((CASES / f"{name}.yaml").read_text()), **sections))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dimensions", [2, 3])
 @pytest.mark.parametrize("accelerated", [False, True])
 def test_up_to_eight_that_all_hear_each_other_gather_without_meeting(dimensions, accelerated):

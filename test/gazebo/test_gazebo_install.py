@@ -51,6 +51,7 @@ def installer(path, tmp_path):
     return lambda ending="": script(path / "micromamba", "\n".join([make, note, ending]))
 
 
+@pytest.mark.slow
 @pytest.mark.ros
 def test_with_no_gazebo_and_no_way_to_get_one_it_says_what_to_install(cache):
     python_with(JETTY, private_folder())  # Half a copy: it is not marked as complete.

@@ -38,6 +38,7 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in EVERY_PAGE[1:] if f"(docs/{page.name})" not in readme] == []
 
 
+@pytest.mark.slow
 def test_the_example_of_the_python_api_runs(tmp_path):
     (example,) = blocks("docs/python.md")
     follow(example, tmp_path)

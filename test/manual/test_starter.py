@@ -16,6 +16,7 @@ def starter(tmp_path):
     return path
 
 
+@pytest.mark.slow
 def test_it_meets_a_goal_in_metres_behind_a_driven_leader(starter):
     scenario = load_scenario(starter)
     designed = design(scenario)
@@ -24,6 +25,7 @@ def test_it_meets_a_goal_in_metres_behind_a_driven_leader(starter):
     assert trace.worst_error <= scenario.max_error < np.ptp(trace.states[:, 0])
 
 
+@pytest.mark.slow
 def test_it_designs_with_every_option_on(starter):
     starter.write_text(re.sub(r"(?m)^  #(?=\w)", "  ", starter.read_text()))
     assert "world.events" in design(load_scenario(starter)).warnings[0]

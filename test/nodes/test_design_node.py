@@ -43,6 +43,7 @@ def finish(process):
     return process.returncode, log
 
 
+@pytest.mark.slow
 def test_it_writes_the_parameter_file(tmp_path):
     code, log = finish(start("scenario:=good.yaml", "output:=out.yaml"))
     assert code == 0

@@ -209,6 +209,7 @@ def test_a_robots_death_ends_the_run_and_is_named(bench, processes, tmp_path):
     assert "follower_2 ended early" in run.log and all(map(gone, children))
 
 
+@pytest.mark.slow
 def test_the_robots_end_even_if_the_run_is_killed_outright(bench, processes, tmp_path):
     run, children = under_way(bench, processes, tmp_path, "--processes")
     run.kill()

@@ -37,6 +37,7 @@ def installed(name, folder):
     return {"env": {**os.environ, "PYTHONPATH": path}, "cwd": folder}
 
 
+@pytest.mark.slow
 def test_an_installed_file_adds_a_kind_of_base_to_the_design_the_simulator_and_the_nodes(tmp_path):
     options = installed("own_base", tmp_path)
     fleet = localised(sensor={"type": "odometry"}, drive={"type": "crab"})
@@ -49,6 +50,7 @@ def test_an_installed_file_adds_a_kind_of_base_to_the_design_the_simulator_and_t
         assert json.loads(done.stdout)["final_error"] ** 0.5 == pytest.approx(0.32, abs=0.01)
 
 
+@pytest.mark.slow
 def test_an_installed_file_adds_a_sensor_and_a_command_to_nodes_plant_and_recordings(tmp_path):
     options = installed("own_devices", tmp_path)
     plain = small(simulation={"duration": 1})

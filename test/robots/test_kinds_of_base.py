@@ -74,6 +74,7 @@ def test_a_mecanum_base_in_a_convoy_moves_sideways_at_its_own_speed():
     assert trace.distances[-1].max() < 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [(0, 0.5), (-1, 0.5), (0.4, 0), (-1, -3), (4, 4)])
 def test_a_car_that_starts_out_of_its_place_finds_it(start):
     mapping = fleet("mixed", simulation=straight(0.3, 20))

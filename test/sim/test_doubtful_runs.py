@@ -54,6 +54,7 @@ def test_an_error_that_grows_is_not_put_down_to_a_short_run():
     assert "a longer run will not help" in doubted(weak)[-1]
 
 
+@pytest.mark.slow
 def test_a_bound_of_zero_is_passed_only_by_a_real_error():
     periodic = small(controller={"law": "periodic"}, simulation={"duration": 30})
     assert doubted(periodic) == []

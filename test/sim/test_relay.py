@@ -11,6 +11,7 @@ def on_twenty_seeds(**controller):
     return simulate_many([vary(design, seed=seed) for seed in range(1, 21)], samples=1)
 
 
+@pytest.mark.slow
 def test_it_is_closer_and_quieter_than_the_papers_law_on_the_papers_example():
     relay = {"law": "relay", "feedback": "sensor", "trigger": None}
     ours = simulate(designed(example("paper-1", controller=relay)))

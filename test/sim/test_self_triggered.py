@@ -21,6 +21,7 @@ FEW = example(
 )
 
 
+@pytest.mark.slow
 def test_the_second_half_has_the_papers_events_as_a_mean_over_starts():
     design = designed(example("paper-4"))
     starts = np.random.default_rng(4).uniform(-0.15, 0.15, (5, 21, 2))

@@ -28,6 +28,7 @@ def test_the_demo():
     assert trace.final_error < 1e-3 and trace.messages < 4000
 
 
+@pytest.mark.slow
 def test_the_field_over_twenty_seeds():
     design = designed(example("field"))
     traces = simulate_many(vary(design, seed=seed) for seed in range(20))
@@ -41,6 +42,7 @@ def test_the_field_stays_bounded_on_a_far_worse_radio():
     assert trace.final_error < trace.errors[0] / 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["theorem1", "relay"])
 @pytest.mark.parametrize("drive", ["differential", "holonomic"])
 def test_the_formation_holds_to_five_centimetres(law, drive):

@@ -111,6 +111,7 @@ def test_a_fleet_runs_the_same_alone_and_in_a_batch():
         assert batched.states == pytest.approx(alone.states, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_a_run_that_blows_up_says_so():
     runaway = small(
         plant={"A": [[0, 1], [400, 0]]},

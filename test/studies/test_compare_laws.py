@@ -118,6 +118,7 @@ def test_who_wins_a_duel(ours, theirs, winner):
     assert Duel("law", ours, "clock", theirs).winner == winner
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_json_of_the_api_and_draws_it(comparison, tmp_path, capsys):
     report = tmp_path / "laws.html"
     assert main(["compare", str(written(BRIEF, tmp_path)), "--json", "--report", str(report)]) == 0
@@ -139,6 +140,7 @@ def test_the_command_prints_the_json_of_the_api_and_draws_it(comparison, tmp_pat
     assert "<svg" in report.read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @pytest.mark.parametrize("kind", ODD)
 def test_it_takes_any_scenario(kind, tmp_path):

@@ -2,11 +2,14 @@
 
 import json
 
+import pytest
+
 from et_fleet.cli import main
 from support.driven import carts
 from support.scenarios import written
 
 
+@pytest.mark.slow
 def test_relay_is_set_beside_the_usual_methods_at_the_same_goal(tmp_path, capsys):
     scenario, page = written(carts(), tmp_path), tmp_path / "compare.html"
     assert main(["compare", str(scenario), "--json", "--report", str(page)]) == 0

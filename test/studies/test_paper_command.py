@@ -23,6 +23,7 @@ def command(reproductions, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.slow
 def test_the_json_has_ours_near_the_papers_and_calls_simulation_4_a_reconstruction(command):
     *run, fourth = json.loads(command("--json"))["simulations"]
     assert [each["simulation"] for each in run] == [1, 2, 3]

@@ -54,6 +54,7 @@ def test_a_heartbeat_that_is_given_holds_at_rest_too_unless_that_has_its_own():
     assert rate(both, 14, 34) == pytest.approx(0.5, rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_leader_that_dies_at_rest_is_missed():
     design = designed(waiting(world={"events": [{"at": 12, "stop": "leader"}]}))
     shared = design.fleet.shared

@@ -13,7 +13,8 @@ from et_bringup.resources import launch_dir
 from et_design.parameter_file import write_parameters
 from support.manual import ROOT, blocks
 from support.processes import PATIENCE, et_fleet, wait_until
-from support.scenarios import designed, small, written
+from support.robots import fleet
+from support.scenarios import changed, designed, small, written
 
 pytestmark = [
     pytest.mark.ros,
@@ -196,6 +197,13 @@ def test_a_new_scenario_runs_in_real_time_and_ends_with_the_table(ros2_launch, t
     assert launch.wait(PATIENCE) == 0
     assert re.search(r"messages +\d+ \(at every tick it would be 200\)", launch.output)
     assert float(re.search(r"real-time factor +(\S+)", launch.output)[1]) <= 1
+
+
+def test_a_mixed_fleet_meets_its_goal_with_a_process_for_each_robot(ros2_launch, tmp_path):
+    scenario = written(changed(fleet("mixed"), simulation={"duration": 6}), tmp_path)
+    launch = ros2_launch("fleet", f"scenario:={scenario}", "processes:=true", "realtime:=false")
+    assert launch.wait(PATIENCE) == 0
+    assert re.search(r"goal +met", launch.output)
 
 
 def test_the_example_of_a_users_package_is_the_manuals_and_passes(processes):

@@ -49,15 +49,14 @@ def limit(trials: Trials, closest: Setting) -> str:
         for k, knob in knobs.items()
         if knob.loosens
     }
-    hard = trials.hardest(tuning.HARD_STRETCHES)
-    lossy = scenario.world.loss > 0  # A miss by loss is rare, and shows only in the worst of many.
-    seeds = range(2 * tuning.SEEDS // len(hard) + 1 if lossy else 3)
-    cases = [case._replace(seed=seed) for case in hard for seed in seeds]
+    cases = trials.worst_cases(closest)
+    lossy = scenario.world.loss > 0
+    if lossy:  # Any change dodges one run's losses. A miss shows again only in the worst of many.
+        cases = [cases[k % len(cases)]._replace(seed=k) for k in range(3 * tuning.SEEDS)]
 
     def error(changed: Scenario) -> float:
         errors = trials.of(changed).run([closest, tight], cases)[0]
-        worst = errors.reshape(len(errors), len(hard), -1).max(axis=1)
-        return float((worst.max(axis=1) if lossy else worst.mean(axis=1)).min())
+        return float((errors.max(axis=1) if lossy else errors.mean(axis=1)).min())
 
     left = {}
     for name, lifted in _lifted(scenario):

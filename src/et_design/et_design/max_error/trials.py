@@ -73,6 +73,7 @@ class Trials:
         self.short = (
             self.course.cut or scenario.simulation.duration <= tuning.SHORT_RUN * self.period
         )
+        self._worst: dict[frozenset[tuple[str, float]], list[Case]] = {}
         self._waited: list[Setting] = []
         self._seeds = tuning.SEEDS * (2 if scenario.world.loss and count == 1 else 1)
         # How many runs of the whole fleet the confirming trials amount to.
@@ -116,6 +117,9 @@ class Trials:
         errors, costs = self.run(settings, cases)
         if not self._hardness.any():
             self._note(errors[:, : 2 * count])
+        for setting, own in zip(settings, errors, strict=True):
+            worst_first = np.argsort(-own, kind="stable")[: tuning.HARD_STRETCHES]
+            self._worst[frozenset(setting.items())] = [cases[k] for k in worst_first]
         excess = errors.max(axis=1)
         if not self.fixed:
             once, seeded = np.hsplit(errors, [2 * count])
@@ -134,6 +138,10 @@ class Trials:
             costs[:, :count] if len(hard) < count else np.delete(costs, np.s_[count : 2 * count], 1)
         )
         return list(map(Score, excess.tolist(), counted.mean(axis=1).tolist()))
+
+    def worst_cases(self, setting: Setting) -> list[Case]:
+        """The few cases in which a confirmed setting had its largest errors."""
+        return self._worst[frozenset(setting.items())]
 
     def waits(self, setting: Setting) -> bool:
         """Whether a confirmed setting passed the goal in a trial that was excused as a wait."""

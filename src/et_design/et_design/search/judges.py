@@ -182,7 +182,9 @@ class ByTrials(_Shortlist):
 
     def explore(self, settings: Sequence[Setting]) -> list[Score]:
         errors, costs = self._run(settings, range(self._few_seeds))
-        excess = np.concatenate([rarely_passed(each[None]) for each in errors])
+        excess = tuning.USUAL_MARGIN * errors.max(axis=1)
+        if self._few_seeds >= tuning.SEEDS:  # Fewer say nothing of the spread.
+            excess = np.concatenate([rarely_passed(each[None]) for each in errors])
         return list(map(Score, excess.tolist(), costs.tolist()))
 
     def confirm(self, settings: Sequence[Setting]) -> list[Score]:

@@ -2,8 +2,7 @@
 with Fast DDS as shipped. Each method is designed for 0.1 m, with and without loss. Packets between
 robots are captured at the switch from 5 s to 55 s, lost ones too, and counted from the IP header
 up. The links add no delay. "Simulated" is the simulator's `packets`. Parked is the lossless design
-behind a standing leader. Errors are from true positions, over the whole run. As root, `make bench
-ONLY=air` repeats it.
+behind a standing leader. Errors are from true positions, over the whole run.
 """
 
 import tempfile

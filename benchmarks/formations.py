@@ -1,7 +1,8 @@
 """Differential drives, as in `examples/convoy.yaml`, are designed for a `max_error` of 0.1 m and a
-`min_separation` of 0.45 m. The wedge of six becomes a column at 20 s and a wedge again at 60 s. In
-the last row, the second of five followers cannot move from 10 s to 20 s, so the goal is missed
-until it catches up. Packets are the median of ten simulated seeds, and the rest are the worst.
+`min_separation` of 0.45 m. The wedge of six becomes a column at 20 s and a wedge again at 60 s.
+The blocked follower is the second of five. It cannot move from 10 s to 20 s, so the goal is
+missed until it catches up. Packets are the median of ten simulated seeds, and the rest are the
+worst.
 """
 
 from typing import Any

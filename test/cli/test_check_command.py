@@ -129,7 +129,7 @@ def test_given_starts_are_kept_and_a_check_says_when_nothing_varies(tmp_path, ca
     fixed = changed(CALM, world=None, simulation={"initial_states": [[0], [1]]})
     assert main(["check", str(written(fixed, tmp_path)), "--trials", "3"]) == 0
     printed = capsys.readouterr().out
-    assert "one and the same" in printed and "failure rate" not in printed
+    assert "all trials are the same run" in printed and "\nfailure rate" not in printed
 
 
 def test_no_trial_has_a_seed_that_a_design_has_met():

@@ -55,8 +55,8 @@ USUAL_MARGIN, RANDOM_MARGIN = 1.15, 1.1
 #: Under loss, a miss takes about the first number of losses in a row. So trials that lose a little
 #: more make it much more common, and they lose enough to show what one run in the second would.
 LOSSES_A_MISS, RUNS_SHOWN = 4.5, 50
-#: With `min_separation` a follower waits for a robot that it has not heard, at any threshold. This
-#: share of the seeds may show that, which is a few real runs in a hundred. The design says so.
+#: With `min_separation` and much loss, a follower waits for a robot that it has not heard, at any
+#: threshold. This share of the seeds may show that: a few real runs in a hundred. The design warns.
 MAY_WAIT = 0.15
 #: The copies with which the other knobs are explored under loss, so that luck plays little part.
 EXPLORED_COPIES = 4

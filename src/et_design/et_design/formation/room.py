@@ -136,6 +136,13 @@ def with_room(fleet: FleetConfig, room: Room) -> FleetConfig:
     return replace(fleet, shared=replace(fleet.shared, formation=formation))
 
 
+def may_wait(scenario: Scenario) -> bool:
+    """Whether so much is lost that a follower now and then waits for one that it has not heard."""
+    world = scenario.world
+    runs_of_losses = world.loss and (world.loss_burst or world.loss**_USUAL_PACKETS > _RARE)
+    return bool(scenario.min_separation and runs_of_losses)
+
+
 def _packets(scenario: Scenario) -> int:
     """Return how many packets must be sent, so that one of them almost surely arrives."""
     loss = scenario.world.loss

@@ -64,8 +64,8 @@ def _tuned(trials: Trials) -> Point:
         found = _with_copies(trials, explored(knobs, effort, trials.explore))
     else:
         found = tune(knobs, effort, trials.explore, confirm)
-    # Acknowledgements more than double the packets, so they can pay only in place of four copies.
-    copies = max((found.setting.get("copies", 0) - 1) // 3, found.excess > 1)
+    # Acknowledgements more than double the packets, so they can pay only in place of three copies.
+    copies = max(found.setting.get("copies", 0) // 3, found.excess > 1)
     if scenario.world.loss and scenario.chooses_qos and copies:
         rival = {**found.setting, "copies": copies, "acknowledged": 1}
         return bettered(found, rival, knobs, confirm)

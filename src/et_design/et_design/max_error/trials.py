@@ -12,6 +12,7 @@ from et_core.config import LEADER, FleetConfig
 from et_core.errors import InputError
 from et_design import tuning
 from et_design.build import fleet_of
+from et_design.formation.room import may_wait
 from et_design.max_error.course import Course
 from et_design.max_error.knobs import ACKNOWLEDGED, Candidates, timed
 from et_design.tuner import Score, Setting, rarely_passed
@@ -149,7 +150,7 @@ class Trials:
 
     def _without_waits(self, settings: Sequence[Setting], errors: Floats) -> Floats:
         """Drop the worst few of errors (settings, seeds), if keeping apart may explain them."""
-        if not (self._keeps_apart and self.scenario.min_separation and self.scenario.world.loss):
+        if not (self._keeps_apart and may_wait(self.scenario)):
             return errors
         errors = np.sort(errors, axis=1)
         self._waited += [each for each, own in zip(settings, errors, strict=True) if own[-1] > 1]

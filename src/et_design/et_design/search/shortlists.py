@@ -92,9 +92,7 @@ def shortlists(task: Task) -> Iterator[list[Listed]]:
 def _rankings(task: Task, ideals: list[Transient]) -> Iterator[list[Transient]]:
     """Yield orders of gains that share a step. The first feasible gain of each is listed."""
     if task.statistical:  # Noise or a wrong model may favour any size, and no bound is to be found.
-        for _, alike in groupby(
-            sorted(ideals, key=_size), lambda i: round(math.log2(_size(i)))
-        ):
+        for _, alike in groupby(sorted(ideals, key=_size), lambda i: round(math.log2(_size(i)))):
             yield sorted(alike, key=lambda ideal: ideal.integral_error)
         return
     for weight in _GAIN_WEIGHTS if task.law.theorem else [0.0]:

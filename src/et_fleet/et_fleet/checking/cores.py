@@ -4,8 +4,9 @@ import multiprocessing
 import os
 import signal
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
@@ -16,6 +17,8 @@ Result = TypeVar("Result")
 Progress = Callable[[float], None]
 #: Takes some jobs and a function to tell how many are done, and returns a result for each.
 Work = Callable[[Sequence[Job], Progress], list[Result]]
+
+_ENDING = (signal.SIGINT, signal.SIGTERM)
 
 
 def usable_cores() -> int:
@@ -38,9 +41,9 @@ def on_all_cores(work: Work[Job, Result], jobs: Sequence[Job], progress: Progres
             ends.append(ours)
             share = jobs[k * len(jobs) // count : (k + 1) * len(jobs) // count]
             worker = context.Process(target=_serve, args=(work, share, theirs, ends), daemon=True)
-            with theirs:
+            with theirs, _signals_deferred():
                 worker.start()
-            workers.append(worker)
+                workers.append(worker)
         return _collect(ends, progress)
     finally:
         for worker in workers:
@@ -48,6 +51,21 @@ def on_all_cores(work: Work[Job, Result], jobs: Sequence[Job], progress: Progres
             worker.join()
         for end in ends:
             end.close()
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """Python drops an exception that is raised in its hooks round a fork, and so loses a Ctrl-C."""
+    caught: list[int] = []
+    numbers = _ENDING if threading.current_thread() is threading.main_thread() else ()
+    handlers = {each: signal.signal(each, lambda got, _: caught.append(got)) for each in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        for got in caught:
+            signal.raise_signal(got)
 
 
 def _collect(ends: list[Connection], progress: Progress) -> list[Any]:
@@ -73,7 +91,7 @@ def _collect(ends: list[Connection], progress: Progress) -> list[Any]:
 def _serve(
     work: Work[Job, Result], jobs: Sequence[Job], pipe: Connection, inherited: list[Connection]
 ) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):  # The caller hears these, and says so once.
+    for number in _ENDING:  # The caller hears these, and says so once.
         signal.signal(number, signal.SIG_DFL)
     for end in inherited:  # Then a message to a caller that has died fails.
         end.close()

@@ -58,6 +58,9 @@ LOSSES_A_MISS, RUNS_SHOWN = 4.5, 50
 #: With `min_separation` and much loss, a follower waits for a robot that it has not heard, at any
 #: threshold. This share of the seeds may show that: a few real runs in a hundred. The design warns.
 MAY_WAIT = 0.15
+#: A check sends some 10,000 broadcasts. Where all copies of one are lost more often than the first
+#: number, resends are chosen even if they take the second number times the packets.
+RARELY_LOST, WORTH_OF_RESENDS = 1e-6, 1.2
 #: The copies with which the other knobs are explored under loss, so that luck plays little part.
 EXPLORED_COPIES = 4
 #: The hardest stretches of the leader's run that get every seed, and that exploration runs. It

@@ -64,12 +64,19 @@ def _tuned(trials: Trials) -> Point:
         found = _with_copies(trials, explored(knobs, effort, trials.explore))
     else:
         found = tune(knobs, effort, trials.explore, confirm)
-    # Acknowledgements more than double the packets, so they can pay only in place of three copies.
-    copies = max(found.setting.get("copies", 0) // 3, found.excess > 1)
-    if scenario.world.loss and scenario.chooses_qos and copies:
-        rival = {**found.setting, "copies": copies, "acknowledged": 1}
-        return bettered(found, rival, knobs, confirm)
-    return found
+    return _with_resends(trials, found) if scenario.world.loss and scenario.chooses_qos else found
+
+
+def _with_resends(trials: Trials, found: Point) -> Point:
+    """Acknowledgements more than double the packets, so they pay only in place of copies."""
+    world, copies = trials.scenario.world, found.setting.get("copies", 0)
+    # All copies of a broadcast are lost too seldom for trials to show, but resends prevent it.
+    exposed = copies > 1 and world.loss**copies > tuning.RARELY_LOST and not trials.scenario.lags
+    if not (copies >= 3 or exposed or found.excess > 1):
+        return found
+    rival = {**found.setting, "copies": max(copies // 3, 1), "acknowledged": 1}
+    priced = found._replace(cost=found.cost * (tuning.WORTH_OF_RESENDS if exposed else 1))
+    return bettered(priced, rival, trials.candidates.knobs, trials.confirm)
 
 
 def _with_copies(trials: Trials, setting: Setting) -> Point:

@@ -93,7 +93,7 @@ def test_a_follower_whose_torques_have_no_effect_is_not_healthy_and_says_how_far
         return [each for each in watcher.status().problems if each.startswith("follower_2: ")]
 
     (problem,) = bench.spin_until(
-        lambda: "far from" in "".join(problems()) and problems(), timeout=20
+        lambda: "does not move" in "".join(problems()) and problems(), timeout=20
     )
     assert "tracking; far from its place: 0.5 away" in problem
     assert "does not move as it commands" in problem

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,7 +11,8 @@ from et_core.errors import InputError
 from et_core.parameters import NodeConfig, to_parameters
 from et_design.designer import attempt, design
 from et_design.max_error import trials
-from et_design.tuner import Knob, Score, tune
+from et_design.max_error.tested import _with_resends
+from et_design.tuner import Knob, Point, Score, tune
 from et_design.tuning import QUICK, THOROUGH
 from et_fleet.studies.methods import judged, method
 from et_scenario import parse_scenario
@@ -155,3 +157,18 @@ def test_acknowledgements_are_chosen_only_where_they_help_and_a_given_profile_is
     assert profile() == "best_effort"
     assert profile(**lossy) == "dual"
     assert profile(**lossy, robot={"qos": {"profile": "best_effort"}}) == "best_effort"
+
+
+@pytest.mark.parametrize(("loss", "with_resends"), [(0.02, True), (1e-4, False)])
+def test_resends_replace_two_copies_unless_both_are_hardly_ever_lost(loss, with_resends):
+    class Even:
+        """Every setting meets the goal, and resends take a tenth more packets."""
+
+        scenario = parse_scenario(carts(world={"loss": loss}))
+        candidates = SimpleNamespace(knobs={})
+
+        def confirm(self, settings):
+            return [Score(0.9, 110.0)] * len(settings)
+
+    found = _with_resends(Even(), Point({"copies": 2}, 0.9, 100.0))
+    assert bool(found.setting.get("acknowledged")) == with_resends

@@ -1,6 +1,6 @@
 """A leader and a chain of five followers run at 50 Hz, each in a network namespace of its own, with
 20% of the packets lost. The time runs from when the leader gets the order until the last follower
-has sent its safe command.
+has sent its safe command. The order itself can take a few seconds more to reach the leader.
 """
 
 import sys
@@ -16,7 +16,7 @@ from support.processes import Processes
 from support.scenarios import small
 from support.wall_fleet import WallFleet
 
-_ROUNDS = 40
+_ROUNDS = 15  # Each order waits for discovery, which takes seconds under loss.
 
 
 def _row(law: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Each fleet of [Recorded leaders](#recorded-leaders-driven) is designed with
 `world.model_error: 0.1`. `et-fleet check` then runs 300 trials, each on a varied recording.
 Messages are the median. The cost is the CPU time of all the trials, in runs of `simulate`.
+Where the design refuses the goal, the figures are those of its closest try.
 """
 
 import os
@@ -8,7 +9,8 @@ from pathlib import Path
 
 from benchmarks.recorded import NAMES, reference
 from docs.generate.blocks import table
-from et_fleet import Scenario, check, design, simulate
+from et_design.closest import closest_design
+from et_fleet import Scenario, check, simulate
 
 
 def measure(scenarios: Path) -> str:
@@ -23,12 +25,12 @@ def _cpu() -> float:
 
 
 def _cells(scenario: Scenario) -> list[str]:
-    designed, start = design(scenario), _cpu()
+    (designed, refusal), start = closest_design(scenario), _cpu()
     simulate(designed)
     between = _cpu()
     verdict = check(designed)
     return [
-        f"{scenario.max_error:g}",
+        f"{scenario.max_error:g}" + ", refused" * bool(refusal),
         f"{verdict.failures} of {verdict.trials}",
         f"{verdict.worst_error:.3g}",
         f"{verdict.messages:,}",

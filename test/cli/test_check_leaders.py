@@ -9,18 +9,12 @@ from et_fleet import check, simulate
 from et_fleet.checking.trials import replayed
 from et_scenario import parse_scenario
 from et_scenario.model import Goal
-from support.driven import carts, tuned_carts, weaving
+from support.driven import THREE_CARTS, carts, tuned_carts, weaving
 from support.scenarios import changed, designed
 
 #: A controller that keeps 0.1 m behind a leader that is gentle at its limit.
 FULL_THEN_BRAKE = {
-    "plant": {"A": [[0, 1], [0, 0]], "B": [0, 1], "C": [1, 0], "positions": [0]},
-    "graph": {
-        "followers": 3,
-        "edges": "path",
-        "pinned": [1],
-        "offsets": {1: [-2, 0], 2: [-4, 0], 3: [-6, 0]},
-    },
+    **THREE_CARTS,
     "controller": {
         **{"law": "relay", "period": 0.02, "max_input": 3, "heartbeat": 1, "copies": 1},
         **{"Q": [[1, 0], [0, 0.0487223]], "R": 0.00104249, "drift": 0.0658},

@@ -6,18 +6,13 @@ import pytest
 import et_fleet
 from et_sim.batch import Batch
 from et_sim.simulator import Simulator
+from support.driven import THREE_CARTS
 from support.formations import convoy, straight, tuned
 from support.scenarios import changed, designed
 
 #: Three carts behind a leader that stands, each with a constant bias of up to 0.5 m/s².
 SLOPE = {
-    "plant": {"A": [[0, 1], [0, 0]], "B": [0, 1], "C": [1, 0], "positions": [0]},
-    "graph": {
-        "followers": 3,
-        "edges": "path",
-        "pinned": [1],
-        "offsets": {1: [-2, 0], 2: [-4, 0], 3: [-6, 0]},
-    },
+    **THREE_CARTS,
     "controller": {
         "law": "relay",
         "period": 0.02,

@@ -4,6 +4,17 @@ import numpy as np
 
 from support.scenarios import changed
 
+#: The plant and the graph of three carts in a chain, which measure only their positions.
+THREE_CARTS = {
+    "plant": {"A": [[0, 1], [0, 0]], "B": [0, 1], "C": [1, 0], "positions": [0]},
+    "graph": {
+        "followers": 3,
+        "edges": "path",
+        "pinned": [1],
+        "offsets": {1: [-2, 0], 2: [-4, 0], 3: [-6, 0]},
+    },
+}
+
 
 def weaving(duration=12.0, size=1.0):
     """Rows [time, position, speed] of a leader that starts at rest, and then speeds and slows."""

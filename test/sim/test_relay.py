@@ -1,5 +1,6 @@
 """Law relay on the shipped examples, beside the paper's law."""
 
+import numpy as np
 import pytest
 
 from et_fleet import simulate, simulate_many, vary
@@ -30,3 +31,21 @@ def test_the_pendulum_predictor_is_closer_and_quieter_than_the_linear_one_on_eve
     assert len({trace.final_error for trace in pendulum}) == 20
     assert max(each.final_error for each in pendulum) < min(each.final_error for each in linear)
     assert max(each.messages for each in pendulum) < min(each.messages for each in linear)
+
+
+@pytest.mark.parametrize("restart", [2.1, 2.2, 2.3, 2.4])
+def test_a_periodic_relay_falls_into_step_with_a_leader_that_sends_at_a_new_phase(restart):
+    period, interval, followers = 0.02, 0.5, 4
+    chain = {
+        "plant": {"A": [[0]], "B": [[1]]},
+        "graph": {"followers": followers, "edges": "path", "pinned": [1]},
+        "controller": {"law": "relay", "period": period, "interval": interval, "Q": 1, "R": 1},
+        "world": {"events": [{"at": 2.05, "stop": "leader"}, {"at": restart, "restart": "leader"}]},
+        "simulation": {"duration": 10},
+    }
+    trace = simulate(designed(chain))
+    times, robots = trace.broadcast_times, trace.broadcast_robots
+    leader = times[(robots == 0) & (times > 3) & (times < 9)]
+    last = times[(robots == followers) & (times > leader[0])][: len(leader)]
+    assert np.all(last - leader <= 2 * period * followers)
+    assert np.diff(last) == pytest.approx(interval)

@@ -1,4 +1,4 @@
-"""Pass the leader's state down the graph, and say nothing while it is still good."""
+"""Pass the leader's state down the graph, and stay silent while its prediction holds."""
 
 from collections.abc import Sequence
 
@@ -9,13 +9,17 @@ from et_core.broadcasts import Reason
 from et_core.config import Robot, Shared, Trigger
 from et_core.laws.base import Bound
 from et_core.laws.periodic import Periodic
-from et_core.stamps import NEVER
+from et_core.stamps import NEVER, nanoseconds
 
 
 class Relay(Periodic):
-    """Fires on fresher leader data. With an `interval` it fires by the clock instead.
+    """Fires on fresher leader data.
 
-    A follower with `slack` never fires: its schedule passes the news on.
+    With an `interval` it fires by the clock instead, in step with the leader: if fresher data would
+    wait more than a period, it fires at once, and the next interval starts from there. Clocks that
+    ran freely would hold the data up for as much as an interval at each hop.
+
+    A follower with `slack` never fires. Its `Schedule` passes the data on later.
     """
 
     relays = True
@@ -25,12 +29,13 @@ class Relay(Periodic):
 
     @staticmethod
     def bound(shared: Shared, trigger: Trigger) -> Bound:
-        return Bound()  # It holds nothing.
+        return Bound()  # The input is never held, so z is never out of date.
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         super().__init__(shared, robots)
         self._timed = np.array([robot.interval is not None for robot in robots])
         self._any_timed = bool(self._timed.any())
+        self._period = nanoseconds(shared.period)
         self._prompt = np.array([not robot.slack for robot in robots])
         self._any_prompt = bool(self._prompt.any())
         self._passed_on = np.full(len(robots), NEVER)
@@ -42,9 +47,11 @@ class Relay(Periodic):
 
     def fires(self, now: int, z: Floats, held: Floats, leader_stamp: Ints) -> Bools:
         fresher: Bools = (leader_stamp > self._passed_on) & self._prompt
-        if self._any_timed:
-            return np.where(self._timed, super().fires(now, z, held, leader_stamp), fresher)
-        return fresher
+        if not self._any_timed:
+            return fresher
+        out_of_step = fresher & (self._due > now + self._period)
+        by_clock = super().fires(now, z, held, leader_stamp) | out_of_step
+        return np.where(self._timed, by_clock, fresher)
 
     def updated(self, followers: Ints, now: int, leader_stamp: Ints) -> None:
         super().updated(followers, now, leader_stamp)

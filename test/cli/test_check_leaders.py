@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from et_design.trace_warning import trace_warning
+from et_design.gentle_trials import gentle_trial_warnings
 from et_fleet import check, simulate
 from et_fleet.checking.trials import replayed
 from et_scenario import parse_scenario
@@ -69,4 +69,4 @@ def test_a_design_warns_of_a_recording_that_is_far_gentler_than_the_limit():
     gentle = changed(FULL_THEN_BRAKE, goal={"max_error": 1}, world={"leader_max_input": 2})
     gentle["simulation"] = {"leader_trace": weaving(4, size=0.2)}
     assert "uses only 21% of world.leader_max_input" in " ".join(designed(gentle).warnings)
-    assert not [*trace_warning(parse_scenario(carts(world={"leader_max_input": 3})))]
+    assert not [*gentle_trial_warnings(parse_scenario(carts(world={"leader_max_input": 3})))]

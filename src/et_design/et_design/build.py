@@ -1,4 +1,4 @@
-"""From a controller with nothing left to search for, to the robots' settings and their bounds."""
+"""Turn a fully tuned controller into the robots' settings, and bound their error."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from et_design.clock_warning import clock_warning
 from et_design.design_warnings import design_warnings
 from et_design.formation.room import room_for, with_room
 from et_design.gain import gain_for
+from et_design.gentle_trials import gentle_trial_warnings
 from et_design.observers import with_observers
 from et_design.own_gains import with_own_gains
 from et_design.result import Design
@@ -18,7 +19,6 @@ from et_design.silences import with_silences, without_rest
 from et_design.stability import check_stable
 from et_design.theorems import paper_bounds
 from et_design.thresholds import with_default_trigger
-from et_design.trace_warning import trace_warning
 from et_design.values import Draft, Proposal, Weighting
 from et_design.wiring_warnings import wiring_warnings
 from et_design.worst_case.bound import with_distance_bounds
@@ -27,7 +27,7 @@ from et_scenario.model import Scenario
 
 
 def fleet_of(draft: Draft, keeps_apart: bool = True) -> FleetConfig:
-    """Return all that the robots run on. Trials and parameter files both get it from here."""
+    """Return every robot's settings. Trials and parameter files both get them from here."""
     scenario = draft.scenario
     fleet = with_observers(assemble(draft), draft)
     fleet = with_patience(with_safety(fleet, scenario), scenario)
@@ -38,22 +38,22 @@ def fleet_of(draft: Draft, keeps_apart: bool = True) -> FleetConfig:
 
 
 def built(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
-    """Return the design of a proposal, with what can be proved of just those parameters."""
+    """Return the design of a proposal, with the bounds that can be proved for it."""
     return in_its_world(on_the_model(scenario, weighting, proposal))
 
 
 def in_its_world(found: Design) -> Design:
     """Withdraw the bounds whose assumptions the scenario breaks, and bound the distance."""
     found = with_assumptions(found)
-    bounded = with_distance_bounds(found)
-    restless = without_rest(found.fleet, found.scenario)
-    if restless and bounded.max_error_certified is not None:
-        return with_distance_bounds(replace(found, fleet=restless))
-    return bounded
+    if fleet := without_rest(found.fleet, found.scenario):
+        bounded = with_distance_bounds(replace(found, fleet=fleet))
+        if bounded.max_error_certified is not None:
+            return bounded
+    return with_distance_bounds(found)
 
 
 def on_the_model(scenario: Scenario, weighting: Weighting, proposal: Proposal) -> Design:
-    """The robots' settings, and the bounds on Σ‖ε_i‖² of their linear model."""
+    """Return the robots' settings, and the bounds on Σ‖ε_i‖² for their linear model."""
     if proposal.qos:
         scenario = scenario.with_qos(proposal.qos)
     gain = gain_for(scenario, weighting, proposal.controller)
@@ -70,9 +70,9 @@ def on_the_model(scenario: Scenario, weighting: Weighting, proposal: Proposal) -
         evidence=proposal.evidence,
         warnings=(*(trace.notes if trace else ()), *proposal.warnings),
     )
-    if scenario.max_error:  # The bounds on Σ‖ε_i‖² are for robots with no observer.
+    if scenario.max_error:  # Its robots have observers, which the bounds on Σ‖ε_i‖² leave out.
         clocks = clock_warning(scenario, found.fleet.shared.period)
-        more = (*trace_warning(scenario), *wiring_warnings(scenario), *clocks)
+        more = (*gentle_trial_warnings(scenario), *wiring_warnings(scenario), *clocks)
         return replace(found, warnings=(*found.warnings, *more))
     return _with_bounds(found, draft)
 

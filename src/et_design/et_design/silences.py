@@ -1,4 +1,4 @@
-"""The settings by which a fleet can be silent: its time gaps, and its heartbeat at rest."""
+"""The settings that let a fleet stay silent: its time gaps, and its heartbeat at rest."""
 
 from dataclasses import replace
 
@@ -10,16 +10,16 @@ from et_design.values import heartbeat
 from et_scenario.formation import position_noise, usual_error
 from et_scenario.model import Controller, Scenario
 
-_REST_HEARTBEAT = 5.0  # Seconds. A leader that dies at rest is missed after a few of these.
-# A leader stands still within this part of the goal, or within so many times its sensor's noise.
+_REST_HEARTBEAT = 5.0  # Seconds. Followers notice after a few of these that a parked leader died.
+# A leader is at rest while it stays within this share of the goal, or this many times its noise.
 _STILL_SHARE, _STILL_NOISES = 0.1, 2
 
 
 def rest_heartbeat(scenario: Scenario, controller: Controller) -> float:
-    """Whoever gives the heartbeat or a timeout has said how long a silence may be.
+    """Return the heartbeat of a parked fleet, in seconds.
 
-    The leader then still says when it is at rest, which keeps its followers from wandering with
-    the noise of its estimate.
+    If the user gave a heartbeat or a timeout, it is no longer than the usual heartbeat. The leader
+    still says when it is at rest, so that its followers do not wander with its sensor's noise.
     """
     given = scenario.controller
     if controller.rest_heartbeat is not None or scenario.proves_max_error:
@@ -30,7 +30,7 @@ def rest_heartbeat(scenario: Scenario, controller: Controller) -> float:
 
 
 def with_silences(fleet: FleetConfig, scenario: Scenario, controller: Controller) -> FleetConfig:
-    """Add them to a fleet that is otherwise finished."""
+    """Add the heartbeat at rest and the time gaps to a fleet that is otherwise finished."""
     shared, rest = fleet.shared, rest_heartbeat(scenario, controller)
     watched = fleet.leader.drift is not None and shared.predictor == "linear"
     if shared.driven and shared.tracked and watched and 0 < shared.heartbeat <= rest:
@@ -40,9 +40,9 @@ def with_silences(fleet: FleetConfig, scenario: Scenario, controller: Controller
 
 
 def without_rest(fleet: FleetConfig, scenario: Scenario) -> FleetConfig | None:
-    """The bound on `max_error` does not cover rest, so a controller given by hand goes without it.
+    """Return the fleet with no heartbeat at rest, which the bound on `max_error` does not cover.
 
-    Returns None if the fleet has no rest, or is to keep it.
+    This is for a controller that the user gave without a `rest_heartbeat`. Others get None.
     """
     given = scenario.controller
     by_hand = given.drift is not None or given.heartbeat is not None
@@ -56,7 +56,7 @@ def _with_time_gaps(fleet: FleetConfig, scenario: Scenario, controller: Controll
     gaps = dict(zip(scenario.names, [0.0, *scenario.graph.time_gaps.tolist()], strict=True))
     links = [(sender, robot.name) for robot in fleet.followers for sender in robot.neighbours]
     step = max(max(gaps[listener] - gaps[sender] for sender, listener in links), 0)
-    # The least time gap that waits for each robot's news: a listener's, or one further on.
+    # For each robot, the shortest time gap among itself and the followers that it passes news to.
     needed = {**gaps, LEADER: np.inf}
     for _ in range(max(scenario.graph.hops.values())):
         for sender, listener in links:
@@ -71,7 +71,7 @@ def _with_time_gaps(fleet: FleetConfig, scenario: Scenario, controller: Controll
         slack = 0.0 if timed else max(soonest.get(robot.name, gaps[robot.name]) - flight, 0)
         return replace(robot, time_gap=gaps[robot.name], slack=round(slack, 9))
 
-    # A silence that is shorter than the slack costs nothing, so it is no reason to stop.
+    # A silence shorter than the time gap does no harm, so the timeouts grow by that much.
     longest, neighbour, leader = max(gaps.values()), shared.neighbour_timeout, shared.leader_timeout
     shared = replace(
         shared,

@@ -94,7 +94,11 @@ def test_classic_plays_only_where_there_is_no_modern_one(path, tmp_path, monkeyp
 
 @pytest.mark.parametrize(
     ("simulator", "cause"),
-    [("builtin", "is Gazebo's"), ("gazebo-classic", "needs modern"), ("gazebo", "DISPLAY")],
+    [
+        ("builtin", "only Gazebo has a window"),
+        ("gazebo-classic", "needs modern"),
+        ("gazebo", "DISPLAY"),
+    ],
 )
 def test_a_window_that_cannot_open_is_refused(simulator, cause, tmp_path, monkeypatch):
     monkeypatch.setenv(PYTHON_VARIABLE, str(python_with(JETTY, tmp_path / "own")))

@@ -50,7 +50,7 @@ def test_each_robot_has_the_model_of_its_own_kind(sled):
         (SLED + "{% if %}", "wrong in line 8"),
         (SLED + "{{ drive.length }}", "has no attribute 'length'"),
         (SLED + "<joint>", "valid XML"),
-        (f"<model>{SLED}</model>", "no <sdf> or <model> round them"),
+        (f"<model>{SLED}</model>", "no <sdf> or <model> around them"),
         ('<link name="base_link"/>', "no contact sensor"),
         (SLED.encode("utf-16"), "can't decode"),
     ],

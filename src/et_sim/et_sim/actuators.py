@@ -1,4 +1,4 @@
-"""The followers' actuators: late, weak, biased, and dead once commands stop."""
+"""The followers' actuators, with their lag, strength, bias and command timeout."""
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from et_sim.seeded_noise import Purpose, generator, model_errors
 
 
 class Actuators:
-    """One row a robot of a batch. A leader's has no fault, and does what `commands` says.
+    """The actuators of a batch, one row for each robot. A leader's actuator has no faults.
 
-    `own_lag` is the part of each robot's lag that the plant has already, so it is not added here.
+    `own_lag` is the part of each robot's lag that the plant already has, so it is not added here.
     """
 
     def __init__(self, batch: Batch, width: int, own_lag: Floats | float = 0.0) -> None:
@@ -31,7 +31,7 @@ class Actuators:
         self._faulty = bool((faults != (0, 0, 1)).any())
         self._mean, self._left, self._strength = faults.T[:, :, None]
         if batch.simulation.dynamics == "mobile" and any(w.model_error for w in worlds):
-            # A base has no A or B to be wrong in, but its wheels and their track can be.
+            # On a mobile base, a model error scales each part of the twist, as wrong wheels do.
             errors = batch.gather(lambda design: model_errors(design, (width,)))
             self._faulty, self._strength = True, self._strength * (1 + errors)
         self._reached = np.zeros_like(self.commands)
@@ -48,7 +48,7 @@ class Actuators:
         held[tick - np.maximum(self._commanded_at, self._all_commanded_at) >= self._timeout] = 0
 
     def step(self) -> Floats:
-        """Move on by a period, and return what acted on the robots, on average."""
+        """Advance one period, and return the mean input that acted on each robot."""
         if not self._faulty:
             return self.commands + self._bias
         shortfall = self._reached - self.commands

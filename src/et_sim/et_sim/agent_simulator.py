@@ -1,4 +1,4 @@
-"""A fleet of the nodes' own agents, with all their guards, in the simulator's world. No ROS.
+"""Simulates a fleet with the agents and the guards that the nodes use, but without ROS.
 
 `et_sim.simulator` steps every robot at once and trusts all input, which makes it many times faster.
 Here each robot has its own agent, its own clock and its own moment to tick, as on hardware.
@@ -27,26 +27,26 @@ from et_sim.trace import Trace
 from et_sim.trials import Run
 from et_sim.world import World
 
-_EPOCH = 10**9 * SECOND  # What a right clock reads at the start. One that is behind stays positive.
-_STEPS_A_REPORT = 500
-_MOST_PARTS = 20  # Of a period. The world is stepped once for each part.
+_EPOCH = 10**9 * SECOND  # A correct clock's first reading. It keeps a late clock's stamps positive.
+_STEPS_PER_REPORT = 500
+_MOST_PARTS = 20  # The most steps of the world into which a period is split.
 
 
 @dataclass(frozen=True)
 class Clock:
-    """One robot's time."""
+    """One robot's clock, and how it differs from the true time."""
 
-    #: The part of a period, from 0 to under 1, by which its ticks come late. Kept to within 1/40.
+    #: How late its ticks come, in periods: at least 0 and under 1. It is accurate to 1/40 period.
     phase: float = 0.0
     #: Seconds by which it is ahead at the start.
     offset: float = 0.0
     #: Seconds that it gains each second: 1e-4 is 100 ppm.
     drift: float = 0.0
-    #: When it is set, and by how many seconds forward.
+    #: Jumps of the clock: pairs of a time, and the seconds by which the clock is set forward.
     steps: tuple[tuple[float, float], ...] = ()
 
     def steady(self, time: int) -> int:
-        """Return the robot's steady time, which drifts but is never set, at a true time."""
+        """Return the robot's monotonic time at a true time. It drifts, but never jumps."""
         return time + round(time * self.drift)
 
     def stamp(self, time: int) -> int:
@@ -66,9 +66,9 @@ class Refusal(NamedTuple):
 
 
 def unaligned_clocks(design: Setup, parts: int = 4) -> list[Clock]:
-    """Return right clocks, the leader's first, with phases in these parts of a period.
+    """Return correct clocks, the leader's first, whose phases are multiples of 1/`parts`.
 
-    They are drawn from the scenario's seed. The first follower never ticks with the leader.
+    The phases are drawn from the scenario's seed. The first follower never ticks with the leader.
     """
     random = generator(design, Purpose.PHASE)
     phases = random.integers(parts, size=len(design.fleet.names))
@@ -77,14 +77,15 @@ def unaligned_clocks(design: Setup, parts: int = 4) -> list[Clock]:
 
 
 class AgentSimulator:
-    """One fleet. Robots are numbered from the leader, 0. Between steps all can be inspected.
+    """Simulates one fleet. The leader is robot 0. You can inspect the agents between steps.
 
-    With `clocks`, one a robot, agents behave as nodes on wall time do: they measure each other's
-    clocks, and pass news on between ticks. Without, they run in lock step as `et-fleet run` does,
-    and give the trace of `simulate`, but for the wire's rounding, unless a guard trips.
+    With `clocks`, one for each robot, the agents behave as nodes on wall time do: they measure each
+    other's clocks, and relay messages between ticks. Without `clocks`, they run in lock step as in
+    `et-fleet run`. The trace is then that of `simulate`, apart from rounding in the messages,
+    unless a guard refuses something.
 
-    The leader's course, the losses and the robots' faults are those of `simulate` for the same
-    seed. The sensors' noise is too, unless there are phases.
+    For the same seed, the leader's motion, the losses and the robots' faults are as in `simulate`.
+    So is the sensor noise, unless the clocks have phases.
     """
 
     def __init__(
@@ -94,20 +95,23 @@ class AgentSimulator:
         self._lockstep, count = clocks is None, len(fleet.robots)
         self.clocks = [Clock()] * count if clocks is None else list(clocks)
         if len(self.clocks) != count or not all(0 <= each.phase < 1 for each in self.clocks):
-            raise InputError(f"give {count} clocks, the leader's first, with phases from 0 to 1")
+            raise InputError(
+                f"give {count} clocks, one for each robot, starting with the leader's. "
+                "Each phase must be at least 0 and less than 1"
+            )
         self._parts = parts = _parts([clock.phase for clock in self.clocks])
         phases = np.array([round(clock.phase * parts) % parts for clock in self.clocks])
         self._ticking = [np.flatnonzero(phases == part).tolist() for part in range(parts)]
-        #: Its ticks are the world's steps, of which a period may have several.
+        #: A tick of this batch is one step of the world. A period may have several.
         self.batch = Batch([_in_parts(design, parts)])
         self.plant = make_plant(self.batch)
         self._links = _Links(Batch([design]))
         self.world = World(self.batch, self.plant, self._links.radio, samples)
-        # A base's twist is worked out once a period, so robots that tick together share the work.
+        # A commander must be called once a period, so each phase has its own.
         self._commanders = [self.plant.commander(fleet.shared.period) for _ in range(parts)]
         self._boots = itertools.count(step=2**16)
         self.agents = [self._new_agent(robot) for robot in range(count)]
-        self._fed_at = [0] * count
+        self._sampled_at = [0] * count
         #: Each robot's last input, and what the followers' drives were last sent.
         self.u: Floats = np.zeros((count, fleet.shared.inputs))
         self.actuation: Floats = np.zeros((count - 1, self.world.actuation_size))
@@ -125,12 +129,12 @@ class AgentSimulator:
         with np.errstate(over="ignore", invalid="ignore"):  # The recorder reports divergence.
             while not self.world.finished:
                 self.step()
-                if progress and self.world.tick % _STEPS_A_REPORT == 0:
+                if progress and self.world.tick % _STEPS_PER_REPORT == 0:
                     progress(self.time)
             return self.world.traces()[0]
 
     def step(self) -> None:
-        """Move on by a period, or by the part of one that the phases need."""
+        """Advance one period, or one part of a period if the clocks have phases."""
         world, leader = self.world, self.agents[0]
         now, part = world.tick * self.batch.period_ns, world.tick % self._parts
         assert isinstance(leader, LeaderAgent)
@@ -150,7 +154,7 @@ class AgentSimulator:
                     self._send(robot, now, tick.message)
             self._command(part, measured, fresh[1:])
         self._links.collect(now)
-        self._deliver(now)  # What has no delay comes just after the ticks of its moment.
+        self._deliver(now)  # A message with no delay arrives just after the ticks at this time.
         world.actuate(self.drive(self.actuation), fresh[1:])
         world.step()
 
@@ -159,7 +163,7 @@ class AgentSimulator:
         return values
 
     def drive(self, actuation: Floats) -> Floats:
-        """Return what the followers' drives make of their commands. Override it to add a fault."""
+        """Return what the followers' drives do with their commands. Override it to add a fault."""
         return actuation
 
     def _new_agent(self, robot: int) -> Agent:
@@ -171,15 +175,15 @@ class AgentSimulator:
         return agent
 
     def _switch(self, robot: int, now: int) -> None:
-        """Kill a robot's node, with no farewell, or start a new one."""
-        self._fed_at[robot] = now
+        """Start a new node for a robot, or kill its node without a last broadcast."""
+        self._sampled_at[robot] = now
         if self.world.running[robot]:
             self._join(robot)
         else:
             self.agents[robot] = self._new_agent(robot)
 
     def _join(self, robot: int) -> None:
-        """A node greets each new listener."""
+        """Make the sender greet its listener on each of this robot's links, as nodes do."""
         if not self._lockstep:
             for sender, listener in self.fleet.links:
                 if robot in (sender, listener):
@@ -194,8 +198,8 @@ class AgentSimulator:
             name = agent.robot.name
             self.refusals.setdefault(name, Refusal(self.time, name, agent.sensor_problem))
         if tick is not None:
-            self._fed_at[robot] = now
-        elif now - self._fed_at[robot] > nanoseconds(agent.shared.sensor_timeout):
+            self._sampled_at[robot] = now
+        elif now - self._sampled_at[robot] > nanoseconds(agent.shared.sensor_timeout):
             return agent.halt()  # As a node's watchdog does.
         return tick
 
@@ -212,7 +216,7 @@ class AgentSimulator:
     def _receive(self, time: int, sender: int, listener: int, message: Message) -> None:
         agent, name = self.agents[listener], self.fleet.robots[sender].name
         assert isinstance(agent, FollowerAgent)
-        if self._lockstep:  # A robot that is restarted is handed the last broadcast.
+        if self._lockstep:  # Even if it is stopped: a restarted node gets the last broadcast.
             agent.receive(name, message)
         elif self.world.running[listener]:
             steady = self.clocks[listener].steady(time)
@@ -255,7 +259,7 @@ class _Links:
                 heapq.heappush(self._arrivals, (due, next(self._order), link, message))
 
     def next_arrival(self, now: int) -> tuple[int, int, int, Message] | None:
-        """Return the time, sender, listener and message of the first that has come by `now`."""
+        """Pop the earliest arrival that is due by `now`: its time, sender, listener and message."""
         if not self._arrivals or self._arrivals[0][0] > now:
             return None
         time, _, link, message = heapq.heappop(self._arrivals)
@@ -271,11 +275,11 @@ def _parts(phases: Sequence[float]) -> int:
 
 
 def _in_parts(design: Setup, parts: int) -> Setup:
-    """Return the same world, to be stepped so many times a period."""
+    """Return the same setup, with its period divided into `parts` steps."""
     scenario, fleet = design.scenario, design.fleet
     if parts == 1:
         return design
-    if driven_at_random(scenario):  # Its course depends on the period.
+    if driven_at_random(scenario):  # The leader's random motion depends on the period.
         course = leader_trace(scenario, fleet.shared.period)
         scenario = replace(scenario, simulation=replace(scenario.simulation, leader_trace=course))
     shared = replace(fleet.shared, period=fleet.shared.period / parts)

@@ -1,4 +1,4 @@
-"""A simulator that was found on this machine, and that can play a fleet's robots."""
+"""A simulator that was found on this machine, and that can simulate a fleet's robots."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,9 +10,9 @@ from et_sim.plants.base import Plant
 
 @dataclass(frozen=True)
 class Backend:
-    #: With its version, as `gz-sim 10.1.0`.
+    #: Its name and version, such as `gz-sim 10.1.0`.
     name: str
-    #: Starts it on one fleet's world. The plant's `close` ends it.
+    #: Starts the simulator with one fleet's world. The plant's `close` stops it.
     make_plant: Callable[[Batch], Plant]
     #: The Python or the server that runs it, if it has a process of its own.
     program: Path | None = None

@@ -17,7 +17,7 @@ from et_core.protocol import Protocol as FleetProtocol
 from et_core.stamps import SECOND, nanoseconds
 from et_scenario.model import Scenario
 
-_MOST_TICKS = 10**8  # A trace keeps the error at each.
+_MOST_TICKS = 10**8  # A trace stores the error at every tick.
 
 
 @runtime_checkable
@@ -47,7 +47,7 @@ class Batch:
         if self.ticks > _MOST_TICKS:
             raise InputError(
                 f"{designs[0].scenario.source}: simulation.duration is {self.ticks:.3g} periods, "
-                f"and a run can have {_MOST_TICKS:.0e}: shorten it, or lengthen the period"
+                f"but a run can have at most {_MOST_TICKS:.0e}. Shorten it, or lengthen the period"
             )
         self.fleets = len(designs)
         sizes = [len(design.fleet.followers) for design in designs]
@@ -80,7 +80,7 @@ class Batch:
         return int(self.rows[fleet][self.designs[fleet].fleet.names.index(name)])
 
     def gather(self, per_robot: Callable[[Setup], Floats]) -> Floats:
-        """Lay out arrays that have a row for each robot of a fleet, the leader first."""
+        """Join each fleet's array, which has a row for each robot, in the batch's row order."""
         blocks = [per_robot(design) for design in self.designs]
         return np.concatenate([block[:1] for block in blocks] + [block[1:] for block in blocks])
 

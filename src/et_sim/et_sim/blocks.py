@@ -8,7 +8,7 @@ from et_sim.plants.base import Plant
 
 
 class Blocks:
-    """A base's wheels stand still. Any other robot is kept where it was caught, with no speed."""
+    """Holds blocked robots. A mobile base's wheels stop; any other robot is pinned, at rest."""
 
     def __init__(self, batch: Batch, plant: Plant) -> None:
         self._plant, self._wheeled = plant, batch.simulation.dynamics == "mobile"
@@ -25,7 +25,7 @@ class Blocks:
         self._held[robot] = state
 
     def step(self, actuation: Floats) -> None:
-        """Move the plant on by a period."""
+        """Advance the plant one period."""
         if not self._held:
             self._plant.step(actuation)
             return

@@ -12,20 +12,20 @@ _LONGEST = 3
 
 @dataclass(frozen=True, eq=False)
 class Chains:
-    """A plant made of chains can play any motion at another pace, and from another place.
+    """A plant made of chains. It can repeat any motion at another speed, and from another place.
 
     A motion is held as `derivatives`, (4, times, chains): each chain's position and its first
     three derivatives. Those beyond a chain's own states and input are not used.
     """
 
-    #: For each state: its chain, which derivative it is, and the factor that makes it that.
+    #: For each state: its chain, which derivative it is, and the factor from state to derivative.
     chain: list[int]
     order: list[int]
     scale: Floats
 
     @classmethod
     def of(cls, plant: Plant) -> "Chains | None":
-        """Return None unless each chain has its own input, and nothing depends on a position."""
+        """Return the plant's chains, or None if they share an input or A depends on a position."""
         A, driven = plant.A, np.count_nonzero(plant.B, axis=1) > 0
         found: dict[int, tuple[int, int, float]] = {}
         for chain, state in enumerate(np.flatnonzero(~A.any(axis=0)).tolist()):
@@ -62,7 +62,7 @@ class Chains:
 
 
 def retimed(derivatives: Floats, clock: Floats) -> Floats:
-    """Return the derivatives of x(τ(t)) from those of x at τ. `clock` has τ's, (4, times, 1)."""
+    """Return the derivatives of x(τ(t)), given those of x and, in `clock` (4, times, 1), of τ."""
     (position, speed, acceleration, jerk), (_, pace, change, bend) = derivatives, clock
     return np.array(
         [

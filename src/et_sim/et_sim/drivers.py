@@ -1,4 +1,4 @@
-"""Whoever drives the leaders of a batch: a table of inputs, a recording, or chance."""
+"""Drives the leaders of a batch: from a table of inputs, from a recording, or at random."""
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class Drivers:
     def _sample(self, block: int, ticks: int) -> Floats:
         times = np.arange(block * ticks, (block + 1) * ticks) * self._batch.period
         sampled = {}
-        for trace in set(self._traces):  # A sweep has one trace many times.
+        for trace in set(self._traces):  # The fleets of a sweep share one trace.
             states, rates = trace.at(times)
             inputs = (rates - states @ self._batch.shared.A.T) @ self._to_input
             sampled[trace] = np.hstack([states, rates, inputs])

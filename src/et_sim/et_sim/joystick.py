@@ -1,4 +1,4 @@
-"""A leader that is driven at random within `world.leader_max_speed` and its kin.
+"""A leader that is driven at random, within its limits of speed, acceleration and turn rate.
 
 Its driver starts and stops as hard as is allowed, often goes at full speed, and turns as sharply
 as is allowed. A leader that can move in any direction also reverses at full speed. One on wheels
@@ -18,18 +18,18 @@ from et_scenario.leader_limits import tightest_turn
 from et_scenario.model import LeaderTrace, Scenario
 from et_sim.seeded_noise import Purpose
 
-_HOLD = (0.5, 3.0)  # Seconds for which the stick stays where it is.
-_AT_REST, _AT_THE_LIMIT = 0.2, 0.5  # Shares of its positions. The others are spread evenly.
-_REVERSED = 0.25  # The share of moves in any direction that first go full ahead and full back.
-_WIDEST_TURN = math.pi / 2  # Within the distance that the fleet reaches back.
-_SHORTEST_RAMP = 0.1  # Seconds, for the turn rate.
-_STEPS_A_PERIOD = 2
+_HOLD = (0.5, 3.0)  # The least and the most seconds for which the stick is held still.
+_AT_REST, _AT_THE_LIMIT = 0.2, 0.5  # How often the stick is at 0 and at 1. Otherwise it is uniform.
+_REVERSED = 0.25  # The share of holonomic moves that begin with full speed ahead, then full back.
+_WIDEST_TURN = math.pi / 2  # The largest change of heading over a path as long as the fleet.
+_SHORTEST_RAMP = 0.1  # The least seconds that a change of turn rate takes.
+_STEPS_PER_PERIOD = 2
 
 
 def joystick_trace(scenario: Scenario, period: float) -> LeaderTrace:
-    """Return what the leader does on the scenario's seed."""
-    plant, simulation, step = scenario.plant, scenario.simulation, period / _STEPS_A_PERIOD
-    times = np.arange((int(simulation.duration / period) + 3) * _STEPS_A_PERIOD) * step
+    """Return the leader's random motion for the scenario's seed."""
+    plant, simulation, step = scenario.plant, scenario.simulation, period / _STEPS_PER_PERIOD
+    times = np.arange((int(simulation.duration / period) + 3) * _STEPS_PER_PERIOD) * step
     random = np.random.default_rng([simulation.seed, Purpose.LEADER])
     body, drive = Body(plant.A, plant.B, axes_of(scenario)), scenario.interfaces[LEADER].drive
     free = drive.kind.holonomic and scenario.graph.frame == FLEET and not tightest_turn(scenario)
@@ -54,17 +54,17 @@ def _in_any_direction(
     scenario: Scenario, random: np.random.Generator, times: Floats, axes: int
 ) -> Floats:
     """Return velocities. A leader that flies does not sink far below its start."""
-    top, push = scenario.world.leader_max_speed, scenario.world.leader_max_acceleration
-    assert top and push
+    top, acceleration = scenario.world.leader_max_speed, scenario.world.leader_max_acceleration
+    assert top and acceleration
     knots, velocities, height = [0.0], [np.zeros(axes)], 0.0
     while knots[-1] < times[-1]:
-        way, hold = random.normal(size=axes), random.uniform(*_HOLD)
+        direction, hold = random.normal(size=axes), random.uniform(*_HOLD)
         reverses = random.random() < _REVERSED
-        wanted = top * (1 if reverses else _stick(random)) * way / np.linalg.norm(way)
-        if axes > 2 and height + wanted[2] * (hold + top / push) < 0:
+        wanted = top * (1 if reverses else _stick(random)) * direction / np.linalg.norm(direction)
+        if axes > 2 and height + wanted[2] * (hold + top / acceleration) < 0:
             wanted[2] = abs(wanted[2])
         for velocity, held in [(wanted, 0.0), (-wanted, 0.0)] * reverses + [(wanted, hold)]:
-            ramp = float(np.linalg.norm(velocity - velocities[-1])) / push
+            ramp = float(np.linalg.norm(velocity - velocities[-1])) / acceleration
             height += (velocities[-1][-1] + velocity[-1]) * ramp / 2 + velocity[-1] * held
             knots += [knots[-1] + ramp, knots[-1] + ramp + held]
             velocities += [velocity, velocity]
@@ -88,30 +88,30 @@ def _wheel_knots(
 ) -> list[tuple[float, float, float]]:
     """Return rows of a time, a speed and a turn rate, to be joined by straight lines."""
     world, drive = scenario.world, scenario.interfaces[LEADER].drive
-    top, quickest = world.leader_max_speed, world.leader_max_turn_rate
-    push = world.leader_max_acceleration
-    assert top and quickest and push
+    top, max_turn_rate = world.leader_max_speed, world.leader_max_turn_rate
+    acceleration = world.leader_max_acceleration
+    assert top and max_turn_rate and acceleration
     radius = max((tightest_turn(scenario) or (0.0,))[0], drive.kind.turning_radius(drive))
     offsets = scenario.graph.offsets_by_shape[..., list(axes_of(scenario)[:2])]
     reach = max(float(np.linalg.norm(offsets, axis=-1).max()), top)
     knots = [(0.0, 0.0, 0.0)]
     # How far it has travelled, and its heading, at each knot within `reach`.
-    lately = [(0.0, 0.0)]
+    recent = [(0.0, 0.0)]
     while knots[-1][0] < duration:
         now, speed_before, turn_before = knots[-1]
         speed, hold = top * _stick(random), random.uniform(*_HOLD)
-        turn = min(quickest, speed / radius if radius else math.inf) * _stick(random)
+        turn = min(max_turn_rate, speed / radius if radius else math.inf) * _stick(random)
         side = 1 if random.random() < 0.5 else -1
-        slowest = (turn + abs(turn_before)) / (drive.max_turn_acceleration or math.inf)
-        ramp = max(abs(speed - speed_before) / push, slowest, _SHORTEST_RAMP)
-        travelled, heading = lately[-1]
+        turn_ramp = (turn + abs(turn_before)) / (drive.max_turn_acceleration or math.inf)
+        ramp = max(abs(speed - speed_before) / acceleration, turn_ramp, _SHORTEST_RAMP)
+        travelled, heading = recent[-1]
         heading += turn_before * ramp / 2
-        room = _WIDEST_TURN - max(side * (heading - each) for _, each in lately)
-        turn = side * min(turn, max(room, 0) / (hold + (ramp + top / push) / 2))
-        lately.append((travelled + (speed_before + speed) * ramp / 2, heading + turn * ramp / 2))
-        lately.append((lately[-1][0] + speed * hold, lately[-1][1] + turn * hold))
-        while lately[-1][0] - lately[1][0] > reach:
-            del lately[0]
+        room = _WIDEST_TURN - max(side * (heading - each) for _, each in recent)
+        turn = side * min(turn, max(room, 0) / (hold + (ramp + top / acceleration) / 2))
+        recent.append((travelled + (speed_before + speed) * ramp / 2, heading + turn * ramp / 2))
+        recent.append((recent[-1][0] + speed * hold, recent[-1][1] + turn * hold))
+        while recent[-1][0] - recent[1][0] > reach:
+            del recent[0]
         knots += [(now + ramp, speed, turn), (now + ramp + hold, speed, turn)]
     return knots
 

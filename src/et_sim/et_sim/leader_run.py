@@ -1,4 +1,4 @@
-"""The leader's run with no followers, to see what it asks of them."""
+"""Runs the leader alone, to find how the followers' places move."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Leaders that no one recorded: driven by a table, or at random within `leader_max_input`."""
+"""Generated leader traces: from a table of inputs, or at random within `leader_max_input`."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from et_sim.joystick import joystick_trace
 from et_sim.random_inputs import random_inputs
 from et_sim.seeded_noise import Purpose
 
-_INSTANT = 1e-4  # In periods.
+_INSTANT = 1e-4  # A very short time, in periods.
 _SUDDEN = 0.2  # An input that changes by this part of its range in one period has jumped.
 _DOUBLINGS = 14  # An unstable leader's response to a push is followed for 2^14 periods.
 
@@ -22,12 +22,12 @@ def driven_at_random(scenario: Scenario) -> bool:
 
 
 def leader_trace(scenario: Scenario, period: float) -> LeaderTrace:
-    """Return the scenario's trace, or what its `leader_input` or its seed makes a leader do."""
+    """Return the scenario's trace, or generate one from its `leader_input` or its seed."""
     return scenario.simulation.leader_trace or made_traces([scenario], period)[0]
 
 
 def made_traces(scenarios: Sequence[Scenario], period: float) -> list[LeaderTrace]:
-    """Make leaders side by side, for scenarios that share their plant, duration and driver."""
+    """Generate a trace for each scenario. They must share their plant, duration and driver."""
     if scenarios[0].world.leader_max_speed and scenarios[0].simulation.leader_input is None:
         made = {each: joystick_trace(each, period) for each in dict.fromkeys(scenarios)}
         return [made[each] for each in scenarios]
@@ -39,22 +39,22 @@ def made_traces(scenarios: Sequence[Scenario], period: float) -> list[LeaderTrac
 def driven_traces(
     scenarios: Sequence[Scenario], wanted: Floats, period: float
 ) -> list[LeaderTrace]:
-    """Return what leaders do with the inputs `wanted`, (ticks, scenarios, p), each held a period.
+    """Return the leaders' traces for the inputs `wanted`, (ticks, scenarios, p).
 
-    Unless a table drives it, an unstable leader is also kept from falling.
+    Each input is held for a period. An unstable leader is stabilised, unless a table drives it.
     """
     plant, simulation = scenarios[0].plant, scenarios[0].simulation
     dynamics = "linear" if simulation.dynamics == "mobile" else simulation.dynamics
     model, n = make_predictor(dynamics, plant.A, plant.B), len(plant.A)
     limits = np.array([each.world.leader_max_input or () for each in scenarios])
-    steadying = _steadying_gain(plant.A, plant.B) if simulation.leader_input is None else None
-    if steadying is not None:
-        wanted = wanted * _share_for_pushes(plant.A, plant.B, steadying, limits, period)
+    stabilising = _stabilising_gain(plant.A, plant.B) if simulation.leader_input is None else None
+    if stabilising is not None:
+        wanted = wanted * _share_for_pushes(plant.A, plant.B, stabilising, limits, period)
     course = np.pad(wanted, ((0, 0), (0, 0), (n, 0)))
     course[0, :, :n] = [each.simulation.initial_states[0] for each in scenarios]
     for tick, rows in enumerate(course[:-1]):
-        if steadying is not None:
-            rows[:, n:] = (rows[:, n:] - rows[:, :n] @ steadying).clip(-limits, limits)
+        if stabilising is not None:
+            rows[:, n:] = (rows[:, n:] - rows[:, :n] @ stabilising).clip(-limits, limits)
         course[tick + 1, :, :n] = model.flow(rows, period)[:, :n]
     nudge, traces = _INSTANT * period, []
     for rows in course.swapaxes(0, 1):
@@ -77,8 +77,8 @@ def _wanted(scenario: Scenario, times: Floats, period: float) -> Floats:
     return wanted
 
 
-def _steadying_gain(A: Floats, B: Floats) -> Floats | None:
-    """Whoever drives an unstable leader also keeps it from falling, with the least effort."""
+def _stabilising_gain(A: Floats, B: Floats) -> Floats | None:
+    """Return a low-effort LQR gain that stabilises the leader, or None if it is not unstable."""
     scale = np.linalg.norm(A, 2)
     if np.linalg.eigvals(A).real.max() <= 1e-3 * scale:
         return None
@@ -90,9 +90,9 @@ def _steadying_gain(A: Floats, B: Floats) -> Floats | None:
 
 
 def _share_for_pushes(A: Floats, B: Floats, gain: Floats, limits: Floats, period: float) -> Floats:
-    """Return the part of each leader's limits that pushes may use, as (leaders, 1).
+    """Return the share of each leader's input limits that random pushes may use, as (leaders, 1).
 
-    Whatever the pushes are, the rest is then enough to keep the leader upright.
+    The rest is enough to stabilise the leader, whatever the pushes are.
     """
     n, p = B.shape
     step = make_predictor("linear", A, B).flow(np.eye(n + p), period)[:, :n]

@@ -1,4 +1,4 @@
-"""Where followers truly belong, going by their leaders' true motion."""
+"""The followers' true places, computed from their leaders' true motion."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ from et_scenario.model import Scenario
 
 
 class TruePlaces:
-    """For some fleets with one plant. Give it each sample in turn, and ask for many at once."""
+    """The places in fleets that share a plant. Call `follow` at each sample, `take` for results."""
 
     def __init__(
         self, formation: Formation, scenarios: Sequence[Scenario], shape: str = DEFAULT_SHAPE
@@ -29,7 +29,7 @@ class TruePlaces:
         self._waiting: list[tuple[float, Floats, Trail | None]] = []
         self._gaps = np.concatenate([graph.time_gaps for graph in graphs])
         self._time = 0.0
-        # The times and the places, with no time gap, that followers can still be due at.
+        # Recent times and places. A follower with a time gap takes its place from these.
         self._recent: tuple[Floats, Floats] | None = None
 
     def order(self, fleet: int, shape: str) -> None:

@@ -17,16 +17,16 @@ from et_sim.wiring import check_playable
 
 PARAMETERS: dict[str, tuple[Any, str]] = {
     "scenario": ("", "The scenario file: the plant, its initial states and the world."),
-    "params_file": ("", "The parameter file that the robots' nodes run on."),
-    "simulator": ("builtin", "builtin, gazebo or gazebo-classic."),
-    "gui": (False, "Open Gazebo's window, and go no faster than the wall clock."),
-    "realtime": (False, "In lock step, go no faster than the wall clock."),
-    "result": ("", "A JSON file for the figures of the run."),
+    "params_file": ("", "The parameter file that the robots' nodes use."),
+    "simulator": ("builtin", "What simulates the robots: builtin, gazebo or gazebo-classic."),
+    "gui": (False, "Open Gazebo's window, and run no faster than real time."),
+    "realtime": (False, "In lock step, run no faster than real time."),
+    "result": ("", "A JSON file to write the figures of the run to."),
 }
 
 
 class StandalonePlant(PlantNode):
-    """Takes its settings from parameters, and reports the figures at the end."""
+    """A plant node that reads its settings from ROS parameters, and logs the figures at the end."""
 
     def configure(self) -> None:
         given = {name: self._declare(name, *details) for name, details in PARAMETERS.items()}
@@ -62,7 +62,7 @@ class StandalonePlant(PlantNode):
 
 def make_plant_node() -> Iterator[StandalonePlant]:
     node = StandalonePlant()
-    yield node  # First, so that it is destroyed even if what follows fails.
+    yield node  # Yield first, so that the node is destroyed even if `configure` fails.
     node.configure()
 
 

@@ -15,7 +15,7 @@ from et_sim.seeded_noise import PerTick, Purpose, generator
 
 Payload = TypeVar("Payload")
 
-_PACKETS_A_REPAIR = 3  # The sender's offer, the listener's request, and the broadcast.
+_PACKETS_PER_REPAIR = 3  # The sender's DDS heartbeat, the listener's request, and the broadcast.
 _RESPONSE_DELAYS = 0.01  # Seconds that Fast DDS's reader and writer wait before they answer.
 
 
@@ -25,18 +25,18 @@ def has_link_faults(scenario: Scenario) -> bool:
 
 
 def remembered(world: World, seconds: float) -> float:
-    """Return how much a link still remembers of its state after so long, from 1 to 0."""
+    """Return the correlation of a link's state, good or bad, with its state `seconds` later."""
     memory = world.loss_burst * (1 - world.loss)
     return math.exp(-seconds / memory) if memory else 0.0
 
 
 def repair_flight(world: World) -> float:
-    """Return the seconds from the sender's offer until a broadcast that is sent again arrives."""
-    return _PACKETS_A_REPAIR * world.delay + _RESPONSE_DELAYS
+    """Return the seconds from the sender's DDS heartbeat until the resent broadcast arrives."""
+    return _PACKETS_PER_REPAIR * world.delay + _RESPONSE_DELAYS
 
 
 class _Parcel(NamedTuple):
-    """Broadcasts of one tick on their way: `which` of the payload's each link carries."""
+    """One tick's broadcasts in flight. `which` indexes the payload's broadcast for each link."""
 
     links: Ints
     which: Ints
@@ -47,8 +47,8 @@ class _Parcel(NamedTuple):
 class Radio(Generic[Payload]):
     """Carries broadcasts over a batch's links, numbered as `et_core.links.Links` numbers them.
 
-    A link is good or bad, and loses all while it is bad. A lost broadcast is offered again at
-    each repair period, until that gets it through or the sender has said something newer.
+    A link is good or bad, and loses every packet while it is bad. A repair of a lost broadcast is
+    tried once in each repair period, until it succeeds or the sender broadcasts something newer.
     """
 
     def __init__(self, batch: Batch) -> None:
@@ -65,19 +65,19 @@ class Radio(Generic[Payload]):
         self._lag = self._ticks(delay).clip(min=1)
         self._in_flight: dict[int, list[_Parcel]] = defaultdict(list)
 
-        self._dice = PerTick(partial(self._roll, Purpose.LOSS)) if self._loss.any() else None
+        self._loss_draws = PerTick(partial(self._draw, Purpose.LOSS)) if self._loss.any() else None
         self._bad: Bools = np.zeros(len(self.sender), bool)
-        self._rolled = -1
-        self._sticks = self._each(lambda s: remembered(s.world, batch.period))
-        holds = self._each(lambda s: remembered(s.world, s.world.delay))
-        self._follows_through = 1 - self._loss * (1 - holds)
+        self._drawn_to = -1
+        self._correlation = self._each(lambda s: remembered(s.world, batch.period))
+        delay_correlation = self._each(lambda s: remembered(s.world, s.world.delay))
+        self._reply_chance = 1 - self._loss * (1 - delay_correlation)
 
         self._retry = self._ticks(self._each(lambda s: s.repair_period))
         self._repair_lag = self._ticks(self._each(lambda s: repair_flight(s.world))).clip(min=1)
-        self._repair_dice = (
-            PerTick(partial(self._roll, Purpose.REPAIR)) if self._retry.any() else None
+        self._repair_draws = (
+            PerTick(partial(self._draw, Purpose.REPAIR)) if self._retry.any() else None
         )
-        self._owed: dict[int, list[_Parcel]] = defaultdict(list)
+        self._lost: dict[int, list[_Parcel]] = defaultdict(list)
         self._newest_sent, self._newest_heard = np.full((2, len(self.sender)), -1)
         #: For each fleet, how often a broadcast was sent again to a listener.
         self.repairs: Ints = np.zeros(batch.fleets, int)
@@ -88,7 +88,7 @@ class Radio(Generic[Payload]):
         self._up[np.isin(self.sender, pair) & np.isin(self.listener, pair)] = up
 
     def send(self, tick: int, senders: Ints, payload: Payload) -> None:
-        """Launch one broadcast from each of `senders`; `payload` has them in the same order."""
+        """Send one broadcast from each of `senders`; `payload` has them in the same order."""
         position = np.full(self._batch.robots, -1)
         position[senders] = np.arange(len(senders))
         carried = position.take(self.sender)
@@ -96,15 +96,15 @@ class Radio(Generic[Payload]):
         parcel, passes = _Parcel(links, carried.take(links), tick, payload), self._open(tick, links)
         self._newest_sent[links] = tick
         _post(self._in_flight, parcel, passes, tick, self._lag)
-        if self._repair_dice:
-            _post(self._owed, parcel, ~passes & (self._retry.take(links) > 0), tick, self._retry)
+        if self._repair_draws:
+            _post(self._lost, parcel, ~passes & (self._retry.take(links) > 0), tick, self._retry)
 
     def arrivals(self, tick: int) -> Iterator[tuple[Ints, Ints, Payload]]:
-        """Yield (links, which of the payload's broadcasts each carries, payload), at each tick."""
-        for parcel in self._owed.pop(tick - 1, ()):
+        """Yield (links, index in the payload for each link, payload). Call it at every tick."""
+        for parcel in self._lost.pop(tick - 1, ()):
             self._repair(tick - 1, parcel)
         for links, which, sent, payload in self._in_flight.pop(tick, ()):
-            if self._repair_dice:  # It may have been overtaken.
+            if self._repair_draws:  # Drop a resent broadcast if a newer one has arrived first.
                 new = self._newest_heard.take(links) <= sent
                 links, which = links[new], which[new]
                 self._newest_heard[links] = sent
@@ -112,28 +112,28 @@ class Radio(Generic[Payload]):
                 yield links, which, payload  # type: ignore[misc]
 
     def _repair(self, tick: int, parcel: _Parcel) -> None:
-        assert self._repair_dice is not None
+        assert self._repair_draws is not None
         links = parcel.links
-        owed = self._newest_sent.take(links) == parcel.tick
-        dice, chance = self._repair_dice.at(tick).take(links), self._follows_through.take(links)
-        resent = owed & self._open(tick, links) & (dice < chance)
-        arrives = resent & (dice < chance * chance)
+        still_newest = self._newest_sent.take(links) == parcel.tick
+        draws, chance = self._repair_draws.at(tick).take(links), self._reply_chance.take(links)
+        resent = still_newest & self._open(tick, links) & (draws < chance)
+        arrives = resent & (draws < chance * chance)
         np.add.at(self.repairs, self._fleet[links[resent]], 1)
         _post(self._in_flight, parcel, arrives, tick, self._repair_lag)
-        _post(self._owed, parcel, owed & ~arrives, tick, self._retry)
+        _post(self._lost, parcel, still_newest & ~arrives, tick, self._retry)
 
     def _open(self, tick: int, links: Ints) -> Bools:
         """Return which of these links carry a packet at this tick."""
-        if self._dice is None:
+        if self._loss_draws is None:
             return self._up.take(links)
-        first = self._rolled + 1 if self._sticks.any() else max(tick, self._rolled + 1)
-        for self._rolled in range(first, tick + 1):
-            pull = self._sticks * (self._bad - self._loss) if self._rolled else 0
-            self._bad = self._dice.at(self._rolled) < self._loss + pull
+        first = self._drawn_to + 1 if self._correlation.any() else max(tick, self._drawn_to + 1)
+        for self._drawn_to in range(first, tick + 1):
+            pull = self._correlation * (self._bad - self._loss) if self._drawn_to else 0
+            self._bad = self._loss_draws.at(self._drawn_to) < self._loss + pull
         return self._up.take(links) & ~self._bad.take(links)
 
     def _each(self, value: Callable[[Scenario], float]) -> Floats:
-        """Return a value of each link's scenario."""
+        """Return `value(scenario)` for each link."""
         return np.array([value(design.scenario) for design in self._batch.designs]).take(
             self._fleet
         )
@@ -142,7 +142,7 @@ class Radio(Generic[Payload]):
         values, places = np.unique(seconds, return_inverse=True)
         return np.array([self._batch.tick_at(value) for value in values]).take(places)
 
-    def _roll(self, purpose: Purpose, block: int, ticks: int) -> Floats:
+    def _draw(self, purpose: Purpose, block: int, ticks: int) -> Floats:
         return np.hstack(
             [
                 generator(design, purpose, block).random((ticks, count))
@@ -154,7 +154,7 @@ class Radio(Generic[Payload]):
 def _post(
     queue: dict[int, list[_Parcel]], parcel: _Parcel, chosen: Bools, tick: int, waits: Ints
 ) -> None:
-    """File the chosen part of a parcel under the tick at which each link's wait is over."""
+    """Queue the chosen links of a parcel, each under the tick at which its wait ends."""
     links, which = parcel.links[chosen], parcel.which[chosen]
     waits = waits.take(links)
     for wait in set(waits.tolist()):

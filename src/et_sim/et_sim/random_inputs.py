@@ -11,11 +11,11 @@ import numpy as np
 from et_core.arrays import Floats
 
 # These times are in seconds. They are stretched for a robot that takes fewer samples a second.
-_LEAST_SAMPLES_A_SECOND = 20
+_MIN_SAMPLE_RATE = 20
 _REST, _RAMP, _HOLD = (0.3, 1.5), (1.2, 2.2), (0.0, 1.0)
 _LONGEST_PUSH = 4.0
 _REVERSING = 3.0  # Reversals go on for at least this long, so that errors can build up.
-# The shortest push lasts this many seconds, but no fewer and no more than so many periods.
+# The shortest push in seconds, and the range in periods to which it is clipped.
 _SHORTEST_PUSH, _SHORTEST_PUSH_PERIODS = 0.25, (2, 12)
 # Like a real actuator, a gentle push reaches this part of its size in this part of the ramp.
 _QUICK_PART, _QUICK_TIME = 0.6, 0.25
@@ -27,7 +27,7 @@ Manoeuvre = list[tuple[float, float]]
 
 
 def random_inputs(random: np.random.Generator, times: Floats, inputs: int, period: float) -> Floats:
-    """Return (times, inputs) values from -1 to 1. A longer run begins in the same way."""
+    """Return (times, inputs) values from -1 to 1. A longer run starts with the same values."""
     corners = [0.0]
     levels: list[Floats] = [np.zeros(inputs)]
     manoeuvres = _manoeuvres(random, inputs, period)
@@ -43,7 +43,7 @@ def _manoeuvres(
     random: np.random.Generator, inputs: int, period: float
 ) -> Iterator[tuple[Manoeuvre, Floats]]:
     """Yield each manoeuvre with its size on each input. Every round has all three kinds."""
-    second = max(1.0, _LEAST_SAMPLES_A_SECOND * period)
+    second = max(1.0, _MIN_SAMPLE_RATE * period)
     shortest = float(np.clip(_SHORTEST_PUSH, *np.multiply(_SHORTEST_PUSH_PERIODS, period)))
     span, part = _LONGEST_PUSH * second / shortest, random.random()
     while True:

@@ -20,7 +20,7 @@ _BUFFERED_NUMBERS = 32_768  # Errors are worked out for many ticks at once, with
 
 
 class Recorder:
-    """Takes each tick's true states, from tick 0 to the state after the last."""
+    """Records the true states at each tick, from tick 0 to the state after the last tick."""
 
     def __init__(self, batch: Batch, inputs: int, samples: int) -> None:
         self._batch = batch
@@ -47,8 +47,8 @@ class Recorder:
         self._true_places = TruePlaces(formation, scenarios) if moving else None
         self._places = np.empty((kept * moving, len(self._offsets), n))
         self._headings: list[Floats] = []
-        #: Which fleets' states have grown without bound. That ends the run, unless it is
-        #: `tolerant` and other fleets are left. Their traces then mean nothing.
+        #: Which fleets' states have grown without bound. That ends the run with an error, unless
+        #: `tolerant` is set and other fleets remain. The trace of a diverged fleet is meaningless.
         self.diverged: Bools = np.zeros(batch.fleets, bool)
         self.tolerant = False
         self._broadcast_ticks = array("q")
@@ -60,7 +60,7 @@ class Recorder:
         return len(self._broadcast_rows)
 
     def order(self, fleet: int, shape: str) -> None:
-        """Measure a fleet against this shape, as its leader changes to it."""
+        """Note that a fleet's leader was told to change to this shape, which moves the places."""
         if self._true_places:
             self._true_places.order(fleet, shape)
 
@@ -138,9 +138,9 @@ class Recorder:
         self.diverged |= ~(sizes < HUGE)
         if self.diverged.all() if self.tolerant else self.diverged.any():
             raise RunError(
-                f"the states grew without bound before {self._added * batch.period:g} s: "
-                "the loop is unstable in this world, or an unstable leader needs a shorter "
-                "simulation.duration"
+                f"the states grew without bound before {self._added * batch.period:g} s. "
+                "The control loop may be unstable in this world. If the leader itself is unstable, "
+                "shorten simulation.duration"
             )
         self._errors[self._flushed : self._added] = sums
         self._note_distances(ticks, sum(errors[:, :, k] for k in self._positions))

@@ -29,7 +29,7 @@ def generator(design: Setup, purpose: Purpose, block: int = 0) -> np.random.Gene
 
 
 def model_errors(design: Setup, shape: tuple[int, ...]) -> Floats:
-    """Return the part by which each robot differs in each entry of a model. The leader is exact."""
+    """Return each robot's relative error in each entry of a model. The leader's errors are zero."""
     bound = design.scenario.world.model_error
     errors = generator(design, Purpose.MODEL).uniform(
         -bound, bound, (len(design.fleet.names), *shape)
@@ -39,7 +39,7 @@ def model_errors(design: Setup, shape: tuple[int, ...]) -> Floats:
 
 
 class PerTick:
-    """Hands out one array a tick. `draw(block, ticks)` gives that many, along the first axis."""
+    """Gives one array for each tick. `draw(block, ticks)` returns `ticks` of them, along axis 0."""
 
     def __init__(self, draw: Callable[[int, int], Floats]) -> None:
         self._draw = draw

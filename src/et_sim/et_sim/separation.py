@@ -9,8 +9,8 @@ from et_core.arrays import Floats, Ints
 from et_scenario.formation import axes_of
 from et_scenario.model import Scenario
 
-_FEW_ROBOTS = 32  # In a larger fleet a tree is quicker than trying every pair,
-_LOOKS = 100  # and with no goal for it, the fleet is looked at only so often in a run.
+_FEW_ROBOTS = 32  # In a larger fleet, a k-d tree is quicker than trying every pair.
+_SEARCHES = 100  # How many times in a run a large fleet is searched, if it has no `min_separation`.
 
 
 class Approach(NamedTuple):
@@ -22,12 +22,12 @@ class Approach(NamedTuple):
 
 
 class Separations:
-    """For fleets with one plant, whose robots have these `rows`, over a run of so many `ticks`."""
+    """Finds the closest approach in fleets that share a plant. `rows` are each fleet's robots."""
 
     def __init__(self, scenarios: Sequence[Scenario], rows: Sequence[Ints], ticks: int) -> None:
         self._scenarios, self._rows, self._axes = scenarios, rows, axes_of(scenarios[0])
         self._large = [k for k, each in enumerate(rows) if len(each) > _FEW_ROBOTS]
-        self._stride, self._seen = max(ticks // _LOOKS, 1), 0
+        self._stride, self._seen = max(ticks // _SEARCHES, 1), 0
         sizes = {len(each) for each in rows if len(each) <= _FEW_ROBOTS}
         within = {size: np.array(np.triu_indices(size, 1)) for size in sizes}
         # A large fleet has one column, for whichever of its pairs has come closest.

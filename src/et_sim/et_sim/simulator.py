@@ -17,11 +17,11 @@ from et_sim.recorder import SAMPLES
 from et_sim.trace import Trace
 from et_sim.world import World
 
-_TICKS_A_REPORT = 500
+_TICKS_PER_REPORT = 500
 
 
 class Simulator:
-    """A batch of fleets and their world. Between calls of `step` its parts can be inspected."""
+    """Simulates a batch of fleets in their world. You can inspect its parts between steps."""
 
     def __init__(self, batch: Batch, samples: int = SAMPLES) -> None:
         self._batch = batch
@@ -57,12 +57,12 @@ class Simulator:
         with np.errstate(over="ignore", invalid="ignore"):  # The recorder reports divergence.
             while not self.world.finished:
                 self.step()
-                if progress and self.world.tick % _TICKS_A_REPORT == 0:
+                if progress and self.world.tick % _TICKS_PER_REPORT == 0:
                     progress(self.world.tick * self._batch.period)
             return self.world.traces()
 
     def _lead_formation(self) -> Floats | None:
-        """Pass this tick's orders and headings on. Returns the leaders' headings."""
+        """Give the robots this tick's shape orders and headings. Return the leaders' headings."""
         world, leading, placed = self.world, self._leaders.leading, self.followers.placed
         assert placed
         for fleet, shape in world.orders.get(world.tick, ()):

@@ -1,4 +1,4 @@
-"""What can play a fleet's robots for the plant node."""
+"""Finds the simulator that the plant node is to use."""
 
 from importlib import metadata
 
@@ -10,18 +10,18 @@ from et_sim.wiring import check_known
 
 
 def find_simulator(choice: str, scenario: Scenario, gui: bool = False) -> Backend:
-    """Return what one of `wiring.SIMULATORS` stands for here, or say what to install."""
+    """Return the back end for one of `wiring.SIMULATORS`, or raise what to install."""
     check_known(choice)
     if choice != "builtin":
         from et_sim.gazebo.choice import find_gazebo
 
         return find_gazebo(scenario, choice == "gazebo-classic", gui)
     if gui:
-        raise InputError("the window is Gazebo's: use the simulator gazebo, not builtin")
+        raise InputError("only Gazebo has a window: use the simulator gazebo, not builtin")
     return Backend(f"builtin {_version()}".strip(), make_plant)
 
 
 def _version() -> str:
-    """colcon installs each package by itself, and pip all as one."""
+    """Return our version. colcon installs this package as et_sim, and pip as part of et-fleet."""
     found = (each for name in ("et_sim", "et-fleet") for each in metadata.distributions(name=name))
     return next((each.version for each in found), "")

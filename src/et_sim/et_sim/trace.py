@@ -10,8 +10,8 @@ from et_core.arrays import Bools, Floats, Ints
 from et_core.broadcasts import EVENTS, Reason
 from et_sim.separation import Approach
 
-_ROUNDING = 1e-12  # An error this small a part of the states is not told from zero.
-_RUNAWAY = 1e6
+_ROUNDING = 1e-12  # An error under this fraction of the states' size may be only rounding.
+_RUNAWAY = 1e6  # A leader has run away when its state is this many times the fleet's at the start.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,9 +31,9 @@ class Trace:
     broadcast_times: Floats
     broadcast_robots: Ints
     broadcast_reasons: Ints
-    #: (samples, N): each follower's furthest from its place, between one of `times` and the next.
+    #: (samples, N): each follower's largest distance from its place, from one sample to the next.
     distances: Floats | None = None
-    #: The same over the whole run, from `goal.settling_time` on.
+    #: Each follower's largest distance from its place, from `goal.settling_time` on.
     worst_error_by_robot: Mapping[str, float] = field(default_factory=dict)
     #: (samples, p): what drove the leader. For a mobile one, its twist.
     leader_inputs: Floats | None = None
@@ -42,10 +42,10 @@ class Trace:
     #: What the radio carried, from the IP header up and without discovery. See `et_sim.traffic`.
     packets: int = 0
     bytes: int = 0
-    #: Of all pairs of robots, whether they hear each other or not.
+    #: The closest approach of any two robots, whether they hear each other or not.
     closest: Approach | None = None
-    #: With a formation's keys: each follower's place (samples, N, n), and if they are known, the
-    #: robots' headings (samples, N + 1).
+    #: If the scenario has formation keys: each follower's place (samples, N, n), and the robots'
+    #: headings (samples, N + 1) where they are known.
     places: Floats | None = None
     headings: Floats | None = None
 
@@ -55,12 +55,12 @@ class Trace:
 
     @property
     def messages(self) -> int:
-        """Every broadcast: the leader's, handshakes, heartbeats and copies too."""
+        """The number of broadcasts, including the leader's, handshakes, heartbeats and copies."""
         return len(self.broadcast_times)
 
     @property
     def worst_error(self) -> float | None:
-        """What `goal.max_error` bounds."""
+        """The largest distance of any follower from its place, which `goal.max_error` bounds."""
         return max(self.worst_error_by_robot.values(), default=None)
 
     @property

@@ -19,10 +19,10 @@ from et_sim.batch import Batch
 from et_sim.trace import Trace
 
 _IP_HEADER, _MTU = 20, 1500
-#: Bytes round a serialised broadcast, above IP: the UDP header, and the RTPS header with its
+#: Bytes around a serialised broadcast, above IP: the UDP header, and the RTPS header with its
 #: destination, timestamp, data, heartbeat and statistics submessages.
 _ENVELOPE = 8 + 20 + 16 + 12 + 24 + 32 + 60
-#: The whole packet of an acknowledgement, and of a DDS heartbeat, which asks for one.
+#: Bytes in the whole packet of an acknowledgement, and of the DDS heartbeat that asks for one.
 _ACKNOWLEDGEMENT, _HEARTBEAT = 152, 156
 
 
@@ -44,7 +44,7 @@ class Traffic:
         self._sizes: list[Ints] = [np.zeros(0, int)]
 
     def add(self, tick: int, senders: Ints, sizes: Ints) -> None:
-        """Note one broadcast from each of these rows of the batch, of so many serialised bytes."""
+        """Note one broadcast from each of these rows of the batch. `sizes` are serialised bytes."""
         self._ticks.append(tick)
         self._senders.append(senders)
         self._sizes.append(sizes)
@@ -88,7 +88,7 @@ def count_traffic(scenario: Scenario, sent: Sent, duration: float) -> tuple[int,
 
 
 def _datagrams(sizes: Ints) -> Floats:
-    """Return the packets and the bytes (2, broadcasts) of one copy. IP splits a long one."""
+    """Return the packets and bytes (2, broadcasts) to one listener, with IP's fragments."""
     payloads = _ENVELOPE + 4 * np.ceil(sizes / 4)
     fragments = np.ceil(payloads / (_MTU - _IP_HEADER))
     return np.array([fragments, payloads + _IP_HEADER * fragments])
@@ -113,12 +113,12 @@ def _reliability(world: World, loss: float, datagrams: Floats, waits: Floats) ->
     """
     memory = world.loss_burst * (1 - loss)
 
-    def forgets(seconds: float) -> float:
+    def decorrelation(seconds: float) -> float:
         return -math.expm1(-seconds / memory) if memory else 1.0
 
-    # The chance that a packet passes: a repair period after a lost one, and in answer to another.
-    recovers = (1 - loss) * forgets(REPAIR_PERIOD)
-    answered = 1 - loss * forgets(world.delay)
+    # The chances that a packet passes a repair period after a loss, and that a reply passes.
+    recovers = (1 - loss) * decorrelation(REPAIR_PERIOD)
+    answered = 1 - loss * decorrelation(world.delay)
     most_rounds = np.floor(waits / REPAIR_PERIOD + 1e-6)
 
     def rounds(success: float) -> Floats:

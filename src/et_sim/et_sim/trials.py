@@ -1,4 +1,4 @@
-"""The one runner of trials: many fleets in many worlds, of which some may diverge."""
+"""Runs trials: many fleets in many worlds, of which some may diverge."""
 
 import math
 from collections import defaultdict
@@ -18,13 +18,13 @@ from et_sim.made_leaders import driven_at_random
 from et_sim.simulator import Simulator
 from et_sim.trace import Trace
 
-#: A design's own trials take their seeds from here on, so that no check meets one of them.
+#: The first seed of the trials that tune a design. It is so large that no check uses these seeds.
 TUNING_SEED = 2**62
 
-_NUMBERS_A_TICK = 20_000  # Of states and inputs in a batch. More would fall out of the CPU's cache.
-_TICKS_A_BATCH = 5_000_000  # Over all its fleets, since each keeps some numbers for every tick,
-_ROBOT_TICKS_A_BATCH = 45_000_000  # and each robot may broadcast at every tick.
-_TICKS_A_LOOK, _TICKS_A_REPORT = 8, 500  # Between two looks for a diverging fleet, and two reports.
+# Limits on a batch: its states and inputs, which must fit the CPU's cache; the ticks of all its
+# fleets, since each tick is recorded; and those of all its robots, since each tick may broadcast.
+_MOST_NUMBERS, _MOST_FLEET_TICKS, _MOST_ROBOT_TICKS = 20_000, 5_000_000, 45_000_000
+_TICKS_PER_DIVERGENCE_CHECK, _TICKS_PER_REPORT = 8, 500
 
 
 class Run(NamedTuple):
@@ -33,7 +33,7 @@ class Run(NamedTuple):
 
 
 def reseeded(scenario: Scenario, seed: int) -> Scenario:
-    """Return the scenario with another seed. Starts that were drawn are drawn again."""
+    """Return the scenario with another seed. Random initial states are drawn again."""
     simulation = scenario.simulation
     drawn = _starts_drawn(scenario)
     states = drawn_states(scenario.graph, seed) if drawn else simulation.initial_states
@@ -41,7 +41,7 @@ def reseeded(scenario: Scenario, seed: int) -> Scenario:
 
 
 def left_to_chance(scenario: Scenario) -> list[str]:
-    """Name what differs from seed to seed."""
+    """Return the names of the things that differ from seed to seed."""
     world = scenario.world
     drawn = {
         "noise": world.largest_noise,
@@ -60,7 +60,7 @@ def _starts_drawn(scenario: Scenario) -> bool:
 
 
 def settled_error(goal: Goal, trace: Trace) -> tuple[float, float]:
-    """Return what `tracking_error` bounds in a run, and the time from which it does."""
+    """Return the largest error after settling, which `tracking_error` bounds, and from when."""
     last_tenth = min(0.9 * trace.duration, float(trace.error_times[-1]))
     start = min(goal.settling_time or last_tenth, last_tenth)
     return float(trace.errors[trace.error_times >= start].max()), start
@@ -70,10 +70,10 @@ def batch_size(run: Setup) -> int:
     """Return how many such runs are best stepped together."""
     shared, robots = run.fleet.shared, len(run.fleet.robots)
     numbers = robots * (shared.states + shared.inputs)
-    ticks = min(_TICKS_A_BATCH, _ROBOT_TICKS_A_BATCH // robots)
-    if driven_at_random(run.scenario):  # Each keeps its leader's course too.
+    ticks = min(_MOST_FLEET_TICKS, _MOST_ROBOT_TICKS // robots)
+    if driven_at_random(run.scenario):  # Each fleet also stores its leader's trace.
         ticks //= shared.states
-    return max(min(_NUMBERS_A_TICK // numbers, ticks // Batch([run]).ticks), 1)
+    return max(min(_MOST_NUMBERS // numbers, ticks // Batch([run]).ticks), 1)
 
 
 def run_trials(
@@ -106,9 +106,9 @@ def _together(
         with np.errstate(over="ignore", invalid="ignore"):
             while not world.finished:
                 simulator.step()
-                if world.tick % _TICKS_A_LOOK == 0:
+                if world.tick % _TICKS_PER_DIVERGENCE_CHECK == 0:
                     _stop_runaways(batch, simulator)
-                if world.tick % _TICKS_A_REPORT == 0:
+                if world.tick % _TICKS_PER_REPORT == 0:
                     progress(done + batch.fleets * world.tick / batch.ticks)
             traces = world.traces()
     except RunError:

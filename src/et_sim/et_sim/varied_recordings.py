@@ -1,8 +1,8 @@
 """A recorded leader played in other ways: mirrored, faster or slower, and started anywhere.
 
-A trial sets off from rest at some moment of the recording, and eases up to its pace. At the
-recording's end it eases to a stop, and goes on with the beginning. So it stays on the recorded
-path, which a wheeled robot can drive, and it lasts as long as the scenario does.
+A trial starts from rest at some moment of the recording, and speeds up smoothly to its pace (the
+playback speed). At the recording's end it slows to a stop, and goes on from the beginning. So it
+stays on the recorded path, which a wheeled robot can drive, and lasts as long as the scenario.
 """
 
 import math
@@ -17,13 +17,14 @@ from et_scenario.model import LeaderTrace, Scenario
 from et_sim.chains import Chains, retimed
 from et_sim.seeded_noise import Purpose
 
-# A tenth faster is a fifth more acceleration. Much more would be another leader.
+# Paces. 10% more speed needs about 20% more acceleration, so much more would be a different leader.
 _SLOWEST, _FASTER = 0.9, (1.1, 1.075, 1.05, 1.025)
 _AS_RECORDED = 0.1  # The share of trials that leave the recording as it is.
-_DRAWS = 20  # Of a pace and a start that keep within the limits, before it is played as recorded.
-_FOLLOWERS_SHARE = 0.8  # Of the followers' limits. They need the rest to catch up.
-_EASING = 3.0  # Times top speed over top acceleration. Easing then adds half of that acceleration.
-_SETTING_OUT = 0.02  # The part of a path's extent over which its direction is taken.
+_DRAWS = 20  # Tries to draw a pace and a start within the limits. Then it is played as recorded.
+_FOLLOWERS_SHARE = 0.8  # The leader may use this much of the followers' limits, so they catch up.
+# Easing in or out takes this factor × top speed / top acceleration. It adds half that acceleration.
+_EASING = 3.0
+_HEADING_SPAN = 0.02  # The share of a path's extent over which its direction at an end is measured.
 
 
 def inputs_of(scenario: Scenario, trace: LeaderTrace) -> Floats:
@@ -35,7 +36,7 @@ def inputs_of(scenario: Scenario, trace: LeaderTrace) -> Floats:
 
 
 def share_of_limit(scenario: Scenario) -> float | None:
-    """Return the largest part of `leader_max_input` that a recording uses, if there are both."""
+    """Return the largest share of `leader_max_input` that the recording uses, if both are given."""
     trace, limits = scenario.simulation.leader_trace, scenario.world.leader_max_input
     return float((inputs_of(scenario, trace) / limits).max()) if trace and limits else None
 
@@ -58,11 +59,11 @@ class Variations:
         if simulation.dynamics not in ("linear", "mobile"):
             self._chains = None
         self._peaks = inputs_of(scenario, trace).max(axis=0)
-        # With no left and right, a mirror drives backwards, into followers that keep apart.
+        # On one axis, a mirrored leader would drive backwards, into the formation behind it.
         sideways = self._chains is not None and len(self._axes) > 1
         symmetric = simulation.dynamics in ("linear", "pendulum") and not scenario.formation_keys
         self.mirrored = sideways or symmetric
-        #: The least and the most pace, and the seconds of easing if it can start anywhere.
+        #: The slowest and fastest pace, and the seconds of easing (0 if it cannot start midway).
         self.paces, self.easing = (1.0, 1.0), 0.0
         if self._chains:
             self.easing = self._easing(self._chains)
@@ -72,34 +73,34 @@ class Variations:
     def at_top_pace(self) -> Scenario:
         if (pace := self.paces[1]) == 1:
             return self._scenario
-        return self._behind(self._steady(pace), self._duration / pace)
+        return self._with_trace(self._steady(pace), self._duration / pace)
 
     def trial(self, seed: int, period: float) -> Scenario:
-        """Return the scenario behind the variation that a seed draws."""
+        """Return the scenario with the variation of its recording that this seed selects."""
         random = np.random.default_rng([seed, Purpose.LEADER])
         if random.random() < _AS_RECORDED:
             return self._scenario
         mirror = -1 if self.mirrored and random.random() < 0.5 else 1
         if not self._chains:
             states, rates = mirror * self._trace.states, mirror * self._trace.rates
-            return self._behind(replace(self._trace, source={}, states=states, rates=rates))
+            return self._with_trace(replace(self._trace, source={}, states=states, rates=rates))
         times = np.arange(int(self._duration / period) + 3) * period
-        # Easing and turning may ask for more than the limit, or than a design was tried with.
+        # Easing and turning may need more input than the limit, or than the design was tested with.
         limits = np.maximum(self._scenario.world.leader_max_input or np.inf, self._peaks)
-        hardest = self._hardest_push(self._steady(self.paces[1]))
+        peak_input = self._peak_input(self._steady(self.paces[1]))
         for _ in range(_DRAWS):
             pace, start = random.uniform(*self.paces), random.uniform(0, self._duration)
             trace = self._played(times, pace, start, mirror)
             within = (inputs_of(self._scenario, trace) <= limits).all()
-            if within and self._hardest_push(trace) <= hardest:
-                return self._behind(trace)
+            if within and self._peak_input(trace) <= peak_input:
+                return self._with_trace(trace)
         return self._scenario
 
-    def _hardest_push(self, trace: LeaderTrace) -> float:
+    def _peak_input(self, trace: LeaderTrace) -> float:
         return float(np.linalg.norm(inputs_of(self._scenario, trace), axis=1).max())
 
     def _easing(self, chains: Chains) -> float:
-        """Return 0 for a recording too short or too steady to ease in as gently as it moves."""
+        """Return the seconds of easing, or 0 if the recording is too short or steady for it."""
         times = self._trace.times[self._trace.times <= self._duration]
         if len(times) < 2:
             return 0.0
@@ -121,7 +122,7 @@ class Variations:
         return bool((inputs_of(scenario, trace) <= limits).all())
 
     def _steady(self, pace: float) -> LeaderTrace:
-        """The part of the recording that the scenario plays, from its start and at one pace."""
+        """Return the part of the recording that the scenario uses, played at a constant pace."""
         assert self._chains is not None
         trace = self._trace
         kept = slice(np.searchsorted(trace.times, self._duration) + 1)
@@ -142,7 +143,7 @@ class Variations:
             piece = retimed(self._motion(start + clock[0]), clock[:, :, None])
             first, last = self._motion(np.array([start, self._duration]))[0]
             piece[0] -= first
-            moved, heading = self._placing(start, heading, mirror)
+            moved, heading = self._transform(start, heading, mirror)
             piece = piece @ moved.T
             piece[0] += here
             pieces.append(piece)
@@ -165,8 +166,8 @@ class Variations:
         """Whether the leader has a heading, which must not jump."""
         return self._turns and len(self._axes) > 1
 
-    def _placing(self, start: float, heading: float, mirror: int) -> tuple[Floats, float]:
-        """Return the map that mirrors a piece and turns it to `heading`, and its last heading."""
+    def _transform(self, start: float, heading: float, mirror: int) -> tuple[Floats, float]:
+        """Return the matrix that mirrors a piece and turns it to `heading`, and its end heading."""
         assert self._chains is not None
         chain, moved = self._chains.chain, np.eye(self._chains.count)
         plane = [chain[axis] for axis in self._axes[:2]]
@@ -182,19 +183,19 @@ class Variations:
         return moved, turn + mirror * last
 
     def _headings(self, start: float) -> tuple[float, float]:
-        """Which way the recorded leader faces, or else travels, at `start` and at its end."""
+        """Return the recorded yaw, or else the direction of travel, at `start` and at the end."""
         times = self._trace.times[self._trace.times < self._duration]
         states = self._trace.at(np.r_[start, times[times > start], self._duration])[0]
         if (yaw := yaw_state(self._scenario)) is not None:
             return states[0, yaw], states[-1, yaw]
         path = states[:, self._axes[0]] + 1j * states[:, self._axes[1]]
-        near = _SETTING_OUT * np.abs(path - path[0]).max()
+        near = _HEADING_SPAN * np.abs(path - path[0]).max()
         ways = path - path[0], path[-1] - path[::-1]
         first, last = (float(np.angle(way[np.argmax(np.abs(way) > near)])) for way in ways)
         return first, last
 
-    def _behind(self, trace: LeaderTrace, duration: float | None = None) -> Scenario:
-        """The followers start as far from their places as they do in the scenario."""
+    def _with_trace(self, trace: LeaderTrace, duration: float | None = None) -> Scenario:
+        """Return the scenario with this trace. Each follower keeps its starting error."""
         old = self._scenario
         states = np.vstack([trace.states[0], old.simulation.initial_states[1:]])
         simulation = replace(
@@ -209,7 +210,7 @@ class Variations:
 
 
 def _peaks(trace: LeaderTrace, axes: list[int]) -> dict[str, float]:
-    """Return what a motion needs of a drive's limits. A turn counts only at half speed or more."""
+    """Return a motion's peak for each drive limit. Turns count only from half the top speed up."""
     velocities = trace.rates[:, axes]
     speeds = np.linalg.norm(velocities, axis=1)
     ways = velocities / speeds.clip(min=1e-12)[:, None]
@@ -222,7 +223,7 @@ def _peaks(trace: LeaderTrace, axes: list[int]) -> dict[str, float]:
 
 
 def _eased(times: Floats, span: float) -> Floats:
-    """A clock whose rate goes smoothly from 0 to 1 in `span` seconds, and its derivatives."""
+    """Return a clock whose rate rises smoothly from 0 to 1 in `span` s, and its derivatives."""
     x, easing = (times / span).clip(0, 1), (times >= 0) & (times < span)
     reading = span * (x**3 - x**4 / 2) + (times - span).clip(min=0)
     return np.array(

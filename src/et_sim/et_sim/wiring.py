@@ -1,4 +1,4 @@
-"""Fits a scenario's wiring to the simulator that will play its robots."""
+"""Fits a scenario's wiring (topics and message types) to the simulator that will run it."""
 
 from dataclasses import replace
 from importlib.util import find_spec
@@ -26,9 +26,9 @@ def wired_for(simulator: str, scenario: Scenario, lockstep: bool) -> Scenario:
         mobile = scenario.simulation.dynamics == "mobile"
         interfaces = {name: _playable(each, mobile) for name, each in scenario.interfaces.items()}
         if scenario.formation_keys and not mobile and yaw_state(scenario) is None:
-            # The plant has no heading, and a made-up one would hold the formation's frame.
+            # The plant has no heading. A made-up one would keep the formation's frame from turning.
             interfaces = {name: _without_heading(each) for name, each in interfaces.items()}
-    # A simulated odometry counts from its origin, so there is none to find.
+    # A simulated odometry already counts from its origin, so the nodes need not find the origin.
     stepped = {
         name: replace(each, lockstep=lockstep, drive=replace(each.drive, starts_at_origin=False))
         for name, each in interfaces.items()
@@ -37,7 +37,7 @@ def wired_for(simulator: str, scenario: Scenario, lockstep: bool) -> Scenario:
 
 
 def check_playable(simulator: str, scenario: Scenario) -> None:
-    """Refuse wiring, from a parameter file, that the plant node cannot be the other end of."""
+    """Refuse a parameter file's sensor and command types if the plant node cannot simulate them."""
     check_known(simulator)
     mobile = scenario.simulation.dynamics == "mobile"
     for name, interface in scenario.interfaces.items():
@@ -45,11 +45,14 @@ def check_playable(simulator: str, scenario: Scenario) -> None:
         for part in ("sensor", "command"):
             kind = getattr(interface, part).type
             if kind != getattr(playable, part).type:
-                raise InputError(f"the plant node cannot play {name}'s {part}.type, {kind}")
+                raise InputError(
+                    f"the plant node cannot simulate {name}'s {part}.type, {kind}. Choose another "
+                    "type in the scenario, and write the parameter file again"
+                )
 
 
 def radio_topic(sender: str, listener: str) -> str:
-    """Where the plant node repeats a broadcast that survived a faulty link."""
+    """Return the topic on which the plant node repeats a broadcast that passed a faulty link."""
     return f"plant/radio/{sender}/{listener}"
 
 
@@ -63,7 +66,7 @@ def _without_heading(interface: Interface) -> Interface:
 
 
 def _playable(interface: Interface, mobile: bool) -> Interface:
-    """Keep the scenario's wiring wherever the built-in plant can play it."""
+    """Return the interface, changed only where the built-in plant cannot simulate it."""
     sensor, command = interface.sensor, interface.command
     if issubclass(sensor.kind, PoseReader) and not sensor.kind.playable(mobile):
         sensor = replace(sensor, type="pose", topic="")
@@ -71,14 +74,15 @@ def _playable(interface: Interface, mobile: bool) -> Interface:
         command = replace(command, type="twist_stamped", topic="")
     if mobile and not (sensor.kind.playable(True) and command.kind.playable(True)):
         raise InputError(
-            f"the plant node cannot play a mobile base with sensor.type {sensor.type} and "
-            f"command.type {command.type}: the one needs `fill`, and the other `read`"
+            f"the plant node cannot simulate a mobile base with sensor.type {sensor.type} and "
+            f"command.type {command.type}. The sensor's class needs a `fill` method. The command's "
+            "class must steer a base, and needs a `read` method"
         )
     if not sensor.kind.playable(mobile):
         sensor = Sensor()
     if not command.kind.playable(mobile):
         command = Command()
-    # An absolute topic is one robot's own on hardware, but here the robots would share it.
+    # On hardware each robot may have an absolute topic to itself. Here they would all share it.
     if sensor.topic.startswith("/"):
         sensor = replace(sensor, topic="")
     if command.topic.startswith("/"):

@@ -1,4 +1,4 @@
-"""All that is outside the robots' controllers: plant, sensors, actuators and scripted events."""
+"""Everything outside the robots' controllers: plant, sensors, actuators and scripted events."""
 
 from collections import defaultdict
 from typing import Any
@@ -21,7 +21,7 @@ from et_sim.traffic import Traffic
 
 
 class World:
-    """The offline simulator and the plant node both run this, a tick at a time.
+    """The simulated world. The offline simulator and the plant node both run it, a tick at a time.
 
     At each tick: `begin`, `sense`, let the robots act, `actuate` and `step`.
     """
@@ -33,7 +33,7 @@ class World:
         width = batch.designs[0].scenario.actuation_size
         self.actuation_size = width
         self.tick = 0
-        #: Whose node is running, as far as the script goes.
+        #: Which robots' nodes are running, according to the scripted events.
         self.running: Bools = np.ones(batch.robots, bool)
         self.recorder = Recorder(batch, width, samples)
         self.traffic = Traffic(batch)
@@ -42,7 +42,7 @@ class World:
         noisy = any(design.scenario.world.largest_noise for design in batch.designs)
         self._noise = PerTick(self._draw_noise) if noisy else None
         self._blocks, self._yaw = Blocks(batch, plant), yaw_state(batch.designs[0].scenario)
-        #: By tick: the fleets that are told to take a shape before it, and the shapes.
+        #: For each tick, the (fleet, shape) orders that are given just before it.
         self.orders: dict[int, list[tuple[int, str]]] = {}
         self._script: dict[int, list[tuple[int, Push | Block | LinkSwitch | RobotSwitch]]] = (
             defaultdict(list)
@@ -50,14 +50,14 @@ class World:
         for fleet, design in enumerate(batch.designs):
             for event in design.scenario.world.events:
                 tick = batch.tick_at(event.at)
-                if isinstance(event, ShapeOrder):  # A node can be told only between two ticks.
+                if isinstance(event, ShapeOrder):  # A node takes an order only between two ticks.
                     self.orders.setdefault(max(tick, 1), []).append((fleet, event.shape))
                 else:
                     self._script[tick].append((fleet, event))
 
     @property
     def headings(self) -> Floats | None:
-        """Which way each robot faces, if its sensor would say so and the formation asks."""
+        """Each robot's heading, or None if there is no formation or no sensor gives a heading."""
         if not self._batch.shared.formation:
             return None
         return self._plant.headings if self._yaw is None else self._plant.state[:, self._yaw]
@@ -103,7 +103,7 @@ class World:
         self._drivers.place(self.tick)
 
     def traces(self) -> list[Trace]:
-        """End the run, and return one trace a fleet."""
+        """End the run, and return one trace for each fleet."""
         self.recorder.add(self._plant.state, self._actuators.commands, self.headings)
         return self.traffic.counted(self.recorder.traces(self._radio.repairs))
 

@@ -18,13 +18,13 @@ def cache_folder() -> Path:
 
 
 def root_folder() -> Path:
-    """Classic's Debian root. It exists only when it is complete; the number versions its layout."""
+    """Return Classic's Debian root, which exists only once complete. -1 is the layout's version."""
     return cache_folder() / "bullseye-1"
 
 
 @contextmanager
 def locked(name: str) -> Iterator[int]:
-    """Wait for the cache's lock of this name. A child that inherits the descriptor holds it too."""
+    """Hold the cache's lock of this name. A child that inherits the descriptor holds it too."""
     folder = cache_folder()
     with ExitStack() as stack:
         try:

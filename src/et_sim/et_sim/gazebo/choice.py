@@ -1,4 +1,4 @@
-"""Chooses, and installs, the Gazebo that plays a scenario's robots."""
+"""Chooses, and installs, the Gazebo that simulates a scenario's robots."""
 
 import os
 import shutil
@@ -25,17 +25,17 @@ from et_sim.gazebo.rigs import rig_for
 from et_sim.gazebo.rigs.mobile import MobileRobots
 from et_sim.plants.base import Plant
 
-_OWN = (
-    "install Gazebo Harmonic or later with its Python bindings (on Ubuntu, gz-harmonic, "
-    f"python3-gz-sim8 and python3-gz-transport13), and name that Python in {PYTHON_VARIABLE} if "
-    "it is not the system's"
+_MANUAL_INSTALL = (
+    "install Gazebo Harmonic or later with its Python bindings (on Ubuntu: gz-harmonic, "
+    "python3-gz-sim8 and python3-gz-transport13). If the bindings are not in the system's Python, "
+    f"set {PYTHON_VARIABLE} to the Python that has them"
 )
 
 
 def find_gazebo(
     scenario: Scenario | None = None, classic: bool = False, gui: bool = False
 ) -> Backend:
-    """Return modern Gazebo where there is one that will do, else Classic, or say what to get."""
+    """Return a suitable modern Gazebo, or else Classic. The error says what to install."""
     mobile = scenario is not None and isinstance(rig_for(scenario), MobileRobots)
     lacking = "Gazebo is missing"
     for gazebo in () if classic else installations():
@@ -63,7 +63,7 @@ def find_gazebo(
 def install(
     report: Callable[[str], None], classic: bool = False, mirror: str | None = None
 ) -> Backend:
-    """Get modern Gazebo where that can be done, else Classic, doing only what is not yet done."""
+    """Install modern Gazebo if possible, or else Classic. Steps already done are skipped."""
     if classic or mirror:
         return _classic(classic_install.install(report, mirror))
     present, installer = list(installations()), modern_install.find_installer()
@@ -107,4 +107,4 @@ def _check_window(gazebo: Installation) -> None:
 
 def _how_to_get() -> str:
     first = "Run" if modern_install.find_installer() else "Install micromamba, then run"
-    return f"{first} `et-fleet gazebo install` (`make gazebo` in a clone). Or {_OWN}"
+    return f"{first} `et-fleet gazebo install` (`make gazebo` in a clone). Or {_MANUAL_INSTALL}"

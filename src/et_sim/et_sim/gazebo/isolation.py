@@ -3,14 +3,14 @@
     python -I -S isolation.py WORK ROOT DESCRIPTORS /PATH/OF/COMMAND ARGUMENT...
 
 ROOT is a folder to chroot into, where WORK appears as /tmp; or / for this machine's files; or
-empty for no namespaces at all. DESCRIPTORS are the open files that are the command's alone. Its
-output goes to standard error, and its exit status to standard output.
+empty for no namespaces at all. DESCRIPTORS are open files that only the command keeps. The
+command's output goes to standard error, and its exit status to standard output.
 
-The starter holds the other end of standard input, so however the starter ends, the command is
-killed and WORK is removed. Mounts end with their namespace.
+The parent process holds the other end of standard input. So however the parent ends, the command
+is killed and WORK is removed. Mounts end with their namespace.
 
-It is a script, on the standard library alone, because a process with threads cannot enter a user
-namespace.
+This is a separate script that uses only the standard library, because a process with threads
+cannot enter a user namespace.
 """
 
 import contextlib
@@ -40,7 +40,7 @@ def _mount(source: str, target: str, flags: int) -> None:
 
 
 def _enter_namespaces() -> None:
-    """Get private mounts and a network of loopback alone; in a user namespace, unless root."""
+    """Get private mounts and a loopback-only network. Without root, use a user namespace too."""
     user, group = os.geteuid(), os.getegid()
     try:
         _call("unshare", _CLONE_NEWNS | _CLONE_NEWNET)
@@ -56,7 +56,7 @@ def _enter_namespaces() -> None:
         fcntl.ioctl(control, _SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", _IFF_UP))
 
 
-def _become(work: str, root: str, command: list[str]) -> None:
+def _exec_isolated(work: str, root: str, command: list[str]) -> None:
     os.setpgid(0, 0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -100,7 +100,7 @@ def main(work: str, root: str, descriptors: str, *command: str) -> None:
         _watch(child, work, [int(number) for number in descriptors.split()])
         return
     try:
-        _become(work, root, list(command))
+        _exec_isolated(work, root, list(command))
     except OSError as error:
         sys.exit(f"cannot start {command[0]}: {error}")
 

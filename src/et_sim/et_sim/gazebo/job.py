@@ -14,7 +14,7 @@ from pathlib import Path
 _ISOLATION = Path(__file__).with_name("isolation.py")
 _LOG_LINES = 12
 _COLOURS = re.compile(r"\x1b\[[\d;]*m")
-# What Gazebo prints for each model of a healthy world.
+# Harmless lines that Gazebo prints for each model.
 _CHATTER = re.compile(r"^\[(Dbg|Msg)\]|SetAnchor is not implemented")
 HOST = Path("/")
 
@@ -56,7 +56,7 @@ class Job:
             raise
 
     def succeeds(self) -> bool:
-        """Wait for the command to end, and return whether it ended well."""
+        """Wait for the command to end, and return whether its exit status is 0."""
         assert self._isolation.stdout is not None
         return bool(self._isolation.stdout.readline() == b"0\n")
 
@@ -74,7 +74,7 @@ class Job:
 
 
 def _loader_path() -> dict[str, str]:
-    """Some builds of Python cannot start without it."""
+    """Return LD_LIBRARY_PATH if it is set. Some builds of Python cannot start without it."""
     return {name: os.environ[name] for name in ("LD_LIBRARY_PATH",) if name in os.environ}
 
 

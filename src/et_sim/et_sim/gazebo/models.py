@@ -55,7 +55,7 @@ def model_sdf(name: str, drive: Drive, colour: Colour, period: float, step: floa
     except Exception as error:  # A template is a user's code, and may raise anything.
         raise InputError(f"{which} cannot be filled in: {error}") from None
     if model.find("link") is None:
-        raise InputError(f"{which} must give a model's links, with no <sdf> or <model> round them")
+        raise InputError(f"{which} must give a model's links, with no <sdf> or <model> around them")
     contacts = f"/model/{name}/contacts"
     if contacts not in (topic.text for topic in model.findall("link/sensor/contact/topic")):
         raise InputError(
@@ -66,5 +66,5 @@ def model_sdf(name: str, drive: Drive, colour: Colour, period: float, step: floa
 
 
 def sample_rate(period: float, step: float) -> float:
-    """Return a rate that is half a step early, so that rounding never delays a sample a step."""
+    """Return a rate of one sample a period, half a step early so that rounding cannot delay it."""
     return 1 / (period - step / 2)

@@ -14,7 +14,7 @@ _EARTH_GRAVITY = 9.8
 _SHORTEST, _LONGEST = 0.05, 20.0
 # Physics engines refuse a point mass, so the bob keeps this share of the inertia about the pivot.
 _BOB_SHARE = 1e-4
-_RADIANS_A_STEP = 0.01
+_RADIANS_PER_STEP = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +25,7 @@ class Pendulum:
     length: float
     gravity: float
     damping: float
-    #: About the bob's own centre.
+    #: The bob's moment of inertia about its own centre.
     bob_inertia: float
     inverted: bool
     #: The torque about the angle's axis for u = 1: +1 or −1.
@@ -39,8 +39,8 @@ class Pendulum:
 
 
 def steps_per_period(pendulum: Pendulum, period: float, longest: float = 0.001) -> int:
-    """Return how many physics steps make a period: none over `longest`, and short for a swing."""
-    longest = min(longest, _RADIANS_A_STEP / pendulum.natural_rate)
+    """Return the physics steps per period. Each is at most `longest` s, and 0.01 rad of a swing."""
+    longest = min(longest, _RADIANS_PER_STEP / pendulum.natural_rate)
     return max(1, math.ceil(period / longest - 1e-9))
 
 
@@ -52,10 +52,10 @@ def match_pendulum(scenario: Scenario) -> Pendulum:
     reason = _mismatch(scenario)
     if reason:
         raise InputError(
-            f"{scenario.source}: no Gazebo world matches this scenario: {reason}. Worlds are "
-            "pendulums, with A = [[0, 1], [-g/l, -damping]] (+g/l if inverted) and "
-            "B = [[0], [b]], or differential drives, with `dynamics: mobile`; other plants run "
-            "with --simulator builtin"
+            f"{scenario.source}: no Gazebo world matches this scenario: {reason}. Gazebo can "
+            "simulate mobile robots, with `dynamics: mobile`, and pendulums, with "
+            "A = [[0, 1], [-g/l, -damping]] (+g/l if inverted) and B = [[0], [b]]. "
+            "For other plants, use --simulator builtin"
         )
     stiffness, friction = (float(value) for value in scenario.plant.A[1])
     gain = float(scenario.plant.B[1, 0])
@@ -78,9 +78,9 @@ def _mismatch(scenario: Scenario) -> str | None:
     if scenario.simulation.dynamics not in ("linear", "pendulum"):
         return f"simulation.dynamics is {scenario.simulation.dynamics}"
     if B.shape != (2, 1):
-        return f"plant.B is {B.shape[0]}×{B.shape[1]}, not two states by one input"
+        return f"plant.B is {B.shape[0]}×{B.shape[1]}, but a pendulum has two states and one input"
     if A[0].tolist() != [0, 1] or B[0, 0] != 0:
-        return "by the first rows of plant.A and plant.B, the second state is not the first's rate"
+        return "in plant.A and plant.B, the second state is not the rate of the first"
     if A[1, 0] == 0:
         return "plant.A[1][0] is zero, so gravity plays no part"
     if A[1, 1] > 0:

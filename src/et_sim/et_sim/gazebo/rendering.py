@@ -30,7 +30,7 @@ def _environment() -> jinja2.Environment:
 
 
 def _by_full_path(name: str) -> tuple[str, str, Callable[[], bool]] | None:
-    """The last value says that a copy read earlier is never up to date."""
+    """Load a user's template for Jinja. `lambda: False` makes Jinja read the file each time."""
     path = Path(name)
     if not (path.is_absolute() and path.is_file()):
         return None

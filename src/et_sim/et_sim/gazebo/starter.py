@@ -20,21 +20,21 @@ from et_scenario.parameter_file import read_parameters
 from et_sim.gazebo.wiring import CLOCK, WORLD
 from et_sim.ros.announcement import announce
 
-_SECONDS_A_LOOK = 0.2
-_SECONDS_A_LOG = 10.0
+_POLL_PERIOD = 0.2
+_WARNING_PERIOD = 10.0
 _MILLISECONDS_TO_ANSWER = 5000
 
 
 class WorldStarter(Node):
-    """It asks once, so a later pause is the user's. It stays, to tell viewers of the wiring."""
+    """Unpauses the world once, so a user can pause it later. It stays up to announce Gazebo."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__("world_starter", start_parameter_services=False, **options)
         self._request: subprocess.Popen[bytes] | None = None
 
     def configure(self) -> None:
-        path = self._setting("params_file", "", "The parameter file that the robots' nodes run on.")
-        paused = self._setting("paused", False, "Leave the world paused, and only say it is ready.")
+        path = self._setting("params_file", "", "The parameter file that the robots' nodes use.")
+        paused = self._setting("paused", False, "Leave the world paused, and log when it is ready.")
         if not path:
             raise InputError("the world starter needs the parameter 'params_file'")
         self._nodes = read_parameters(path)
@@ -46,7 +46,7 @@ class WorldStarter(Node):
             ClockMessage, CLOCK.name, self._on_clock, NEWEST, raw=True
         )
         steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self._timer = self.create_timer(_SECONDS_A_LOOK, lambda: self._look(), clock=steady)
+        self._timer = self.create_timer(_POLL_PERIOD, lambda: self._poll(), clock=steady)
 
     def destroy_node(self) -> None:
         if self._request:
@@ -64,7 +64,7 @@ class WorldStarter(Node):
     def _on_clock(self, message: bytes) -> None:
         self._clock_heard = True
 
-    def _look(self) -> None:
+    def _poll(self) -> None:
         if self._request:
             if self._request.poll() is None:
                 return
@@ -72,9 +72,10 @@ class WorldStarter(Node):
             if b"data: true" in answer:
                 self._end("every robot is ready, and the world has started")
             else:
-                self._grumble(f"Gazebo, which answers {answer.decode(errors='replace').strip()!r}")
+                text = answer.decode(errors="replace").strip()
+                self._warn_waiting(f"Gazebo to start it. Gazebo's answer was {text!r}")
         elif awaited := next(self._awaited(), None):
-            self._grumble(awaited)
+            self._warn_waiting(awaited)
         elif self._command:
             self._request = subprocess.Popen(
                 self._command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
@@ -83,9 +84,9 @@ class WorldStarter(Node):
             self._end("every robot is ready: press play in Gazebo")
 
     def _awaited(self) -> Iterator[str]:
-        """Yield what is not yet there. A viewer that listens must not pass for a robot."""
+        """Yield what is missing. Nodes are checked by name, so a viewer cannot count as a robot."""
         if not self._clock_heard:
-            yield f"Gazebo and its bridge: nothing comes on {CLOCK.name}"
+            yield f"Gazebo and its bridge: no message has arrived on {CLOCK.name}"
         for name, node in self._nodes.items():
             heard = [
                 node.interface.sensor_topic(name),
@@ -94,15 +95,15 @@ class WorldStarter(Node):
             for topic in map(self.resolve_topic_name, heard):
                 listeners = self.get_subscriptions_info_by_topic(topic)
                 if name not in (each.node_name for each in listeners):
-                    yield f"the node of {name}, to listen on {topic}"
+                    yield f"the node of {name} to subscribe to {topic}"
                 if not self.count_publishers(topic):
                     yield f"a publisher on {topic}"
             command = self.resolve_topic_name(node.interface.command_topic(name))
             if node.robot.neighbours and not self.count_subscribers(command):
-                yield f"the bridge, to listen on {command}"
+                yield f"the bridge to subscribe to {command}"
 
-    def _grumble(self, awaited: str) -> None:
-        if time.monotonic() - self._logged_at > _SECONDS_A_LOG:
+    def _warn_waiting(self, awaited: str) -> None:
+        if time.monotonic() - self._logged_at > _WARNING_PERIOD:
             self._logged_at = time.monotonic()
             self.get_logger().warning(f"the world stays paused, waiting for {awaited}")
 
@@ -113,7 +114,7 @@ class WorldStarter(Node):
 
 
 def _start_command() -> list[str]:
-    """Fortress has the command and the messages under its earlier name."""
+    """Return the command that unpauses the world. Fortress has `ign` in place of `gz`."""
     for program, package in (("gz", "gz"), ("ign", "ignition")):
         if shutil.which(program):
             return [
@@ -127,7 +128,7 @@ def _start_command() -> list[str]:
 
 def _make_starter() -> Iterator[WorldStarter]:
     node = WorldStarter()
-    yield node  # First, so that it is destroyed even if what follows fails.
+    yield node  # Yield first, so that the node is destroyed even if `configure` fails.
     node.configure()
 
 

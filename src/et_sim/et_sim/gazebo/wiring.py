@@ -18,8 +18,8 @@ def for_gazebo(scenario: Scenario) -> Scenario:
     rig = rig_for(scenario)
     if scenario.world.model_error and scenario.simulation.dynamics != "mobile":
         raise InputError(
-            f"{scenario.source}: world.model_error: Gazebo's pendulums are all built to the model; "
-            "leave it out, or use the simulator builtin"
+            f"{scenario.source}: world.model_error: Gazebo's pendulums always match the model. "
+            "Remove this key, or use the simulator builtin"
         )
     for name in scenario.names:
         if name == "world" or (name.startswith("__") and name.endswith("__")):

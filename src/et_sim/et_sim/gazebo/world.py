@@ -6,7 +6,7 @@ from functools import partial
 
 from et_scenario.model import Scenario
 from et_sim.gazebo.models import Colour, model_sdf, sample_rate
-from et_sim.gazebo.pendulum import steps_per_period as steps_per_period  # Its earlier home.
+from et_sim.gazebo.pendulum import steps_per_period as steps_per_period  # Kept for older programs.
 from et_sim.gazebo.rendering import render
 from et_sim.gazebo.rigs import rig_for
 from et_sim.gazebo.rigs.base import WORLD, Rig

@@ -14,6 +14,6 @@ PLANTS: dict[str, Callable[[Batch], Plant]] = {
 
 
 def make_plant(batch: Batch) -> Plant:
-    """Any other name is a predictor's: linear, pendulum or a user's module:function."""
+    """Return the batch's plant. Dynamics that are not in `PLANTS` are simulated by a predictor."""
     exact = not any(design.scenario.world.model_error for design in batch.designs)
     return PLANTS.get(batch.simulation.dynamics, ModelPlant if exact else MismatchedPlant)(batch)

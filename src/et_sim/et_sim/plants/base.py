@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from et_core.arrays import Bools, Floats, Ints
 
-#: Takes the followers' inputs, all robots' measured values, and which followers drive.
+#: Returns the actuation, from the followers' inputs, all measured values, and who is driving.
 Commander = Callable[[Floats, Floats, Bools], Floats]
 
 
 class Plant(ABC):
-    """The true motion of some robots, one a row.
+    """The true motion of some robots, one row for each.
 
     A robot's actuation is what its command message sets. That is the input u, of shape
     (robots, p), unless a plant overrides the last four methods.
@@ -26,7 +26,7 @@ class Plant(ABC):
 
     @abstractmethod
     def step(self, actuation: Floats) -> None:
-        """Move on by one period with `actuation` held."""
+        """Advance one period with `actuation` held."""
 
     @abstractmethod
     def push(self, robot: int, change: Floats) -> None:
@@ -34,7 +34,7 @@ class Plant(ABC):
 
     @property
     def headings(self) -> Floats | None:
-        """Which way each robot faces, for a plant that knows."""
+        """Each robot's heading, or None if the plant has no headings."""
         return None
 
     def place(self, robots: Ints, states: Floats) -> None:
@@ -43,7 +43,7 @@ class Plant(ABC):
             self.push(robot, state - self.state[robot])
 
     def halt(self, robots: Ints) -> None:  # noqa: B027 (an optional hook)
-        """Stop some robots dead, if they have a speed that is no part of their state."""
+        """Stop some robots at once, if they have a speed that is not part of their state."""
 
     def close(self) -> None:  # noqa: B027 (an optional hook)
         """Release whatever the plant holds outside this process."""
@@ -53,7 +53,7 @@ class Plant(ABC):
         return u
 
     def commander(self, period: float) -> Commander:
-        """Return a fresh `command`, for nodes that tick less often than the plant steps."""
+        """Return a new function like `command`, for nodes that tick once in each `period`."""
         return lambda u, measured, engaged: u
 
     def drive(self, leader_input: Floats) -> Floats:

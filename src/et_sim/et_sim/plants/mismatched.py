@@ -1,4 +1,4 @@
-"""Followers that are not quite what their model says: `world.model_error`."""
+"""Followers whose dynamics differ from their model, by `world.model_error`."""
 
 import math
 
@@ -15,7 +15,7 @@ _TERMS = 14  # With a norm of at most 1/2, the next Taylor term is under 1e-16.
 
 
 class MismatchedPlant(ModelPlant):
-    """Each robot has an A and a B of its own. A nonlinear model gains their difference."""
+    """Each robot has its own A and B. For a nonlinear model, their errors are added to dx/dt."""
 
     def __init__(self, batch: Batch) -> None:
         super().__init__(batch)
@@ -54,7 +54,7 @@ class _OwnLinear(Predictor):
 
 
 def _exponentials(matrices: Floats) -> Floats:
-    """By scaling and squaring. SciPy takes a stack of matrices only from 1.9 on."""
+    """Return each matrix's exponential. SciPy's `expm` takes a stack only from version 1.9 on."""
     squarings = max(0, math.frexp(np.abs(matrices).sum(axis=1).max())[1] + 1)
     identity, scaled = np.eye(matrices.shape[1]), matrices / 2**squarings
     result: Floats = identity

@@ -57,7 +57,7 @@ class MobilePlant(Plant):
         return self._motion[:, 2] if self._gives_headings else None
 
     def in_own_frame(self, actuation: Floats) -> Floats:
-        """Return the commanded twists in each base's own frame, as a leader's always is."""
+        """Return the commanded twists in each base's own frame. A leader's is already in it."""
         twist = self._bases.in_own_frame(actuation, self._motion[:, 2])
         twist[self._leaders] = actuation[self._leaders]
         return twist

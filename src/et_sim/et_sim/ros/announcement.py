@@ -1,4 +1,4 @@
-"""Tells viewers which simulator plays the fleet, since that changes how its robots are wired."""
+"""Tells viewers which simulator runs the fleet, since the robots' topics depend on that."""
 
 from collections.abc import Callable
 

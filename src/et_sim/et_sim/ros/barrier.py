@@ -1,4 +1,4 @@
-"""Knows when every message of a tick has been dealt with, wherever it went."""
+"""Detects when every node has handled every message of a tick."""
 
 from typing import Any
 
@@ -6,8 +6,8 @@ from typing import Any
 class Barrier:
     """Compares the plant's own counts with those in each process's `et_msgs/Progress`.
 
-    No count can run ahead of what it is compared with, so equal totals mean that each robot
-    is done.
+    A receiver's count can never exceed the sender's, so equal totals mean that every robot has
+    finished the tick.
     """
 
     def __init__(self, robots: int) -> None:
@@ -39,9 +39,12 @@ class Barrier:
     def awaited(self) -> str:
         """Say what is holding the run up."""
         if self._totals[0] != self._robots:
-            return f"{self._totals[0]} of {self._robots} robots have reported, with lockstep on"
+            return (
+                f"{self._totals[0]} robots have reported, but the fleet has {self._robots}. "
+                "Check that each robot's node runs once, with lockstep on"
+            )
         ticks = self.samples_sent // self._robots
         late = [name for name, counts in self._groups.items() if counts[1] != counts[0] * ticks]
         if late:
-            return f"no answer from the process of {', '.join(sorted(late))}"
+            return f"the process of {', '.join(sorted(late))} does not answer"
         return "a command or broadcast has not arrived, or another fleet shares these topics"

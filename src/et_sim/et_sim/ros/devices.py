@@ -17,7 +17,7 @@ from et_sim.plants.mobile import MobilePlant
 
 
 class Sensors:
-    """One message a robot, refilled at each tick."""
+    """Holds one sensor message for each robot, and refills it at each tick."""
 
     def __init__(self, interfaces: Sequence[Interface], plant: Plant) -> None:
         self._plant, self._bases = plant, Bases(interfaces)
@@ -29,7 +29,7 @@ class Sensors:
         self.messages = [message_type(each.sensor)() for each in interfaces]
 
     def fill(self, stamp: int, measured: Floats, running: Sequence[bool]) -> None:
-        """A stopped robot's message keeps its old stamp, like a frozen sensor's."""
+        """Fill the messages. A stopped robot's keeps its old stamp, as a frozen sensor's would."""
         if isinstance(self._plant, MobilePlant):
             motions = self._bases.motion(*self._plant.odometry(measured))
             for reader, motion in zip(self._readers, motions, strict=True):

@@ -1,4 +1,4 @@
-"""The node that plays a fleet's robots, in lock step with their nodes or on wall time."""
+"""The node that simulates a fleet's robots, in lock step with their nodes or on wall time."""
 
 import time
 from collections.abc import Callable
@@ -20,9 +20,9 @@ from et_sim.ros.stage import Stage, Tap
 from et_sim.simulators import find_simulator
 from et_sim.trace import Trace
 
-_GRUMBLE_AFTER = 30.0  # Seconds that one tick may take before a warning,
-_GIVE_UP_AFTER = 180.0  # and before the run fails.
-_LONGEST_CATCH_UP = 0.1  # Seconds of lag that a paced run makes up for.
+_WARN_AFTER = 30.0  # Seconds that one tick may take before a warning.
+_GIVE_UP_AFTER = 180.0  # Seconds that one tick may take before the run fails.
+_LONGEST_CATCH_UP = 0.1  # The most seconds of lag that a real-time run makes up for.
 
 
 class PlantNode(Node):
@@ -80,7 +80,7 @@ class PlantNode(Node):
 
     @property
     def real_time_factor(self) -> float:
-        """Simulated seconds a second, from when the nodes first answered."""
+        """Simulated seconds per second of wall time, since the nodes first answered."""
         return self.seconds / max(self._stepped_at - self._started_at, 1e-9)
 
     def finished(self) -> bool:
@@ -88,10 +88,9 @@ class PlantNode(Node):
         if self._failure:
             raise self._failure
         waited = time.monotonic() - self._stepped_at
-        if self.trace is None and self._stage.lockstep and waited > _GRUMBLE_AFTER:
-            problem = (
-                f"waited {waited:.0f} s at t = {self.seconds:g}: {self._stage.barrier.awaited()}"
-            )
+        if self.trace is None and self._stage.lockstep and waited > _WARN_AFTER:
+            reason = self._stage.barrier.awaited()
+            problem = f"waited {waited:.0f} s for the robots at t = {self.seconds:g} s: {reason}"
             if waited > _GIVE_UP_AFTER:
                 raise RunError(problem)
             if not self._warned:
@@ -114,7 +113,7 @@ class PlantNode(Node):
             self._guarded(self._step_in_lockstep)
 
     def _guarded(self, work: Callable[[], None]) -> None:
-        """Keep a failure for `finished`, since an executor would print its traceback."""
+        """Run `work`. Keep a failure for `finished`, or the executor would print its traceback."""
         if self.trace is None and self._failure is None:
             try:
                 work()

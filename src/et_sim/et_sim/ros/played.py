@@ -1,4 +1,4 @@
-"""The trace of a run that the plant node played."""
+"""The trace of a run of the plant node."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,7 @@ from et_sim.trace import Trace
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PlayedTrace(Trace):
-    #: With its version, as `gz-sim 10.1.0`.
+    #: The simulator's name and version, such as `gz-sim 10.1.0`.
     simulator: str
     #: The time and the two robots of each collision, or None where robots have no bodies.
     contacts: tuple[tuple[float, str, str], ...] | None

@@ -26,14 +26,14 @@ from et_sim.ros.devices import Sensors, actuation_reader
 from et_sim.wiring import TRUTH_TOPIC, radio_topic
 from et_sim.world import World
 
-#: Sees each message of the run: its absolute topic, itself, and the time in nanoseconds.
+#: Called for each message of the run, with its absolute topic, the message and the time in ns.
 Tap = Callable[[str, Any, int], None]
-#: Takes a message, and its serialised bytes.
+#: Takes a message, and its serialised size in bytes.
 _Handler = Callable[[Any, int], None]
 
 
 class Stage:
-    """Plays one tick at a time: `open_tick`, `close_tick`, `step`. The node decides when."""
+    """Runs one tick at a time: `open_tick`, `close_tick`, `step`. The node decides when."""
 
     def __init__(
         self, node: Node, batch: Batch, plant: Plant, tap: Tap | None, changed: Callable[[], None]
@@ -94,7 +94,7 @@ class Stage:
         return self.epoch + self.world.tick * self._batch.period_ns
 
     def open_tick(self, publish: bool = True) -> None:
-        """Play the script and send each robot its sample."""
+        """Apply this tick's scripted events, and send each robot its sample."""
         world, stamp, tap = self.world, self.stamp, self._tap
         world.begin()
         if not publish:
@@ -115,7 +115,7 @@ class Stage:
         self.tell_truth()
 
     def tell_truth(self) -> None:
-        """Give the true states to whoever records them."""
+        """Publish the true states, if anything records them."""
         if self._tap or self._truth_wanted:
             truth = State(stamp=to_time(self.stamp), x=self._plant.state.ravel().tolist())
             self._truth.publish(truth)
@@ -150,7 +150,7 @@ class Stage:
 
         def on_message(data: bytes) -> None:
             nonlocal last, message
-            if data != last:  # A held input repeats, and decoding is most of what it costs.
+            if data != last:  # Decoding is slow, and a held input repeats the same bytes.
                 last, message = data, deserialize_message(data, kind)
             if tap:
                 tap(absolute, message, self.stamp)

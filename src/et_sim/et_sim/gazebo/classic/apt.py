@@ -46,7 +46,7 @@ def configured_mirrors() -> list[str]:
 
 
 def debian_mirrors(listing: str) -> list[str]:
-    """Pick mirrors from apt's listing. Before `apt-get update` only their address can tell."""
+    """Pick Debian's mirrors from apt's listing: by origin, or before any update by address."""
     mirrors = []
     for line in listing.splitlines():
         origin, label, release, component, address = line.split("\t")
@@ -83,7 +83,7 @@ class Apt:
         tried = "".join(f"\n{failure}" for failure in failures)
         raise InputError(
             f"found no mirror of Debian 11 ({_SUITE}). Name one with "
-            f"`et-fleet gazebo install --mirror URL`, or in {MIRROR_VARIABLE}{tried}"
+            f"`et-fleet gazebo install --mirror URL`, or set {MIRROR_VARIABLE}{tried}"
         )
 
     def with_dependencies(self, packages: Sequence[str]) -> list[str]:

@@ -20,7 +20,7 @@ from et_sim.gazebo.classic.server import Gazebo, find_gazebo, require_namespaces
 from et_sim.gazebo.job import Job
 
 _PROGRAMS = ("gazebo", "g++", "libc-bin")
-# What the plugin includes. Their own dependencies would double the download.
+# Headers that the plugin includes. Their dependencies are left out: they would double the download.
 _HEADERS = (
     "libgazebo-dev",
     "libboost1.74-dev",
@@ -58,8 +58,8 @@ def _check_prerequisites() -> None:
     missing = [tool for tool in ("apt-get", "dpkg-deb") if not shutil.which(tool)]
     if missing:
         raise InputError(
-            f"installing Gazebo needs {' and '.join(missing)}, as on Debian and Ubuntu. Elsewhere, "
-            "install Gazebo Classic 11 with DART and put its gzserver on the PATH"
+            f"installing Gazebo needs {' and '.join(missing)}, which Debian and Ubuntu have. On "
+            "other systems, install Gazebo Classic 11 with DART and put its gzserver on the PATH"
         )
     if not KEYRING.exists():
         raise InputError(
@@ -69,7 +69,7 @@ def _check_prerequisites() -> None:
 
 
 def _make_root(root: Path, mirror: str | None, lock: int, report: Report) -> None:
-    """Build the root beside its place and rename it, so that no one ever sees half of one."""
+    """Build the root in another folder and rename it, so that it is never seen half built."""
     work = root.with_name("unfinished")
     shutil.rmtree(work, ignore_errors=True)
     if shutil.disk_usage(root.parent).free < _SPACE_NEEDED:
@@ -107,7 +107,7 @@ def _unpack(packages: list[Path], root: Path, lock: int) -> None:
 
 
 def _configure(root: Path) -> None:
-    """Do the little that Gazebo needs of the packages' scripts."""
+    """Do the few steps of the packages' install scripts that Gazebo needs."""
     for name in ("dev", "tmp"):
         (root / name).mkdir(exist_ok=True)
     (root / "etc/passwd").write_text("root:x:0:0::/tmp:/bin/false\n")

@@ -16,7 +16,7 @@ from et_sim.gazebo.wiring import JOINT
 from et_sim.gazebo.world import world_sdf
 from et_sim.plants.base import Plant
 
-_PATIENCE = 120.0
+_TIMEOUT = 120.0
 
 
 def check_available() -> None:
@@ -25,12 +25,12 @@ def check_available() -> None:
 
 
 def make_plant(scenario: Scenario, period: float) -> Plant:
-    """Start Gazebo on the scenario's world. `close` ends it, and so does this process's end."""
+    """Start Gazebo with the scenario's world. It stops at `close`, or when this process ends."""
     return GazeboPlant(scenario, period)
 
 
 class GazeboPlant(Plant):
-    """The leader and the followers, one a row. lockstep.cc describes the exchange."""
+    """The pendulums, one row for each robot. lockstep.cc describes the protocol."""
 
     def __init__(self, scenario: Scenario, period: float) -> None:
         pendulum = match_pendulum(scenario)
@@ -77,7 +77,7 @@ class GazeboPlant(Plant):
                     raise ConnectionResetError
                 unfilled = unfilled[received:]
         except TimeoutError:
-            raise self._failure(f"did not answer for {_PATIENCE:.0f} s") from None
+            raise self._failure(f"did not answer for {_TIMEOUT:.0f} s") from None
         except ConnectionError:
             raise self._failure("stopped") from None
         self._state: Floats = joints + self._tilts
@@ -91,7 +91,7 @@ def _start(scenario: Scenario, period: float) -> tuple[socket.socket, Job]:
     plugin = compiled_plugin(gazebo)
     world = world_sdf(scenario, period)
     ours, theirs = socket.socketpair()
-    ours.settimeout(_PATIENCE)
+    ours.settimeout(_TIMEOUT)
     with theirs:
         files = {"world.sdf": _in_lock_step(world, scenario.names, plugin, theirs.fileno())}
         command = [gazebo.program("gzserver"), "--verbose", "--physics", "dart", "./world.sdf"]
@@ -99,7 +99,7 @@ def _start(scenario: Scenario, period: float) -> tuple[socket.socket, Job]:
 
 
 def _in_lock_step(sdf: str, robots: tuple[str, ...], library: str, descriptor: int) -> bytes:
-    """Swap modern Gazebo's plugins for ours, and take off the limit on speed."""
+    """Replace modern Gazebo's plugins with ours, and remove the limit on simulation speed."""
     document = ElementTree.fromstring(sdf)
     for parent in document.findall(".//plugin/.."):
         for plugin in parent.findall("plugin"):

@@ -14,7 +14,7 @@ from et_sim.gazebo.classic.server import Gazebo
 from et_sim.gazebo.job import Job
 
 _SOURCE = Path(__file__).with_name("lockstep.cc")
-# No libraries: gzserver has loaded all that the plugin calls.
+# No libraries are linked: gzserver has already loaded everything that the plugin calls.
 _OPTIONS = ("-std=c++17", "-shared", "-fPIC", "-s", "-o", "lockstep.so", _SOURCE.name)
 
 
@@ -46,7 +46,7 @@ def compile_command(gazebo: Gazebo) -> list[str]:
         lacking = " and ".join(missing) or "Gazebo's headers (libgazebo-dev)"
         raise InputError(
             f"{gazebo.server} is on the PATH, but compiling a plugin for it needs {lacking}. "
-            "Install that, or run `et-fleet gazebo install` for modern Gazebo"
+            "Install what is missing, or run `et-fleet gazebo install` to get modern Gazebo"
         )
     return [gazebo.program("g++"), *flags, *_OPTIONS]
 

@@ -1,4 +1,4 @@
-"""Which Gazebo Classic to run, and in what surroundings."""
+"""Finds Gazebo Classic, and sets up its environment."""
 
 import os
 import shutil
@@ -24,7 +24,7 @@ class Gazebo:
 
     @property
     def version(self) -> str:
-        """As the name of its library has it."""
+        """The version in the file name of Gazebo's library."""
         prefix = self.server.resolve().parent.parent
         patterns = ("lib*/libgazebo.so.*.*.*", "lib/*/libgazebo.so.*.*.*")
         libraries = [path for pattern in patterns for path in prefix.glob(pattern)]
@@ -69,9 +69,9 @@ def require_namespaces() -> None:
     refusal = namespace_refusal()
     if refusal:
         raise InputError(
-            "the private copy of Gazebo runs in mount and network namespaces, which this user may "
-            f"not make ({refusal}). It needs unprivileged user namespaces, or root (in a "
-            "container, with CAP_SYS_ADMIN and CAP_NET_ADMIN). Or put a gzserver on the PATH"
+            "et-fleet's copy of Gazebo runs in mount and network namespaces, but this user may not "
+            f"create them ({refusal}). Allow unprivileged user namespaces, or run as root (in a "
+            "container, with CAP_SYS_ADMIN and CAP_NET_ADMIN). Or put your own gzserver on the PATH"
         )
 
 

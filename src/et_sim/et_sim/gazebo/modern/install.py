@@ -31,7 +31,7 @@ def find_installer() -> str | None:
 
 
 def install(installer: str, report: Callable[[str], None]) -> Installation:
-    """Make the private copy, unless it is there. Nothing takes half of one for a whole one."""
+    """Install the private copy, unless it is there. Only a finished copy is marked complete."""
     folder = private_folder()
     with locked("conda") as lock:
         if not (folder / COMPLETE).exists():
@@ -60,7 +60,7 @@ def _check_space(cache: Path) -> None:
 
 
 def _create(installer: str, folder: Path, downloads: Path, lock: int) -> None:
-    """The installer holds the lock too, so it keeps others out even if it outlives this process."""
+    """Run the installer. It inherits the lock, which then holds even if this process ends first."""
     channel = ["--override-channels", "--channel", "conda-forge"]
     answer = subprocess.run(
         [installer, "create", "--yes", "--quiet", "--prefix", str(folder), *channel, *PACKAGES],
@@ -72,8 +72,8 @@ def _create(installer: str, folder: Path, downloads: Path, lock: int) -> None:
         pass_fds=[lock],
     )
     if answer.returncode:
-        last_words = "\n".join(answer.stdout.strip().splitlines()[-8:])
-        raise RunError(f"{Path(installer).name} could not install Gazebo:\n{last_words}")
+        output = "\n".join(answer.stdout.strip().splitlines()[-8:])
+        raise RunError(f"{Path(installer).name} could not install Gazebo:\n{output}")
 
 
 def _remove(*folders: Path) -> None:

@@ -1,4 +1,4 @@
-"""Which modern Gazebo to run, and in what surroundings."""
+"""Finds modern Gazebo, and sets up its environment."""
 
 import json
 import os
@@ -18,13 +18,13 @@ from et_sim.gazebo.job import HOST, Job, namespace_refusal
 PYTHON_VARIABLE = "ET_FLEET_GAZEBO_PYTHON"
 #: Keeps Gazebo's topics on this machine. Without it they go out on every network.
 LOOPBACK = {"GZ_IP": "127.0.0.1", "IGN_IP": "127.0.0.1"}
-#: The file that marks the private copy as whole. A conda environment cannot be built elsewhere
-#: and then renamed.
+#: The file that marks the private copy as complete. A marker is needed because a conda environment
+#: cannot be built elsewhere and then renamed.
 COMPLETE = "complete"
 
 _STEPPER = Path(__file__).with_name("stepper")
 _SYSTEM_PYTHON = "/usr/bin/python3"
-_REACHING_OUT = ("GZ_RELAY", "GZ_TRANSPORT_IMPLEMENTATION")
+_NETWORK_VARIABLES = ("GZ_RELAY", "GZ_TRANSPORT_IMPLEMENTATION")
 # What a sourced ROS 2, or another Gazebo, sets for its own libraries.
 _FOREIGN = ("GZ_", "PYTHON", "LD_LIBRARY_PATH", "QT_PLUGIN_PATH", "QML", "RUBY", "GEM_", "OGRE")
 
@@ -34,7 +34,7 @@ class Installation:
     #: A Python that has Gazebo's bindings.
     python: Path
     version: str
-    #: Whether it has those of Gazebo's topics too.
+    #: Whether it also has the bindings of gz-transport and gz-msgs.
     transport: bool
 
     @property
@@ -86,7 +86,7 @@ def start_stepper(
     """Run the stepper in `python`: on a network of its own, if `isolated` and that is allowed."""
     sources = {f"stepper/{file.name}": file.read_bytes() for file in _STEPPER.glob("*.py")}
     variables = {**environment(python), **(settings or {})}
-    # A job's first process is our own Python, which may need the variable.
+    # The job starts in our own Python, which may need LD_LIBRARY_PATH. So unset it only afterwards.
     unset = [] if "LD_LIBRARY_PATH" in variables else ["-u", "LD_LIBRARY_PATH"]
     command = ["/usr/bin/env", *unset, str(python), "-m", "stepper", *map(str, descriptors)]
     root = HOST if isolated and not namespace_refusal() else None
@@ -94,11 +94,13 @@ def start_stepper(
 
 
 def environment(python: Path) -> dict[str, str]:
-    """Return the variables with which this Python's Gazebo runs, unheard by any other."""
-    variables = {name: value for name, value in os.environ.items() if name not in _REACHING_OUT}
+    """Return the environment for this Python's Gazebo, in which no other Gazebo can hear it."""
+    variables = {
+        name: value for name, value in os.environ.items() if name not in _NETWORK_VARIABLES
+    }
     prefix = python.parent.parent
     if (prefix / "conda-meta").is_dir() and variables.get("CONDA_PREFIX") != str(prefix):
-        # What activating it would set.
+        # Set what activating the conda environment would set.
         variables = {
             name: each for name, each in variables.items() if not name.startswith(_FOREIGN)
         }
@@ -116,4 +118,4 @@ def _probe(python: Path) -> Installation | str:
         last_line = job.last_words().rpartition("\n")[2]
     if loaded and last_line.startswith("{"):
         return Installation(python, **json.loads(last_line))
-    return last_line or "it is not a Python"
+    return last_line or "it is not a Python interpreter"

@@ -14,14 +14,14 @@ _SECONDS_APART = 0.5  # Two robots that touch again sooner than this are still i
 
 
 class MobileRobotsPlant(MobilePlant):
-    """Gazebo turns wheels and rotors, and the state is where they have brought each robot."""
+    """Gazebo simulates the wheels and rotors, and each robot's state is read back from it."""
 
     def __init__(self, gazebo: Installation, batch: Batch, gui: bool = False) -> None:
         super().__init__(batch)
         scenario = batch.designs[0].scenario
         self._in_world = in_world(batch.interfaces)
         self.own_lag = np.array([each.drive.kind.gazebo_lag for each in batch.interfaces])
-        # As Gazebo last gave them. A robot whose pose is another has been pushed or placed.
+        # The last poses from Gazebo. If a robot's pose differs, it has been pushed or placed since.
         self._poses: Floats = np.full((batch.robots, 1), np.nan)
         self._names, self._tick = scenario.names, 0
         self._touched_at: dict[tuple[int, int], float] = {}
@@ -51,5 +51,5 @@ class MobileRobotsPlant(MobilePlant):
 
 
 def _with_height(rows: Floats) -> Floats:
-    """Give poses or twists the fourth column that they have only in a fleet that flies."""
+    """Pad poses or twists with a zero for height, unless the fleet flies and they have one."""
     return np.pad(rows, ((0, 0), (0, 4 - rows.shape[1])))

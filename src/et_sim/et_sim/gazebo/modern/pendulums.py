@@ -12,7 +12,7 @@ from et_sim.plants.base import Plant
 
 
 class PendulumPlant(Plant):
-    """The leader and the followers, one a row."""
+    """The pendulums, one row for each robot."""
 
     def __init__(
         self, gazebo: Installation, scenario: Scenario, period: float, gui: bool = False
@@ -20,11 +20,11 @@ class PendulumPlant(Plant):
         self._torque_sign = match_pendulum(scenario).torque_sign
         self._state: Floats = scenario.simulation.initial_states.astype(float)
         self._tilts = self._state * [1.0, 0.0]
-        # Those whose state is not yet Gazebo's: it takes a new one only with a step.
+        # Robots whose new state Gazebo does not have yet. It takes a state only with a step.
         self._moved = set(range(len(self._state)))
         self._server = Server(gazebo, scenario, period, gui, "joints", joint=JOINT)
         try:
-            # One free period, then taken back, tells the driver how each joint accelerates.
+            # Run one period with no torque, then undo it, so the driver learns the accelerations.
             self._advance(np.zeros((len(self._state), 1)))
         except BaseException:
             self.close()

@@ -1,4 +1,4 @@
-"""A world in modern Gazebo that moves only when asked. `stepper` describes the exchange."""
+"""A world in modern Gazebo that moves only when asked. `stepper` describes the protocol."""
 
 import json
 import os
@@ -18,21 +18,21 @@ from et_sim.gazebo.rigs import rig_for
 from et_sim.gazebo.rigs.base import WORLD
 from et_sim.gazebo.world import window_config, world_sdf
 
-_PATIENCE = 120.0
+_TIMEOUT = 120.0
 # Seconds. Most of the time goes on Gazebo's bookkeeping at each step, not on its physics.
 _LONGEST_STEP = 0.0025
 # Systems that only carry topics for the bridge, and those that only serve a window.
 _FOR_BRIDGE = ("ApplyJointForce", "ApplyLinkWrench", "Publisher", "NavSat")
 _FOR_WINDOW = ("SceneBroadcaster", "UserCommands")
-# Jetty would add the window's systems to any world.
+# Without this empty configuration, Jetty would add the window's systems to any world.
 _NO_DEFAULTS = b"<server_config><plugins/></server_config>"
 _GZ_NAMESPACE = "http://gazebosim.org/schema"
 
 
 class Server:
-    """Gazebo in a process of its own. `close` ends it, and so does this process's end.
+    """Gazebo in a process of its own. It stops at `close`, or when this process ends.
 
-    `driver` names what commands and reads the robots, and `options` are its own.
+    `driver` names the stepper's class that commands and reads the robots. It gets the `options`.
     """
 
     def __init__(
@@ -52,10 +52,10 @@ class Server:
         if window:
             files["window.config"] = window_config(rig).encode()
             settings["XAUTHORITY"] = os.environ.get("XAUTHORITY", str(Path.home() / ".Xauthority"))
-        # A screen that ssh forwards is reached by this machine's own loopback.
+        # A display that ssh forwards needs this machine's loopback, so it cannot be isolated.
         forwarded = bool(window and os.environ.get("DISPLAY", "").rpartition(":")[0])
         self._socket, theirs = socket.socketpair()
-        self._socket.settimeout(_PATIENCE)
+        self._socket.settimeout(_TIMEOUT)
         self._lines = self._socket.makefile("rb")
         with theirs:
             self._job = start_stepper(
@@ -86,7 +86,7 @@ class Server:
             self._socket.sendall(json.dumps(request).encode() + b"\n")
             answer = self._lines.readline()
         except TimeoutError:
-            raise self._failure(f"did not answer for {_PATIENCE:.0f} s") from None
+            raise self._failure(f"did not answer for {_TIMEOUT:.0f} s") from None
         except ConnectionError:
             answer = b""
         if not answer.endswith(b"\n"):
@@ -98,7 +98,7 @@ class Server:
 
 
 def _in_lock_step(sdf: str, window: bool) -> bytes:
-    """Take off the limit on speed, and leave out what would only cost time."""
+    """Remove the limit on simulation speed, and the parts that this run does not need."""
     ElementTree.register_namespace("gz", _GZ_NAMESPACE)  # Gazebo goes by the prefix alone.
     document = ElementTree.fromstring(sdf)
     unused = _FOR_BRIDGE if window else _FOR_BRIDGE + _FOR_WINDOW

@@ -17,7 +17,7 @@ class Topic(NamedTuple):
 
 
 class Rig(ABC):
-    """A scenario's robots as models, one a row, the leader first."""
+    """A scenario's robots as Gazebo models, one row for each, the leader first."""
 
     #: The file in `templates` that holds the models and their scenery.
     template: str

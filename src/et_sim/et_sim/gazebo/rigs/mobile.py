@@ -25,10 +25,10 @@ _HEIGHT = 0.15  # Metres. A robot clears the floor, or another robot, when it is
 
 
 class MobileRobots(Rig):
-    """The world's frame is the fleet's.
+    """The mobile robots of a Gazebo world, whose frame is the fleet's frame.
 
-    On the ground, a robot's odometry reads zero where it starts. In the air it is in the world's
-    frame, and a robot that has GNSS keeps that.
+    A ground robot's odometry reads zero where it starts. A flying robot's odometry is in the
+    world's frame. A flying robot with a GNSS sensor uses that sensor instead.
     """
 
     template = "mobile.sdf.jinja"
@@ -39,7 +39,7 @@ class MobileRobots(Rig):
         self._scenario, self._names = scenario, scenario.names
         interfaces = [scenario.interfaces[name] for name in self._names]
         self._drives = [interface.drive for interface in interfaces]
-        # A template is tried here, so that its fault shows before the design and not after.
+        # Try each template now, so that a mistake in it is reported before the slow design.
         for drive in {drive.type: drive for drive in self._drives}.values():
             model_sdf("NAME", drive, colour=(0, 0, 0), period=1, step=0.001)
         self._flies = np.array([drive.kind.flies for drive in self._drives])
@@ -51,7 +51,7 @@ class MobileRobots(Rig):
         # x, y, yaw and z of each model's frame.
         self._starts, twists = in_world(interfaces).odometry(motion)
         self._moving = bool(twists.any())
-        # Gazebo takes a twist in the body's frame, which must then be the fleet's.
+        # A GNSS robot commands in the fleet's frame, and Gazebo takes the body's. So align them.
         self._starts[self._gnss, 2] = 0
         self._check_floor()
         self._check_apart()
@@ -70,7 +70,7 @@ class MobileRobots(Rig):
         return {
             "robots": robots,
             "grid": True,
-            # Heights count from anywhere, so a fleet that only flies may well go below zero.
+            # Zero height is arbitrary in a fleet that only flies, so it gets no floor to hit.
             "has_floor": not self._flies.all(),
             "datum": next(datums, None),
             "wind": self._scenario.world.wind,
@@ -132,8 +132,8 @@ class MobileRobots(Rig):
                 sizes = (np.ptp(footprints[row], axis=0) for row in (one, other))
                 first, second = (f"{length:.2f} by {width:.2f} m" for length, width in sizes)
                 raise self._refusal(
-                    f"{self._names[one]} and {self._names[other]} would start inside each other: "
-                    f"in Gazebo they are {first} and {second}"
+                    f"{self._names[one]} and {self._names[other]} would start inside each other. "
+                    f"In Gazebo they measure {first} and {second}. Move them further apart"
                 )
 
     def _refusal(self, problem: str) -> InputError:
@@ -150,7 +150,7 @@ def _has_gnss(interface: Interface) -> bool:
 
 
 def _overlap(one: Floats, other: Floats) -> bool:
-    """Two convex outlines are apart if either has a side with all of the other beyond it."""
+    """Whether two convex outlines overlap. They do not if a side of either separates them."""
     for corners, others in ((one, other), (other, one)):
         sides = ConvexHull(corners).equations
         if (others @ sides[:, :2].T + sides[:, 2] > 0).all(axis=0).any():

@@ -12,15 +12,16 @@ from et_sim.gazebo.pendulum import match_pendulum, steps_per_period
 from et_sim.gazebo.rigs.base import WORLD, Rig, Topic
 
 JOINT = "pivot"
-_ROW = 25
+_MOST_PER_BEAM = 25
 # In pendulum lengths: between neighbours on a beam, and between beams.
 _PITCH, _AISLE = 0.3, 2.6
 
 
 class Pendulums(Rig):
-    """SDF cannot set a joint's position, so each arm is built at its initial angle.
+    """The pendulums of a Gazebo world.
 
-    Its joint reads zero there, and the node adds the angle back.
+    SDF cannot set a joint's position, so each arm is built at its initial angle. Its joint reads
+    zero there, and the node adds the angle back.
     """
 
     template = "pendulums.sdf.jinja"
@@ -30,7 +31,7 @@ class Pendulums(Rig):
         self.gravity = pendulum.gravity
         self._names = scenario.names
         self._tilts, self._rates = scenario.simulation.initial_states.T
-        self._rows = math.ceil(len(self._names) / _ROW)
+        self._rows = math.ceil(len(self._names) / _MOST_PER_BEAM)
         self._columns = math.ceil(len(self._names) / self._rows)
         self._pitch, self._aisle = _PITCH * pendulum.length, _AISLE * pendulum.length
         self._width = (self._columns + 1) * self._pitch

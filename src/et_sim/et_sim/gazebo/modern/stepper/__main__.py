@@ -24,7 +24,7 @@ DRIVERS: dict[str, Callable[..., Driver]] = {"joints": Joints, "wheels": Wheels}
 
 
 class Lockstep:
-    """Holds Gazebo up before a physics step, for as long as it has no request to carry out."""
+    """Blocks Gazebo before a physics step, until there is a request to carry out."""
 
     def __init__(self, gz: Bindings, descriptor: int) -> None:
         self._gz = gz
@@ -44,7 +44,7 @@ class Lockstep:
         fixture.server().run(True, 0, self._setup["window"])
 
     def _guarded(self, info: Any, ecm: Any) -> None:
-        """An exception that crossed Gazebo's own code would abort it, and dump its core."""
+        """Exit on an exception. If it reached Gazebo's code, Gazebo would abort and dump core."""
         try:
             if not info.paused:
                 self._before_step(info, ecm)

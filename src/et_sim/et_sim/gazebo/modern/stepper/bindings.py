@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 _PARTS = ("sim", "math", "transport", "msgs")
-#: What follows each part's name in Jetty and later, in Ionic, and in Harmonic.
+#: The suffix of each part's module in Jetty and later, in Ionic, and in Harmonic.
 _RELEASES = (("", "", "", ""), ("9", "8", "14", "11"), ("8", "7", "13", "10"))
 
 
@@ -15,11 +15,11 @@ class Bindings:
     """The newest release that this Python has. Raises ImportError if it has none."""
 
     def __init__(self) -> None:
-        # A folder of that name with no module in it is no release.
+        # A spec with no origin is only a folder, with no module in it.
         specs = ((endings, find_spec(f"gz.sim{endings[0]}")) for endings in _RELEASES)
         endings = next((endings for endings, spec in specs if spec and spec.origin), None)
         if endings is None:
-            raise ImportError("it has no gz.sim, gz.sim9 or gz.sim8")
+            raise ImportError("this Python has no module gz.sim, gz.sim9 or gz.sim8")
         self._endings = dict(zip(_PARTS, endings, strict=True))
         self.math = self.module("math")  # First, since sim's signatures use its types.
         self.sim = self.module("sim")
@@ -38,6 +38,6 @@ class Bindings:
             return False
 
     def version(self) -> str:
-        """The bindings do not give it, but the name of the library that they have loaded does."""
+        """Return the version from the loaded library's file name, since the bindings lack it."""
         found = re.search(r"/libgz-sim\d*\.so\.([\d.]+)", Path("/proc/self/maps").read_text())
         return found[1] if found else self._endings["sim"] or "10 or later"

@@ -20,4 +20,4 @@ class Driver(ABC):
         """Return the answer to a request, of types that JSON has."""
 
     def before_step(self, ecm: Any, last: bool) -> None:  # noqa: B027 (an optional hook)
-        """Do whatever must be done again for each physics step, `last` in its period or not."""
+        """Prepare one physics step. `last` is true for the last step of a period."""

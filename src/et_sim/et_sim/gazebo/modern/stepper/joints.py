@@ -2,7 +2,7 @@
 
 Gazebo's engine, DART, first changes a velocity and then moves by it. So a step's force acts from
 half a step before its time to half a step after, and its velocity belongs half a step before its
-position. Read as of one instant, they would be wrong by the step; aligned, only by its square.
+position. Correcting for this makes the error second order in the step, instead of first order.
 """
 
 from typing import Any
@@ -12,7 +12,7 @@ from .drivers import Driver
 
 
 class Joints(Driver):
-    """A period must have two steps or more."""
+    """Commands and reads one joint of each model. A period must have two steps or more."""
 
     def __init__(self, gz: Bindings, ecm: Any, models: list[Any], joint: str) -> None:
         self._joints = [gz.sim.Joint(model.joint_by_name(ecm, joint)) for model in models]

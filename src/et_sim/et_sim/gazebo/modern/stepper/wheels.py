@@ -1,7 +1,7 @@
 """Robots that one of Gazebo's systems drives by twists, and that have a contact sensor.
 
 A command is [forward, left, turn rate, up], and a state is [x, y, yaw, z]. An answer has each
-robot's state and its rates, in the world's frame, and the pairs that have touched since the last.
+robot's state and rates in the world's frame, and the pairs that touched since the last answer.
 """
 
 import threading
@@ -12,7 +12,7 @@ from typing import Any
 from .bindings import Bindings
 from .drivers import Driver
 
-_PATIENCE = 60.0
+_TIMEOUT = 60.0
 
 
 class Wheels(Driver):
@@ -26,7 +26,7 @@ class Wheels(Driver):
         self._touched: set[tuple[int, int]] = set()
         self._motions: list[list[float]] = []
         self._heard_until = timedelta()
-        self._news = threading.Condition()
+        self._condition = threading.Condition()
         for robot, (model, link) in enumerate(zip(models, self._links, strict=True)):
             link.enable_velocity_checks(ecm, True)
             for part in model.links(ecm):
@@ -40,22 +40,22 @@ class Wheels(Driver):
         self._node.subscribe(gz.message("Clock"), "/clock", self._on_clock)
 
     def command(self, commands: list[Any]) -> None:
-        """Python's publishers call a subscriber in their own process at once, so none is late."""
+        """Publish the twists. A subscriber in this process is called at once, so none is late."""
         linear, angular = self._twist.linear, self._twist.angular
         for publisher, command in zip(self._publishers, commands, strict=True):
             linear.x, linear.y, angular.z, linear.z = command
             publisher.publish(self._twist)
 
     def place(self, ecm: Any, robot: int, state: list[float]) -> None:
-        """The robot keeps its tilt, by which a multicopter accelerates."""
+        """Move a robot. It keeps its tilt, since a multicopter accelerates by tilting."""
         (x, y, yaw, z), now = state, self._links[robot].world_pose(ecm)
         pose = self._pose(x, y, z, now.roll(), now.pitch(), yaw)
         self._models[robot].set_world_pose_cmd(ecm, pose)
 
     def read(self, info: Any, ecm: Any) -> Any:
-        # Contacts and the clock share a queue, so this step's time comes after all earlier ones.
-        with self._news:
-            if not self._news.wait_for(lambda: self._heard_until >= info.sim_time, _PATIENCE):
+        # Contacts and the clock share a queue. Once this time arrives, so have earlier contacts.
+        with self._condition:
+            if not self._condition.wait_for(lambda: self._heard_until >= info.sim_time, _TIMEOUT):
                 raise TimeoutError("Gazebo does not publish its clock")
             touched, self._touched = self._touched, set()
         motions = [_motion(link, ecm) for link in self._links]
@@ -68,14 +68,14 @@ class Wheels(Driver):
     def _on_contacts(self, robot: int, message: Any) -> None:
         ends = (end.id for one in message.contact for end in (one.collision1, one.collision2))
         others = {self._owners.get(end, robot) for end in ends} - {robot}
-        with self._news:
+        with self._condition:
             self._touched.update((min(robot, other), max(robot, other)) for other in others)
 
     def _on_clock(self, message: Any) -> None:
-        with self._news:
+        with self._condition:
             microseconds = -(-message.sim.nsec // 1000)
             self._heard_until = timedelta(seconds=message.sim.sec, microseconds=microseconds)
-            self._news.notify()
+            self._condition.notify()
 
 
 def _motion(link: Any, ecm: Any) -> list[float]:

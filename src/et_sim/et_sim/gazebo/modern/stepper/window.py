@@ -6,26 +6,26 @@ import sys
 import threading
 import time
 
-_PATIENCE = 90.0
-_SECONDS_A_LOOK = 0.1
+_TIMEOUT = 90.0
+_POLL_PERIOD = 0.1
 
 
 def open_window(world: str, leader: str, follow_from: float | None) -> None:
-    """Whoever started this process ends the window with it. A user may close it sooner."""
+    """Open the window in the background. It closes with this process, or when the user says."""
     threading.Thread(target=_open, args=(world, leader, follow_from), daemon=True).start()
 
 
 def _open(world: str, leader: str, follow_from: float | None) -> None:
     try:
         window = subprocess.Popen(["gz", "sim", "-g", "--gui-config", "window.config"])
-        # The window publishes its camera's pose from when it first draws.
+        # The window starts to publish its camera's pose when it first draws.
         listen = ["gz", "topic", "--echo", "--num", "1", "--topic", "/gui/camera/pose"]
         drawn = subprocess.Popen(listen, stdout=subprocess.DEVNULL)
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + _TIMEOUT
         while drawn.poll() is None:
             if window.poll() is not None or time.monotonic() > deadline:
                 raise OSError("it has drawn nothing")
-            time.sleep(_SECONDS_A_LOOK)
+            time.sleep(_POLL_PERIOD)
         types = ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
         request = ["--timeout", "30000", "--req", "pause: false"]
         start = ["gz", "service", "--service", f"/world/{world}/control", *types, *request]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from et_fleet import simulate, simulate_many, vary
+from et_sim.agent_simulator import Clock, simulate_agents
 from support.scenarios import designed, example
 
 
@@ -49,3 +50,17 @@ def test_a_periodic_relay_falls_into_step_with_a_leader_that_sends_at_a_new_phas
     last = times[(robots == followers) & (times > leader[0])][: len(leader)]
     assert np.all(last - leader <= 2 * period * followers)
     assert np.diff(last) == pytest.approx(interval)
+
+
+@pytest.mark.parametrize("phases", [(0, 0, 0, 0), (0, 0.75, 0.25, 0.5)])
+def test_a_periodic_relay_of_the_nodes_agents_sends_once_an_interval(phases):
+    chain = {
+        "plant": {"A": [[0]], "B": [[1]]},
+        "graph": {"followers": 3, "edges": "path", "pinned": [1]},
+        "controller": {"law": "relay", "period": 0.05, "interval": 0.5, "Q": 1, "R": 1},
+        "world": {"leader_max_input": 1, "delay": 0.001},
+        "simulation": {"duration": 9},
+    }
+    trace = simulate_agents(designed(chain), [Clock(phase=phase) for phase in phases])
+    late = trace.broadcast_robots[trace.broadcast_times >= 4]  # The greetings are over.
+    assert np.bincount(late).tolist() == [10] * 4

@@ -34,7 +34,8 @@ class FollowerAgent(Agent):
         self._news = LeaderNews()
         self._links = [(np.array([k]), inbox) for k, inbox in enumerate(self.inboxes.values())]
         self._group = Followers(shared, [robot])
-        self._passes_on = passes_on(shared)
+        # A follower with an interval sends only at its ticks, or it would send twice an interval.
+        self._passes_on = passes_on(shared) and robot.interval is None
         self._holding = Tick(shared.safe_input, None)
         #: Set by a node in lock step, whose simulator begins only once every node is up.
         self.starts_together = False

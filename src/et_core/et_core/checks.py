@@ -31,17 +31,18 @@ def absolute_namespace(namespace: str) -> str:
 
 def check_shared(shared: Shared) -> None:
     if law_named(shared.law).relays and shared.feedback == "model":
-        raise InputError("law relay steers by its own sensor: set feedback to sensor")
+        raise InputError("under law relay each robot needs its own sensor: set feedback to sensor")
     if any(index >= shared.states for index in shared.angles):
         raise InputError(f"angles must be states from 0 to {shared.states - 1}")
     _check_formation(shared)
     if shared.history and not shared.relays:
-        raise InputError("history, which a time gap needs, is for the law relay")
+        raise InputError("parameter 'history' is for a time gap, which works only under law relay")
     if shared.rest_heartbeat and not (
         shared.driven and shared.tracked and 0 < shared.heartbeat <= shared.rest_heartbeat
     ):
         raise InputError(
-            "rest_heartbeat needs a driven leader's track, and a heartbeat that is no longer"
+            "rest_heartbeat needs a driven leader, and law relay or the parameter 'placed'. It "
+            "also needs a heartbeat that is above 0 and no longer than rest_heartbeat"
         )
     if shared.sensor_timeout <= shared.period:
         raise InputError(f"sensor_timeout must be longer than the period, {shared.period:g} s")
@@ -49,8 +50,8 @@ def check_shared(shared: Shared) -> None:
         timeout = getattr(shared, name)
         if timeout is not None and not 0 < shared.heartbeat < timeout:
             raise InputError(
-                f"{name} needs a heartbeat that is on and shorter than it, "
-                "or a healthy but silent robot would be taken for dead"
+                f"{name} needs a heartbeat that is above 0 and shorter than the timeout. "
+                "Otherwise a healthy robot would be dropped when it has nothing to send"
             )
         if timeout is not None and timeout <= shared.period:
             raise InputError(f"{name} must be longer than the period, {shared.period:g} s")
@@ -64,13 +65,13 @@ def _check_formation(shared: Shared) -> None:
         return
     if max(formation.axes) >= shared.states or (formation.frame != FLEET) > len(formation.axes) - 1:
         raise InputError(
-            f"formation.axes must be states from 0 to {shared.states - 1}, and at least two in a "
-            "frame that turns"
+            f"formation.axes must be states from 0 to {shared.states - 1}. The frames leader "
+            "and trail need at least two axes"
         )
     if not shared.placed and (formation.frame != FLEET or formation.shapes or formation.separation):
         raise InputError("parameter 'placed' must be true with a frame, shapes or a separation")
     if formation.lever and len(formation.axes) < 2:
-        raise InputError("formation.lever needs two formation.axes")
+        raise InputError("formation.lever needs at least two entries in formation.axes")
     if not (formation.frame == TRAIL) * (KNOTS_AHEAD + 2) <= formation.knots <= MOST_KNOTS:
         raise InputError(
             f"formation.knots of a trail must be from {KNOTS_AHEAD + 2} to {MOST_KNOTS}"
@@ -92,7 +93,7 @@ def check_robot(shared: Shared, robot: Robot) -> None:
     if robot.name == LEADER:
         return
     if not robot.neighbours:
-        raise InputError("parameter 'neighbours' is missing: a follower must hear someone")
+        raise InputError("parameter 'neighbours' is missing: a follower needs at least one")
     if len({robot.name, *robot.neighbours}) <= len(robot.neighbours):
         raise InputError("neighbours must not name a robot twice, or the robot itself")
     for constant in law_named(shared.law).constants:

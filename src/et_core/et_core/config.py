@@ -90,7 +90,7 @@ class Robot:
 
     name: str = declared(str, "The robot these parameters are for. Must be the node's name.")
     neighbours: tuple[str, ...] = declared(
-        str, "The robots it hears, with `leader` if it is pinned.", (), shape=("*",)
+        str, "The robots that it listens to. A pinned follower lists `leader`.", (), shape=("*",)
     )
     drift: float | None = declared(
         float,
@@ -99,16 +99,19 @@ class Robot:
         minimum=0,
     )
     interval: float | None = declared(
-        float, "Seconds between broadcasts, for periodic and for a periodic relay.", None, above=0
+        float, "Seconds between broadcasts, under the law periodic or relay.", None, above=0
     )
     offset: Floats | None = declared(
-        float, "Its wanted state minus the leader's. Zero if left out.", None, shape=("n",)
+        float,
+        "The robot's wanted state minus the leader's state. Zero if left out.",
+        None,
+        shape=("n",),
     )
     neighbour_offsets: Floats | None = declared(
         float, "Each neighbour's offset, row by row. Zero if left out.", None, shape=("d", "n")
     )
     feedforward: Floats | None = declared(
-        float, "The input that holds the offset. Zero if left out.", None, shape=("p",)
+        float, "The input that keeps the robot at its offset. Zero if left out.", None, shape=("p",)
     )
     copies: int = declared(
         int,

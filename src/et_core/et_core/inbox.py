@@ -75,9 +75,9 @@ class Inbox:
         if seconds * speed > shared.tolerance:
             yield Trouble(
                 f"the clock of {name} may differ from ours: its stamps are {seconds:.3g} s "
-                f"{'ahead' if lead > 0 else 'behind'}, which at this speed is "
-                f"{seconds * speed:.3g} out of place. Synchronise the clocks, or if it is delay, "
-                "design with that world.delay",
+                f"{'ahead' if lead > 0 else 'behind'}. At this speed that causes a position error "
+                f"of {seconds * speed:.3g}. Synchronise the clocks, or set world.delay and design "
+                "again if the cause is the radio's delay",
                 Cause.CLOCK,
             )
 
@@ -85,7 +85,7 @@ class Inbox:
         """Say why this neighbour gives a waiting follower nothing to follow."""
         last = self.last
         if cause_of(self.problem) is Cause.CLOCK:
-            return f"has stamps {abs(self.skew or 0):.3g} s from our time ({self._why_off()})"
+            return f"has stamps that are off by {abs(self.skew or 0):.3g} s ({self._why_off()})"
         if self.problem:
             return f"is ignored ({self.problem})"
         if last is None:
@@ -96,7 +96,7 @@ class Inbox:
             return "has stopped, is paused or has lost the leader"
         if last.leader_stamp == NEVER:
             return "is itself waiting for the leader"
-        return f"has leader data that is {(now - last.leader_stamp) / SECOND:.3g} s old"
+        return f"has news of the leader that is {(now - last.leader_stamp) / SECOND:.3g} s old"
 
     def offer(
         self, message: Message, now: int = NEVER, arrived: int | None = None
@@ -221,14 +221,15 @@ class Inbox:
         self._spare = message
         self.skew = lead / SECOND
         side = "ahead of" if lead > 0 else "behind"
-        text = f"clock skew: its stamps are {side} ours ({self._why_off()})"
+        text = f"clock skew: its stamps are {side} this robot's ({self._why_off()})"
         self.ignore(Trouble(text, Cause.CLOCK))
 
     def _why_off(self) -> str:
         if self._timed and self._clock.measured:
-            return "its broadcasts come late" if (self.skew or 0) < 0 else "our samples come late"
+            late = "its broadcasts" if (self.skew or 0) < 0 else "this robot's samples"
+            return f"{late} come late"
         if self._timed and self._clock.can_measure:
-            return "its clock is being measured"
+            return "its clock offset is still being measured"
         if self._clock.can_measure:
-            return "a replay, or a bridge between clocks that are not synchronised"
-        return "on a simulator's time, all robots need the same clock"
+            return "the broadcasts are a replay, or cross a bridge between unsynchronised clocks"
+        return "on simulated time, all robots need the same clock"

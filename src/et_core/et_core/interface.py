@@ -85,7 +85,7 @@ class Command:
         str,
         "The frame_id of a stamped command. If it is map, odom, world or the sensor's fixed "
         "frame, a holonomic base or a multicopter is given its twist in the sensor's frame. "
-        "Any other twist is in the robot's own.",
+        "Any other twist is in the robot's own frame.",
         "base_link",
     )
 
@@ -117,7 +117,7 @@ class Drive:
         since=3,
     )
     wheelbase: float | None = _positive("ackermann: metres between the axles.")
-    max_steering_angle: float | None = _positive("ackermann: its front wheels' limit, in radians.")
+    max_steering_angle: float | None = _positive("ackermann: the steering limit, in radians.")
     max_speed: float | None = _positive("The base's top speed, in m/s.")
     max_turn_rate: float | None = _positive("The base's top turn rate, in rad/s.")
     max_acceleration: float | None = _positive("How quickly it speeds up and brakes, in m/s².")
@@ -145,7 +145,7 @@ class Qos:
         "dual",
         choices=("dual", "reliable", "best_effort"),
     )
-    depth: int = declared(int, "Broadcasts that a publisher keeps.", 1, minimum=1)
+    depth: int = declared(int, "How many broadcasts a publisher keeps.", 1, minimum=1)
 
     @property
     def acknowledges(self) -> bool:
@@ -159,7 +159,7 @@ class Diagnostics:
 
     mode: str = declared(
         str,
-        "`fleet` publishes on /diagnostics, `local` keeps it on the robot.",
+        "`fleet` publishes the node's health on /diagnostics. `local` keeps it on the robot.",
         "fleet",
         choices=("fleet", "local", "off"),
     )
@@ -184,10 +184,13 @@ class Interface:
         since=3,
     )
     parameter_services: bool = declared(
-        bool, "Answer `ros2 param`. Off, since each service adds discovery traffic.", False
+        bool, "Whether the node answers `ros2 param`. Each service adds discovery traffic.", False
     )
     start_paused: bool = declared(
-        bool, "The fleet waits for a first `et-fleet resume`. Not in lock step.", False, since=2
+        bool,
+        "The fleet waits for a first `et-fleet resume`. It has no effect in lock step.",
+        False,
+        since=2,
     )
     lockstep: bool = declared(
         bool, "Report progress to a simulator that waits for it, and run no watchdog.", False

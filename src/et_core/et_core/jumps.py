@@ -105,9 +105,9 @@ class JumpCheck:
         if self.jump is None:
             return None
         return (
-            f"its samples have jumped: by {self.jump:.3g}, more than the robot could have moved, "
-            f"and they are not believed. If they are right, run `et-fleet resume {name}`; if "
-            "this is usual, raise controller.max_jump"
+            f"its samples have jumped: they changed by {self.jump:.3g}, which is more than the "
+            "robot could have moved, so they are ignored. If the new values are right, run "
+            f"`et-fleet resume {name}`. If such jumps are normal, raise controller.max_jump"
         )
 
     def _is_back(self, sample: _Sample) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from et_core.broadcasts import Broadcasts, Reason
 from et_core.config import Shared
 from et_core.stamps import FOREVER, NEVER, nanoseconds
-from et_core.track.wire import FAR, NO_TRACK, TrackMessage
+from et_core.track.wire import BAD_NUMBER, FAR, NO_TRACK, TrackMessage
 from et_core.troubles import Cause, Trouble
 
 #: No real state is this large, and anything smaller can be squared without overflow.
@@ -127,9 +127,9 @@ class Message:
             n * shared.tracked,
             p * shared.driven,
         ):
-            return "its vectors have the wrong sizes"
+            return "the vectors in its broadcast have the wrong sizes"
         if not all(abs(value) < HUGE for vector in vectors for value in vector):
-            return "its numbers are not finite, or are absurdly large"
+            return BAD_NUMBER
         latest = self.stamp + nanoseconds(shared.max_skew)
         if not (0 <= self.stamp < FOREVER and NEVER <= self.leader_stamp <= latest):
             return "its stamps are impossible"
@@ -140,15 +140,15 @@ class Message:
         ):
             return "its stamps are impossible"
         if not 0 <= self.reason < len(Reason):
-            return "its reason is unknown"
+            return "its broadcast has an unknown value in the field 'reason'"
         return self._track_fault(shared) if shared.tracked or self.formation else None
 
     def _track_fault(self, shared: Shared) -> str | None:
         place = shared.states + shared.inputs
         if len(self.formation) != shared.placed * (place + 3 * bool(shared.formation.shapes)):
-            return "its formation has the wrong size"
+            return "the field 'formation' of its broadcast has the wrong size"
         numbers = (*self.formation, *self.x, *self.leader_x) if shared.formation else ()
         if not all(abs(value) < FAR for value in numbers):
-            return "its numbers are not finite, or are absurdly large"
+            return BAD_NUMBER
         following = self.leader_stamp != NEVER and not (self.cut_off or self.paused)
         return self.track.fault(shared, self.formation[place:], following)

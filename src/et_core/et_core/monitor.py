@@ -84,9 +84,9 @@ class Monitor:
         )
         if stays or recent == distances[-1] > _RUNAWAY * max(allowed, distances[quarter < 4][0]):
             yield (
-                f"far from its place: {recent:.3g} away, where {allowed:.3g} is allowed, and not "
-                "coming closer. Look for an obstacle, a limit of the drive, a leader that is too "
-                "quick, or a computer too slow for the period"
+                f"far from its place: {recent:.3g} away, but the tolerance is {allowed:.3g}, and "
+                "the robot is not coming closer. Look for an obstacle, a drive at its limit, a "
+                "leader that is too fast, or a computer that is too slow for controller.period"
             )
 
     def _rates(self) -> tuple[Floats, Floats, Floats]:
@@ -109,9 +109,9 @@ class Monitor:
         wrong = _typical(seen - free)
         if wrong > 0.3 * max(_size(seen), _size(free)) + _SLOWEST + self._noise:
             yield (
-                f"the speed disagrees with the positions: by {wrong:.3g} a second. Check the "
-                "sensor's units, signs and stamps. Odometry must give its twist in the base's "
-                "frame, not in the odometry frame"
+                "the speed disagrees with the positions: the measured speed differs from their "
+                f"rate of change by {wrong:.3g} per second. Check the sensor's units, signs and "
+                "stamps. Odometry must give its twist in the base's frame, not the odometry frame"
             )
 
     def _obedience(self, seen: Floats, free: Floats, forced: Floats, far: float) -> Iterator[str]:
@@ -124,7 +124,7 @@ class Monitor:
         if wrong > max(0.6 * _size(forced) + 0.3 * _size(free[:, rows]), matters) + self._noise:
             yield (
                 f"it does not move as it commands: it is {far:.3g} from its place. Check that the "
-                "drive is on and free, and the command's sign and scale"
+                "drive is switched on and not blocked. Check the command's sign and scale too"
             )
 
     @property

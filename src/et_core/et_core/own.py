@@ -117,7 +117,8 @@ class Limits:
     )
     max_bias: Floats | None = declared(
         float,
-        "The largest constant push that is cancelled, as an input. None if left out.",
+        "The largest constant push that is cancelled, in the input's units. If left out, no push "
+        "is cancelled.",
         None,
         shape=("p",),
         minimum=0,
@@ -171,7 +172,7 @@ class Health:
     )
     max_skew: float = declared(
         float,
-        "Seconds by which a neighbour's stamps may be off, after the measured clock offset.",
+        "Seconds by which a neighbour's stamps may be off, once its clock offset is corrected.",
         0.25,
         above=0,
     )

@@ -95,11 +95,11 @@ class Pace:
         stands = ", so the robot stands still" * self.unsafe
         if self.bursts:
             return (
-                f"the samples come in bursts: one every {usual:.2g} s{stands}. Have the sensor's "
-                "driver send each at once, over a cable if it can"
+                f"the samples come in bursts: a burst arrives every {usual:.2g} s{stands}. Make "
+                "the sensor's driver send each sample at once, over a cable if possible"
             )
         return (
             f"the sensor is too slow: it gives {1 / usual:.3g} Hz, and the design needs "
-            f"{1 / self._shared.period:.3g} Hz{stands}. Speed it up, or design with "
+            f"{1 / self._shared.period:.3g} Hz{stands}. Raise its rate, or design again with "
             f"controller.period: {usual:.3g}"
         )

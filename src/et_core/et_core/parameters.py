@@ -81,7 +81,7 @@ def from_parameters(values: Mapping[str, Any]) -> NodeConfig:
     if config.shared.observer_gain is None and (
         config.shared.C is not None or sizes["m"] != sizes["n"]
     ):
-        raise InputError("parameter 'observer_gain' is missing; a sensor that gives Cx needs it")
+        raise InputError("parameter 'observer_gain' is missing; a sensor with a matrix C needs it")
     if config.shared.driven and config.robot.name == LEADER and config.shared.leader_gain is None:
         raise InputError("parameter 'leader_gain' is missing; a driven leader needs it")
     if any(index >= sizes["n"] for index in config.shared.positions):

@@ -64,7 +64,8 @@ class Protocol:
     )
     placed: bool = declared(
         bool,
-        "Whether broadcasts carry the sender's place, as a frame, shapes or a separation need.",
+        "Whether broadcasts carry the sender's place. A frame that turns, shapes and a separation "
+        "each need this.",
         None,
         since=3,
         implied_by="formation",

@@ -65,16 +65,16 @@ class Reception:
 
     def trouble(self, now: int) -> Trouble | None:
         designed, (lost, sent) = self._shared.loss, self._counts(now)
-        worse = f"the radio is worse than was designed for: in the last {WINDOW} s it"
+        worse = f"the radio is worse than the design assumed: in the last {WINDOW} s it"
         expected = math.inf if designed is None else designed * sent
         if lost > _MORE * expected + _DEVIATIONS * math.sqrt(expected) + _ODD:
             text = (
-                f"{worse} lost {lost / sent:.0%} of the broadcasts, and world.loss is {designed:g}"
+                f"{worse} lost {lost / sent:.0%} of the broadcasts, but world.loss is {designed:g}"
             )
             return Trouble(text, Cause.RADIO)
         if long := [gap for gap in self._recent(now) if gap.seconds > gap.allowed]:
             gap = max(long, key=lambda gap: gap.seconds)
-            text = f"{worse} was silent for {gap.seconds:.2g} s, of {gap.allowed:.2g} s allowed"
+            text = f"{worse} was silent for {gap.seconds:.2g} s; the limit is {gap.allowed:.2g} s"
             return Trouble(text, Cause.RADIO)
         return None
 

@@ -52,7 +52,7 @@ class Shaking:
             len(at) == _OVERSHOOTS and 0 <= self._now - at[0] < _WITHIN for at in self._overshoots
         ):
             yield (
-                "it shakes: the base keeps overshooting, as one does that speeds up or turns more "
-                "slowly than the design knows. Give its robot.drive.max_acceleration and "
-                "max_turn_acceleration, or lower them, and design again"
+                "it shakes: the base keeps overshooting. It probably speeds up or turns more "
+                "slowly than the design assumes. Set or lower robot.drive.max_acceleration and "
+                "robot.drive.max_turn_acceleration, and design again"
             )

@@ -116,7 +116,7 @@ class Agent(ABC):
         stamp -= self._clock.left_out
         gap = stamp - self._sampled_at
         if -self._longest_gap <= gap <= 0:
-            self.skip("the samples' stamps do not advance")
+            self.skip("a sample's stamp is not newer than the one before")
             return None
         if 0 < gap and stamp < self._due and not self._pace.renews(gap) and self._running:
             return None  # The sensor is faster than the design.
@@ -204,7 +204,7 @@ class Agent(ABC):
             self._pace.note(gap)
         if self._jumps and not self._jumps.believes(stamp, x, self._u):
             return "a sample has jumped further than the robot could have moved"
-        return "the samples come too seldom for the design" if self._pace.unsafe else None
+        return "the time between samples is too long for the design" if self._pace.unsafe else None
 
     def _say_again(self, message: Message, reason: Reason) -> Message:
         self._sequence = max(self._sequence, message.sequence) + 1  # It may be of the last boot.

@@ -83,7 +83,7 @@ class FollowerAgent(Agent):
         if inbox.is_silent(self.now):
             return Trouble("dropped: its heartbeats have stopped", Cause.SILENT)
         if inbox.skewed:
-            return Trouble("clock skew or delay: its stamps are behind ours", Cause.CLOCK)
+            return Trouble("clock skew or delay: its stamps are behind this robot's", Cause.CLOCK)
         return inbox.reception.trouble(self.now)
 
     def receive(self, neighbour: str, message: Message, arrived: int | None = None) -> None:
@@ -143,7 +143,7 @@ class FollowerAgent(Agent):
         if not self._is_sane(spoken):
             for inbox in self.inboxes.values():
                 inbox.last = None
-                inbox.ignore("a prediction grew without bound")
+                inbox.ignore("the prediction of a neighbour's state grew without bound")
             return self.halt()
         group, engaged = self._group, self.engaged
         if spoken is not None or self.shared.relays or placed or not engaged:  # Or it is held.

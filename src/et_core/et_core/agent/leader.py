@@ -32,7 +32,7 @@ class LeaderAgent(Agent):
         """Change to this shape, once any change under way is over."""
         names = self.shared.formation.shape_names
         if name not in names:
-            raise InputError(f"there is no shape {name[:40]!r}, only {', '.join(names)}")
+            raise InputError(f"there is no shape {name[:40]!r}; use one of {', '.join(names)}")
         if leading := self._group.leading:
             leading.tracker.ordered[0] = names.index(name)
 

@@ -47,7 +47,7 @@ class Ackermann(Differential):
                 raise InputError(f"drive.{key} is missing; drive.type {drive.type} needs it")
         if (drive.max_steering_angle or 0) >= math.pi / 2:
             raise InputError(
-                f"drive.max_steering_angle must be less than a right angle, 1.57, not "
+                "drive.max_steering_angle must be less than 1.57 rad (a right angle), not "
                 f"{drive.max_steering_angle:g}: give it in radians"
             )
         super().check(interface)

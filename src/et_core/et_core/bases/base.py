@@ -88,8 +88,8 @@ class Base(ABC):
         if not (cls.holonomic or interface.sensor.kind.gives_heading):
             raise InputError(
                 f"sensor.type {interface.sensor.type} gives no heading, which drive.type "
-                f"{interface.drive.type} needs. Fuse it with odometry and a compass, as "
-                "robot_localization does, and read the result"
+                f"{interface.drive.type} needs. Fuse it with odometry and a compass, for example "
+                "with robot_localization, and use the result as the sensor"
             )
 
     @abstractmethod

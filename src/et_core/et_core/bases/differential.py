@@ -45,8 +45,8 @@ class Differential(Base):
         super().check(interface)
         if {"wz", "az"} & {*interface.command.fields}:
             raise InputError(
-                f"command.fields: with drive.type {interface.drive.type} the turn rate is spent "
-                "on steering, so wz and az cannot be inputs"
+                f"command.fields: drive.type {interface.drive.type} uses its turn rate to steer, "
+                "so wz and az cannot be inputs. Remove them"
             )
 
     def twist(self, velocity: Floats) -> Floats:

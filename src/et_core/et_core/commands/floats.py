@@ -29,7 +29,9 @@ class Float64(CommandType):
     @classmethod
     def check(cls, interface: Interface, inputs: int) -> None:
         if inputs != 1:
-            raise InputError(f"command.type float64 carries one input, not {inputs}")
+            raise InputError(
+                f"command.type float64 carries one input, not {inputs}: use float64_multi_array"
+            )
 
     def write(self, message: Any, u: Floats) -> None:
         message.data = self.interface.command.scale * u.item()

@@ -35,13 +35,13 @@ class Twist(CommandType):
         if not interface.sensor.kind.locates:
             raise InputError(
                 "a twist command needs the robot's heading: set sensor.type to odometry, or to "
-                "another that gives a pose"
+                "another type that gives a pose"
             )
         check_fields("command.fields", fields, inputs, "input", TWIST_FIELDS)
         for pair in zip(TWIST_FIELDS[:3], TWIST_FIELDS[3:6], strict=True):
             if {*pair} <= {*fields}:
                 raise InputError(
-                    "command.fields gives both a velocity and an acceleration for one axis"
+                    "command.fields gives both a velocity and an acceleration for an axis; keep one"
                 )
         interface.drive.kind.check(interface)
         cls._check_frame(interface)
@@ -57,8 +57,8 @@ class Twist(CommandType):
                 )
         elif sensor.type == "tf" and frame.endswith("odom") and frame != sensor.fixed_frame:
             raise InputError(
-                f"command.frame: the localiser turns {frame} against {sensor.fixed_frame}, in "
-                f"which the robot is steered: give {sensor.fixed_frame} or {sensor.frame}"
+                f"command.frame: the robot is steered in {sensor.fixed_frame}, and the localiser "
+                f"can rotate {frame} relative to it. Use {sensor.fixed_frame} or {sensor.frame}"
             )
 
     def write(self, message: Any, u: Floats) -> None:

@@ -22,8 +22,8 @@ class Body:
         if np.linalg.matrix_rank(effect) < k:
             raise InputError(
                 f"the inputs must set the velocity, or the acceleration, of each of the states "
-                f"{list(axes)}. Say where a robot is in plant.positions, and give an actuator's "
-                "lag as world.actuator_lag and not as a state"
+                f"{list(axes)}. List only the robot's position states in plant.positions. Give an "
+                "actuator's lag as world.actuator_lag, and not as a state"
             )
         #: (n + p, 3k): from a row to its motion. `lift` gives the least row that has a motion.
         self.motion: Floats = np.vstack([position, velocity, acceleration]).T

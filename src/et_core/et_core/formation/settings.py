@@ -29,12 +29,17 @@ class Geometry:
         minimum=0,
         since=2,
     )
-    frame: str = declared(str, "What the offsets are fixed in.", FLEET, choices=FRAMES, since=2)
+    frame: str = declared(
+        str, "The frame in which the offsets are fixed.", FLEET, choices=FRAMES, since=2
+    )
     lever: float = declared(
         float, "Metres from the leader's axle to its steered point.", 0.0, minimum=0, since=2
     )
     start_heading: float = declared(
-        float, "The heading of a leader that starts at rest, if it is not sensed.", 0.0, since=2
+        float,
+        "The leader's first heading in radians, if it is at rest and no sensor gives it.",
+        0.0,
+        since=2,
     )
     slack: float = declared(
         float,
@@ -44,9 +49,15 @@ class Geometry:
         since=2,
     )
     reach: float = declared(
-        float, "Metres to the furthest place. It limits how the frame turns.", 1.0, above=0, since=2
+        float,
+        "Metres from the leader to the furthest place. The frame turns more gently if it is large.",
+        1.0,
+        above=0,
+        since=2,
     )
-    knots: int = declared(int, "Points of the trail in a broadcast.", 0, minimum=0, since=2)
+    knots: int = declared(
+        int, "The number of points of the trail in a broadcast.", 0, minimum=0, since=2
+    )
     knot_spacing: float = declared(
         float, "Metres between the points of the trail.", 1.0, above=0, since=2
     )
@@ -80,12 +91,12 @@ class Formation(Geometry):
         since=2,
     )
     separation: float = declared(
-        float, "The distance to keep from robots that are heard.", 0.0, minimum=0, since=2
+        float, "Metres to keep from each robot that this one hears.", 0.0, minimum=0, since=2
     )
     berth: float = declared(
         float,
-        "A robot broadcasts when it is this far from where others expect it. Others add this "
-        "distance to their separation from it.",
+        "A safety margin, in metres. A robot broadcasts when it is this far from where others "
+        "expect it, and they add the margin to their separation from it.",
         0.0,
         minimum=0,
         since=2,
@@ -111,15 +122,16 @@ class Formation(Geometry):
     )
     silent_speed: float | None = declared(
         float,
-        "Metres a second at which a silent robot may be moving, in any direction. If left out, "
-        "the follower's own `max_speed`.",
+        "The speed in m/s at which a silent robot may be moving, in any direction. If left out, "
+        "it is the follower's own `max_speed`.",
         None,
         minimum=0,
         since=3,
     )
     silent_acceleration: float = declared(
         float,
-        "How quickly a silent robot may turn round, in m/s². With 0 it takes a second.",
+        "The acceleration in m/s² with which a silent robot may reverse. With 0, reversing is "
+        "assumed to take one second.",
         0.0,
         minimum=0,
         since=3,

@@ -95,7 +95,7 @@ class Reader(ABC):
         """Return the measured values (m,), or raise `BadSample`."""
         values = self._values(message)
         if len(values) != self._states:
-            raise BadSample(f"a sample has {len(values)} values, not {self._states}")
+            raise BadSample(f"a sample has {len(values)} values, but needs {self._states}")
         if not sum(map(abs, values)) < HUGE:
             raise BadSample("a sample has a value that is not finite")
         previous, self._previous = self._previous or values, values.copy()

@@ -34,8 +34,8 @@ class NavSatFixReader(PoseReader):
             )
         if not _on_earth(*interface.datum[:2]):
             raise InputError(
-                "datum must be a latitude within ±90 degrees, a longitude within ±180, and then "
-                f"an altitude, not {interface.datum.tolist()}"
+                "datum must be a latitude within ±90 degrees, a longitude within ±180 degrees and "
+                f"an altitude in metres, not {interface.datum.tolist()}"
             )
         if interface.drive.origin is not None and interface.drive.origin.any():
             raise InputError(
@@ -54,7 +54,7 @@ class NavSatFixReader(PoseReader):
         # A receiver with no altitude gives NaN, which a fleet on the ground can do without.
         altitude = message.altitude if self._needs_height else self._datum[2]
         if not (_on_earth(message.latitude, message.longitude) and abs(altitude) < 1e7):
-            raise BadSample("a fix has no latitude, longitude or altitude that is on the Earth")
+            raise BadSample("a fix has a latitude, longitude or altitude that is out of range")
         fix = np.array([message.latitude, message.longitude, altitude])
         return Vector(*east_north_up(fix, self._datum).tolist()), Quaternion()
 

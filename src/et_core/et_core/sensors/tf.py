@@ -62,7 +62,9 @@ class TfReader(PoseReader):
             return None
         heard = ", ".join(sorted(self.frames.links)[:8]) or "none"
         root = self.frames.lineage(self._frame)[-1]
-        found = f"it leads up to {root}" if root != self._frame else f"the frames are: {heard}"
+        found = f"the frames heard are: {heard}"
+        if root != self._frame:
+            found = f"the tree above {self._frame} only leads up to {root}"
         return (
             f"no moving transform leads from {self._fixed} to {self._frame} ({found}); "
             "start the localiser, or set sensor.frame and sensor.fixed_frame"

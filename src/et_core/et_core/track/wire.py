@@ -15,6 +15,7 @@ from et_core.track.value import Past, Snapshots, Track, Trail
 
 #: No real value is this large, and anything smaller can be multiplied several times over.
 FAR = 1e15
+BAD_NUMBER = "its broadcast has a number that is not finite, or is far too large"
 
 _STEPS_A_RADIAN = 2**16 / math.tau
 _FRAME = 9
@@ -99,11 +100,11 @@ class TrackMessage:
             and len(self.past) + len(self.trail) < _MOST_VALUES
         )
         if not sizes_fit:
-            return "its track has the wrong size"
+            return "the track in its broadcast has the wrong size"
         if not all(abs(value) < FAR for value in (*self.origin, *self.frame, *self.past)):
-            return "its numbers are not finite, or are absurdly large"
+            return BAD_NUMBER
         if len(self.trail) and not 1 / FAR < self.knot_spacing < FAR:
-            return "its trail has no length"
+            return "the trail in its broadcast has an impossible knot_spacing"
         ages = self.past_ages
         if not all(abs(age) < _OLDEST for age in ages) or list(ages) != sorted(ages, reverse=True):
             return "its stamps are impossible"
@@ -113,7 +114,7 @@ class TrackMessage:
         for k in (0, 1):  # The shape that is left, and the one that is taken.
             changes = (0, *self.past[width + k :: columns])
             if any(shape[k] + change not in known for change in changes):
-                return "its shape is unknown"
+                return "its broadcast names a shape that this robot does not have"
         return None
 
     def _frame(self) -> list[float]:

@@ -26,8 +26,8 @@ def spoken(request):
     """A fleet, and the last that its leader said on a bend: as arrays, and as a message."""
     fleet = designed(tuned(FLEETS[request.param])).fleet
     leader, said = LeaderAgent(fleet.shared, fleet.leader, 1), []
-    worded = leader._worded
-    leader._worded = lambda rows: said.append((rows, worded(rows))) or said[-1][1]
+    to_message = leader._to_message
+    leader._to_message = lambda rows: said.append((rows, to_message(rows))) or said[-1][1]
     for tick in range(200):
         angle = (tick / 150) ** 2
         point, leader.heading = FAR_AWAY - 1.5j * np.exp(1j * angle), np.array([angle])

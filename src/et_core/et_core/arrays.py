@@ -35,11 +35,11 @@ def wrap_angles(differences: Floats, angles: Sequence[int]) -> None:
 
 
 def stacked(blocks: Iterable[tuple[Floats | None, int]], width: int) -> Floats:
-    """Stack blocks of so many rows each, with zeros for those that are None."""
+    """Stack the blocks of (block, row count) pairs. A block that is None becomes zeros."""
     return np.vstack([np.zeros((rows, width)) if b is None else b for b, rows in blocks])
 
 
 def null_projector(matrix: Floats) -> Floats:
-    """Return what takes a vector to the nearest one that `matrix` turns into zero."""
+    """Return the orthogonal projector onto the null space of `matrix`."""
     projector: Floats = np.eye(matrix.shape[1]) - np.linalg.pinv(matrix) @ matrix
     return np.where(abs(projector) < 1e-12, 0, projector)

@@ -12,8 +12,9 @@ from et_core.supervisor import Supervisor
 class Brake:
     """u = −K_b x − K_h (x − x_s), for followers that are not engaged.
 
-    K_b damps all that moves. K_h sees only where that alone would end, and holds the robot to the
-    end that belongs to x_s: its state when it began to brake, or when the input was last clipped.
+    K_b damps all motion. K_h acts only on the point at which that damping would bring the robot
+    to rest, and holds it at the resting point of x_s. x_s is the state when the robot began to
+    brake, or when its input was last clipped.
     """
 
     def __init__(self, shared: Shared, own: OwnRows) -> None:

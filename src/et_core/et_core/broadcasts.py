@@ -13,7 +13,8 @@ from et_core.track.wire import list_lengths
 #: Seconds between a node's offers to resend a broadcast that has not been acknowledged.
 REPAIR_PERIOD = 0.05
 
-_CDR_HEADER, _FIXED_BYTES = 4, 30  # The second is of the fields before `z`.
+_CDR_HEADER = 4
+_FIXED_BYTES = 30  # Bytes of the fields before `z`.
 _BEFORE_TRACK_LISTS = 28  # Bytes of `leader_clock_offset`, `origin` and `knot_spacing`.
 
 
@@ -51,7 +52,7 @@ class Broadcasts:
     #: The sender's place [x, u], in a fleet that is `placed`.
     place: Floats | None = None
     track: Track | None = None
-    #: None in a fleet that has no longer heartbeat at rest.
+    #: See `Message.silence`. None in a fleet without a `rest_heartbeat`.
     silence: Floats | None = None
 
     @property
@@ -89,7 +90,7 @@ class Broadcasts:
 
 
 def _after_lists(at: Any, size: int, *counts: Ints | int) -> Any:
-    """Return where lists of so many numbers of `size` bytes end, if the first begins `at`."""
+    """Return the byte offset after CDR lists of `counts` numbers of `size` bytes, from `at`."""
     for count in counts:
         at = at + -at % 4 + 4
         at = at + (count > 0) * (-at % size) + size * count

@@ -102,7 +102,7 @@ def check_robot(shared: Shared, robot: Robot) -> None:
 
 
 def check_interface(interface: Interface, states: int, inputs: int) -> None:
-    """`states` is the number of values that the sensor measures."""
+    """Check the sensor and the command. `states` is the number of measured values."""
     sensor, command = interface.sensor, interface.command
     for name, topic in (("sensor", sensor.topic), ("command", command.topic)):
         if topic and not re.fullmatch(rf"/?{_NAME}(/{_NAME})*", topic):

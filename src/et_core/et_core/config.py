@@ -188,7 +188,7 @@ class FleetConfig:
 
 
 def measured_angles(C: Floats | None, angles: tuple[int, ...]) -> tuple[int, ...]:
-    """Return which of the measured values are angles: whole sums of states that are."""
+    """Return which measured values are angles: integer combinations of the angle states."""
     if C is None:
         return angles
     others = np.delete(C, angles, axis=1).any(axis=1)

@@ -23,7 +23,7 @@ class Declaration:
     choices: Collection[str] = ()
     #: The first version of the parameter file's format that has it.
     since: int = 1
-    #: For a mode that earlier releases did not state: it was on if this other setting was given.
+    #: For a flag that older files lack: if it is left out, it is on when this setting is given.
     implied_by: str | None = None
 
 
@@ -35,7 +35,7 @@ def declared(kind: type, description: str, default: Any = MISSING, **details: An
 
 
 def fill_implied(settings: Any) -> None:
-    """Decide each mode that is left out, as the releases that did not state it would have."""
+    """Set each flag that is left out from its `implied_by` setting, as earlier releases did."""
     for name, other in _implied(settings.__class__):
         if getattr(settings, name) is None:
             object.__setattr__(settings, name, is_given(getattr(settings, other)))

@@ -59,7 +59,7 @@ class Bases:
         self._any_fixed = bool(self._fixed.any())
 
     def motion(self, pose: Floats, twist: Floats) -> Floats:
-        """From odometry: a pose [x, y, yaw] in each robot's odometry frame, and a twist."""
+        """Return the motions, given a twist and a pose [x, y, yaw] in each odometry frame."""
         base = self.origin + rotate(pose[:, :3], self.origin[:, 2])
         velocity = twist[:, :3].copy()
         velocity[:, 1] += self._lookahead * twist[:, 2]
@@ -88,7 +88,7 @@ class Bases:
         return np.c_[pose, motion[:, 6]], np.c_[twist, motion[:, 7]]
 
     def origins_from(self, motion: Floats) -> Floats:
-        """Return the origins that make bases with this `motion` stand at their present origins."""
+        """Return new origins, with which bases that have this `motion` read as the old origins."""
         pose, origins = self.odometry(motion[:, :6])[0], self.origin.copy()
         origins -= rotate(pose, origins[:, 2] - pose[:, 2])
         return origins
@@ -134,9 +134,9 @@ class Steering:
     def twists(
         self, u: Floats, motion: Floats, engaged: Bools, seconds: float | None = None
     ) -> Floats:
-        """Advance one period, or the `seconds` that a slow sensor takes.
+        """Return the twists for the next period, or for the `seconds` that a slow sensor takes.
 
-        A twist past a limit on speed is scaled whole, which keeps its curve. A robot that is not
+        A twist over a speed limit is scaled as a whole, to keep its curvature. A robot that is not
         engaged is sent zero at once, and so brakes as hard as it can.
         """
         seconds = seconds or self._period

@@ -19,6 +19,8 @@ _NEAR = 0.25  # Metres. A fleet further than this, or than its tolerance, from i
 
 
 class FleetStart:
+    """Tells from a follower's neighbours whether the fleet still stands where it started."""
+
     def __init__(self, shared: Shared, robot: Robot, interface: Interface) -> None:
         drive, fields = interface.drive, interface.sensor.fields
         assert drive.origin is not None
@@ -37,7 +39,7 @@ class FleetStart:
         self._heard: dict[str, tuple[int, bool]] = {}
         #: Whether the fleet stood at its start when it was first heard. None until then.
         self.witnessed: bool | None = None
-        #: Whether a robot ahead has since started afresh, and taken its spot for its first place.
+        #: Whether a robot ahead has since restarted, and taken its new position as its start.
         self.started_again = False
 
     def hear(self, neighbour: str, message: Message) -> None:

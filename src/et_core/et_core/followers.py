@@ -20,7 +20,7 @@ from et_core.supervisor import Supervisor
 
 _HANDSHAKE, _ENGAGE = int(Reason.HANDSHAKE), int(Reason.ENGAGE)
 _HEARTBEAT, _COPY = int(Reason.HEARTBEAT), int(Reason.COPY)
-_FAR = 3.0  # Tolerances. A follower that is further from its place is held up, and learns no push.
+_FAR = 3.0  # In tolerances. A follower further from its place is blocked, and learns no push.
 
 
 class Followers:
@@ -43,7 +43,7 @@ class Followers:
         self._schedule = Schedule(shared, robots, waits, routine, leaders=False)
         group = Group(own, self.links, self.supervisor, self._schedule)
         self._coupling = make_coupling(shared, robots, group)
-        #: With a governor, the coupling. Give it `headings` before a tick, where they are known.
+        #: The coupling if it has a governor, or else None. Set its `headings` before a tick.
         self.placed = self._coupling if self._coupling.governor else None
         u = self._coupling.u
         self._observer = None if shared.observer_gain is None else Observer(shared, own, u)
@@ -51,8 +51,10 @@ class Followers:
         if shared.relays and self._observer and own.any(lambda each: each.max_bias):
             self.bias = Bias(shared, own)
             self._learns_within = (_FAR * own.numbers(lambda each: each.tolerance)) ** 2
-        self._most_wrong = own.numbers(lambda each: each.formation.berth / 4 or None)[:, None]
-        self._keeps_apart = bool(np.isfinite(self._most_wrong).any())
+        self._max_estimate_error = own.numbers(lambda each: each.formation.berth / 4 or None)[
+            :, None
+        ]
+        self._keeps_apart = bool(np.isfinite(self._max_estimate_error).any())
         self.brake = Brake(shared, own) if own.any(lambda each: each.brake_gain) else None
         self.x: Floats = np.zeros((count, shared.states))
         self.z: Floats = np.zeros((count, shared.states))
@@ -64,7 +66,7 @@ class Followers:
 
     @property
     def driving(self) -> Bools:
-        """Whose base is sent its input. The others are sent zero."""
+        """Which followers' bases are sent their input. The others are sent zero."""
         engaged, governor = self.supervisor.engaged, self._coupling.governor
         if not governor:
             return engaged
@@ -84,13 +86,13 @@ class Followers:
             return self.act(now, y)
         x, formation = observer.update(now, y)[:, : self._shared.states], self._shared.formation
         if self._keeps_apart:  # A blocked robot's estimate runs ahead of it, with its commands.
-            x = observer.held_near(y, list(formation.axes), self._most_wrong)
+            x = observer.held_near(y, list(formation.axes), self._max_estimate_error)
         spoken = self.act(now, x)
         observer.command = self._cancel_bias(now, observer) if self.bias else self._coupling.u
         return spoken
 
     def soften(self, factor: float) -> None:
-        """Use this part of the feedback gain, as samples that come in bursts need."""
+        """Multiply the feedback gain by `factor`. Samples that come in bursts need less gain."""
         self._coupling.soften(factor)
 
     def act(self, now: int, x: Floats) -> Spoken | None:

@@ -31,7 +31,7 @@ class Pose(NamedTuple):
 
     @classmethod
     def of(cls, transform: Any) -> "Pose":
-        """From a `geometry_msgs/Transform`. A rotation of no size gives NaN."""
+        """Convert a `geometry_msgs/Transform`. A zero quaternion gives NaN."""
         t, q = transform.translation, transform.rotation
         size = math.hypot(q.x, q.y, q.z, q.w) or math.nan
         return cls(Vector(t.x, t.y, t.z), Quaternion(*(c / size for c in (q.x, q.y, q.z, q.w))))

@@ -11,19 +11,19 @@ from et_core.reception import Reception
 from et_core.stamps import NEVER, SECOND, nanoseconds
 from et_core.troubles import Cause, Trouble, cause_of
 
-_WAITING_ROOM = 1024  # More than a neighbour whose clock is `max_skew` ahead can have in flight.
+_MAX_WAITING = 1024  # More than a neighbour whose clock is `max_skew` ahead can have in flight.
 _LEADS = 8
-_LATE_IN_A_ROW = 3  # Fewer may be repairs.
+_LATE_IN_A_ROW = 3  # Fewer late broadcasts in a row may just have been resent by DDS.
 
 
 class Inbox:
-    """A broadcast is used from the first tick after its stamp.
+    """Holds one neighbour's broadcasts, and releases each at the first tick after its stamp.
 
-    So the outcome does not depend on whether it beat the listener's own sample of that stamp.
+    So it does not matter whether a broadcast arrives before the listener's sample of that stamp.
 
-    Each broadcast is restated in this robot's time as it arrives. If its stamp is still old, it is
-    late, or a replay, or from a clock that has not been measured. Predicting from the last two puts
-    a robot in the wrong place. So it is believed only of a neighbour that has been on time.
+    Each stamp is converted to this robot's time on arrival. A stamp that is still old means a late
+    broadcast, a replay, or a clock that has not been measured. The last two would put the robot in
+    the wrong place. So an old stamp is accepted only from a neighbour that has been on time.
     """
 
     def __init__(self, shared: Shared, horizon: float, own_clock: OwnClock | None = None) -> None:
@@ -32,14 +32,15 @@ class Inbox:
         self._on_time = nanoseconds(shared.max_skew + shared.delay + shared.period)
         self._own_clock = own_clock or OwnClock()
         self._clock = NeighbourClock(shared, self._own_clock)
-        self._offset = 0  # By which the broadcasts that are kept here were restated.
+        self._offset = 0  # Nanoseconds that were subtracted from the stamps kept here.
         self._timed = False  # Whether the latest came with its time of arrival.
-        self._proven: int | None = None  # The boot whose stamps are known to be in our time.
+        self._on_time_boot: int | None = None  # The boot whose stamps are known to be in our time.
         self._late = 0
         self._counted = NEVER
         self._leads: deque[float] = deque(maxlen=_LEADS)
-        self._spare: Message | None = None  # Made no sense, but may once our own clock jumps too.
-        self.waiting: deque[Message] = deque(maxlen=_WAITING_ROOM)
+        # The last broadcast refused for its stamp. It may fit once our own clock jumps too.
+        self._refused: Message | None = None
+        self.waiting: deque[Message] = deque(maxlen=_MAX_WAITING)
         self.reception = Reception(shared)
         #: The broadcast in use.
         self.last: Message | None = None
@@ -48,7 +49,7 @@ class Inbox:
         #: Broadcasts that could not be used, and why the latest could not.
         self.ignored = 0
         self.problem: str | None = None
-        #: The latest new stamp, restated, minus our own time: seconds, and mostly the delay.
+        #: The latest converted stamp minus our own time, in seconds. It is mostly the delay.
         self.skew: float | None = None
 
     @property
@@ -58,7 +59,7 @@ class Inbox:
 
     @property
     def skewed(self) -> bool:
-        """A broadcast may wait a period for our next tick, and that is no skew."""
+        """Whether `skew` is beyond `max_skew`, allowing for the delay and one period's wait."""
         limit = self._shared.max_skew
         return self.skew is not None and not -self._on_time / SECOND <= self.skew <= limit
 
@@ -67,10 +68,10 @@ class Inbox:
         return self.last is not None and now - self.last.stamp > self.last.patience(self._shared)
 
     def clock_troubles(self, name: str, speed: float) -> Iterator[str]:
-        """Name an offset that is small enough to be trusted, and yet too large at this speed."""
+        """Report a clock offset that is too small to be corrected, but matters at this speed."""
         if len(self._leads) < _LEADS // 2:
             return
-        lead, shared = max(self._leads), self._shared  # That of the least delayed broadcast.
+        lead, shared = max(self._leads), self._shared  # The least delayed broadcast's lead.
         seconds = max(lead - 2 * shared.period, -lead - shared.delay - shared.period)
         if seconds * speed > shared.tolerance:
             yield Trouble(
@@ -85,7 +86,7 @@ class Inbox:
         """Say why this neighbour gives a waiting follower nothing to follow."""
         last = self.last
         if cause_of(self.problem) is Cause.CLOCK:
-            return f"has stamps that are off by {abs(self.skew or 0):.3g} s ({self._why_off()})"
+            return f"has stamps that are off by {abs(self.skew or 0):.3g} s ({self._skew_cause()})"
         if self.problem:
             return f"is ignored ({self.problem})"
         if last is None:
@@ -101,7 +102,7 @@ class Inbox:
     def offer(
         self, message: Message, now: int = NEVER, arrived: int | None = None
     ) -> Message | None:
-        """Take a broadcast in. Returns it in our time, or None if it makes no sense.
+        """Take a broadcast in. Returns it in our time, or None if it is invalid.
 
         `now` is the stamp of the last tick, if the robot is running. `arrived` is the steady time,
         and is given only for a broadcast that the neighbour's own node has sent.
@@ -117,7 +118,7 @@ class Inbox:
         self._follow_clock(message.boot_id)
         message = message.restated(self._offset)
         self.waiting.append(message)
-        if abs(message.stamp - now) <= self._on_time:  # Any other is refused, or named as late.
+        if abs(message.stamp - now) <= self._on_time:  # Others are refused, or reported as late.
             self._leads.append((message.stamp - now) / SECOND)
         return message
 
@@ -139,7 +140,7 @@ class Inbox:
                 and last.boot_id == message.boot_id
                 and not message.supersedes(last)
             ):
-                continue  # Only a straggler.
+                continue  # A newer broadcast is already in use.
             if lead > self._max_skew + early:
                 self._refuse_clock(message, lead)
             elif lead >= early:
@@ -147,7 +148,7 @@ class Inbox:
             elif lead < -self._max_age(message):
                 self._refuse_clock(message, lead)
             elif last is not None and not message.supersedes(last):
-                self._spare = message
+                self._refused = message
             elif self._is_timely(message, (now if before == NEVER else before) - message.stamp):
                 self._accept(message, lead)
                 yield message
@@ -161,18 +162,18 @@ class Inbox:
         """Start again at `now`, as a restarted node would: from the neighbour's last message."""
         self._follow_clock()  # Before our first sample it could not be compared with ours.
         self.reception.restart()
-        kept = [message for message in (self.last, self._spare, *self.waiting) if message]
+        kept = [message for message in (self.last, self._refused, *self.waiting) if message]
         self.waiting.clear()
         self.waiting.extend(m for m in kept if -self._max_age(m) <= m.stamp - now <= self._max_skew)
-        self.last = self._spare = self.skew = self.problem = None
-        # What piled up meanwhile is old, and that says nothing of the clocks.
-        self._late = min(self._late, 1 - len(self.waiting)) if self._proven is not None else 0
+        self.last = self._refused = self.skew = self.problem = None
+        # The broadcasts that queued up meanwhile are old, but must not count as late.
+        self._late = min(self._late, 1 - len(self.waiting)) if self._on_time_boot is not None else 0
         if not (same_clock or self._clock.measured):
-            self._proven, self._late = None, 0
+            self._on_time_boot, self._late = None, 0
             self._leads.clear()
 
     def _follow_clock(self, boot_id: int | None = None) -> None:
-        """Take up the latest estimate, and restate what is kept of this boot, or of any."""
+        """Apply the latest clock offset to the kept broadcasts of this boot, or of all boots."""
         offset = self._clock.offset + self._own_clock.left_out
         if not (change := offset - self._offset):
             return
@@ -181,8 +182,8 @@ class Inbox:
             return message.restated(change) if boot_id in (None, message.boot_id) else message
 
         self._offset = offset
-        self.waiting = deque(map(restated, self.waiting), _WAITING_ROOM)
-        self.last, self._spare = (each and restated(each) for each in (self.last, self._spare))
+        self.waiting = deque(map(restated, self.waiting), _MAX_WAITING)
+        self.last, self._refused = (each and restated(each) for each in (self.last, self._refused))
         if abs(change) > nanoseconds(self._shared.period):
             self._leads.clear()
 
@@ -190,22 +191,22 @@ class Inbox:
         return min(self._horizon, message.patience(self._shared))
 
     def _is_timely(self, message: Message, age: int) -> bool:
-        if message.stamp == self._counted:  # It came both ways, or again.
+        if message.stamp == self._counted:  # A duplicate, as from the two `dual` subscriptions.
             self._late -= self._late > 0
         self._counted = message.stamp
         if age <= self._on_time or not self._shared.heartbeat:
-            self._proven, self._late = message.boot_id, 0
+            self._on_time_boot, self._late = message.boot_id, 0
             return True
         self._late += 1
         if message.cut_off or message.paused:  # It can only stop us.
             return True
-        if self._proven == message.boot_id and self._late < _LATE_IN_A_ROW:
+        if self._on_time_boot == message.boot_id and self._late < _LATE_IN_A_ROW:
             return True
-        self._proven = None
-        # A late joiner is handed a broadcast up to a heartbeat old. Robots that could collide
-        # wait for the next.
-        handed = 0 if self._shared.travels else max(self._shared.heartbeat, message.silence)
-        return self._late == 1 and age <= self._on_time + nanoseconds(handed)
+        self._on_time_boot = None
+        # DDS gives a late joiner the last broadcast, which may be a heartbeat old. Robots that
+        # could collide do not use it, and wait for the next.
+        allowed_age = 0 if self._shared.travels else max(self._shared.heartbeat, message.silence)
+        return self._late == 1 and age <= self._on_time + nanoseconds(allowed_age)
 
     def _accept(self, message: Message, lead: int) -> None:
         last, self.last = self.last, message
@@ -218,13 +219,13 @@ class Inbox:
             self.missed += max(message.sequence - last.sequence - 1, 0)
 
     def _refuse_clock(self, message: Message, lead: int) -> None:
-        self._spare = message
+        self._refused = message
         self.skew = lead / SECOND
         side = "ahead of" if lead > 0 else "behind"
-        text = f"clock skew: its stamps are {side} this robot's ({self._why_off()})"
+        text = f"clock skew: its stamps are {side} this robot's ({self._skew_cause()})"
         self.ignore(Trouble(text, Cause.CLOCK))
 
-    def _why_off(self) -> str:
+    def _skew_cause(self) -> str:
         if self._timed and self._clock.measured:
             late = "its broadcasts" if (self.skew or 0) < 0 else "this robot's samples"
             return f"{late} come late"

@@ -200,7 +200,7 @@ class Interface:
     def commands_in_fixed_frame(self) -> bool:
         """Whether twists are in the frame that the sensor measures in, and not in the robot's.
 
-        A base that cannot move sideways has a forward speed, whatever the frame is called.
+        A base that cannot move sideways always gets twists in its own frame.
         """
         frame = self.command.frame.strip("/")
         named = frame == self.sensor.fixed_frame.strip("/")

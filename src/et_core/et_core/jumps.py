@@ -21,7 +21,7 @@ _Sample = tuple[int, Floats, list[float]]
 
 
 class Surprise(NamedTuple):
-    """What makes the last of some samples differ from what the model foresees from the others."""
+    """The prediction error of the last of some samples, when it is predicted from the others."""
 
     #: (samples, m, m): the difference is the sum of each of these times its sample.
     of_samples: Floats
@@ -53,8 +53,8 @@ class JumpCheck:
 
     Where the sensor gives only a part of the state, the last few samples stand in for the rest.
 
-    Samples that go on smoothly from a refused one are refused too, however long that lasts. It
-    takes another jump, to somewhere that the robot could be, or a return to where it stood.
+    Samples that go on smoothly from a refused one are refused too, however long that lasts. They
+    are accepted again after a jump to a reachable state, or a return to the last good one.
     """
 
     def __init__(self, shared: Shared, limit: Floats | None) -> None:
@@ -63,7 +63,7 @@ class JumpCheck:
         weights = shared.jump_weights
         self._weights = np.ones(shared.outputs) if weights is None else weights
         self._output = (np.eye(shared.states) if shared.C is None else shared.C).T * self._weights
-        #: The last good samples: as many as it can take to tell the state, unless one does.
+        #: The last n good samples, which determine the state. Empty if the sensor gives it whole.
         self._past: deque[_Sample] = deque(maxlen=0 if shared.C is None else shared.states)
         lagging = math.ceil(_LAGS * shared.actuator_lag / shared.period)
         self._commands: deque[Floats] = deque(maxlen=shared.states + lagging)
@@ -114,7 +114,7 @@ class JumpCheck:
         good, limit = self._good, self._shared.max_jump
         if self._distance(good, sample) + self._travel(good, sample) <= limit:
             return True
-        # A sensor that is stuck stays so through a silence.
+        # A stuck sensor reads the same after a silence, so judge any change as one period's.
         step = (self._refused[0] + round(self._shared.period * SECOND), *sample[1:])
         return not self._reaches(self._refused, step) and self._follows(sample)
 
@@ -123,7 +123,7 @@ class JumpCheck:
         return self._reaches(self._good, sample) or self._is_foreseen(sample)
 
     def _is_foreseen(self, sample: _Sample) -> bool:
-        """A robot that swings moves far from one sample to the next, whatever its mean speed."""
+        """Whether the last samples predict this one. A robot that swings outruns its mean speed."""
         shared, samples = self._shared, [*self._past, sample]
         if shared.C is None or len(samples) <= shared.states:
             return shared.C is not None  # The first samples have nothing to be judged by.

@@ -6,8 +6,8 @@ from et_core.message import Message
 from et_core.stamps import NEVER, SECOND
 
 _KEPT = 256
-#: Two ways through a fleet never date the same news further apart than this. If they seem to, a
-#: clock has been set in between.
+#: The same news never gets stamps further apart than this on two routes through a fleet, unless a
+#: clock was set in between.
 _NEAR = SECOND
 
 
@@ -20,7 +20,7 @@ class LeaderNews:
     """
 
     def __init__(self) -> None:
-        # Our stamp by the leader's, and the other way round.
+        # Maps from the leader's stamp to ours, and back.
         self._ours: dict[int, int] = {}
         self._leaders: dict[int, int] = {}
         self._newest = self._newest_leaders = NEVER

@@ -69,15 +69,15 @@ class Leaders:
         strayed, urgent = self._news(now, known, headings)
         if now < schedule.next and not np.count_nonzero(strayed):
             return None
-        if schedule.any_patient:  # Their news becomes a keyframe now, and is sent later.
+        if schedule.any_patient:  # With `slack`, a change is stored now and sent later.
             changed = self._running & schedule.patient & (strayed | (schedule.due == NEVER))
-            self._read(changed.nonzero()[0], now, known, routine=self._no_one)
+            self._restart_prediction(changed.nonzero()[0], now, known, routine=self._no_one)
             strayed = np.where(schedule.patient, urgent, strayed)
         who = np.flatnonzero(self._running & (strayed | (schedule.due <= now)))
         return self._speak(who, now, known, strayed.take(who)) if len(who) else None
 
     def _news(self, now: int, known: Floats, headings: Floats | None) -> tuple[Bools, Bools]:
-        """Return who is not as listeners expect, and who of those must say so at once."""
+        """Return who has drifted from its listeners' prediction, and who must say so at once."""
         expected, urgent = self._expected.rows, self._no_one
         if self.leading and self._shared.placed:
             strayed, urgent = self.leading.follow(now, known, expected, headings)
@@ -98,24 +98,24 @@ class Leaders:
         self._measured_at[who[news]] = now
         routine = self._no_one.copy()
         routine[who] = reason == Reason.HEARTBEAT
-        self._read(
+        self._restart_prediction(
             who[(starting if shared.feedback == "model" else news) & ~patient], now, known, routine
         )
         if rest and len(waited := who[patient & routine.take(who)]):
-            self._settle(waited, now, known, routine)
+            self._keyframe_at_rest(waited, now, known, routine)
         resting = rest.resting.take(who) if rest else self._no_one.take(who)
         schedule.spoke(who, now, reason, self._measured_at.take(who), resting if rest else None)
         if len(moving := who[patient & news & ~resting]):
             schedule.owe(moving, now, CONFIRMATION, now + self._believed.take(moving))
         return who, self._broadcasts(now, who, reason, resting)
 
-    def _read(self, who: Ints, now: int, known: Floats, routine: Bools) -> None:
+    def _restart_prediction(self, who: Ints, now: int, known: Floats, routine: Bools) -> None:
         """Have listeners predict these leaders from what they know now."""
         if not len(who):
             return
         rows = known.take(who, 0)
         if self._rest:
-            resting = self._judge(who, now, known, routine)
+            resting = self._update_resting(who, now, known, routine)
             rows[resting] = self._rest.standing(rows[resting])
         self._expected.rows[who, : known.shape[1]] = rows
         if self.leading:
@@ -123,13 +123,15 @@ class Leaders:
         if self._schedule.any_patient:
             self._schedule.owe(who[self._schedule.patient.take(who)], now, CHANGE, now)
 
-    def _settle(self, who: Ints, now: int, known: Floats, routine: Bools) -> None:
-        """A patient leader's heartbeat adds no keyframe, unless it has just come to rest."""
+    def _keyframe_at_rest(self, who: Ints, now: int, known: Floats, routine: Bools) -> None:
+        """At the heartbeat of a leader with `slack`, add a keyframe if it has just come to rest."""
         assert self._rest is not None
         before = self._rest.resting.take(who)
-        self._read(who[self._judge(who, now, known, routine) & ~before], now, known, routine)
+        self._restart_prediction(
+            who[self._update_resting(who, now, known, routine) & ~before], now, known, routine
+        )
 
-    def _judge(self, who: Ints, now: int, known: Floats, routine: Bools) -> Bools:
+    def _update_resting(self, who: Ints, now: int, known: Floats, routine: Bools) -> Bools:
         """Return which of these leaders are at rest."""
         assert self._rest and self.leading
         self._rest.judge(who, now, known, (routine & ~np.array(self.leading.changing)).take(who))

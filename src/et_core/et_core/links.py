@@ -22,9 +22,9 @@ class Links:
         self.stamp: Ints = np.full(self.count, NEVER)
         self.leader_stamp: Ints = np.full(self.count, NEVER)
         self.cut_off: Bools = np.zeros(self.count, bool)
-        #: Whether the sender has promised only the heartbeat of a fleet at rest,
+        #: Whether the sender has switched to the longer `rest_heartbeat`.
         self.quiet: Bools = np.zeros(self.count, bool)
-        #: and whether its track says that the leader has.
+        #: Whether the sender's track says that the leader is at rest.
         self.leader_resting: Bools = np.zeros(self.count, bool)
         self._first = np.cumsum([0, *degrees[:-1]])
         self._dense = len(robots) * self.count <= _DENSE_ENTRIES
@@ -38,7 +38,7 @@ class Links:
             self.quiet[links], self.leader_resting[links] = heard.silence > 0, heard.track.resting
 
     def advance(self, links: Ints, leader_stamps: Ints) -> bool:
-        """Whether none of these is older than what its link has."""
+        """Whether each of these leader stamps is at least as new as its link's last one."""
         return not np.count_nonzero(leader_stamps < self.leader_stamp.take(links))
 
     def any(self, flags: Bools) -> Bools:

@@ -1,4 +1,4 @@
-"""One broadcast as it travels: from an untrusted sender, until `fault` has passed it."""
+"""One broadcast as it is sent and received. Do not trust it until `fault` has checked it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -109,7 +109,7 @@ class Message:
         return nanoseconds(shared.at_rest(timeout) if self.silence else timeout)
 
     def supersedes(self, other: "Message") -> bool:
-        """The newest stamp wins. A farewell repeats a stamp, so ties go to the later message."""
+        """Whether this is newer than `other`. A stop notice repeats a stamp, and is the newer."""
         if self.stamp != other.stamp:
             return self.stamp > other.stamp
         return self.boot_id != other.boot_id or self.sequence > other.sequence

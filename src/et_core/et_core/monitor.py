@@ -9,13 +9,15 @@ from et_core.arrays import Floats
 from et_core.config import Shared
 from et_core.stamps import FOREVER, NEVER, SECOND, nanoseconds
 
-_SPAN = 2.0  # Seconds of motion that are compared with the model,
-_PARTS = 5  # in so many parts. A push or a localiser's correction spoils only one.
-_FINEST = 0.005  # Seconds between notes, at least.
-_ERRORS = 40  # Notes of the distance in one transient.
-_SHRINKS = 0.8  # From the first half of a transient to the second.
-_RUNAWAY = 100  # Times the tolerance and the distance a transient ago.
-_SLOWEST = 0.05  # A smaller disagreement between speed and positions, a second, is no fault.
+_SPAN = 2.0  # Seconds of motion that are compared with the model.
+_PARTS = 5  # The span is judged in parts, so a push or a localiser's correction spoils only one.
+_MIN_STEP = 0.005  # The least seconds between two records of the motion.
+_ERRORS = 40  # Records of the error in one `transient`.
+_SHRINKS = 0.8  # An error is shrinking if it falls to this share in half a `transient`.
+_RUNAWAY = 100  # Report at once an error this many times both the tolerance and its earlier value.
+_SPEED_TOLERANCE = (
+    0.05  # Speed and positions may disagree by this much per second without a report.
+)
 
 
 class Monitor:
@@ -25,16 +27,16 @@ class Monitor:
         self._shared = shared
         self._positions = list(shared.positions or range(shared.states))
         self._motion: deque[tuple[int, Floats, Floats]] = deque(
-            maxlen=max(round(_SPAN / max(shared.period, _FINEST)), 2 * _PARTS)
+            maxlen=max(round(_SPAN / max(shared.period, _MIN_STEP)), 2 * _PARTS)
         )
         self._errors: deque[tuple[int, Floats]] = deque(maxlen=_ERRORS)
-        self._motion_step = nanoseconds(_FINEST - shared.period / 2)
+        self._motion_step = nanoseconds(_MIN_STEP - shared.period / 2)
         self._error_step = nanoseconds(shared.transient / _ERRORS)
         self._motion_due = self._error_due = NEVER
         self._engaged_at = FOREVER
 
     def restart(self, now: int) -> None:
-        """A robot that keeps stalling is no less far from its place, so the errors are kept."""
+        """Forget the motion. Keep the errors, so a robot that keeps restarting is still judged."""
         self._motion.clear()
         if self._errors and self._errors[-1][0] > now:
             self._errors.clear()
@@ -56,21 +58,21 @@ class Monitor:
             self._error_due = now + self._error_step
 
     def troubles(self, links: int = 1) -> Iterator[str]:
-        """`links` is how many neighbours z is summed over."""
+        """Yield what is wrong. `links` is the number of neighbours that z is summed over."""
         distances = np.zeros(0)
         if self._engaged_at != FOREVER:
             errors = np.concatenate([z for _, z in self._errors])[:, self._positions]
             distances = np.linalg.norm(errors, axis=1) / links
-            yield from self._far(distances)
+            yield from self._distance_troubles(distances)
         if len(self._motion) < 2 * _PARTS or self._motion[-1][0] - self._motion[0][0] < SECOND:
             return
         seen, free, forced = self._rates()
         if self._shared.C is None:
-            yield from self._speed(seen, free)
+            yield from self._speed_troubles(seen, free)
         if len(distances) and self._engaged_at <= self._motion[0][0]:
-            yield from self._obedience(seen, free, forced, distances[-1])
+            yield from self._command_troubles(seen, free, forced, distances[-1])
 
-    def _far(self, distances: Floats) -> Iterator[str]:
+    def _distance_troubles(self, distances: Floats) -> Iterator[str]:
         allowed = self._shared.tolerance
         stamps = np.array([stamp for stamp, _ in self._errors])
         quarter = (stamps[-1] - stamps) // nanoseconds(self._shared.transient / 4)
@@ -102,26 +104,32 @@ class Monitor:
         seen, free, forced = np.add.reduceat(changes, starts, 1) / np.add.reduceat(steps, starts)
         return seen, free, forced
 
-    def _speed(self, seen: Floats, free: Floats) -> Iterator[str]:
-        """No input acts on a position, so its rate must be what the other states say."""
+    def _speed_troubles(self, seen: Floats, free: Floats) -> Iterator[str]:
+        """Report positions whose rate of change is not the one that the other states give."""
         rows = ~self._shared.B.any(axis=1)
         seen, free = seen[:, rows], free[:, rows]
         wrong = _typical(seen - free)
-        if wrong > 0.3 * max(_size(seen), _size(free)) + _SLOWEST + self._noise:
+        if wrong > 0.3 * max(_size(seen), _size(free)) + _SPEED_TOLERANCE + self._noise:
             yield (
                 "the speed disagrees with the positions: the measured speed differs from their "
                 f"rate of change by {wrong:.3g} per second. Check the sensor's units, signs and "
                 "stamps. Odometry must give its twist in the base's frame, not the odometry frame"
             )
 
-    def _obedience(self, seen: Floats, free: Floats, forced: Floats, far: float) -> Iterator[str]:
+    def _command_troubles(
+        self, seen: Floats, free: Floats, forced: Floats, far: float
+    ) -> Iterator[str]:
         shared, rows = self._shared, self._shared.B.any(axis=1)
-        # A smaller force than the one that half the tolerance calls up does no harm.
-        matters = np.linalg.norm(shared.B @ shared.K[:, self._positions], 2) * shared.tolerance / 2
+        # Ignore a force below the feedback's response to an error of half the tolerance.
+        least_force = (
+            np.linalg.norm(shared.B @ shared.K[:, self._positions], 2) * shared.tolerance / 2
+        )
         if shared.max_input is not None:
-            matters = min(matters, 0.7 * np.linalg.norm(shared.B * shared.max_input, axis=0).min())
+            least_force = min(
+                least_force, 0.7 * np.linalg.norm(shared.B * shared.max_input, axis=0).min()
+            )
         wrong = _typical((seen - free - forced)[:, rows])
-        if wrong > max(0.6 * _size(forced) + 0.3 * _size(free[:, rows]), matters) + self._noise:
+        if wrong > max(0.6 * _size(forced) + 0.3 * _size(free[:, rows]), least_force) + self._noise:
             yield (
                 f"it does not move as it commands: it is {far:.3g} from its place. Check that the "
                 "drive is switched on and not blocked. Check the command's sign and scale too"

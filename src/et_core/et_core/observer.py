@@ -13,7 +13,7 @@ from et_core.rows import OwnRows
 
 
 def lagged(lag: float, seconds: float) -> tuple[float, float]:
-    """Return the part of an actuator's shortfall that is left on average, and after `seconds`."""
+    """Return the share of an actuator's error that is left: its mean over `seconds`, and after."""
     if lag == 0:
         return 0.0, 0.0
     gone = -math.expm1(-seconds / lag)
@@ -53,7 +53,7 @@ class Observer:
         return self._estimate.rows
 
     def guess(self, y: Floats) -> Floats:
-        """Return the least rows that agree with the samples `y` (robots, m)."""
+        """Return the least-norm rows that agree with the samples `y` (robots, m)."""
         rows: Floats = y.dot(self._inverse)
         return rows
 

@@ -36,7 +36,7 @@ class Hardware:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Gains:
-    """Of its feedback, its filters, its trigger and its brake."""
+    """The gains of the robot's feedback, filters, trigger and brake."""
 
     K: Floats = declared(float, "Gain of u = -Kz, row by row.", shape=("p", "n"))
     Y: Floats = declared(
@@ -104,7 +104,7 @@ class Gains:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Limits:
-    """What it may command."""
+    """Limits on what the robot may command."""
 
     max_input: Floats | None = declared(
         float, "Limit on the size of each input.", None, shape=("p",), above=0
@@ -141,7 +141,7 @@ class Limits:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Health:
-    """When it stops believing its sensor or its neighbours, and when it reports trouble."""
+    """When the robot stops trusting its sensor or its neighbours, and when it reports trouble."""
 
     neighbour_timeout: float | None = declared(
         float,
@@ -265,5 +265,5 @@ class Health:
 class Own(Health, Limits, Gains, Hardware):
     """Settings that can differ between the robots of a fleet. No other robot needs them."""
 
-    #: Of these, the fields that `Geometry` lacks are its own.
+    #: The fields of `Geometry` are the same on all robots. The other fields may differ.
     formation: Formation

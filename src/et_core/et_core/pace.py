@@ -10,20 +10,20 @@ from et_core.prediction.linear import Linear
 from et_core.stamps import SECOND, nanoseconds
 
 _GAPS = 7
-# The loop must be stable at this many times the real period. A robot that travels has a late
-# drive too, and loses little by standing still; another might fall.
+# The loop must be stable at this many times the real period. A mobile robot gets the larger margin:
+# its drive lags too, and it can safely stand still. Another plant might fall if it stops.
 _MARGIN, _TRAVELLING_MARGIN = 1.5, 3.0
-_CLOSE = SECOND // 500  # Samples that are closer than this, and a quarter period, are of a burst.
-_SOFTER_GAINS = tuple(0.7**k for k in range(9))
+_CLOSE = SECOND // 500  # Samples within both this time and a quarter period form a burst.
+_GAIN_FACTORS = tuple(0.7**k for k in range(9))
 
 
 class Pace:
-    """Judges by the median of the last few gaps, so that a stall is not a slow sensor.
+    """Measures the sensor's rate by the median of the last few gaps, which ignores a single stall.
 
     A sensor whose samples are held up on the way, and stamped when they arrive, gives them in
     bursts. It is fast enough, but the robot can act only once a burst, and so must act more gently.
 
-    `pull` is how many times its own state counts in the robot's z: 0 for the leader.
+    `pull` is how many times the robot's own state counts in its z. It is 0 for the leader.
     """
 
     def __init__(self, shared: Shared, pull: int) -> None:
@@ -73,11 +73,11 @@ class Pace:
         if changed or self.bursts != self._judged_bursts:
             self._usual = usual / SECOND
             self._judged_bursts = self.bursts
-            gains = _SOFTER_GAINS if self.bursts else (1.0,)
-            gain = next((each for each in gains if self._holds_at(usual / SECOND, each)), None)
+            gains = _GAIN_FACTORS if self.bursts else (1.0,)
+            gain = next((each for each in gains if self._is_stable_at(usual / SECOND, each)), None)
             self.gain, self.unsafe = gain or 1.0, bool(self._pull) and gain is None
 
-    def _holds_at(self, period: float, gain: float) -> bool:
+    def _is_stable_at(self, period: float, gain: float) -> bool:
         shared = self._shared
         if period > shared.sensor_timeout:
             return False

@@ -17,7 +17,7 @@ from et_core.formation.settings import Geometry
 from et_core.interface import Drive, Interface
 from et_core.protocol import Protocol
 
-#: The newest that is read. A file gets the oldest version that has all its parameters.
+#: The newest format that can be read. A file is written in the oldest that has all its parameters.
 FORMAT_VERSION = 3
 
 _HEADER = {

@@ -11,7 +11,7 @@ from et_core.plugins import LAWS
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Protocol:
-    """The model in which states travel, the law, the timing, and what a broadcast carries."""
+    """The model that predicts the states, the law, the timing, and what a broadcast carries."""
 
     A: Floats = declared(float, "State matrix of dx/dt = Ax + Bu, row by row.", shape=("n", "n"))
     B: Floats = declared(float, "Input matrix, row by row.", shape=("n", "p"))

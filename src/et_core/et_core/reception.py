@@ -12,9 +12,9 @@ from et_core.troubles import Cause, Trouble
 #: Seconds that the figures look back.
 WINDOW = 60
 _MOST = 1000  # Broadcasts that are kept, however many come in that time.
-# Losses are too many beyond a quarter more than designed for, some standard deviations of chance,
-# and the odd packet that any radio loses.
-_MORE, _DEVIATIONS, _ODD = 1.25, 3.5, 2
+# Losses are reported above the designed number times a factor, plus some standard deviations,
+# plus the few packets that any radio loses.
+_LOSS_FACTOR, _DEVIATIONS, _SPARE_PACKETS = 1.25, 3.5, 2
 
 
 class _Gap(NamedTuple):
@@ -35,7 +35,7 @@ class Reception:
         self._heard_at = NEVER
 
     def note(self, now: int, message: Message) -> None:
-        """Note a broadcast, whether it can be used or not. `now` is `NEVER` between two runs."""
+        """Note a broadcast, whether it can be used or not. `now` is `NEVER` while halted."""
         last, before, shared = self._last, self._heard_at, self._shared
         if last and last.boot_id == message.boot_id and message.sequence <= last.sequence:
             return
@@ -58,7 +58,7 @@ class Reception:
         return lost / sent if sent else None
 
     def longest_silence(self, now: int) -> float | None:
-        """In seconds, the one that is going on included."""
+        """Return the longest recent silence in seconds, including the current one."""
         if self._heard_at == NEVER:
             return None
         return max([(now - self._heard_at) / SECOND, *(gap.seconds for gap in self._recent(now))])
@@ -67,7 +67,7 @@ class Reception:
         designed, (lost, sent) = self._shared.loss, self._counts(now)
         worse = f"the radio is worse than the design assumed: in the last {WINDOW} s it"
         expected = math.inf if designed is None else designed * sent
-        if lost > _MORE * expected + _DEVIATIONS * math.sqrt(expected) + _ODD:
+        if lost > _LOSS_FACTOR * expected + _DEVIATIONS * math.sqrt(expected) + _SPARE_PACKETS:
             text = (
                 f"{worse} lost {lost / sent:.0%} of the broadcasts, but world.loss is {designed:g}"
             )

@@ -19,7 +19,7 @@ class Registry(MutableMapping[str, T], Generic[T]):
         self._what, self._group, self._entries = what, group, dict(built_in)
 
     def named(self, name: str) -> T:
-        """Like `self[name]`, but for a user's word: it raises `InputError`."""
+        """Like `self[name]`, but an unknown name raises `InputError`."""
         if name not in self:
             raise InputError(f"{self._what} must be one of {', '.join(self)}, not {name!r}")
         return self[name]

@@ -54,11 +54,11 @@ class OwnRows:
         return any(pick(own) is not None for own in self._distinct)
 
     def numbers(self, pick: Callable[[Own], Any], missing: Any = np.inf) -> Floats:
-        """`missing` stands for a setting that is left out."""
+        """Return each robot's value, with `missing` for a setting that is left out."""
         return self._gathered(pick, missing).take(self._index, 0)
 
     def durations(self, pick: Callable[[Own], float | None]) -> Ints:
-        """In nanoseconds. One that is left out is `FOREVER`."""
+        """Return each robot's duration in nanoseconds, with `FOREVER` for one that is left out."""
         return np.array([nanoseconds(pick(own)) for own in self._distinct]).take(self._index)
 
     def matrices(self, pick: Callable[[Own], Floats | None], missing: Any = None) -> Matrices:

@@ -14,7 +14,7 @@ from et_core.stamps import FOREVER, NEVER, nanoseconds
 CHANGE, CONFIRMATION = 0, 1
 
 _COPY, _RELAY, _HEARTBEAT = int(Reason.COPY), int(Reason.RELAY), int(Reason.HEARTBEAT)
-# Followers pass the leader's heartbeat on, which does for their own if it comes a little early.
+# The leader's heartbeat comes a little early. Followers pass it on, and need none of their own.
 _RELAYED_HEARTBEAT = 0.95
 
 
@@ -24,7 +24,7 @@ def leaders_heartbeat(shared: Protocol, resting: bool = False) -> int:
 
 
 class Schedule:
-    """After a broadcast come its copies, a tick apart, and `waits` after it a `routine` one.
+    """Plans each robot's next broadcast: a copy at the next tick, or a `routine` one after `waits`.
 
     A robot with `slack` is patient: its listeners need news only later. It spreads the copies of
     the news over that time, so that one silence of the radio cannot take them all, and each copy
@@ -81,7 +81,7 @@ class Schedule:
     def spoke(
         self, who: Ints, now: int, reasons: Ints, leader_stamps: Ints, resting: Bools | None = None
     ) -> None:
-        """Those that are `resting` have promised only the longer heartbeat."""
+        """Plan the next broadcasts of robots that have just sent. `resting` ones wait longer."""
         waits, reason = self._waits.take(who), self._routine.take(who)
         due = now + (waits if resting is None else np.where(resting, self._rest_wait, waits))
         if self._any_copies:
@@ -111,7 +111,7 @@ class Schedule:
         self.due[who[sooner]], self.reason[who[sooner]] = at[sooner], self._owed_reasons[kind]
 
     def _are_heartbeats(self, who: Ints, reasons: Ints, leader_stamps: Ints) -> Bools:
-        """The leader's heartbeat is known, where it is passed on, by the time since its last."""
+        """Return which broadcasts are heartbeats. A relayed one is recognised by its timing."""
         late = leader_stamps - self._leader_stamps.take(who) - self._beat
         self._leader_stamps[who] = leader_stamps
         passed_on = (reasons == _RELAY) & (late >= 0) & (late < 3 * self._next_tick)

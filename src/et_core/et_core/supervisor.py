@@ -63,7 +63,7 @@ class Supervisor:
         self.mode: Ints = np.full(count, Mode.WAITING)
         self.engaged: Bools = np.zeros(count, bool)
         self.cut_off: Bools = np.zeros(count, bool)
-        #: Of the freshest leader data on a link in use.
+        #: The stamp of the freshest leader data on a link in use.
         self.leader_stamp: Ints = np.full(count, NEVER)
         #: Who was told to hold, and who knows that the leader's last message was a pause.
         self.held: Bools = np.zeros(count, bool)
@@ -73,7 +73,7 @@ class Supervisor:
         self.ran_at: Ints = np.full(count, NEVER)
         self._met_at = np.full(count, NEVER)
         self.usable: Bools = np.zeros(links.count, bool)
-        #: Whether every follower uses every link, so that only a timeout or a farewell matters.
+        #: Whether every follower uses every link, so only a timeout or a stop notice matters.
         self.settled = False
         #: Nothing can change before this time unless a broadcast arrives.
         self.review_at = NEVER
@@ -88,10 +88,10 @@ class Supervisor:
         self.settled = False
 
     def start_together(self, now: int, followers: Ints | slice = slice(None)) -> None:
-        """For a simulator alone, which knows that the leader's node runs and can be heard.
+        """Start as if all had heard the leader. Only a simulator can know that the leader is there.
 
-        Its news counts as having crossed the graph by `now`, the first tick. So coupled followers
-        all engage at the next, as in the paper, and not one hop after another.
+        The leader's news counts as having crossed the graph by `now`, the first tick. So coupled
+        followers all engage at the next, as in the paper, and not one hop after another.
         """
         if not (self._relays or self._placed):
             self._met_at[followers] = now

@@ -1,4 +1,4 @@
-"""One robot's controller, fit for untrusted samples and broadcasts. A node is a shell round it."""
+"""One robot's controller, which checks each sample and broadcast. A node is a thin wrapper."""
 
 from et_core.agent.base import Agent, Tick
 from et_core.agent.follower import FollowerAgent, passes_on

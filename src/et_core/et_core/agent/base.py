@@ -1,4 +1,4 @@
-"""What the leader's agent and a follower's share: samples, restarts, pauses and speaking."""
+"""The base class of both agents. It handles samples, restarts, pauses and outgoing messages."""
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -22,11 +22,11 @@ from et_core.stamps import NEVER, nanoseconds
 from et_core.supervisor import Mode
 
 _HUGE_SQUARED = HUGE**2
-_REPEATS = 4  # Of the news that a pause has begun or ended, a tick apart.
-#: Seconds after `greet` at which it speaks. The first few let a listener measure its clock. The
-#: rest are for one that matches late: DDS takes 3 s to repeat a discovery message that was lost.
+_PAUSE_REPEATS = 4  # How often the start or end of a pause is sent again, a tick apart.
+#: Seconds after `greet` at which the robot broadcasts. The first few let a listener measure its
+#: clock. The rest reach a listener that connects late: DDS repeats a lost discovery after 3 s.
 _GREETINGS = (0, 0.05, 0.1, 0.3, 0.7, 1.5, 3.2)
-#: An agent's group has one row.
+#: The row index of an agent's robot, in its group of one.
 ONLY = np.zeros(1, int)
 
 
@@ -55,7 +55,7 @@ class Agent(ABC):
         self._sampled_at = NEVER
         self._u = shared.safe_input
         self._said_paused, self._repeats = False, 0
-        self._greetings: list[int] = []  # The ticks until each that is still to come, last first.
+        self._greetings: list[int] = []  # Ticks to wait before each greeting, the last one first.
         self._clock = OwnClock()
         follows = bool(robot.neighbours)
         limit = (
@@ -76,7 +76,7 @@ class Agent(ABC):
         self.sent: Counter[Reason] = Counter()
         #: Ticks that came more than half a period late.
         self.overruns = 0
-        #: Samples that could not be used, and why the latest could not, until a good one comes.
+        #: The number of unusable samples, and the latest reason. A good sample clears the reason.
         self.bad_samples = 0
         self.sensor_problem: str | None = None
 
@@ -105,8 +105,8 @@ class Agent(ABC):
     def sample(self, stamp: int, x: Floats, steady: int | None = None) -> Tick | None:
         """Tick on the values `x` (m,) measured at `stamp`. None means that it was skipped.
 
-        `steady` is when it came, in nanoseconds of a clock that is never set. Without that, as on a
-        simulator's time, the robot measures no clock and trusts them all.
+        `steady` is the time of arrival, in nanoseconds on a monotonic clock. Without it, as on
+        simulated time, the robot measures no clock offsets and trusts every stamp.
         """
         if stamp < 0 or x.shape != self._shape or not x.dot(x) < _HUGE_SQUARED:
             self.skip("a sample has the wrong size, a negative stamp or a value that is not finite")
@@ -120,7 +120,7 @@ class Agent(ABC):
             return None
         if 0 < gap and stamp < self._due and not self._pace.renews(gap) and self._running:
             return None  # The sensor is faster than the design.
-        if problem := self._doubt(stamp, gap, x):
+        if problem := self._check_sample(stamp, gap, x):
             self.skip(problem)
             return self.halt()
         if not self._running or abs(gap) > self._longest_gap:
@@ -144,16 +144,16 @@ class Agent(ABC):
     def pause(self, paused: bool) -> None:
         """Hold a follower at its safe command, or a leader's whole fleet, from the next tick.
 
-        To resume also tells a robot whose pose has jumped that the new one is right.
+        Resuming also makes a robot whose pose has jumped accept the new pose.
         """
         if not paused and self._jumps and self._jumps.jump is not None:
             self._jumps.forget()
         if paused != self.paused:
-            self.paused, self._repeats = paused, _REPEATS
-            self._pass_pause()
+            self.paused, self._repeats = paused, _PAUSE_REPEATS
+            self._apply_pause()
 
     def greet(self) -> None:
-        """Speak afresh a few times, from the next tick on, for a listener that has just come."""
+        """Broadcast a few times, from the next tick on, for a listener that has just connected."""
         waits = np.ceil(np.diff(_GREETINGS) / self.shared.period - 1e-6)
         self._greetings = [*waits[::-1].astype(int).tolist(), 1]
 
@@ -174,11 +174,11 @@ class Agent(ABC):
         self.sensor_problem = problem
 
     def halt(self) -> Tick:
-        """Go safe until the next good sample, with a farewell that tells listeners at once."""
+        """Use the safe command until the next good sample, and tell the listeners at once."""
         last, self._last_said = self._last_said, None
         self._running, self._u = False, self.shared.safe_input
-        farewell = last and self._say_again(replace(last, cut_off=True), Reason.STATUS)
-        return Tick(self._u, farewell)
+        stop_notice = last and self._say_again(replace(last, cut_off=True), Reason.STATUS)
+        return Tick(self._u, stop_notice)
 
     def _greet_if_due(self) -> None:
         self._greetings[-1] -= 1
@@ -190,12 +190,12 @@ class Agent(ABC):
         """Have listeners measure the clock again, and keep the controller's own time running on."""
         self._next_boot()
         self.greet()
-        # A node forgets how often its angles have turned when time goes back, so it starts afresh.
+        # When time goes back, a node forgets its angles' full turns. Such a robot must restart.
         if step.sudden and not (self.rewinds(stamp) and self.shared.measured_angles):
             beyond_next_tick = stamp - self._clock.left_out - self._sampled_at - self._period
             self._clock.left_out += min(step.size, beyond_next_tick)
 
-    def _doubt(self, stamp: int, gap: int, x: Floats) -> str | None:
+    def _check_sample(self, stamp: int, gap: int, x: Floats) -> str | None:
         """Say why the robot must not act on this sample, if it must not."""
         first, self._sampled_at = self._sampled_at == NEVER, stamp
         if gap < 0 and self._jumps:  # Time was reset, and the world with it.
@@ -207,7 +207,8 @@ class Agent(ABC):
         return "the time between samples is too long for the design" if self._pace.unsafe else None
 
     def _say_again(self, message: Message, reason: Reason) -> Message:
-        self._sequence = max(self._sequence, message.sequence) + 1  # It may be of the last boot.
+        # The message may belong to the previous boot, which counted further.
+        self._sequence = max(self._sequence, message.sequence) + 1
         self.sent[reason] += 1
         return replace(message, sequence=self._sequence, reason=int(reason))
 
@@ -219,20 +220,20 @@ class Agent(ABC):
         self._monitor.restart(stamp)
         self._start(stamp, x[None])
         self._due, self._started_at, self._running = NEVER, stamp, True
-        self._pass_pause()
+        self._apply_pause()
 
     def _say(self, spoken: Spoken | None) -> Message | None:
         if spoken is None:
             return None
         self._sequence += 1
-        message = self._worded(spoken[1]).restated(-self._clock.left_out)
+        message = self._to_message(spoken[1]).restated(-self._clock.left_out)
         self.sent[Reason(message.reason)] += 1
         self._last_said = message
         if message.paused != self._said_paused:
-            self._said_paused, self._repeats = message.paused, _REPEATS
+            self._said_paused, self._repeats = message.paused, _PAUSE_REPEATS
         return message
 
-    def _worded(self, said: Broadcasts) -> Message:
+    def _to_message(self, said: Broadcasts) -> Message:
         return Message.of(said, self._boot_id, self._sequence, self.shared.fingerprint)
 
     @abstractmethod
@@ -242,7 +243,7 @@ class Agent(ABC):
     def _tick(self, now: int, x: Floats, before: int) -> Tick: ...
 
     @abstractmethod
-    def _pass_pause(self) -> None: ...
+    def _apply_pause(self) -> None: ...
 
     @abstractmethod
     def _running_troubles(self) -> Iterator[str]: ...

@@ -18,11 +18,11 @@ from et_core.stamps import NEVER, nanoseconds
 from et_core.supervisor import Mode
 from et_core.troubles import Cause, Trouble, cause_of
 
-_STIFFEST = 10.0
+_MAX_STIFFNESS = 10.0  # The largest ‖A‖ × period at which a prediction may run backwards.
 
 
 class FollowerAgent(Agent):
-    """Follows the leader. Whatever it is given, what it commands and says is finite."""
+    """Follows the leader. Its commands and broadcasts are finite, whatever it receives."""
 
     _group: Followers
 
@@ -90,7 +90,8 @@ class FollowerAgent(Agent):
         """Take in a broadcast, to be used from the next tick.
 
         `arrived` is the steady time, as in `sample`. With it the neighbour's clock is measured, so
-        give it only for a broadcast from that neighbour's own node: a replay looks just the same.
+        give it only for a broadcast from the neighbour's own node. A replay would look like a
+        clock offset.
         """
         ours = self.inboxes[neighbour].offer(message, self.now if self._running else NEVER, arrived)
         # A pause counts even in a broadcast that a later one has overtaken.
@@ -102,7 +103,7 @@ class FollowerAgent(Agent):
         """Return a driven leader's news that `receive` has brought, for sending before the tick.
 
         Waiting would add up to a period at each hop. The command changes only at the tick.
-        The message has the last tick's stamp, so with the `steady` time it says how old that is.
+        The message has the last tick's stamp. With `steady`, its `sent_after` is that tick's age.
         """
         if not (self._passes_on and self._running):
             return None
@@ -127,9 +128,9 @@ class FollowerAgent(Agent):
         if group.brake and self.now != NEVER:
             group.brake.delay[:] = 0
         for inbox in self.inboxes.values():
-            if now < self.now:  # That message is from the time that has ended.
+            if now < self.now:  # Time was reset, and that message is from before the reset.
                 inbox.last = None
-            # Stamps that leap with no silence to match mean that our clock was set.
+            # If the stamps jumped while the samples kept coming, our clock was set.
             inbox.replay(now, same_clock=now > self.now and not self._running)
 
     def _tick(self, now: int, x: Floats, before: int) -> Tick:
@@ -146,7 +147,8 @@ class FollowerAgent(Agent):
                 inbox.ignore("the prediction of a neighbour's state grew without bound")
             return self.halt()
         group, engaged = self._group, self.engaged
-        if spoken is not None or self.shared.relays or placed or not engaged:  # Or it is held.
+        # In all other cases the law holds the input until the next event.
+        if spoken is not None or self.shared.relays or placed or not engaged:
             self._holding = Tick(group.u[0].copy(), None)
         self._monitor.moved(
             now, x[0] if self.shared.C is None else group.x[0].copy(), self._holding.u
@@ -160,8 +162,8 @@ class FollowerAgent(Agent):
                 for message in inbox.release(now, early, before):
                     self._group.hear(link, self._news.dated(message).as_row())
 
-    def _worded(self, said: Broadcasts) -> Message:
-        message = super()._worded(said)
+    def _to_message(self, said: Broadcasts) -> Message:
+        message = super()._to_message(said)
         offset = self._news.clock_offset(message.leader_stamp)
         return replace(message, leader_clock_offset=offset) if offset else message
 
@@ -171,7 +173,7 @@ class FollowerAgent(Agent):
             return False
         return sane(group.z) and (spoken is None or sane(spoken[1].x))
 
-    def _pass_pause(self) -> None:
+    def _apply_pause(self) -> None:
         self._group.supervisor.hold(ONLY, self.paused)
 
     def _running_troubles(self) -> Iterator[str]:
@@ -200,6 +202,6 @@ class FollowerAgent(Agent):
 
 def passes_on(shared: Shared) -> bool:
     """Whether followers pass the leader's news on between their ticks."""
-    # That runs the prediction backwards, which a stiff model forbids.
-    stiff = np.linalg.norm(shared.A, 2) * shared.period > _STIFFEST
+    # Passing on runs the prediction backwards, which is unstable for a stiff model.
+    stiff = np.linalg.norm(shared.A, 2) * shared.period > _MAX_STIFFNESS
     return ((shared.relays and shared.driven) or shared.placed) and not stiff

@@ -51,7 +51,7 @@ class LeaderAgent(Agent):
             return self.halt()
         return Tick(self._no_input, self._say(spoken))
 
-    def _pass_pause(self) -> None:
+    def _apply_pause(self) -> None:
         self._group.pause(ONLY, self.paused)
 
     def _running_troubles(self) -> Iterator[str]:

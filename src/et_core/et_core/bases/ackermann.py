@@ -15,7 +15,7 @@ from et_core.bases.differential import Differential
 from et_core.errors import InputError
 from et_core.interface import Drive, Interface
 
-_OUTSIDE_CONE = 0.2  # Radians. A car slows down for a direction so far outside, and then stands.
+_OUTSIDE_CONE = 0.2  # Radians outside the cone, over which a car's speed falls to zero.
 _OUTLINE = np.array([[1.3, 0.2], [1, 0.42], [-0.25, 0.42], [-0.25, -0.42], [1, -0.42], [1.3, -0.2]])
 
 
@@ -62,12 +62,12 @@ class Ackermann(Differential):
         return twist
 
     def manoeuvre(self, wanted: Floats, course: Course) -> Floats:
-        """Keep to the cone.
+        """Limit the velocities to the cone.
 
         A car turns round for a place that is beyond its turning circle. For a nearer one it rolls
         forwards or straight back, and closes a gap to its side once the place moves on.
         """
-        wanted = self._backed(self._eased(wanted, course), course).copy()
+        wanted = self._steer_reversing(self._limit_turning(wanted, course), course).copy()
         facing = np.exp(1j * course.headings)
         own = (wanted[:, 0] + 1j * wanted[:, 1]) / facing
         far = np.hypot(course.error[:, 0], course.error[:, 1]) > 2 * self._radius + self.lookahead
@@ -81,13 +81,13 @@ class Ackermann(Differential):
 
     def feasible(self, wanted: Floats, headings: Floats) -> Floats:
         own = (wanted[:, 0] + 1j * wanted[:, 1]) * np.exp(-1j * headings)
-        askew = np.arctan2(abs(own.imag), abs(own.real))
-        outside = (askew - np.arctan2(self.lookahead, self._radius)) / _OUTSIDE_CONE
+        misalignment = np.arctan2(abs(own.imag), abs(own.real))
+        outside = (misalignment - np.arctan2(self.lookahead, self._radius)) / _OUTSIDE_CONE
         slowed: Floats = super().feasible(wanted, headings) * (1 - outside.clip(0, 1))[:, None]
         return slowed
 
-    def _quickest_sideways(self, gap: Floats, speed: Floats) -> Floats:
-        # At an angle a to its line, a car needs a gap of R·a²/2 to straighten out. Half its lock
-        # is counted on.
+    def _max_sideways_speed(self, gap: Floats, speed: Floats) -> Floats:
+        # At an angle a to its line, a car needs a gap of R·a²/2 to straighten out. R is taken as
+        # twice the turning radius, which leaves about half of the steering in reserve.
         rolling: Floats = speed * np.sqrt(gap / self._radius)
-        return np.minimum(super()._quickest_sideways(gap, speed), rolling)
+        return np.minimum(super()._max_sideways_speed(gap, speed), rolling)

@@ -17,14 +17,15 @@ from et_core.interface import DRIVE_LIMITS, Drive, Interface
 
 
 class Course(NamedTuple):
-    """What some bases know of their way to their places, one a row, in the fleet's frame."""
+    """How each base stands relative to its place, one base a row, in the fleet's frame."""
 
-    #: From each base to its place, and the velocity of that place.
+    #: The vector from each base to its place.
     error: Floats
+    #: The velocity of that place.
     pace: Floats
     headings: Floats
-    #: Whether the formation's frame says that each should back up after its place. None if the
-    #: frame does not turn, and so does not say.
+    #: Whether each should reverse, and not turn round, when its place moves backwards. None in
+    #: the frame `fleet`, which has no forward direction.
     reverses: Bools | None
     #: The distance from its place that counts as being in it.
     near: Floats
@@ -35,7 +36,7 @@ class Course(NamedTuple):
 class Base(ABC):
     """Some robots of one kind, one a row. A subclass gives `twist`, and the rest is optional.
 
-    The nodes, the simulator, Gazebo and the design all go by this class.
+    The nodes, the simulator, Gazebo and the design all use this class.
     """
 
     #: Whether it moves in any direction whichever way it faces, as the proofs assume.
@@ -55,7 +56,7 @@ class Base(ABC):
         speeds, turn_rates, accelerations, turn_accelerations = (
             np.array([getattr(drive, key) or np.inf for drive in drives]) for key in DRIVE_LIMITS
         )
-        #: One a robot each: the drive's own limit, or the one given here if that is lower.
+        #: For each robot: the drive's own limit, or the one given here if that is lower.
         #: A limit that is not given is infinite.
         self.max_speed: Floats = np.minimum(speeds, max_speed)
         self.max_turn_rate: Floats = np.minimum(turn_rates, max_turn_rate)
@@ -110,7 +111,7 @@ class Base(ABC):
         return twist
 
     def ramped(self, twist: Floats, before: Floats, seconds: float) -> Floats:
-        """Return how near these twists the bases can come in so many seconds, from `before`."""
+        """Return the twists nearest to `twist` that are reachable from `before` in `seconds`."""
         if not self.ramps:
             return twist
         change, most = twist - before, seconds * self.max_turn_acceleration

@@ -15,13 +15,13 @@ from et_core.formation.body import stoppable
 from et_core.formation.settings import CREEPING
 from et_core.interface import Drive, Interface
 
-_IN_LINE = 0.5  # The cosine beyond which a place moves backwards, and not sideways.
-# A base backs into line over this many lookaheads, or over so many seconds of travel.
+_IN_LINE = 0.5  # A place moves backwards if this share of its speed is towards the rear.
+# A reversing base lines up over this many lookaheads, or this many seconds of travel if longer.
 _BACKING_LOOKAHEADS, _BACKING_SECONDS = 1.5, 0.6
 _NEAR_LOOKAHEADS = 4.0  # A base that is further to the side of its place turns, and drives there.
-# Parts of `Course.near`: how far out of line a base may be to begin backing, and to go on.
+# How far out of line a base may be to begin reversing, and to go on, as shares of `Course.near`.
 _BEGINS_WITHIN, _GOES_ON_WITHIN = 0.5, 0.75
-# To stop a motion sideways, a base counts on this part of its turn acceleration, this late.
+# To stop a sideways motion, a base plans with this share of its turn acceleration, and this delay.
 _TURNING_SHARE, _TURNING_SECONDS = 0.5, 0.3
 
 
@@ -61,11 +61,11 @@ class Differential(Base):
 
     def manoeuvre(self, wanted: Floats, course: Course) -> Floats:
         if self.ramps:
-            wanted = self._eased(wanted, course)
-        return self._backed(wanted, course)
+            wanted = self._limit_turning(wanted, course)
+        return self._steer_reversing(wanted, course)
 
-    def _eased(self, wanted: Floats, course: Course) -> Floats:
-        """Close a gap to the side, and turn towards it, no faster than can be undone in time.
+    def _limit_turning(self, wanted: Floats, course: Course) -> Floats:
+        """Limit the sideways speed and the turn rate, so that the base can stop both in time.
 
         A base whose turn rate changes slowly would otherwise weave.
         """
@@ -73,33 +73,33 @@ class Differential(Base):
         own, pace, error = (
             (each[:, 0] + 1j * each[:, 1]) * back for each in (wanted, course.pace, course.error)
         )
-        most = self._quickest_sideways(abs(error.imag), abs(own))
+        most = self._max_sideways_speed(abs(error.imag), abs(own))
         left = np.minimum(np.maximum(own.imag, pace.imag - most), pace.imag + most)
-        askew = np.arctan2(abs(left), abs(own.real))
-        most = self.lookahead * stoppable(askew, _TURNING_SECONDS / 3, self._turn_braking)
+        misalignment = np.arctan2(abs(left), abs(own.real))
+        most = self.lookahead * stoppable(misalignment, _TURNING_SECONDS / 3, self._turn_braking)
         most[np.isinf(self.max_turn_acceleration)] = np.inf
         eased = (own.real + 1j * np.minimum(np.maximum(left, -most), most)) / back
         wanted = wanted.copy()
         wanted[:, 0], wanted[:, 1] = eased.real, eased.imag
         return wanted
 
-    def _quickest_sideways(self, gap: Floats, speed: Floats) -> Floats:
+    def _max_sideways_speed(self, gap: Floats, speed: Floats) -> Floats:
         """Return the speed at which each may close a gap of this size to its side."""
         braking = self.lookahead * self._turn_braking
         return np.where(np.isfinite(braking), stoppable(gap, _TURNING_SECONDS, braking), np.inf)
 
-    def _backed(self, wanted: Floats, course: Course) -> Floats:
+    def _steer_reversing(self, wanted: Floats, course: Course) -> Floats:
         """Steer the axle while the place moves backwards.
 
         To hold a point ahead of the axle on its course is like pushing a trailer: the base swings
-        round. So the turn rate brings the axle into line instead, over a distance.
+        round. So the turn rate is used to bring the axle gradually into line instead.
         """
         ahead, back = self.lookahead, np.exp(-1j * course.headings)
         pace = (course.pace[:, 0] + 1j * course.pace[:, 1]) * back
         speed = abs(pace)
         backing = -pace.real > np.maximum(_IN_LINE * speed, CREEPING)
         furthest = _NEAR_LOOKAHEADS * ahead
-        if course.reverses is None:  # Only a base that is in line takes the leader to reverse.
+        if course.reverses is None:  # Only a base that is already in line begins to reverse.
             in_line = ahead * abs(pace.imag) < _BEGINS_WITHIN * course.near * speed
             backing &= self._backing | in_line
             furthest = np.minimum(furthest, _GOES_ON_WITHIN * course.near)
@@ -111,9 +111,9 @@ class Differential(Base):
         aside = ((course.error[:, 0] + 1j * course.error[:, 1]) * back).imag
         forward = ((wanted[:, 0] + 1j * wanted[:, 1]) * back).real
         backing &= (abs(aside) < furthest) & (forward < 0)
-        askew = np.angle(-pace)
+        misalignment = np.angle(-pace)
         span = np.maximum(self._backing_span, _BACKING_SECONDS * speed)
-        aim = askew - np.arctan((aside - ahead * np.sin(askew)) / (2 * span))
+        aim = misalignment - np.arctan((aside - ahead * np.sin(misalignment)) / (2 * span))
         turn = 2 * np.minimum(speed, -forward) * aim / span
         arm = np.maximum(ahead + forward * course.response, ahead / 2)
         steered = ((forward + 1j * arm * turn) / back)[backing]

@@ -26,7 +26,7 @@ def make_bases(
 
 
 class _Mixed(Base):
-    """Hands each kind its own rows."""
+    """Splits the rows by kind of base, and passes each group to its own class."""
 
     def __init__(self, drives: Sequence[Drive], max_speed: Floats, max_turn_rate: Floats) -> None:
         super().__init__(drives, max_speed, max_turn_rate)

@@ -11,7 +11,7 @@ class Multicopter(Holonomic):
     """A zero twist makes it hover. Taking off and landing are left to its autopilot."""
 
     flies = True
-    wind_drift = 0.06  # As its model in Gazebo does, whose velocity loop has no integral.
+    wind_drift = 0.06  # Matches its Gazebo model, whose velocity loop has no integral term.
     gazebo_template = "multicopter.sdf.jinja"
     gazebo_lag = 0.25
 

@@ -31,7 +31,7 @@ class CommandType:
 
     @classmethod
     def check(cls, interface: Interface, inputs: int) -> None:
-        """Raise `InputError` unless these settings can carry so many inputs."""
+        """Raise `InputError` unless these settings can carry this number of inputs."""
 
     @classmethod
     def playable(cls, mobile: bool) -> bool:

@@ -41,7 +41,7 @@ class Told(NamedTuple):
 class Coupling(ABC):
     """Turns what is heard on the links into z, and z into the input u."""
 
-    #: Whether a follower tells of itself before it engages, since its neighbours need that.
+    #: Whether a follower broadcasts its state before it engages, because its neighbours need it.
     handshake = True
 
     def __init__(self, shared: Shared, robots: Sequence[Robot], group: Group) -> None:
@@ -50,7 +50,7 @@ class Coupling(ABC):
         self._gain = self._own.matrices(lambda each: -each.K)
         #: (followers, p): the input to apply.
         self.u: Floats = self._own.safe_input.copy()
-        #: For robots with limits or a base to steer, what has the last word on u.
+        #: Limits u as the last step, for robots that have limits or a base to steer.
         self.governor: Governor | None = None
         if shared.formation:
             self.governor = Governor(
@@ -69,7 +69,7 @@ class Coupling(ABC):
 
     @abstractmethod
     def rewire(self, now: int) -> int:
-        """Follow a review by the supervisor. Returns the time at which to do so again."""
+        """Use the links that the supervisor has just found usable. Returns when to call again."""
 
     def own_state(self, x: Floats) -> Floats:
         """Return the states to act on, given those from the sensors."""
@@ -92,14 +92,14 @@ class Coupling(ABC):
 
     @abstractmethod
     def tell(self, who: Ints, x: Floats) -> Told:
-        """Note that these followers, whose states are `x`, speak."""
+        """Return the coupling's part of these followers' broadcasts. Their states are `x`."""
 
     def soften(self, factor: float) -> None:
-        """Use this part of the gain K from now on."""
+        """Multiply the designed gain K by `factor` from now on."""
         self._gain = self._own.matrices(lambda each: -factor * each.K)
 
     def hinderers(self, follower: int) -> list[int]:
-        """Return which neighbours keep a follower out of its place. The last is the leader."""
+        """Return the `Sightings` columns of the robots that keep a follower from its place."""
         return []
 
     def _apply(self, u: Floats) -> None:

@@ -14,8 +14,8 @@ from et_core.formation.governor import Scene
 class ToNeighboursWithinLimits(ToNeighbours):
     """The law's input is held between events, and the governor limits it at every tick.
 
-    The broadcasts are the same as without limits. A follower takes its place to be where the mean
-    of its neighbours would have it.
+    The broadcasts are the same as without limits. A follower estimates its place as the mean of
+    the places that its neighbours' states imply.
     """
 
     def __init__(self, shared: Shared, robots: Sequence[Robot], group: Group) -> None:

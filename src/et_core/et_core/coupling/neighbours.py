@@ -17,7 +17,7 @@ class ToNeighbours(Coupling):
     """z_i = Σ_j [(x̂_j − d_j) − (x_i − d_i)] over the usable neighbours j, the leader among them.
 
     At an event u = v − Kz, where v is the leader's input plus the one that holds the offset d.
-    A new input of the leader's is an event too, unless the follower goes by the clock.
+    A change of the leader's input is an event too, unless the follower has an `interval`.
     """
 
     def __init__(self, shared: Shared, robots: Sequence[Robot], group: Group) -> None:
@@ -66,7 +66,7 @@ class ToNeighbours(Coupling):
     def rewire(self, now: int) -> int:
         links, supervisor, again = self._links, self._supervisor, FOREVER
         heard = self.forecast.rows[: links.count]
-        heard[~supervisor.usable] = 0  # Or it could grow without bound.
+        heard[~supervisor.usable] = 0  # An unused prediction could grow without bound.
         if self._inputs_expire:  # A held input would carry a prediction away for ever.
             expiry = self._expiry()
             heard[expiry < now, self._n :] = 0
@@ -137,7 +137,7 @@ class ToNeighbours(Coupling):
         return self._links.stamp + self._input_timeout
 
     def _wanted_angles(self, links: Ints, x: Floats, angle: int) -> Floats:
-        """Return the angle that each link would tell of, were its listener in its place."""
+        """Return the angle that each sender would have if its listener were in its place."""
         listeners = self._links.listener[links]
         wanted: Floats = (
             x[listeners, angle] - self._offset[listeners, angle] + self._link_offset[links, angle]

@@ -15,10 +15,10 @@ from et_core.formation.settings import NO_FORMATION
 
 
 class ToPlaces(Staged):
-    """Its feedback is that of `ToNeighbours`, which sees only how far each robot is from its place.
+    """Runs an inner `ToNeighbours` on each robot's error from its place, and not on its state.
 
-    To that one the leader stands at zero and no one has an offset. The input that moves the place
-    is added to what it asks for at every tick.
+    For the inner coupling, the leader stands at zero and no robot has an offset. At every tick,
+    the input that moves the place is added to the inner coupling's input.
     """
 
     def __init__(self, shared: Shared, robots: Sequence[Robot], group: Group) -> None:
@@ -75,5 +75,5 @@ class ToPlaces(Staged):
         return relays
 
     def _due(self, x: Floats) -> Bools:
-        """Who has news of the leader, or of itself."""
+        """Return who must broadcast its own position, or pass on news of the leader."""
         return self._announces(x) | self._relays() & self._supervisor.engaged

@@ -34,7 +34,7 @@ class ToLeader(Staged):
         return self._error, u
 
     def _aim(self) -> tuple[Floats, Floats]:
-        """Return the rows to steer for, and the errors. One that is far back follows the trail."""
+        """Return the target rows and the errors. A robot far behind aims along the trail."""
         tracks, trail = self._tracks, self._tracks.trail
         if trail is None:
             return self._place, self._error

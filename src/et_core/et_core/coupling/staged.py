@@ -19,7 +19,7 @@ from et_core.track.known import KnownTracks
 
 
 class Staged(Coupling):
-    """A subclass gives the feedback that takes a follower to its place."""
+    """A coupling that steers to places on the leader's track. A subclass gives the feedback."""
 
     def __init__(self, shared: Shared, robots: Sequence[Robot], group: Group) -> None:
         super().__init__(shared, robots, group)
@@ -34,10 +34,10 @@ class Staged(Coupling):
         self._tolerance = own.numbers(lambda each: each.tolerance)
         self._positions = list(shared.positions or shared.formation.axes or range(self._n))
         self._wrapped = shared.angles if shared.placed or shared.history else ()
-        # How far along its trail each may take the leader to be. None while all have fresh news.
+        # The limit on each one's prediction of the leader along the trail. None if news is fresh.
         self._furthest: Floats | None = None
         self._passed_on = np.full(count, NEVER)  # The leader's stamp in each one's last broadcast.
-        #: Rows [x, u] of the places, and of the states and their distances from those.
+        #: The places as rows [x, u], the followers' states, and the places minus the states.
         self._place: Floats = np.zeros((count, self._n + shared.inputs))
         self._x: Floats = self._place[:, : self._n]
         self._error: Floats = self._x
@@ -53,7 +53,7 @@ class Staged(Coupling):
             self._stop_at_the_end_of_the_trail(self._furthest)
         # 2. The place: a function of that track.
         place = self._place = self._places.rows(tracks.due, tracks.trail)
-        if not self._supervisor.settled:  # One that knows of no place must not seem far from it.
+        if not self._supervisor.settled:  # A follower with no track yet gets an error of zero.
             place[tracks.stamps == NEVER, :n] = x[tracks.stamps == NEVER]
         self._x, self._acting, self._error = x, acting, place[:, :n] - x
         if self._wrapped:
@@ -78,7 +78,7 @@ class Staged(Coupling):
         if self._furthest is not None:
             self._furthest[who] = np.inf
         if changed_at is not None and self._schedule.any_patient:
-            self._owe(who, changed_at)
+            self._schedule_relay(who, changed_at)
 
     def rewire(self, now: int) -> int:
         tracks = self._tracks
@@ -143,7 +143,7 @@ class Staged(Coupling):
         which = new.nonzero()[0]
         return which, listeners.take(which)
 
-    def _owe(self, who: Ints, changed_at: Ints) -> None:
+    def _schedule_relay(self, who: Ints, changed_at: Ints) -> None:
         """Have the schedule pass on the track that these followers have just heard."""
         tracks, schedule, now = self._tracks, self._schedule, self._tracks.time
         passes = schedule.patient.take(who) & self._supervisor.engaged.take(who)
@@ -159,13 +159,13 @@ class Staged(Coupling):
             schedule.owe(standing, now, CONFIRMATION, now - FOREVER // 4, once=True)
 
     def _stop_at_the_end_of_the_trail(self, furthest: Floats) -> None:
-        """On overdue news a place goes only where the leader is known to have driven."""
+        """While news is overdue, keep each place on the path that the leader really drove."""
         due = self._tracks.due
         beyond = due.pose[:, 2] > furthest
         due.pose[beyond, 2], due.rate[beyond] = furthest[beyond], 0
 
     def _stand_in_place(self, who: Ints) -> Bools:
-        """Whose place has come to where it stays, and who is well within the tolerance of it."""
+        """Return who is within half the tolerance of the point where its place will stop."""
         tracks = self._tracks
         to_go = (tracks.present.leader - tracks.due.leader).take(who, 0)[:, self._positions]
         errors = abs(self._error.take(who, 0)[:, self._positions]) + abs(to_go)
@@ -177,7 +177,7 @@ class Staged(Coupling):
         return fresher
 
     def _announces(self, x: Floats) -> Bools:
-        """Who must say where it is. A robot that brakes must too."""
+        """Return who must broadcast its position. That includes robots that are braking."""
         assert self._announcer is not None
         moved = self._announcer.due(self._tracks.time, np.hstack([x, self.u]))
         return moved & self._supervisor.running

@@ -25,7 +25,7 @@ class Agility(NamedTuple):
     """What each follower can do. A limit that it does not have is infinite."""
 
     top_speed: Floats
-    #: The deceleration that it counts on, and the largest change of velocity that it can ask for.
+    #: The deceleration that it plans with, and the largest change of velocity that it can ask for.
     braking: Floats
     most_change: Floats
     #: The seconds in which it turns aside from a robot that comes at it.
@@ -39,13 +39,14 @@ class Motion(NamedTuple):
     position: Floats
     velocity: Floats
     headings: Floats | None
-    #: From each to its place, and the velocity of that place.
+    #: The vector from each follower to its place.
     error: Floats
+    #: The velocity of that place.
     pace: Floats
 
 
 class Barrier(Sightings):
-    """For some followers. A row with no separation is left as it is."""
+    """Limits the velocities of some followers. One with no separation is not limited."""
 
     def __init__(
         self, shared: Shared, robots: Sequence[Robot], body: Body, agility: Agility
@@ -53,13 +54,13 @@ class Barrier(Sightings):
         super().__init__(shared, robots, body)
         own, self._on_a_line, self._agility = OwnRows(shared, robots), body.k == 1, agility
         self._braking, self._swerve = agility.braking[:, None], agility.swerve[:, None]
-        self._skids = body.k > 1 and bool(np.isfinite(agility.most_change).any())
+        self._input_limited = body.k > 1 and bool(np.isfinite(agility.most_change).any())
         self._separation = own.numbers(lambda each: each.formation.separation)[:, None]
         self._clearance = self._separation + self._margin
         self._retreats = own.numbers(lambda each: each.formation.retreats)[:, None] > 0
         self._any_retreat = bool(self._retreats.any())
-        brisk = (self._usual_speed + agility.top_speed[:, None]) / 2
-        self._backing_speed = np.where(self._retreats, brisk, np.inf)
+        reversing_speed = (self._usual_speed + agility.top_speed[:, None]) / 2
+        self._backing_speed = np.where(self._retreats, reversing_speed, np.inf)
         self._passes = own.numbers(lambda each: each.formation.passes)[:, None] > 0
         self._passes &= not self._on_a_line
         self._any_pass = bool(self._passes.any())
@@ -94,7 +95,7 @@ class Barrier(Sightings):
             in_the_way |= (allowed < 0) & oncoming
             refused = np.maximum(excess, 0) * in_the_way
             wanted = wanted + detour(toward, wanted[:, None] - others.velocity, refused)
-        if self._skids:
+        if self._input_limited:
             too_fast = (dots(toward, own.velocity[:, None]) > allowed).any(axis=1)
             if np.count_nonzero(too_fast):  # A sharp turn must not use up the input that brakes.
                 most, limited = np.where(too_fast, self._agility.most_change, np.inf), True
@@ -109,9 +110,10 @@ class Barrier(Sightings):
         return shortened(wanted / closing.max(axis=1, initial=1)[:, None], self._agility.top_speed)
 
     def _back_with_care(self, now: int, wanted: Floats, to_leader: Floats) -> Floats:
-        """Behind a follower may be others that it does not hear.
+        """Limit the speed away from the leader, since unheard followers may be behind.
 
-        So it never backs on a guess, and it leaves them the speed to get away.
+        A follower does not reverse while its news is overdue. One that `retreats` limits its
+        reversing speed, so that those behind it can get away.
         """
         backs = (dots(to_leader, wanted) < 0) & ~(self.trusting | self._passes)[:, 0]
         if not np.count_nonzero(backs):
@@ -125,7 +127,7 @@ class Barrier(Sightings):
         Where that speed is negative, the follower must flee.
         """
         room, receding = others.distance - self._clearance, dots(others.toward, others.velocity)
-        if others.lag is not None:  # One that is bound this way may use its half of the room.
+        if others.lag is not None:  # A robot whose place is this way may use half of the room.
             room -= np.maximum(room, 0) * (dots(others.toward, others.lag) < -self._astray) / 2
         coming: Floats | float = 0.0
         nearing = receding < 0
@@ -148,7 +150,7 @@ class Barrier(Sightings):
         return allowed + self._unlimited, oncoming
 
     def _allowed_in_doubt(self, others: Nearby) -> Floats:
-        """The room that a silent robot gets grows. A follower stops for that, or it retreats."""
+        """Return the allowed speeds towards silent robots, whose positions grow less certain."""
         assert others.doubt is not None
         room = others.distance - self._separation - others.doubt
         stopping = stoppable(np.maximum(room, 0), self._reaction, self._braking)
@@ -163,8 +165,8 @@ class Barrier(Sightings):
     ) -> tuple[Floats, Bools]:
         """Queue, wait or make way for robots that are not in their places. Also returns for whom.
 
-        To go round a robot that is held up would be to meet those ahead of it, who may not be
-        heard. On a trail it would also be to leave the path, so there only gathering robots pass.
+        A follower that went round a blocked robot would meet those ahead, which it may not hear.
+        On a trail it would also leave the path, so there robots pass only while they first gather.
         """
         passes = self._passes & ~(self._keeps_to_trail & self._has_arrived & self.arrived)
         toward, distance = others.toward, others.distance
@@ -214,7 +216,7 @@ def _projected(wanted: Floats, toward: Floats, allowed: Floats, top_speed: Float
 
 
 def _straight_back(wanted: Floats, headings: Floats, flees: Bools) -> Floats:
-    """Have these bases flee in reverse, if that is about the way. To swing round takes time."""
+    """Make fleeing bases reverse straight if that is nearly their direction. Turning takes time."""
     back = np.zeros_like(wanted)
     back[:, 0], back[:, 1] = -np.cos(headings), -np.sin(headings)
     speed = lengths(wanted)

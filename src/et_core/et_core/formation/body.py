@@ -43,13 +43,13 @@ class Body:
 
 
 def lengths(vectors: Floats) -> Floats:
-    """Along the last axis, and never quite zero."""
+    """Return the norms along the last axis. They are never quite zero, for safe division."""
     found: Floats = np.sqrt(np.einsum("...k,...k->...", vectors, vectors) + 1e-24)
     return found
 
 
 def dots(a: Floats, b: Floats) -> Floats:
-    """Along the last axis."""
+    """Return the dot products along the last axis."""
     found: Floats = np.einsum("...k,...k->...", a, b)
     return found
 

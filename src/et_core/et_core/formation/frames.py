@@ -12,12 +12,12 @@ from et_core.arrays import Bools, Floats
 from et_core.formation.settings import KNOTS_AHEAD, Formation
 from et_core.track.value import Complexes
 
-_REMEMBERED_KNOTS = 400  # Beyond those of a broadcast, for a leader that goes back.
-# Cosines between the travel and the frame, below which a leader begins, and goes on, reversing.
+_REMEMBERED_KNOTS = 400  # Kept in addition to those of a broadcast, for a leader that reverses.
+# A leader begins, and goes on, reversing below these cosines between its travel and the frame.
 _BACKS, _STILL_BACKS = -0.7, -0.3
-_TIGHTEST = 0.25  # Of the reach: the radius of the sharpest curve that a frame follows.
-_TRAILER = 0.03  # Of the reach, and in slacks: the travel by which a heading from travel lags.
-_TRAILER_SLACKS = 5
+_TIGHTEST = 0.25  # The radius of the sharpest curve that a frame follows, as a share of `reach`.
+# A heading that is estimated from travel lags by this share of `reach`, or by this many `slack`s.
+_LAG_SHARE, _LAG_SLACKS = 0.03, 5
 
 
 class Frame(ABC):
@@ -25,7 +25,7 @@ class Frame(ABC):
 
     def __init__(self, formation: Formation, axles: Complexes, headings: Floats) -> None:
         self._formation = formation
-        # Dragged behind the axle on a rope as long as the slack, so that noise is no travel.
+        # A point that trails the axle as if on a rope of length `slack`, so noise does not move it.
         self._dragged = axles.copy()
         #: Who last travelled backwards.
         self.backing: Bools = np.zeros(len(axles), bool)
@@ -37,7 +37,7 @@ class Frame(ABC):
     def follow(self, axles: Complexes, headings: Floats | None) -> Floats:
         """Take the next sample, and return each frame's pose.
 
-        With no `headings`, the point that is steered stands for the axle.
+        With no `headings`, `axles` are the steered points.
         """
         rope = axles - self._dragged
         length = np.maximum(abs(rope), 1e-12)
@@ -74,19 +74,21 @@ class Heading(Frame):
         formation, before = self._formation, self._facing
         if headings is None:
             course = np.where(self.backing, -relative, relative) * self.forward
-            lag = max(_TRAILER * formation.reach, _TRAILER_SLACKS * formation.slack)
+            lag = max(_LAG_SHARE * formation.reach, _LAG_SLACKS * formation.slack)
             turned = -np.angle(course * before.conj()) * np.expm1(-travel / lag)
             self._facing = before * np.exp(1j * turned)
         else:
             self._facing = np.exp(1j * headings)
             turned = np.angle(self._facing * before.conj())
-        # A leader that has turned round and drives on is backing, as far as the frame goes.
-        owed = before * self.forward.conj()
-        owed = np.angle(np.where(owed.real < _BACKS, -owed, owed))
+        # For the frame, a leader that has turned round and drives on counts as reversing.
+        heading_error = before * self.forward.conj()
+        heading_error = np.angle(
+            np.where(heading_error.real < _BACKS, -heading_error, heading_error)
+        )
         gently = travel / formation.reach
         most = gently / _TIGHTEST
         self._angle += np.minimum(np.maximum(turned, -most), most)
-        self._angle += gently * np.minimum(np.maximum(owed / _TIGHTEST, -1), 1)
+        self._angle += gently * np.minimum(np.maximum(heading_error / _TIGHTEST, -1), 1)
         self.forward = np.exp(1j * self._angle)
         return axles + formation.lever * (headings is not None) * self.forward, self._angle
 
@@ -94,8 +96,8 @@ class Heading(Frame):
 class Trail(Frame):
     """Lays a knot at each `knot_spacing` of travel. It starts straight behind the leader.
 
-    A leader that goes back, whichever way it faces, takes knots up again, and carries the trail
-    sideways with it. So its followers back up in line ahead of it.
+    A leader that goes back, whichever way it faces, removes the last knots, and shifts the trail
+    sideways with it. So its followers reverse in line with it.
     """
 
     def __init__(self, formation: Formation, axles: Complexes, headings: Floats) -> None:

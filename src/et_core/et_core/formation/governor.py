@@ -16,7 +16,7 @@ from et_core.formation.sightings import News
 from et_core.interface import Drive
 from et_core.rows import OwnRows
 
-#: The part of a robot's strength that is counted on for braking.
+#: The share of a robot's largest acceleration that it plans to brake with.
 BRAKING_SHARE = 0.6
 
 
@@ -33,7 +33,7 @@ class Scene(NamedTuple):
 
 
 class Governor:
-    """Works on the velocity that an input would give: at once, or within a moment."""
+    """Limits inputs by limiting the velocity that they give, at once or after a short time."""
 
     def __init__(self, shared: Shared, robots: Sequence[Robot], body: Body) -> None:
         own, self._body, self._n = OwnRows(shared, robots), body, shared.states
@@ -67,13 +67,13 @@ class Governor:
         self.parked: Bools = np.zeros(len(robots), bool)
 
     def inputs(self, now: int, rows: Floats, acting: Floats | None, scene: Scene) -> Floats:
-        """`rows` has each follower's state and wanted input, and `acting` its lagging input."""
+        """Return the limited inputs. `rows` is [state, wanted input], `acting` the real input."""
         body, n, headings = self._body, self._n, scene.headings
         position, velocity, acceleration = body.split(rows)
         place, pace, _ = body.split(scene.places)
         error, asked = place - position, velocity
         if body.accelerated:
-            if acting is not None:  # So much is already on its way.
+            if acting is not None:  # The lagging actuator will still add this much velocity.
                 velocity = velocity + self._lag * acting.dot(body.motion[n:, 2 * body.k :])
             asked = velocity + self._response[:, None] * acceleration
         wanted = self._approach(asked, error, pace) if self._brakes_slowly else asked
@@ -99,15 +99,16 @@ class Governor:
         return u
 
     def _approach(self, wanted: Floats, error: Floats, pace: Floats) -> Floats:
-        """Come to a place no faster than can be undone in time."""
+        """Limit the speed relative to the place, so that the robot can stop there."""
         braking = np.minimum(self._braking, 1e12)  # Some robots of a batch may have no limit.
         room = np.maximum(lengths(error), 2 * braking * self._reaction**2)
         return pace + shortened(wanted - pace, stoppable(room, self._reaction, braking))
 
     def _park(self, wanted: Floats, error: Floats, pace: Floats, velocity: Floats) -> Floats:
-        """Noise would keep a base fidgeting. It parks at half of `rest`, and stays until `rest`.
+        """Stop a base in a place that stands still, so that noise does not keep it moving.
 
-        The speed of its place is noisy too, so that must also double before the base sets off.
+        It parks within half of `rest`, and stays parked until it is `rest` away. The limit on the
+        place's speed has the same hysteresis.
         """
         doubled = 1 + self.parked
         standing = lengths(pace) < CREEPING * doubled

@@ -1,4 +1,4 @@
-"""Where the shape stands in a broadcast's `formation`, counted from the end of the sender's place.
+"""Indices of the shape's values in a broadcast's `formation`, after the sender's place.
 
 The rest of what a follower needs to find its place is in `et_core.track`.
 """

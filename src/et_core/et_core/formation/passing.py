@@ -1,4 +1,4 @@
-"""How followers get past each other. The barrier has the last word on all of it.
+"""How followers get past each other. The barrier limits the resulting velocities afterwards.
 
 Arrays have a row for each follower, and a column for each robot that it hears.
 """
@@ -14,13 +14,15 @@ from et_core.formation.sightings import Nearby
 from et_core.stamps import FOREVER, SECOND
 
 _KEEP_RIGHT = 0.1  # The sine of the angle within which two robots count as meeting head on.
-_WAY = 1.5  # Clearances that a follower gives a robot that goes first.
-_SAME_TIME, _TURN = SECOND, 8 * SECOND
-_BACK = 0.5  # Of the distance at which a robot is out of its place. Within it, it is back.
+_YIELD_ROOM = 1.5  # The room that a follower gives a robot that goes first, in clearances.
+_SAME_TIME, _PRIORITY_SPAN = SECOND, 8 * SECOND
+_RETURN_SHARE = (
+    0.5  # A robot is back in its place within this share of the distance at which it left.
+)
 
 
 def detour(toward: Floats, relative: Floats, refused: Floats) -> Floats:
-    """Spend the speeds that are `refused` on going round: on the nearer side, or else the right.
+    """Turn the `refused` speeds into a sideways velocity: to the nearer side, or else the right.
 
     `relative` is each follower's wanted velocity, less that of the other robot.
     """
@@ -52,9 +54,9 @@ class RightOfWay:
         """Return who goes before each follower, given how far they and it are from their places."""
         distances = np.hstack([lags, away])
         self._left_at[(distances > self._astray) & (self._left_at == FOREVER)] = now
-        self._left_at[distances < _BACK * self._astray] = FOREVER
+        self._left_at[distances < _RETURN_SHARE * self._astray] = FOREVER
         theirs, own = self._left_at[:, :-1], self._left_at[:, -1:]
-        swapped = np.maximum(now - np.maximum(theirs, own), 0) // _TURN % 2 == 1
+        swapped = np.maximum(now - np.maximum(theirs, own), 0) // _PRIORITY_SPAN % 2 == 1
         first: Bools = (theirs != FOREVER) & ((theirs - self._head_start < own) ^ swapped)
         return first
 
@@ -71,7 +73,7 @@ def make_way(
     Without this, robots that have arrived could wall another off from its place.
     """
     assert others.lag is not None
-    lacking = _WAY * clearance - others.distance
+    lacking = _YIELD_ROOM * clearance - others.distance
     course = others.lag / lengths(others.lag)[:, :, None]
     ahead = -dots(others.toward, course)
     in_the_way = first & (lacking > 0)

@@ -31,7 +31,7 @@ class Places:
         offsets: Floats,
         holding: Floats | None = None,
     ) -> None:
-        """`holding` (robots, shapes, p) has the inputs that hold them, if not the least such."""
+        """`holding` (robots, shapes, p) holds the offsets. By default it is the least input."""
         self._geometry, self._model = geometry, (A, B)
         if holding is None:
             holding = -offsets @ (np.linalg.pinv(B) @ A).T
@@ -65,7 +65,7 @@ class Places:
     def reverses(self, leaders: Snapshots, headings: Floats) -> Bools | None:
         """Whether bases with these headings should back up after their places, and not turn round.
 
-        The fleet's own frame does not say.
+        Returns None in the frame `fleet`, which has no forward direction.
         """
         if self._geometry.frame == FLEET:
             return None
@@ -102,7 +102,7 @@ class Places:
         return nearer
 
     def _blended(self, leaders: Snapshots) -> Floats:
-        """Offsets go in straight lines from one shape to the next, at rest at both ends."""
+        """Return the offsets, which move straight from shape to shape, at rest at both ends."""
         count = len(self._offsets)
         if not leaders.has_shape and count == len(leaders.values):
             return self._offsets[:, 0]
@@ -128,7 +128,7 @@ def _turned(q: Floats, d: Complexes) -> tuple[Complexes, ...]:
 
 
 def _on_trail(trail: Trail, trails: Ints | None, q: Floats, d: Complexes) -> tuple[Complexes, ...]:
-    """The same from distances q along the trail."""
+    """Like `_turned`, where q is the distance along the trail."""
     count, h, end = trail.knots.shape[1], trail.spacing, trail.end
     if trails is None:
         trails = np.arange(len(h))

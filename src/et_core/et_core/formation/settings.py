@@ -7,13 +7,13 @@ from et_core.declared import declared
 FLEET, TURNING, TRAIL = FRAMES = ("fleet", "leader", "trail")
 #: The name of the shape that `graph.offsets` gives.
 DEFAULT_SHAPE = "default"
-#: Metres a second, from which a leader's velocity says which way it heads.
+#: Above this speed, in m/s, a leader's velocity gives its heading.
 MOVING = 0.1
-#: Metres a second, below which a place or a base counts as standing.
+#: Below this speed, in m/s, a place or a base counts as standing still.
 CREEPING = 0.02
-#: Knots of a trail that lie ahead of the leader, where it would go if it went straight on,
+#: Knots of a trail that lie ahead of the leader, where it would go if it went straight on.
 KNOTS_AHEAD = 3
-#: and the most that a broadcast has in all.
+#: The largest allowed `formation.knots`.
 MOST_KNOTS = 40
 
 

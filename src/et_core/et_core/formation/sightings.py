@@ -16,7 +16,7 @@ from et_core.formation.body import Body, dots, lengths
 from et_core.rows import OwnRows
 from et_core.stamps import FOREVER, NEVER, SECOND
 
-#: Of the separation. A robot that is further from its place is out of it.
+#: A robot is out of its place when it is further from it than this share of the separation.
 ASTRAY = 0.5
 #: The part of `stride` after which the leader speaks. Followers pass its message on, and so need
 #: none of their own if it comes a little early.
@@ -24,9 +24,9 @@ LEADERS_STRIDE = 0.9
 #: The most seconds that a silent robot is trusted to take to turn round.
 SLOWEST_REVERSAL = 1.0
 
-# A follower tells the speed that it commands, which is noisy. So it counts as on its course while
-# it is within this part of that speed.
-_LEEWAY = 0.25
+# A follower broadcasts the speed that it commands, which is noisy. So it counts as on its course
+# while its real speed differs from that by less than this share.
+_SPEED_TOLERANCE = 0.25
 _LATE = 1.25  # Heartbeats, after which a silent robot is no longer taken to keep its course.
 # Seconds of silence after which a robot is taken to stand where it was last heard. Without an end,
 # one that was switched off would hold up the whole fleet for ever.
@@ -43,7 +43,7 @@ class Announcer:
         self._keeps_apart = bool(apart.any())
         self._margin = np.where(apart, own.numbers(lambda each: each.formation.berth), np.inf)
         self._stride = own.numbers(lambda each: each.formation.stride)
-        self._leeway = _LEEWAY * np.isfinite(self._stride) * (not leading)
+        self._speed_tolerance = _SPEED_TOLERANCE * np.isfinite(self._stride) * (not leading)
         if leading:  # On a bend, the distance from the course grows with the square of the way.
             self._stride *= LEADERS_STRIDE
             self._margin *= LEADERS_STRIDE**2
@@ -63,14 +63,14 @@ class Announcer:
         strayed = lengths(gone - expected) > self._margin
         if np.count_nonzero(strayed):
             faster = dots(gone, expected) / lengths(expected) ** 2 - 1
-            expected *= 1 + faster.clip(-self._leeway, self._leeway)[:, None]
+            expected *= 1 + faster.clip(-self._speed_tolerance, self._speed_tolerance)[:, None]
             strayed = lengths(gone - expected) > self._margin
         due: Bools = strayed | (lengths(gone) > self._stride)
         return due
 
 
 class News(NamedTuple):
-    """Of the leader's last message, as each follower has it."""
+    """What each follower knows from the leader's last message."""
 
     stamps: Ints
     resting: Bools
@@ -85,7 +85,7 @@ class Nearby(NamedTuple):
     toward: Floats
     distance: Floats
     velocity: Floats
-    #: From each one to its place. None if all of them are in their places.
+    #: The vector from each one to its place. None if all of them are in their places.
     lag: Floats | None
     #: How far each may have left its course in silence. None if no message is overdue.
     doubt: Floats | None
@@ -108,7 +108,7 @@ class Sightings:
         separation = own.numbers(lambda each: each.formation.separation)[:, None]
         self._astray = np.where(separation > 0, ASTRAY * separation, np.inf)
         self._stride = own.numbers(lambda each: each.formation.stride)[:, None]
-        #: Who takes the others to go on as they said, since it could not stop behind one anyway.
+        #: Who has no `stride`, and so assumes that the others drive on as they last announced.
         self.trusting: Bools = np.isinf(self._stride)
         self._any_trusting, self._all_trusting = self.trusting.any(), self.trusting.all()
         self._heartbeat, self._rest_heartbeat = shared.heartbeat or np.inf, shared.rest_heartbeat
@@ -123,7 +123,7 @@ class Sightings:
         self._time_gap = np.array([robot.time_gap for robot in robots])
         self._is_follower: Bools = np.zeros(shape, bool)
         self._is_follower[self._cells] = [k != LEADER for r in robots for k in r.neighbours]
-        self._speed_factor = 1 + _LEEWAY * (self._is_follower & ~self.trusting)
+        self._speed_factor = 1 + _SPEED_TOLERANCE * (self._is_follower & ~self.trusting)
 
         # From each robot's last message.
         self._position = np.full((*shape, body.k), _FAR)
@@ -134,7 +134,7 @@ class Sightings:
         self._stopped: Bools = np.zeros(shape, bool)  # It said that it applies its safe command.
         #: Whether each has ever been heard in its place.
         self.arrived: Bools = np.zeros(shape, bool)
-        self._quickest = np.full(len(robots), FOREVER)  # The least delay of the leader's news.
+        self._least_delay = np.full(len(robots), FOREVER)  # The least delay of the leader's news.
         #: When each follower's place becomes a guess, for lack of news, and the first such time.
         self.guesses_from, self.first_guess = np.full(len(robots), FOREVER), FOREVER
         self._review_at = NEVER
@@ -168,9 +168,9 @@ class Sightings:
             push = np.maximum(lengths(acceleration), lengths(frame_acceleration))
             usual = _LATE * np.maximum(self._rest[:, -1], self._heartbeat)
             wait = np.minimum(np.sqrt(4 * self._margin[:, 0] / push), usual) + self._time_gap
-            self._quickest[news] = np.minimum(self._quickest, now - stamps).clip(0)[news]
+            self._least_delay[news] = np.minimum(self._least_delay, now - stamps).clip(0)[news]
             wait = (wait * SECOND).clip(max=FOREVER // 4).astype(np.int64)
-            self.guesses_from[news] = stamps[news] + self._quickest[news] + wait[news]
+            self.guesses_from[news] = stamps[news] + self._least_delay[news] + wait[news]
             self.first_guess, self._review_at = int(self.guesses_from.min()), NEVER
         if self._any_trusting:  # Far down a platoon, news of the leader is always late.
             who = slice(None) if self._all_trusting else self.trusting[:, 0]
@@ -232,10 +232,10 @@ class Sightings:
             self._spread(missing, speed)
 
     def _spread(self, missing: Bools, speed: Floats) -> None:
-        """Decide how fast, and from when, the doubt about each `missing` robot grows."""
+        """Decide how fast, and from when, each `missing` robot's position grows uncertain."""
         hurried = (self.lags > self._astray) | ~self._following
         fastest = np.maximum(np.where(hurried, self._hurried_speed, self._usual_speed), speed)
-        #: How fast the doubt about each grows, in metres a second.
+        #: How fast the uncertainty of each position grows, in m/s.
         self.spreading: Floats = fastest * missing
         turning = reversal_time(speed, fastest, self._acceleration, self._reaction)
         self._spreads_from = self._rest + turning

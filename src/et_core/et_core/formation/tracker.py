@@ -13,7 +13,7 @@ _FORGOTTEN = 8.0  # Time constants of the filter. After a longer silence its rat
 
 
 class Tracker:
-    """For some leaders, one a row. `now` has them at the last sample.
+    """Estimates the frame and shape of some leaders, one a row. `now` is the latest estimate.
 
     With `exact`, as for true states, the pose is the frame's own, and only its rates are estimated.
     """
@@ -63,12 +63,12 @@ class Tracker:
         if self._exact:
             now.pose[:] = pose
         elif formation.frame == TRAIL:
-            self._foresee_no_reversal(frame.backing)
+            self._limit_braking(frame.backing)
 
     def trail(self, who: Ints | None = None, since: Floats | None = None) -> Trail | None:
         """Return the trails, in a frame that has them.
 
-        Those of `who` are long enough for the places of a leader that was `since` along them.
+        With `who`, each is made longer by what its leader has driven since the distance `since`.
         """
         if not isinstance(self._frame, frames.Trail):
             return None
@@ -80,8 +80,8 @@ class Tracker:
         knots, end = self._frame.window(int(lengths.max()))
         return Trail(knots[who], self._spacing[who], end[who], lengths.clip(max=knots.shape[1]))
 
-    def _foresee_no_reversal(self, backing: Bools) -> None:
-        """A braking leader is about to stand. Its estimate alone would go on backwards."""
+    def _limit_braking(self, backing: Bools) -> None:
+        """Limit the estimated braking, so that the prediction does not soon run backwards."""
         way, now = np.where(backing, -1.0, 1.0), self.now
         speed = np.maximum(way * now.rate[:, 2], 0)
         now.rate[:, 2] = way * speed

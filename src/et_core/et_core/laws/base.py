@@ -50,7 +50,7 @@ class Law(ABC):
     own_gains: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
-        """A new rule for firing does not inherit the old rule's bound."""
+        """Keep a subclass that changes the rule from inheriting `bound` or `own_gains`."""
         if vars(cls).keys() & {"fires", "calm"} and "bound" not in vars(cls):
             cls.bound = staticmethod(Law.bound)  # type: ignore[method-assign]
         if "__init__" in vars(cls) and "own_gains" not in vars(cls):

@@ -42,7 +42,7 @@ class SelfTriggered(DecayingLaw):
         self._degree = np.zeros(len(robots))
         self._b = np.zeros(len(robots))
         self._last_tick: int | None = None
-        # The terms that change only with a ẑ: those of db/dt, and that of the threshold.
+        # Cached until a ẑ changes: the constant part of db/dt, and μ‖ẑ‖ of the threshold.
         self._terms: tuple[Floats, Floats] | None = None
 
     def hear(self, links: Ints, heard: Broadcasts) -> None:
@@ -65,7 +65,7 @@ class SelfTriggered(DecayingLaw):
         grown = math.expm1(min(self._growth * seconds, _LARGEST_EXPONENT))
         b = self._b * (1 + grown) + rate * (grown / self._growth if self._growth else seconds)
         threshold = relative + self.floor(now)
-        self._b = np.minimum(b, threshold)  # No event resets that of a follower which is waiting.
+        self._b = np.minimum(b, threshold)  # A waiting follower has no event that resets its b.
         fired: Bools = b >= threshold
         return fired
 

@@ -11,7 +11,7 @@ from et_core.prediction.base import Predictor
 #: f(x, u) for many robots at once: x is (n, robots), u is (p, robots), the result is like x.
 Field = Callable[[Floats, Floats], Floats]
 
-_RADIANS_A_STEP = 0.05  # Of the fastest mode; the relative error of a step is about 3e-9.
+_RADIANS_A_STEP = 0.05  # Phase of the fastest mode. A step's relative error is then about 3e-9.
 _LONGEST_STEP = 0.02
 
 
@@ -27,7 +27,7 @@ class Nonlinear(Predictor):
         self._longest = _RADIANS_A_STEP / max(fastest, _RADIANS_A_STEP / _LONGEST_STEP)
 
     def bent(self, x: Floats) -> Floats:
-        """Return what the entries of A multiply, for states as `field` takes them."""
+        """Return g(x), for a model dx/dt = A g(x) + Bu. `x` is (n, robots), as in `field`."""
         return x
 
     def flow(self, rows: Floats, seconds: float) -> Floats:

@@ -40,7 +40,7 @@ class Reader(ABC):
     gives_heading: ClassVar[bool] = True
     #: Whether it counts from wherever the robot was switched on.
     relative: ClassVar[bool] = False
-    #: Whether its topic is for one publisher and one robot alone, so only the newest counts.
+    #: Whether its topic has one publisher and one robot, so only the newest message matters.
     alone: ClassVar[bool] = True
 
     def __init__(self, interface: Interface, states: int, angles: Sequence[int]) -> None:
@@ -56,7 +56,7 @@ class Reader(ABC):
 
     @classmethod
     def check(cls, interface: Interface, values: int) -> None:
-        """Raise `InputError` unless these settings give so many values a sample."""
+        """Raise `InputError` unless these settings give this number of values in a sample."""
         if cls.fields:
             given = interface.sensor.fields
             check_fields("sensor.fields", given, values, "measured value", cls.fields)

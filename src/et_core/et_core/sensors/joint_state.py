@@ -1,4 +1,4 @@
-"""Joints, found by name in whatever order and company they come."""
+"""Reads joints by name, whatever their order and whichever other joints the message has."""
 
 import math
 from collections.abc import Sequence
@@ -12,15 +12,15 @@ from et_core.stamps import nanoseconds
 
 JOINT_QUANTITIES = ("position", "velocity", "effort")
 
-_MOMENT = nanoseconds(0.25)  # No rail moves the length of a turn in this time.
+_SUDDEN = nanoseconds(0.25)  # No linear joint moves 2π metres in this time.
 _ROUNDING = 0.01
 
 
 class JointStateReader(Reader):
-    """A `JointState` does not say whether a position is an angle or a length.
+    """Reads a `JointState`, which does not say whether a position is an angle or a length.
 
-    One that `plant.angles` does not list is taken for an angle only once it has wrapped as no
-    rail can: from one end of a turn's range to the other, in a moment or against its speed.
+    A joint that `plant.angles` does not list counts as linear until it jumps a full turn, either
+    suddenly or against its measured velocity.
     """
 
     message = "sensor_msgs/msg/JointState"
@@ -72,7 +72,7 @@ class JointStateReader(Reader):
         symmetric = max(-low, high) <= math.pi + _ROUNDING
         one_turn = symmetric or (-_ROUNDING <= low and high <= math.tau + _ROUNDING)
         then, now = self._stamps
-        sudden = then is None or now is None or abs(now - then) <= _MOMENT
+        sudden = then is None or now is None or abs(now - then) <= _SUDDEN
         if one_turn and (sudden or (symmetric and self._against_speed(index, after - before))):
             self._revolute.add(index)
         return index in self._revolute

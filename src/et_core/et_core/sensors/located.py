@@ -1,4 +1,4 @@
-"""What the sensors share that say where a robot is."""
+"""The base class of the sensors that give a robot's position."""
 
 import math
 from collections.abc import Sequence
@@ -60,7 +60,7 @@ class LocatedReader(Reader):
         return [motion[column] for column in self._columns]
 
     def _place(self, position: Any, orientation: Any, values: list[float]) -> list[float]:
-        """The inverse of `_located`, with `motion` for what is no field. Returns the twist."""
+        """The inverse of `_located`. `motion` gives what `values` lacks. Returns the twist."""
         whole = np.append(self.motion[0, :6], (0.0, 0.0))
         whole[self._columns] = values
         pose, twist = self._bases.odometry(whole[None])

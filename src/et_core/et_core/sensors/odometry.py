@@ -1,4 +1,4 @@
-"""A mobile base's own reckoning of its pose and twist."""
+"""Reads a mobile base's pose and twist from its odometry."""
 
 import math
 from collections.abc import Sequence

@@ -10,7 +10,7 @@ from et_core.stamps import SECOND
 
 
 class PoseReader(LocatedReader):
-    """The speeds in `motion`, which steering by acceleration needs, are differences of poses."""
+    """Reads a pose. For steering by acceleration, it estimates the speeds from successive poses."""
 
     message = "geometry_msgs/msg/PoseStamped"
     topic = "pose"
@@ -46,7 +46,7 @@ class PoseReader(LocatedReader):
 
 
 class CovariancePoseReader(PoseReader):
-    """As from a filter or a localiser. The covariance is not used."""
+    """Reads the pose of a filter or a localiser. The covariance is not used."""
 
     message = "geometry_msgs/msg/PoseWithCovarianceStamped"
 

@@ -11,15 +11,17 @@ from et_core.sensors.base import BadSample
 from et_core.sensors.pose import PoseReader
 from et_core.stamps import SECOND, nanoseconds
 
-_ORDINARY = 0.5  # The largest ordinary correction, in metres and in radians,
-_BLEND = 0.5  # and the time constant, in seconds, with which one takes effect.
+_MAX_BLENDED = (
+    0.5  # The largest correction by a localiser that is blended in, in metres and radians.
+)
+_BLEND = 0.5  # The time constant of that blending, in seconds.
 
 
 class TfReader(PoseReader):
     """Each update of the moving link nearest the robot, usually its odometry, is a sample.
 
-    The links above it are a localiser's, and the newest are used: AMCL dates them ahead, and
-    others behind. Its ordinary corrections are blended in, so that they are not taken for motion.
+    The links above it are a localiser's, and the newest are used: AMCL stamps them in the future,
+    and others in the past. Small corrections are blended in, so that they are not taken for motion.
     """
 
     message = "tf2_msgs/msg/TFMessage"
@@ -108,7 +110,7 @@ def _faded(correction: Pose, share: float) -> Pose:
     """Return that share of an ordinary correction, and nothing of a larger one."""
     q = correction.orientation
     turn = math.hypot(q.x, q.y, q.z)
-    if math.hypot(*correction.position) > _ORDINARY or turn > math.sin(_ORDINARY / 2):
+    if math.hypot(*correction.position) > _MAX_BLENDED or turn > math.sin(_MAX_BLENDED / 2):
         return Pose()
     axis = [math.copysign(share, q.w) * c for c in (q.x, q.y, q.z)]
     rotation = Quaternion(axis[0], axis[1], axis[2], math.sqrt(1 - (share * turn) ** 2))

@@ -19,7 +19,7 @@ class StateReader(Reader):
 
 
 class ArrayReader(Reader):
-    """It has no stamp, so its arrival is the time, and no simulator can set that."""
+    """Reads an array with no stamp. The time of arrival is used, so no simulator can play it."""
 
     message = "std_msgs/msg/Float64MultiArray"
 

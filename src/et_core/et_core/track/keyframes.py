@@ -19,7 +19,7 @@ def first_velocity(A: Floats, states: Floats) -> Floats:
 
 
 class Keyframes:
-    """For some leaders, one a row: each snapshot from which listeners began a new prediction."""
+    """Stores, for each leader, the snapshots from which its listeners began a new prediction."""
 
     def __init__(self, shared: Shared, like: Snapshots, noise: Floats) -> None:
         """`noise` has, for each leader, a speed that its first sample cannot tell from zero."""

@@ -12,19 +12,19 @@ from et_core.rows import OwnRows
 from et_core.stamps import FOREVER, NEVER, SECOND, nanoseconds
 from et_core.track.value import Complexes, Past, Snapshots, Track, Trail
 
-_HEARTBEATS_BELIEVED = 2  # Of the leader's input, where there is no `input_timeout`.
-_REMEMBERED_KNOTS = 48  # Beyond those of a broadcast, for a follower that has fallen behind.
+_INPUT_HEARTBEATS = 2  # The default `input_timeout` of a `placed` fleet, in heartbeats.
+_REMEMBERED_KNOTS = 48  # Kept in addition to those of a broadcast, for a follower far behind.
 
 
 class KnownTracks:
-    """One a follower. `present` is the leader now, and `due` is the leader a time gap ago."""
+    """Each follower's copy of the track. `present` is the leader now, and `due` a time gap ago."""
 
     def __init__(self, shared: Shared, robots: Sequence[Robot], own: OwnRows) -> None:
         count, self._geometry, self._n = len(robots), shared.formation, shared.states
         self._predictor = make_predictor(shared.predictor, shared.A, shared.B)
         self._gaps = np.array([nanoseconds(robot.time_gap) for robot in robots])
         self._half_period = nanoseconds(shared.period / 2)
-        heartbeats = shared.placed * _HEARTBEATS_BELIEVED * shared.heartbeat
+        heartbeats = shared.placed * _INPUT_HEARTBEATS * shared.heartbeat
         #: For how long after the leader's stamp its input is taken to go on.
         self.believed = own.durations(lambda each: each.input_timeout or heartbeats or None)
         self.time = NEVER
@@ -79,7 +79,7 @@ class KnownTracks:
         return self._learn_past(who, track.past) if track.past and self._past else None
 
     def forget(self, who: Bools) -> None:
-        """Or a prediction that no one corrects could grow without bound."""
+        """Clear these tracks, since a prediction that is not corrected could grow without bound."""
         self.stamps[who], self.resting[who], self._switch_at[who] = NEVER, False, FOREVER
         self.present.leader[who] = self.due.leader[who] = 0
 

@@ -1,4 +1,4 @@
-"""Whether leaders stand still. Silence then moves nothing, so their fleets may be silent."""
+"""Detects a leader at rest. Its fleet can then use the longer `rest_heartbeat`."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _HEARTBEATS = 1.5  # A leader that has not moved for longer than this is at rest
 
 
 class Rest:
-    """For some leaders, one a row. Rows are [x, u], as a driven leader estimates them."""
+    """Tells which leaders are at rest, from rows [x, u] as a driven leader estimates them."""
 
     def __init__(self, shared: Shared, own: OwnRows) -> None:
         self._positions = list(shared.positions or shared.formation.axes or range(shared.states))

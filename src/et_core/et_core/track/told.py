@@ -1,4 +1,4 @@
-"""A leader's part: it makes the track, and knows when its listeners' copy has gone wrong."""
+"""The leader's side of the track: it builds it, and notices when its listeners' copy is wrong."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ _STANDING = 0.5  # Seconds without travel, after which what seems to be motion i
 
 
 class ToldTracks:
-    """For some leaders, one a row. In a formation each watches its followers' places."""
+    """The tracks of some leaders, one a row. In a formation each watches its followers' places."""
 
     def __init__(self, shared: Shared, robots: Sequence[Robot]) -> None:
         own, count, self._geometry = OwnRows(shared, robots), len(robots), shared.formation

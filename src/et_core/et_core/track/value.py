@@ -1,4 +1,4 @@
-"""The track: what the leader did lately. It is what travels, and it knows of no follower.
+"""The track: what the leader did lately. It is broadcast, and is the same for all followers.
 
 Every array has one row for each track, and points of the plane are complex numbers.
 """
@@ -21,7 +21,7 @@ _SHAPE, _FRAME = 3, 9  # Columns.
 
 
 class Snapshots:
-    """The leader at one moment each. Every property is a view of the one array `values`."""
+    """The leader's state at one moment, one a row. Every property is a view of `values`."""
 
     __slots__ = ("_frame_at", "_width", "has_frame", "has_shape", "values")
 
@@ -94,7 +94,7 @@ class Snapshots:
         return self.values[..., self._frame_at + 6 :]
 
     def advance(self, seconds: float, predictor: Predictor | None, shape_time: float) -> None:
-        """In place, move on with the inputs and accelerations held. No predictor, no `leader`."""
+        """Predict in place, with inputs and accelerations held. `leader` needs a `predictor`."""
         if predictor:
             self.leader[:] = predictor.flow(self.leader, seconds)
         if self.has_shape:
@@ -103,7 +103,7 @@ class Snapshots:
             self.frame[:] = self.frame.dot(frame_flow(seconds))
 
     def advance_each(self, seconds: Floats, predictor: Predictor, shape_time: float) -> None:
-        """The same with a time for each row."""
+        """Like `advance`, with a time for each row."""
         self.leader[:] = predictor.flow_each(self.leader, seconds)
         if self.has_shape:
             self.progress[:] += seconds / shape_time
@@ -146,7 +146,7 @@ class Trail:
 class Past:
     """Keyframes (tracks, any), the oldest first. Each predicts the leader until the next."""
 
-    #: `FOREVER` after a track's last.
+    #: The stamp of each keyframe. Unused columns hold `FOREVER`.
     stamps: Ints
     snapshots: Snapshots
 
@@ -170,7 +170,7 @@ class Past:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Track:
-    #: At the stamp of the broadcast.
+    #: The leader at the stamp of the broadcast.
     present: Snapshots
     #: Whether the leader stands still, and so may be silent for long.
     resting: Bools

@@ -1,4 +1,4 @@
-"""One track as `et_msgs/Track` has it: in few bytes, and from an untrusted sender."""
+"""Packs a track into the compact fields of `et_msgs/Track`, and checks a received one."""
 
 import math
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ BAD_NUMBER = "its broadcast has a number that is not finite, or is far too large
 
 _STEPS_A_RADIAN = 2**16 / math.tau
 _FRAME = 9
-_NEGLIGIBLE = 1e-6  # Metres, or metres a second, at the end of `frame`: they are left out.
+_NEGLIGIBLE = 1e-6  # Smaller values at the end of `frame` are left out of the message.
 _OLDEST = 1e6  # Seconds.
 _MOST_VALUES = 100_000
 
@@ -71,7 +71,7 @@ class TrackMessage:
         )
 
     def unpacked(self, leader: Sequence[float], shape: Sequence[float], leader_stamp: int) -> Track:
-        """`leader` and `shape` are those of `Snapshots`, which the broadcast has itself."""
+        """Return the track. `leader` and `shape` come from the broadcast's other fields."""
         present = Snapshots(np.array([[*leader, *shape, *self._frame()]], float), len(leader))
         trail = past = None
         if len(self.trail):
@@ -88,7 +88,7 @@ class TrackMessage:
         return Track(present, np.array([self.resting]), trail, past)
 
     def fault(self, protocol: Protocol, shape: Sequence[float], following: bool) -> str | None:
-        """Say why it is no track of this fleet's. A sender that is `following` must have a past."""
+        """Say why the track is invalid, if it is. Only a `following` sender needs keyframes."""
         geometry, width = protocol.formation, protocol.states + protocol.inputs
         columns, keyframes = width + len(shape) + len(self._frame()), len(self.past_ages)
         sizes_fit = (
@@ -152,6 +152,6 @@ def _frame_lengths(frames: Floats) -> Ints:
 
 
 def _single(values: Floats) -> list[float]:
-    """Round as the wire does. ROS refuses a number that is too large for that."""
+    """Round to float32, as the message does. Clip first, since ROS refuses a larger number."""
     rounded: list[float] = values.ravel().clip(-1e30, 1e30).astype(np.float32).tolist()
     return rounded

@@ -99,7 +99,11 @@ class Robot:
         minimum=0,
     )
     interval: float | None = declared(
-        float, "Seconds between broadcasts, under the law periodic or relay.", None, above=0
+        float,
+        "Seconds between broadcasts, for periodic and for a periodic relay, whose followers keep "
+        "in step with the leader.",
+        None,
+        above=0,
     )
     offset: Floats | None = declared(
         float,

@@ -72,7 +72,7 @@ def test_under_noise_a_refusal_names_a_goal_that_is_met_with_few_messages():
     noisy = {"world": {"sensor_noise": 0.001}}
     with pytest.raises(InputError, match=r"limited by world\.sensor_noise") as refusal:
         design(pendulums(0.0462, **noisy))
-    offered = float(re.search(r"but (\S+) can", str(refusal.value))[1])
+    offered = float(re.search(r"can be certified is about (\S+),", str(refusal.value))[1])
     result = design(pendulums(offered, **noisy))
     trace = simulate(result)
     assert trace.final_error <= result.delta_certified <= offered
@@ -132,7 +132,7 @@ def test_a_mode_too_slow_for_the_duration_is_a_warning():
 @pytest.mark.parametrize(
     ("name", "sections", "complaint"),
     [
-        ("paper-1", {"goal": {"tracking_error": 1e-6}}, "but 5.6e-06 can, .*trigger.gamma"),
+        ("paper-1", {"goal": {"tracking_error": 1e-6}}, "is about 5.6e-06, .*trigger.gamma"),
         ("demo", {"goal": {"tracking_error": 1e-4}}, "limited by controller.drift"),
         ("paper-1", {"goal": {"tracking_error": 1}, "world": {"disturbance": 1}}, "feedback"),
         (

@@ -482,7 +482,7 @@ def test_a_goal_out_of_reach_is_refused_with_the_least_that_can_be_proved():
     given = {key: TUNED[key] for key in ("Q", "R", "look_ahead")}
     with pytest.raises(InputError, match="statistical") as refusal:
         designed(asking(0.01, controller=given))
-    least = float(re.search(r"the least that can is about (\S+)\. ", str(refusal.value))[1])
+    least = float(re.search(r"can be proved is about (\S+)\. ", str(refusal.value))[1])
     assert least / 1.3 < designed(asking(least, controller=given)).max_error_certified <= least
 
 

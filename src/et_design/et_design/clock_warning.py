@@ -19,8 +19,8 @@ def clock_warning(scenario: Scenario, period: float) -> Iterator[str]:
         return
     if scenario.clock_doubt is None:
         yield (
-            "with world.max_outage the nodes cannot tell a small clock offset from a late "
-            "broadcast: synchronise the clocks, as with chrony, and set "
+            "world.max_outage: the nodes cannot tell a small clock offset from a broadcast that "
+            "an outage delayed. Synchronise the clocks, for example with chrony, and set "
             "world.synchronised_clocks: true"
         )
         return
@@ -29,9 +29,9 @@ def clock_warning(scenario: Scenario, period: float) -> Iterator[str]:
     if doubt * speed > goal:
         yield (
             f"the nodes can measure each other's clocks only to within {doubt:.2g} s over "
-            f"{hops} hop{'s' * (hops > 1)}. At the leader's top speed of {speed:.2g} that is "
-            f"{doubt * speed:.2g}, and goal.max_error is {goal:g}: synchronise the clocks, as with "
-            "chrony, and set world.synchronised_clocks: true"
+            f"{hops} hop{'s' * (hops > 1)}. At the leader's top speed of {speed:.2g}, the position "
+            f"error from that is {doubt * speed:.2g}, and goal.max_error is {goal:g}: synchronise "
+            "the clocks, for example with chrony, and set world.synchronised_clocks: true"
         )
 
 

@@ -122,7 +122,7 @@ def _unverified(found: Design, by_paper: bool) -> str | None:
         why = "; ".join(found.warnings)
     if bound is None:
         return f"{claim}: {why}"
-    return None if bound <= wanted else f"{claim}: the bound is {bound:.3g}"
+    return None if bound <= wanted else f"{claim}, because the design's bound is {bound:.3g}"
 
 
 @contextmanager
@@ -143,18 +143,23 @@ def _check(scenario: Scenario, by_paper: bool) -> None:
         raise InputError(f"controller.law: the paper has no bound for {controller.law}")
     missing = [n for n, c in vars(controller.trigger).items() if n in law.constants and c is None]
     if by_paper and scenario.max_error:
-        raise InputError("goal.max_error: the paper has no bound on it; give tracking_error alone")
+        raise InputError(
+            "goal.max_error: the paper has no bound for this goal: give only goal.tracking_error"
+        )
     if scenario.goal is None or not scenario.goal.bounds_error:
         if missing or any(each is None for each in (controller.period, controller.Q, controller.R)):
-            raise InputError("controller: give period, Q, R and the trigger, or give a goal")
+            raise InputError(
+                "controller: give period, Q, R and the trigger, or give a goal so that the design "
+                "can choose them"
+            )
         return
     if (delay := scenario.world.delay) >= (duration := scenario.simulation.duration):
         raise InputError(
-            f"world.delay: a broadcast takes {delay:g} s, so none arrives in the {duration:g} s of "
-            "simulation.duration, and no goal can be met. Give the delay in seconds"
+            f"world.delay: a broadcast takes {delay:g} s, so none arrives within "
+            f"simulation.duration, which is {duration:g} s. Check that the delay is in seconds"
         )
     if not law.theorem and (others := [name for name in missing if name != "gamma"]):
         raise InputError(
-            f"controller.trigger: give {', '.join(others)}. Of the constants of law "
-            f"{controller.law}, a goal chooses only gamma"
+            f"controller.trigger: give {', '.join(others)}. For law {controller.law}, the design "
+            "can choose only gamma"
         )

@@ -29,8 +29,9 @@ def find_gain(plant: Plant, weighting: Weighting, Q: Floats, R: Floats, solver: 
             return Gain(Q, R, Y, -np.linalg.solve(R, B.T @ Y) / weighting.alpha)
     cure = "set controller.solver to riccati, or " if solver == "lmi" else ""
     raise InputError(
-        f"controller.Q and controller.R: the {solver} solver found no Y that passes a recheck of "
-        f"the Riccati inequality: {cure}choose weights and units that bring the numbers nearer 1"
+        f"controller.Q and controller.R: the {solver} solver found no solution of the Riccati "
+        f"inequality that passes a recheck: {cure}choose weights and units that bring the numbers "
+        "closer to 1"
     )
 
 
@@ -51,8 +52,9 @@ def _check_given_gain(scenario: Scenario, weighting: Weighting, K: Floats) -> No
     modes = weighting.network.steering(scenario.controller.law).eigenvalues
     if np.linalg.eigvals(A + np.multiply.outer(modes, B @ K)).real.max() >= 0:
         raise InputError(
-            "controller.K does not steady this fleet at any period. Check its sign: u = −Kz, and "
-            "z is the neighbours' states minus the follower's own"
+            "controller.K does not steady this fleet: the loop is unstable at every period. Check "
+            "the sign of K. The input is u = −Kz, where z is the neighbours' states minus the "
+            "follower's own"
         )
 
 
@@ -68,8 +70,8 @@ def _sampled_gain(plant: Plant, lag: float, period: float, Q: Floats, R: Floats)
             P = solve_discrete_are(A, B, np.pad(Q, (0, p)) / scale, R / scale)
     except (np.linalg.LinAlgError, ValueError):
         raise InputError(
-            f"controller.period: no gain steadies this plant with a sample every {period:g} s: "
-            "shorten it, or choose units that bring the numbers nearer 1"
+            f"controller.period: no gain stabilises this plant at a period of {period:g} s: "
+            "shorten the period, or choose units that bring the numbers closer to 1"
         ) from None
     gain = np.linalg.solve(R / scale + B.T @ P @ B, B.T @ P @ A)
     return Gain(Q, R, scale * period * P[:n, :n], -gain[:, :n], gain[:, n:] if lag else None)

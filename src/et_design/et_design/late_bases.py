@@ -38,6 +38,6 @@ def base_warning(draft: Draft) -> Iterator[str]:
     modes = draft.network.steering(draft.controller.law).eigenvalues
     if not bears_a_base(draft.scenario, draft.gain.K, modes, draft.controller.period or 0):
         yield (
-            f"at this gain a base that takes {_RESPONSE:g} s to obey a twist will shake: loosen "
-            "the goal, raise controller.R, or give the base's real world.actuator_lag"
+            f"the gain is so high that a base will shake if it takes {_RESPONSE:g} s to obey a "
+            "twist: loosen the goal, raise controller.R, or give the base's real world.actuator_lag"
         )

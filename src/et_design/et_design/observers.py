@@ -34,8 +34,8 @@ def with_observers(fleet: FleetConfig, draft: Draft) -> FleetConfig:
         return replace(fleet, shared=shared)
     if controller.feedback == "model":
         raise InputError(
-            "controller.feedback: plant.C, a driven leader and goal.max_error each need an "
-            "observer, which reads the sensor at every tick: set it to sensor"
+            "controller.feedback: set it to sensor. With plant.C, a driven leader or "
+            "goal.max_error, the robots need an observer, which reads the sensor at every tick"
         )
     rate = _observer_rate(draft)
     shared = replace(
@@ -121,10 +121,10 @@ def _filter_gain(scenario: Scenario, A: Floats, G: Floats, period: float, rate: 
         P = np.zeros_like(A)
     gain: Floats = np.linalg.solve(C @ P @ C.T + np.eye(len(C)), C @ P).T
     if not np.abs(np.linalg.eigvals(A_d - gain @ C @ A_d)).max() < 1 - 1e-9:
-        hidden = "the state" if len(A) == len(plant.A) else "the leader's inputs apart"
+        hidden = "the state" if len(A) == len(plant.A) else "each of the leader's inputs"
         raise InputError(
-            f"plant.C: samples of this sensor every {period:g} s cannot tell {hidden}: "
-            "measure more states, or remove an input that does what others do"
+            f"plant.C: {hidden} cannot be estimated from this sensor at a period of {period:g} s: "
+            "measure more states, or remove an input that has the same effect as others"
         )
     return gain / noise
 

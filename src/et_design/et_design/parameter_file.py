@@ -82,7 +82,7 @@ def load_design(scenario: Scenario, path: PathLike) -> Design:
         rho=None,
         delta=None,
         delta_certified=None,
-        max_error_uncertified=f"no bound was worked out for the parameters of {path}",
+        max_error_uncertified=f"the parameters were loaded from {path}, so no bound was computed",
         warnings=(*(trace.notes if trace else ()), *stored.warnings),
     )
 

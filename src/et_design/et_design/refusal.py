@@ -3,7 +3,7 @@
 from et_core.errors import InputError
 from et_scenario.model import Controller
 
-OTHER_WAY = "goal.proof: statistical designs it by trials instead"
+OTHER_WAY = "You can also set goal.proof: statistical, which designs by trials instead of a proof"
 
 
 class Unmet(InputError):
@@ -16,4 +16,4 @@ class Unmet(InputError):
 
 def unproved(message: str) -> Unmet:
     """The refusal of a goal that the certificate cannot meet, though trials may."""
-    return Unmet(f"{message}. Or {OTHER_WAY}")
+    return Unmet(f"{message}. {OTHER_WAY}")

@@ -92,8 +92,8 @@ def _gentlest(A: Floats, B: Floats, period: float, lag: float) -> Floats:
     rates = np.array([_decay(A, B, gain, period, lag) for gain in gains])
     if not rates.max(initial=0) > 0:
         raise InputError(
-            f"controller.safe_command: no {BRAKE} brings this plant to rest at this period and "
-            "actuator lag. Shorten the period, or give safe_command as numbers"
+            f"controller.safe_command: {BRAKE} cannot bring this plant to rest at this period and "
+            "actuator lag. Shorten controller.period, or give safe_command as numbers"
         )
     gain: Floats = gains[int(np.argmax(rates >= min(0.9 * rates.max(), _BRAKING_RATE)))]
     return gain

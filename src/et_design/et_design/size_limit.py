@@ -16,8 +16,9 @@ def check_size(scenario: Scenario) -> None:
     law, count = scenario.controller.law, len(scenario.graph.followers)
     if not law_named(law).relays and count > (most := most_followers(scenario)):
         raise InputError(
-            f"graph.followers: in about a minute, law {law} can be designed for up to {most:,} "
-            f"followers like these, not {count:,}: use law relay, which has no such limit"
+            f"graph.followers: {count:,} followers would take too long to design for. Law {law} "
+            f"allows up to {most:,} followers like these, which takes about a minute: use law "
+            "relay, which has no such limit"
         )
 
 
@@ -26,7 +27,7 @@ def check_ticks(seconds: float, period: float) -> None:
     if seconds / period > MOST_TICKS:
         raise InputError(
             f"controller.period: at {period:g} s, one trial of {seconds:.3g} s has "
-            f"{seconds / period:.2g} ticks, and a design can run {MOST_TICKS:,}: lengthen the "
+            f"{seconds / period:.2g} ticks, but the limit is {MOST_TICKS:,}: lengthen the "
             "period, or shorten simulation.duration"
         )
 

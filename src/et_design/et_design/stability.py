@@ -19,10 +19,10 @@ def check_stable(draft: Draft) -> None:
     longest = round_down(longest_stable_step(plant, K, modes, step))
     if spectral_radius(plant, K, modes, longest) >= 1:
         raise InputError(
-            "controller.Q and controller.R: the loop decays too slowly to tell it from an "
-            "unstable one: raise Q or lower R"
+            "controller.Q and controller.R: errors decay so slowly that the loop cannot be shown "
+            "to be stable: raise Q or lower R"
         )
     raise InputError(
-        f"controller.{key}: the sampled loop is unstable at {step:g} s; the largest {key} that "
-        f"works is {longest:g} s, and half of that leaves a margin"
+        f"controller.{key}: the control loop is unstable at {step:g} s. The largest {key} that "
+        f"works is {longest:g} s: use about half of that, to leave a margin"
     )

@@ -161,9 +161,9 @@ def feedforward(scenario: Scenario) -> Floats:
     if limit is not None and (np.abs(held) >= limit).any():
         worst = int((np.abs(held) / limit).max(axis=1).argmax())
         raise InputError(
-            f"graph.offsets: holding the offset of {graph.followers[worst]} takes the input "
-            f"{np.round(held[worst], 6).tolist()}, which leaves nothing of controller.max_input "
-            "for control: shrink the offset or raise the limit"
+            f"graph.offsets: {graph.followers[worst]} needs the input "
+            f"{np.round(held[worst], 6).tolist()} just to hold its offset, which uses all of "
+            "controller.max_input: make the offset smaller, or raise the limit"
         )
     return held
 

@@ -46,12 +46,12 @@ def weigh(network: Network, controller: Controller) -> Weighting:
     if most <= 0:
         raise InputError(
             "controller.theta: H = Θ⁻¹M + M'Θ⁻¹ is not positive definite on this graph: "
-            "leave theta out, and it is designed"
+            "leave theta out, so that the design chooses it"
         )
     if alpha is not None and alpha > most * (1 + 1e-9):
         raise InputError(
-            f"controller.alpha: {alpha:g} is more than λmin(H)/2 = {most:.6g}, which the "
-            "theorem needs: lower it, or leave it out"
+            f"controller.alpha: {alpha:g} is too large. The theorem allows at most λmin(H)/2 = "
+            f"{most:.6g}: lower alpha, or leave it out"
         )
     return Weighting(network, theta, most if alpha is None else alpha, float(theta.min()))
 
@@ -129,8 +129,8 @@ def _sdp_weights(network: Network) -> Floats | None:
         from et_design.convex import solve_weights
     except ImportError:
         raise InputError(
-            "controller.theta: designing it for a directed graph needs cvxpy: "
-            "install that, or give theta"
+            "controller.theta: the design needs cvxpy to choose theta for a directed graph: "
+            "install cvxpy, or give theta"
         ) from None
     return solve_weights(network.sparse)
 
@@ -143,12 +143,13 @@ def _least_lambda(network: Network, controller: Controller) -> float:
         return network.least_gain
     if estimate <= margin:
         raise InputError(
-            f"controller.lambda_margin: {margin:g} leaves nothing of the estimate {estimate:g}: "
-            "it must be smaller"
+            f"controller.lambda_margin: {margin:g} must be smaller than "
+            f"controller.lambda_estimate, which is {estimate:g}"
         )
     if estimate - margin > network.least_gain * (1 + 1e-9):
         raise InputError(
-            f"controller.lambda_estimate: less its margin it is {estimate - margin:g}, but the "
-            f"least eigenvalue of this graph is {network.least_gain:.6g}: widen lambda_margin"
+            f"controller.lambda_estimate: the estimate minus its margin is {estimate - margin:g}, "
+            f"which is above the graph's smallest eigenvalue, {network.least_gain:.6g}: widen "
+            "lambda_margin"
         )
     return estimate - margin

@@ -15,9 +15,9 @@ def wiring_warnings(scenario: Scenario) -> Iterator[str]:
         for topic, robots in Counter(topics).most_common(1):
             if robots > 1:
                 yield (
-                    f"robot.{part}.topic: every robot is wired to {topic}, which works only "
-                    "where each robot has a ROS domain of its own, with the z topics bridged. "
-                    "Without the leading /, each robot has its own topic"
+                    f"robot.{part}.topic: {robots} robots use the same topic, {topic}. That works "
+                    "only if each robot has a ROS domain of its own, and the z topics are bridged. "
+                    "Remove the leading / to give each robot its own topic"
                 )
     picked = Counter(
         (each.sensor_topic(name), each.sensor.frame)
@@ -27,8 +27,9 @@ def wiring_warnings(scenario: Scenario) -> Iterator[str]:
     for (topic, frame), robots in picked.most_common(1):
         if robots > 1:
             yield (
-                f"robot.sensor.frame: {robots} robots read {frame} from {topic}, which works only "
-                'where each has a ROS domain of its own. Write a frame such as "{name}/base_link"'
+                f"robot.sensor.frame: {robots} robots read the same frame, {frame}, from {topic}. "
+                "That works only if each robot has a ROS domain of its own. Give each robot its "
+                'own frame, such as "{name}/base_link"'
             )
     unplaced = [
         name
@@ -39,7 +40,7 @@ def wiring_warnings(scenario: Scenario) -> Iterator[str]:
     if len(unplaced) > 1:
         named = "the robots" if len(unplaced) == len(interfaces) else ", ".join(unplaced[:4])
         yield (
-            f"robot.origins is not given for {named}. Odometry reads zero wherever a robot is "
-            "switched on, so they would take themselves to be on one spot, and drive out of "
-            "place: give each one's starting x, y and yaw, or zeros if they share one frame"
+            f"robot.origins is not given for {named}. Odometry reads zero where a robot is "
+            "switched on, so these robots would all assume the same position and drive out of "
+            "place. Give each robot's starting x, y and yaw, or zeros if they share one frame"
         )

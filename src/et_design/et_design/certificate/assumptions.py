@@ -57,9 +57,9 @@ def with_assumptions(design: Design) -> Design:
     winds = network.degrees.max() > 1 and not law_named(design.fleet.shared.law).relays
     if _FAR_ANGLES in left_out and winds:
         warnings += (
-            "the bounds hold from starts that keep every angle within a quarter turn of its "
-            "place. From simulation.initial_states, followers that hear several robots may stay "
-            "wound round the circle: start them nearer, or use law relay",
+            "simulation.initial_states: the bounds hold only while every angle stays within a "
+            "quarter turn of its place. From this start, followers that hear several robots may "
+            "get stuck at wrong angles: start them closer to their places, or use law relay",
         )
     design = replace(design, not_covered=left_out, assumes=_assumes(scenario), warnings=warnings)
     reasons = [f"no bound: {reason}" for reason in _failures(scenario, design.fleet, network)]
@@ -91,9 +91,9 @@ def _assumes(scenario: Scenario) -> tuple[str, ...]:
     step = "update" if law.periodic else "tick"
     provisos = {
         f"robots {step} at the same instants": True,
-        "the robots' clocks agree, for an offset that the nodes estimate is not covered": True,
+        "the robots' clocks agree (clock offsets that the nodes estimate are not covered)": True,
         f"the disturbance is constant between {step}s": scenario.world.disturbance > 0,
-        "no follower holds one input for ever, as theorem2 allows while its z is zero": (
+        "no follower holds one input for ever (theorem2 allows that while its z is zero)": (
             law.theorem == 2
         ),
     }
@@ -105,34 +105,34 @@ def _failures(scenario: Scenario, fleet: FleetConfig, network: Network) -> Itera
     shared, world = fleet.shared, scenario.world
     claims = not scenario.max_error  # With that, this bound is not worked out at all.
     if claims and (keys := scenario.formation_keys):
-        yield f"the proofs are for fixed offsets and a linear law, and not for {', '.join(keys)}"
+        yield f"the proofs assume fixed offsets and a linear law, and exclude {', '.join(keys)}"
     if claims and any(isinstance(event, Block) for event in world.events):
         yield "world.events blocks a robot, which then does not move as its model says"
     if shared.feedback == "model" and (rate := _growth_rate(scenario)):
         yield (
-            "controller.feedback is model, which reads no sensor after the handshake, and the "
-            f"plant has a mode that grows at {rate:.3g} a second, so the least error in a "
-            "prediction grows without limit: set it to sensor"
+            "controller.feedback is model, so the robots read no sensor after the handshake. The "
+            f"plant has a mode that grows at {rate:.3g} per second, so even a tiny prediction "
+            "error grows without limit: set controller.feedback to sensor"
         )
     if shared.predictor != "linear" and scenario.simulation.dynamics == "linear":
         yield (
             f"controller.predictor is {shared.predictor}, but the robots move by the linear "
-            "model, so predictions go wrong: use the same for it and simulation.dynamics"
+            "model, so predictions go wrong: set it to the same value as simulation.dynamics"
         )
     if shared.max_input is not None and world.disturbance:
         spare = float((shared.max_input - np.abs(feedforward(scenario)).max(axis=0)).min())
         if spare <= world.disturbance:
             yield (
-                f"controller.max_input leaves {spare:g} for control, which is at or below "
+                f"controller.max_input leaves only {spare:g} for control. That is at or below "
                 f"world.disturbance, {world.disturbance:g}, so a follower can be pushed away: "
                 "raise the limit"
             )
     for key, age in _oldest_news(scenario, fleet, network).items():
         if (timeout := getattr(shared, key)) is not None and timeout < age * (1 - 1e-9):
             yield (
-                f"controller.{key} is {timeout:g} s, but news can be {age:.3g} s old before more "
-                "arrives, so healthy robots are given up: lengthen it, or shorten "
-                "controller.heartbeat"
+                f"controller.{key} is {timeout:g} s, but the last message can be {age:.3g} s old "
+                "when the next arrives, so healthy robots would count as lost: lengthen the "
+                "timeout, or shorten controller.heartbeat"
             )
     if delay_destabilises(scenario, fleet, network):
         yield (

@@ -49,9 +49,9 @@ def _by_small_gain(loop: Loop) -> float:
         else:
             return proof.bound
     raise Uncertified(
-        f"past {MOST_COUPLED_STATES:,} states in all, a directed graph is certified one follower "
-        f"at a time, and {reason}: pin more followers, lower controller.trigger.mu, or use law "
-        "relay or an undirected graph"
+        f"a directed graph with more than {MOST_COUPLED_STATES:,} states in all is certified one "
+        f"follower at a time. That failed, because {reason}: pin more followers, lower "
+        "controller.trigger.mu, or use law relay or an undirected graph"
     )
 
 
@@ -59,12 +59,15 @@ def _by_ellipsoid(loop: Loop, fleet: FleetConfig) -> float:
     cure = "pin more followers"
     if loop.relative.any():
         cure = f"lower controller.trigger.mu, or {cure}"
-    reason = f"no invariant ellipsoid was found: {cure}"
+    reason = f"the solver found no proof (an invariant ellipsoid) that errors stay small: {cure}"
     if loop.by_product:
         cure = "shorten controller.period, lower controller.trigger.mu, or use law theorem1"
         if any((robot.trigger.mu or 0) >= 1 for robot in fleet.followers):
             cure = "controller.trigger.mu must be at least 0 and less than 1"
-        reason = f"{fleet.shared.law}'s trigger does not limit s where z is small: {cure}"
+        reason = (
+            f"the trigger of {fleet.shared.law} does not limit the sampling error s while the "
+            f"measured error z is small: {cure}"
+        )
     for certificate in (each for each in certificates(loop) if math.isfinite(each.bound)):
         try:
             verify(loop, certificate)
@@ -78,9 +81,9 @@ def _by_ellipsoid(loop: Loop, fleet: FleetConfig) -> float:
 def check_certifiable(scenario: Scenario) -> None:
     world, law = scenario.world, scenario.controller.law
     if not law_named(law).is_bounded():
-        raise Uncertified(f"law {law} declares no bound on its trigger, so nothing is proved of it")
+        raise Uncertified(f"law {law} declares no bound on its trigger, so nothing can be proved")
     if scenario.controller.feedback == "model" and (world.largest_noise or world.disturbance):
         raise Uncertified(
-            "controller.feedback is model, which reads no sensor after the handshake, so noise "
-            "and disturbance are never corrected: set it to sensor"
+            "controller.feedback is model, so the robots read no sensor after the handshake and "
+            "never correct for noise or disturbance: set controller.feedback to sensor"
         )

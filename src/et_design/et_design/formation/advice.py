@@ -28,8 +28,8 @@ def missing_keys(scenario: Scenario) -> Iterator[str]:
         return
     if not scenario.min_separation and offsets.any() and (steers or blocked or body.k > 1):
         yield (
-            "nothing keeps the robots apart, so one that is held up or starts out of its place "
-            "can be driven into: give goal.min_separation"
+            "nothing keeps the robots apart, so they can collide if one is blocked or starts out "
+            "of its place: give goal.min_separation"
         )
     if all(scenario.limit(name, "max_speed") < np.inf for name in scenario.graph.followers):
         return
@@ -37,7 +37,7 @@ def missing_keys(scenario: Scenario) -> Iterator[str]:
     if away.max() > max(_FAR, _ERRORS_FAR * (scenario.max_error or 0)):
         yield (
             f"{scenario.graph.followers[away.argmax()]} starts {away.max():.3g} from its place, "
-            "and may race there and overshoot: give controller.max_speed"
+            "so it may drive there too fast and overshoot: give controller.max_speed"
         )
     elif (steers or blocked) and (body.accelerated or controller.max_input is None):
         yield (

@@ -33,8 +33,9 @@ def formation_warnings(scenario: Scenario) -> tuple[str, ...]:
     cut = _CORNER_CUT * formation.knot_spacing
     if formation.frame == TRAIL and cut > usual_error(scenario):
         found.append(
-            f"to keep broadcasts small, this long trail has a point every "
-            f"{formation.knot_spacing:.3g}, so the places cut a square corner by {cut:.2g}"
+            "graph.frame: this trail is long, so its points are sent "
+            f"{formation.knot_spacing:.3g} apart to keep broadcasts small. Followers will "
+            f"therefore cut a right-angled corner by {cut:.2g}"
         )
     return tuple(found)
 
@@ -45,31 +46,31 @@ def separation_warnings(design: Design, tried: bool) -> Iterator[str]:
         return
     room = room_for(design.scenario, design.fleet.shared.period)
     gives_way = [] if tried else list(_giving_way(design))
-    start = f"goal.min_separation: places are {room.gap:.3g} apart, and at a speed of"
-    start += f" {room.speed:.2g}"
+    start = f"goal.min_separation: the closest places are {room.gap:.3g} apart"
+    start += f", at a speed of {room.speed:.2g}"
     if gives_way and room.gap < room.for_braking:
         raise InputError(
-            f"{start} a robot needs {round_up(room.for_braking, 2):g} to brake behind another, so "
-            "it hangs back by more than goal.max_error: move the places apart, or lower the "
-            "separation or the speed"
+            f"{start}. A robot needs a gap of {round_up(room.for_braking, 2):g} to brake behind "
+            "another, so it would stay further behind its place than goal.max_error allows: move "
+            "the places apart, or lower the separation or the speed"
         )
     if not room.can_stop:
         needed = round_up(room.for_stopping + room.shortest_stride, 2)
         yield (
-            f"{start} it is kept behind a robot that brakes, but not behind one that stops dead "
-            f"or falls silent. That takes {needed:g}"
+            f"{start}. That is enough behind a robot that brakes, but not behind one that stops "
+            f"instantly or falls silent. To be safe then too, put the places {needed:g} apart"
         )
         if design.fleet.leader.copies < room.copies_for_braking:
             yield (
-                f"{start} it is not kept if the message that a robot brakes is lost: set "
-                f"controller.copies to {room.copies_for_braking}"
+                f"{start}. A robot can come too close if it misses the message that another is "
+                f"braking: set controller.copies to {room.copies_for_braking}"
             )
     elif room.blind:
         yield (
-            "goal.min_separation: on this leader's run some followers drive towards one that they "
-            "do not hear. In a silence that one backs away, but only until it gives up the leader "
-            "and stops. To keep apart through any silence, add these graph.edges: "
-            + _edges(design.scenario, room.blind)
+            "goal.min_separation: behind this leader, some followers drive towards a robot that "
+            "they do not hear. If the radio fails, that robot moves out of their way, but only "
+            "until it loses the leader and stops. To keep them apart however long the radio fails, "
+            "add these graph.edges: " + _edges(design.scenario, room.blind)
         )
     yield from _gathering(design)
     yield from gives_way
@@ -88,7 +89,7 @@ def _gathering(design: Design) -> Iterator[str]:
     if len(meeting := np.argwhere(deaf & (least < formation.separation + formation.berth / 2))):
         yield (
             f"goal.min_separation: on the way to their places, followers come within "
-            f"{least[deaf].min():.2g} of one that they do not hear. Add these graph.edges: "
+            f"{least[deaf].min():.2g} of a robot that they do not hear. Add these graph.edges: "
             + _edges(scenario, (meeting + 1).tolist())
         )
 
@@ -107,7 +108,7 @@ def _giving_way(design: Design) -> Iterator[str]:
     counted = trace.times[:, None] >= (goal.settling_time or 0)
     for at, follower in np.argwhere(counted & (trace.distances > goal.max_error))[:1]:
         yield (
-            f"goal.min_separation outranks goal.max_error, and on this leader's run "
-            f"{scenario.graph.followers[follower]} leaves its place for it at "
-            f"{trace.times[at]:.3g} s"
+            f"goal.min_separation has priority over goal.max_error. Behind this leader, "
+            f"{scenario.graph.followers[follower]} leaves its place at {trace.times[at]:.3g} s "
+            "to keep its distance from another robot"
         )

@@ -37,21 +37,21 @@ def check_limits(scenario: Scenario, times: Floats, places: Floats) -> Iterator[
     for key, lag in lags.items():
         if lag.max() > usual_error(scenario):
             at, follower = np.argwhere(lag > usual_error(scenario))[0]
-            need = f"moves at up to {round_up(speeds[:, follower].max(), 2):g}"
-            cure = "raise the limit, draw the formation in, or have the leader go more gently"
+            need = f"moves at a speed of up to {round_up(speeds[:, follower].max(), 2):g}"
+            cure = "raise the limit, make the formation smaller, or drive the leader more gently"
             if any(isinstance(e, ShapeOrder) and e.at < times[at] for e in scenario.world.events):
-                cure += ". If it is the change of shape, lengthen controller.shape_time"
+                cure += ". If a change of shape is the cause, lengthen controller.shape_time"
             given, limit = _given(scenario, names[follower], key)
             raise InputError(
                 f"{given}: at {limit:g}, {names[follower]} cannot hold its place, which "
-                f"{need if key == 'max_speed' else 'turns more sharply'}. It would fall "
-                f"{lag[:, follower].max():.2g} behind, from about {times[at]:.3g} s on: {cure}"
+                f"{need if key == 'max_speed' else 'turns too sharply'}. It would fall behind "
+                f"by {lag[:, follower].max():.2g}, starting at about {times[at]:.3g} s: {cure}"
             )
     if np.quantile((speeds / top).max(axis=1), 0.75) > _LITTLE_TO_SPARE:
         given, limit = _given(scenario, names[(speeds / top).max(axis=0).argmax()], "max_speed")
         yield (
-            f"{given} is {limit:g}, and places move at up to {speeds.max():.3g}, so "
-            "a follower that falls behind will hardly catch up: have the leader go more slowly"
+            f"{given} is {limit:g}, and the places move at a speed of up to {speeds.max():.3g}. "
+            "A follower that falls behind will catch up very slowly: drive the leader more slowly"
         )
 
 

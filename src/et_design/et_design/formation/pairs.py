@@ -53,10 +53,10 @@ def check_pairs(scenario: Scenario, run: Floats) -> Iterator[str]:
         least = distances[one, other]
         meeting = f"{key}: {names[one]} and {names[other]} would be {least:.3g} apart {where}"
         if wanted and least < wanted:
-            raise InputError(f"{meeting}, and goal.min_separation is {wanted:g}: {cure}")
+            raise InputError(f"{meeting}, but goal.min_separation is {wanted:g}: {cure}")
         if not wanted:
             if least < 2 * usual_error(scenario):
-                yield f"{meeting}, and may meet: {cure}"
+                yield f"{meeting}, so they may collide: {cure}"
             continue
         nearest_heard = distances[heard].min()
         deaf |= ~heard & (distances < max(_close(scenario, wanted), _AS_NEAR * nearest_heard))
@@ -67,8 +67,8 @@ def check_pairs(scenario: Scenario, run: Floats) -> Iterator[str]:
     if deaf.any():
         pairs = listed(f"{names[one]} and {names[other]}" for one, other in np.argwhere(deaf))
         yield (
-            f"goal.min_separation is not kept between robots that do not hear each other, and "
-            f"these have places close together: {pairs}. Add graph.edges between them"
+            f"goal.min_separation is kept only between robots that hear each other. These robots "
+            f"do not, and their places are close together: {pairs}. Add graph.edges between them"
         )
 
 
@@ -88,5 +88,5 @@ def _distances(scenario: Scenario) -> Iterator[tuple[str, str, str, Floats]]:
         gap, way = start[:, None] - start, (end - start)[:, None] - (end - start)
         part = (-(gap * way).sum(axis=2) / np.maximum((way * way).sum(axis=2), 1e-300)).clip(0, 1)
         distances = np.linalg.norm(gap + part[:, :, None] * way, axis=2)
-        cure = "each goes in a straight line, so give them places in the same order"
+        cure = "robots move straight to their new places, so keep their order in both shapes"
         yield "graph.shapes", f"on the way between {left} and {taken}", cure, distances + once

@@ -26,8 +26,8 @@ from et_scenario.model import Controller, Scenario
 _DRIFTS = 1e-3, 10.0  # The least and the most that are tried, in goals.
 _SHORTER_PERIODS = (1, 2, 4)  # Divisors of the usual one, where none is given.
 _FRAGILE = (
-    "on robots with more lag and less strength than the scenario says, trials of this design "
-    f"passed {tuning.WEAK_ALLOWANCE:g} times goal.max_error"
+    "goal.max_error is proved only for the robots that the scenario describes. In trials with more "
+    f"lag and weaker actuators, the error was over {tuning.WEAK_ALLOWANCE:g} times the goal"
 )
 
 
@@ -65,7 +65,7 @@ def propose(scenario: Scenario, progress: Progress) -> Proposal:
     try:
         check_scenario(scenario)
         if goal.tracking_error is not None:
-            raise Unproved("its proof does not bound goal.tracking_error: leave that out")
+            raise Unproved("the proof does not cover goal.tracking_error: leave that key out")
         found, fragile = best(given.max_input, tries=True)
         if found.excess <= 1:
             return Proposal(found.controller, (_FRAGILE,) * fragile, provable=True, qos=qos)
@@ -80,17 +80,17 @@ def _shortfall(found: _Bounded, unlimited: _Bounded, given: Controller) -> str:
     """`unlimited` is the best that was found with `max_input` lifted."""
 
     def offer(each: _Bounded) -> str:
-        period = "" if given.period else f" at a controller.period of {each.controller.period:g}"
+        period = "" if given.period else f" at a controller.period of {each.controller.period:g} s"
         return f"about {round_up(tuning.OFFER * each.distance, 2):g}{period}"
 
-    least = f"the least that can is {offer(found)}"
+    least = f"the smallest goal that can be proved is {offer(found)}"
     if found.clipping > 1:
         least = "no design was found whose inputs are sure to stay within controller.max_input"
     elif unlimited.excess > 1 and tuning.OFFER * unlimited.distance > found.distance:
         return least
-    lifted = "this goal" if unlimited.excess <= 1 else offer(unlimited)
+    lifted = "this goal" if unlimited.excess <= 1 else f"a goal of {offer(unlimited)}"
     needed = limits(tuning.OFFER * unlimited.inputs)
-    return f"{least}; with a max_input of {needed}, {lifted} can be"
+    return f"{least}. With a controller.max_input of {needed}, {lifted} can be proved"
 
 
 class _Bound:

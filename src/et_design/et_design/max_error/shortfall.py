@@ -23,18 +23,19 @@ def shortfall(scenario: Scenario, excess: float, cause: str) -> str:
     goal, start = scenario.goal, f"goal.max_error: {scenario.max_error:g} cannot be met"
     assert goal is not None and goal.max_error is not None
     if not math.isfinite(excess):
-        return f"{start}, nor can any other, as every design diverged: {cause}"
+        return f"{start}, and neither can a larger goal. Every design diverged, {cause}"
     offer = f"{round_up(tuning.OFFER * excess * goal.max_error, 2):g}"
     if goal.tracking_error is not None:
         start += f" with a tracking_error of {goal.tracking_error:g}"
-        offer += f" with {round_up((tuning.OFFER * excess) ** 2 * goal.tracking_error, 2):g}"
+        tracking = round_up((tuning.OFFER * excess) ** 2 * goal.tracking_error, 2)
+        offer += f" with a tracking_error of {tracking:g}"
     apart = np.linalg.norm(initial_errors(scenario)[:, scenario.plant.position_states], axis=1)
     if not goal.settling_time and apart.max() > goal.max_error:
         return (
-            f"{start}, as a follower starts {apart.max():.3g} from its place: give "
+            f"{start}, because a follower starts {apart.max():.3g} from its place: give "
             "goal.settling_time, or leave out simulation.initial_states"
         )
-    return f"{start}; the least that can is about {offer}, {cause}"
+    return f"{start}. The smallest goal within reach is about {offer}, {cause}"
 
 
 def limit(trials: Trials, closest: Setting) -> str:
@@ -66,9 +67,9 @@ def limit(trials: Trials, closest: Setting) -> str:
     if least is None or not tuning.USUAL_MARGIN * left[least] < error(scenario):
         given = scenario.controller.Q is not None and scenario.controller.R is not None
         least = (
-            "controller.Q and controller.R"
+            "the given controller.Q and controller.R: leave them out"
             if given
-            else "no one fault: try a shorter controller.period"
+            else "several causes together: raise the goal, or try a shorter controller.period"
         )
     return least
 
@@ -93,12 +94,14 @@ def _lifted(scenario: Scenario) -> Iterator[tuple[str, Scenario]]:
     }
     for name, (section, key, none) in keys.items():
         if np.any(getattr(getattr(scenario, section), key)):
-            yield name, changed(section, **{key: none})
+            yield f"{name}: raise the goal, or ease that limit", changed(section, **{key: none})
     if (hops := max(graph.hops.values())) > 1:
-        name = f"delay along the chain ({hops} hops, each of a period or more): pin more followers"
-        yield name, started_off(changed("graph", pinned=graph.followers), errors)
+        name = f"delay along the chain ({hops} hops, each of at least one period)"
+        pinned = changed("graph", pinned=graph.followers)
+        yield f"{name}: add followers to graph.pinned", started_off(pinned, errors)
     if np.abs(errors).max() > 1e-9:
-        yield "the start (goal.settling_time)", started_off(scenario, 0)
+        yield "the errors at the start: lengthen goal.settling_time", started_off(scenario, 0)
     if graph.frame != FLEET:
         name = f"places that swing round as the leader turns (graph.frame: {graph.frame})"
-        yield name, started_off(changed("graph", frame=FLEET), errors)
+        cure = "raise the goal, or turn the leader more gently"
+        yield f"{name}: {cure}", started_off(changed("graph", frame=FLEET), errors)

@@ -36,22 +36,25 @@ def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
     proposal = Proposal(controller, tried_apart=keeps_apart, qos=qos)
     warnings = []
     if scenario.world.events != trials.course.fleet.world.events:
-        warnings.append("goal.max_error is designed without world.events, which may well break it")
+        warnings.append(
+            "the design ignores world.events, so followers may exceed goal.max_error during them"
+        )
     if trials.waits(found.setting):
         warnings.append(
-            "under world.loss a follower may have to wait for a robot that it has not heard, and "
-            "then passes goal.max_error, in a few runs of a hundred. A controller.copies of more "
-            f"than {controller.copies} makes that rarer"
+            "world.loss: to keep goal.min_separation, a follower may have to wait for a robot "
+            "whose broadcasts were lost. It then exceeds goal.max_error, in a few runs out of a "
+            f"hundred. To make that rarer, raise controller.copies above {controller.copies}"
         )
     if found.excess > 1 and not trials.fixed:
         cause = limit(trials, found.setting)
         if cause.startswith(_CURED_BY_SLACK) and (gap := _time_gap(trials, found.excess)):
-            cause += f". With graph.time_gap: {gap:g} the goal is met"
-        refusal = shortfall(scenario, found.excess, f"limited by {cause}")
+            cause += f". With graph.time_gap: {gap:g} the present goal can be met"
+        refusal = shortfall(scenario, found.excess, f"because the design is limited by {cause}")
         return proposal._replace(refusal=refusal)
     if found.excess > 1:  # Whoever sets the threshold by hand wants to see what it does.
-        cure = f"with the given controller.{'interval' if trials.candidates.by_clock else 'drift'}"
-        warnings.append(shortfall(scenario, found.excess, f"{cure}: lower it"))
+        key = "interval" if trials.candidates.by_clock else "drift"
+        cause = f"with the given controller.{key}: lower the {key}"
+        warnings.append(shortfall(scenario, found.excess, cause))
     return proposal._replace(warnings=tuple(warnings), evidence=_evidence(scenario))
 
 
@@ -130,10 +133,11 @@ def _time_gap(trials: Trials, excess: float) -> float | None:
 
 
 def _evidence(scenario: Scenario) -> str:
-    leader = "the leader's run"
+    leader = "the scenario's leader"
     if scenario.world.leader_max_input and not scenario.simulation.leader_trace:
         given = scenario.simulation.leader_input is not None
         leader = leader if given else "random leaders within world.leader_max_input"
     return (
-        f"tested, not proved: on {leader}, from {tuning.SEEDS} seeds or more, and on weaker robots"
+        f"tested, not proved: in trials behind {leader}, with at least {tuning.SEEDS} random "
+        "seeds, and also with weaker robots"
     )

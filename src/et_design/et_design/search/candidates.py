@@ -100,8 +100,8 @@ def gains(task: Task) -> list[Gain]:
             found.append(gain)
     if not found:
         raise InputError(
-            "plant: no weights were found for which the Riccati equation can be solved "
-            "accurately: choose units that bring the entries of A and B nearer 1"
+            "plant: the Riccati equation could not be solved accurately for any Q and R: "
+            "choose units that bring the entries of A and B closer to 1"
         )
     # A stable plant would meet any goal in the end with no feedback at all, and no messages.
     least = _LEAST_SPEED / task.deadline

@@ -11,8 +11,8 @@ _CURES = {
     "world.sensor_noise": "use better sensors",
     "world.disturbance": "reduce the disturbance",
     "rounding": "pin more followers",
-    "controller.drift": "leave that out",
-    "controller.trigger.gamma": "leave that out",
+    "controller.drift": "leave that key out",
+    "controller.trigger.gamma": "leave that key out",
 }
 
 
@@ -30,39 +30,40 @@ def unreachable(task: Task, least_bound: float, shares: Mapping[str, float]) -> 
             cure = "use law theorem1, whose trigger is easier to certify"
             if controller.trigger.mu is not None and controller.trigger.mu.max() >= 1:
                 cure = "controller.trigger.mu must be at least 0 and less than 1"
-        return unproved(f"{start}, nor can any other, as no certificate was found: {cure}")
+        return unproved(f"{start}. No certificate was found for any goal: {cure}")
     cause = max(shares, key=lambda key: shares[key])
     return unproved(
-        f"{start}, but {round_up(1.05 * least_bound, 2):g} can, limited by "
-        f"{cause}: raise the goal, or {_CURES[cause]}"
-        + (f"; leaving out {keys} may also help" if keys else "")
+        f"{start}. The smallest goal that can be certified is about "
+        f"{round_up(1.05 * least_bound, 2):g}, because the bound is limited by {cause}: "
+        f"raise the goal, or {_CURES[cause]}"
+        + (f". Leaving out {keys} may also help" if keys else "")
         + _relay_hint(task)
     )
 
 
 def too_slow(task: Task, settling_time: float, late_error: float) -> Unmet:
     if math.isfinite(settling_time):
-        reached = f"the quickest design found takes {round_up(1.1 * settling_time, 2):g} s"
+        reached = f"The quickest design found takes {round_up(1.1 * settling_time, 2):g} s"
     else:
-        reached = f"the best design found still has an error of {round_up(late_error, 2):g}"
+        reached = f"The best design found still has an error of {round_up(late_error, 2):g}"
     return Unmet(
-        f"goal.settling_time: {task.deadline:g} s cannot be met from the initial states; "
-        f"{reached}, limited by {suspects(task)}: allow more time, or ease that limit"
+        f"goal.settling_time: {task.deadline:g} s cannot be met from the initial states. "
+        f"{reached}. It may be limited by {suspects(task)}: allow more time, or ease that limit"
     )
 
 
 def diverging(task: Task) -> Unmet:
     return Unmet(
-        "goal.tracking_error: from the initial states the error grew in every design tried, "
-        f"limited by {suspects(task)}: ease that limit, or start nearer the leader"
-        + _relay_hint(task)
+        "goal.tracking_error: from the initial states, the error grew in every design that was "
+        f"tried. The design may be limited by {suspects(task)}: ease that limit, or start the "
+        "followers closer to their places" + _relay_hint(task)
     )
 
 
 def _relay_hint(task: Task) -> str:
     if task.law.relays or not task.scenario.world.largest_noise:
         return ""
-    return ". Law relay bears far more noise, since it does not add up from robot to robot"
+    return ". Law relay tolerates much more noise, because noise does not add up along its chain"
 
 
 def suspects(task: Task) -> str:

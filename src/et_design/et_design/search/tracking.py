@@ -22,7 +22,7 @@ from et_scenario.model import Scenario
 
 _DIVERGING = 1e4  # Times the initial error.
 _LARGE_FLEET = 200  # Past so many followers a batch is no cheaper than its runs, so rounds shrink.
-_UNPROVED = "the goal is met by no bound, and rests on a trial alone"
+_UNPROVED = "goal.tracking_error is not proved for this design. It was only tested, in one trial"
 
 
 def proposals(
@@ -37,7 +37,7 @@ def proposals(
     task = Task(scenario, wanted, time, weighting, by_paper, not by_paper, large)
     if task.spare_input is not None and (task.spare_input <= 0).any():
         raise InputError(
-            "controller.max_input: it leaves no input to counter world.disturbance: raise it"
+            "controller.max_input is too small to counter world.disturbance: raise the limit"
         )
     if goal.statistical and not by_paper:
         yield _tested(replace(task, certifies=False, large=False, statistical=True), progress)
@@ -90,13 +90,13 @@ def _lateness(task: Task, seen: Settling) -> tuple[str, ...]:
         return ()
     if math.isfinite(seen.time):
         return (
-            f"the fleet needs about {round_up(seen.time, 2):g} s to reach the goal, and "
-            f"simulation.duration is {duration:g} s",
+            f"the fleet needs about {round_up(seen.time, 2):g} s to reach the goal, but "
+            f"simulation.duration is only {duration:g} s: lengthen it to see the fleet settle",
         )
     return (
-        f"in a trial from the initial states the error was still {seen.late_error:.3g}, "
-        "above the goal: the bound holds only in the long run, and without loss, delay or "
-        "saturation",
+        f"the error was still {seen.late_error:.3g} late in a trial from the initial states, which "
+        "is above the goal. The bound holds only in the long run, and only without loss, delay "
+        "or saturation",
     )
 
 
@@ -116,16 +116,17 @@ def _tested(task: Task, progress: Progress) -> Proposal:
     if found.excess <= 1:
         evidence = f"tested, not proved: in {judge.seeds} seeded runs of this scenario"
         return Proposal(controller, evidence=evidence)
-    reached = "every design diverged"
+    reached = "Every design diverged"
     if math.isfinite(found.excess):
         least = (tuning.OFFER * found.excess) ** 2 * task.wanted
-        reached = f"the least that can is about {round_up(least, 2):g}"
-    missed = f"goal.tracking_error: {task.wanted:g} cannot be met in trials; {reached}"
+        reached = f"The smallest goal within reach is about {round_up(least, 2):g}"
+    missed = f"goal.tracking_error: {task.wanted:g} cannot be met in trials. {reached}"
     if judge.fixed:  # Whoever sets the controller by hand wants to see what it does.
         return Proposal(controller, (f"{missed}, with the given controller",))
     time = "goal.settling_time" if task.settling_time else "simulation.duration"
+    limits = f"and the design may be limited by {suspects(task)}"
     cure = f"raise the goal or {time}, or ease that limit"
-    return Proposal(controller, refusal=f"{missed}, limited by {suspects(task)}: {cure}")
+    return Proposal(controller, refusal=f"{missed}, {limits}: {cure}")
 
 
 def _effort(task: Task) -> tuning.Effort:

@@ -52,12 +52,14 @@ def distance_bounds(scenario: Scenario, fleet: FleetConfig) -> Proved:
     would_be = f"this controller's bound would be {round_up(proof.distances.max()):g}"
     if limit is not None and (needed > limit).any():
         raise Unproved(
-            f"an input may be clipped. With a controller.max_input of {limits(needed)} {would_be}"
+            "an input may be clipped, which the proof does not cover. With a controller.max_input "
+            f"of {limits(needed)} {would_be}"
         )
     jump, least = fleet.shared.max_jump, round_up(least_jump(fleet.shared, problem, needed))
     if scenario.controller.max_jump and jump < least:
         raise Unproved(
-            f"a true sample may be refused. With a controller.max_jump of {least:g} {would_be}"
+            "a true sample may be refused as a sensor jump. With a controller.max_jump of "
+            f"{least:g} {would_be}"
         )
     bounds = np.maximum(proof.distances, _LEAST * (scenario.max_error or 0))[groups]
     return Proved(bounds, jump and max(jump, least))
@@ -87,7 +89,7 @@ def carried_over(design: Design, varied: Design) -> Design:
         )
     ):
         return _with_coverage(varied)
-    reason = "the design was varied: design its scenario anew"
+    reason = "the design was changed after it was proved: design the changed scenario again"
     return replace(
         varied,
         max_error_certified_by_robot=None,

@@ -62,9 +62,11 @@ def check_scenario(scenario: Scenario) -> None:
     ):
         raise Unproved("nothing limits the leader's input: give world.leader_max_input")
     if world.loss and world.max_outage is None:
-        raise Unproved("world.loss can silence a link for any time: give world.max_outage")
+        raise Unproved("with world.loss, a link can be silent without limit: give world.max_outage")
     if controller.heartbeat == 0:
-        raise Unproved("controller.heartbeat is off, so news can be of any age: turn it on")
+        raise Unproved(
+            "controller.heartbeat is off, so a robot can be silent without limit: set it above 0"
+        )
 
 
 def check_fleet(scenario: Scenario, fleet: FleetConfig, timing: Timing) -> None:
@@ -74,16 +76,16 @@ def check_fleet(scenario: Scenario, fleet: FleetConfig, timing: Timing) -> None:
     _refuse({f"the robots' {key}" for key in (*fields_outside(shared, _SHARED), *own)})
     if timing.crossing + timing.silence > MOST_TICKS:
         raise Unproved(
-            f"news can be over {MOST_TICKS:,} ticks old: pin more followers, or shorten "
-            "controller.heartbeat"
+            f"the leader's last message can be over {MOST_TICKS:,} ticks old: pin more followers, "
+            "or shorten controller.heartbeat"
         )
     for key, age in timing.ages.items():
         if (timeout := getattr(shared, key)) is not None and timeout < age * (1 + 1e-9):
             given = getattr(scenario.controller, key, None)
-            cure = "raise it" if given else "give world.max_outage, and it is designed for that"
+            cure = "raise it" if given else "give world.max_outage, so that the design lengthens it"
             raise Unproved(
-                f"{key} is {timeout:.3g} s, but must be over {age:.3g} s, or news that is only "
-                f"late is given up: {cure}"
+                f"{key} is {timeout:.3g} s, but must be over {age:.3g} s, or a message that is "
+                f"only late counts as lost: {cure}"
             )
 
 
@@ -128,12 +130,12 @@ def assumed(scenario: Scenario, fleet: FleetConfig) -> tuple[str, ...]:
     provisos = {
         "followers start within a period after the leader, and act on every sample": True,
         "each robot's ticks keep their phase, which may be any": True,
-        "the robots' clocks agree, for an offset that the nodes estimate is not covered": True,
+        "the robots' clocks agree (clock offsets that the nodes estimate are not covered)": True,
         "the leader starts as in the scenario": start_matters(scenario, fleet),
         "a follower's real input is constant between ticks": True,
-        "at each hop news takes the delay, or until the tick after it": exact,
-        "at each hop news takes at most the delay and max_outage": not exact,
-        f"no outage is longer, though world.loss may cause one in {SELDOM_HOURS:,} hours": rare,
+        "at each hop a message takes world.delay, or waits for the next tick after that": exact,
+        "at each hop a message takes at most world.delay plus world.max_outage": not exact,
+        f"no outage is longer (world.loss may cause one in {SELDOM_HOURS:,} hours)": rare,
     }
     return tuple(phrase for phrase, applies in provisos.items() if applies)
 

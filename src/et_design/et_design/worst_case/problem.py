@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from et_core.arrays import Floats, Ints
 
-BEYOND_MEASURE = "a prediction grows beyond all measure while news crosses the fleet"
+BEYOND_MEASURE = "a prediction's error grows too large to compute while a message crosses the fleet"
 
 
 class Unproved(Exception):

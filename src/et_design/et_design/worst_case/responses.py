@@ -54,6 +54,6 @@ def responses(step: Floats, outputs: Floats, pushes: Floats) -> Responses:
     if radius >= 1:
         raise Unproved("a follower's loop is unstable: raise controller.R, or shorten the period")
     raise Unproved(
-        f"an error takes over {MOST_TICKS:,} ticks to die away: lengthen controller.period, or "
-        "weigh every state in controller.Q"
+        f"an error takes over {MOST_TICKS:,} ticks to decay: lengthen controller.period, or "
+        "give every state a weight in controller.Q"
     )

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from et_core.errors import InputError
@@ -172,3 +173,35 @@ def test_resends_replace_two_copies_unless_both_are_hardly_ever_lost(loss, with_
 
     found = _with_resends(Even(), Point({"copies": 2}, 0.9, 100.0))
     assert bool(found.setting.get("acknowledged")) == with_resends
+
+
+@pytest.mark.parametrize(
+    ("loss", "misses", "error", "warned", "refused"),
+    [
+        (0.2, 0, 2.0, False, False),
+        (0.2, 1, 2.0, True, False),
+        (0.2, 5, 2.0, False, True),  # Too many of the 20 seeds miss the goal.
+        (0.2, 1, 8.0, False, True),  # The error is too large for a wait.
+        (0.01, 1, 2.0, False, True),  # So little loss explains no wait.
+    ],
+)
+def test_a_rare_wait_under_loss_gets_a_warning_and_no_refusal(
+    loss, misses, error, warned, refused, monkeypatch
+):
+    def run(self, settings, cases):
+        """Whatever the setting, the first few seeds have `error` times the goal."""
+        errors = [error if 0 < case.seed <= misses and not case.weak else 0.5 for case in cases]
+        return np.tile(errors, (len(settings), 1)), np.ones((len(settings), len(cases)))
+
+    monkeypatch.setattr(trials.Trials, "run", run)
+    fleet = convoy(
+        2,
+        controller=FIXED_GAINS | {"copies": 3},
+        world={"loss": loss},
+        robot={"qos": {"profile": "best_effort"}},
+        simulation=straight(0.3, 3),
+    )
+    found, refusal = attempt(parse_scenario(fleet))
+    waits = [each for each in found.warnings if "may have to wait" in each]
+    assert (len(waits), refusal is not None) == (warned, refused)
+    assert all("raise controller.copies above 3" in each for each in waits)

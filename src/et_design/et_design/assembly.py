@@ -13,7 +13,8 @@ _MISSED_HEARTBEATS = 5.5
 _SENSOR_TIMEOUT = 0.25
 _MISSED_SAMPLES = 5
 _MAX_SKEW = 0.25
-_REPAIRS_A_HEARTBEAT = 10  # With so many, a lost heartbeat is mended before it is missed.
+# With this many resends in each heartbeat, a lost heartbeat arrives before anyone misses it.
+_REPAIRS_A_HEARTBEAT = 10
 
 
 def assemble(draft: Draft) -> FleetConfig:
@@ -66,7 +67,7 @@ def shared_settings(draft: Draft) -> Shared:
     scenario, controller, gain = draft.scenario, draft.controller, draft.gain
     assert controller.period is not None
     silence = heartbeat(controller)
-    # Robots speak and listen only at ticks.
+    # Robots broadcast and receive only at ticks.
     beat = max(silence, controller.period) if silence else 0
     delay = max(scenario.world.delay, controller.period)
     # A detour round a dropped link may be longer than the shortest way, and each hop may wait

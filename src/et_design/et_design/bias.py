@@ -9,21 +9,21 @@ from et_core.config import Shared
 from et_design.sampling import discretise
 from et_scenario.model import Scenario
 
-_SPARE = 1.5  # Times the push that the scenario states. A base's push turns with it.
-_WIND = 0.3  # Of a flying robot's top speed, or of 1 m/s if it has none.
+_SPARE = 1.5  # The margin on the scenario's push, whose direction changes as a base turns.
+_WIND = 0.3  # The wind allowed for, as a part of a flying robot's top speed (1 m/s if it has none).
 # The push is learned this many times more slowly than the state, so that the two do not interact,
 # and at no more than this rate, in 1/s, so that noise hardly moves it.
 _SLOWER, _FASTEST = 4.0, 1.0
 
 
 def with_bias(shared: Shared, scenario: Scenario) -> Shared:
-    """Add them to settings that have their observer."""
+    """Add the bias settings to `shared`, which must already have its observer."""
     limit = _max_bias(scenario)
     if not (shared.relays and limit.any()) or shared.observer_gain is None:
         return shared
     C = np.eye(shared.states) if shared.C is None else shared.C
     A_d, B_d = discretise(scenario.plant, shared.period)
-    # How an error of the estimate goes on from one sample to the next, and where a push leaves it.
+    # `step` advances the estimate's error by a sample. `lasting` is what a steady push makes of it.
     step = A_d - A_d @ shared.observer_gain @ C
     lasting = C @ np.linalg.solve(np.eye(len(step)) - step, B_d)
     noise = np.broadcast_to(scenario.world.sensor_noise, len(C))
@@ -38,7 +38,7 @@ def with_bias(shared: Shared, scenario: Scenario) -> Shared:
 
 
 def _max_bias(scenario: Scenario) -> Floats:
-    """A goal that must be proved gets none unasked, since the proof gains nothing by it."""
+    """Return the largest push to cancel. Under a proof it defaults to 0: it cannot help there."""
     controller, world = scenario.controller, scenario.world
     if controller.max_bias is not None:
         return controller.max_bias

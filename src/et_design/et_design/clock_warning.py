@@ -10,9 +10,10 @@ from et_sim.made_leaders import leader_trace
 
 
 def clock_warning(scenario: Scenario, period: float) -> Iterator[str]:
-    """A clock that is wrong by δ puts a follower δ times the speed out of its place.
+    """Warn if the error of the measured clocks alone could exceed the goal.
 
-    Each hop adds its own δ, and a wrong `world.delay` makes them all of one sign.
+    A clock that is wrong by δ puts a follower δ times the speed out of its place. Each hop adds
+    its own δ, and a wrong `world.delay` gives them all the same sign.
     """
     goal, world = scenario.max_error, scenario.world
     if not (goal and scenario.driven) or world.synchronised_clocks:

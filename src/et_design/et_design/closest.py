@@ -1,4 +1,4 @@
-"""A design to judge, even where none meets the goal."""
+"""The design that comes closest to the goal, so that it can be run even if the goal is refused."""
 
 from dataclasses import replace
 

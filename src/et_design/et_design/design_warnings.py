@@ -16,7 +16,7 @@ def design_warnings(draft: Draft) -> Iterator[str]:
     if draft.law.theorem and draft.rho <= 0:
         cure = "mu or omega" if draft.law.theorem == 1 else "mu to between 0 and 1"
         yield (
-            f"the paper's bounds do not apply, because its decay rate rho is {draft.rho:.4g} and "
+            f"the paper's bounds do not apply, because the decay rate rho is {draft.rho:.4g} and "
             f"must be positive: lower controller.trigger.{cure}"
         )
     goal = draft.scenario.goal

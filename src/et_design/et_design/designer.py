@@ -65,14 +65,14 @@ def attempt(
     by_clock: bool = False,
     progress: Progress | None = None,
 ) -> tuple[Design, str | None]:
-    """Return the design and None, or else the closest that trials found and why it is refused.
+    """Return the design and None, or else the closest design in trials and why it is refused.
 
     With `by_clock`, a relay that has a `max_error` is tuned to broadcast at an interval.
     `progress` is called at each round of the tuner. A goal that no bound meets raises `Unmet`.
     """
     if not isinstance(scenario, Scenario):
         raise InputError("design takes a Scenario: get one from load_scenario or make_scenario")
-    with _blamed_on(scenario.source), counting("designing") as shown:
+    with _errors_prefixed(scenario.source), counting("designing") as shown:
         # 1. Refuse what no controller could do, and settle what does not depend on one.
         _check(scenario, by_paper)
         scenario = with_shape_time(scenario)
@@ -98,7 +98,7 @@ def attempt(
 def _proposals(
     scenario: Scenario, weighting: Weighting, by_paper: bool, by_clock: bool, progress: Progress
 ) -> Iterator[Proposal]:
-    """Yield at least one, the best first. Each kind of goal has its own knobs and judge."""
+    """Yield at least one proposal, the best first. Each kind of goal has its own search."""
     if scenario.proves_max_error:
         yield proved.propose(scenario, progress)
     elif scenario.max_error:
@@ -126,7 +126,7 @@ def _unverified(found: Design, by_paper: bool) -> str | None:
 
 
 @contextmanager
-def _blamed_on(source: str) -> Iterator[None]:
+def _errors_prefixed(source: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -137,7 +137,7 @@ def _blamed_on(source: str) -> Iterator[None]:
 def _check(scenario: Scenario, by_paper: bool) -> None:
     controller, law = scenario.controller, law_named(scenario.controller.law)
     check_size(scenario)
-    with _blamed_on("controller.predictor"):
+    with _errors_prefixed("controller.predictor"):
         make_predictor(controller.predictor, scenario.plant.A, scenario.plant.B)
     if by_paper and not law.theorem:
         raise InputError(f"controller.law: the paper has no bound for {controller.law}")

@@ -14,8 +14,8 @@ from et_design.sampling import discretise
 from et_design.values import Gain, Weighting
 from et_scenario.model import Controller, Plant, Scenario
 
-# A solution of the equation misses the inequality by its own error. Solving for a slightly
-# larger Q makes room; the least margin that survives the recheck is used.
+# A computed solution of the equation can miss the inequality by its rounding error. So it is
+# solved for a Q that is larger by these margins, and the first that passes the recheck is used.
 _MARGINS = (1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
 
 
@@ -36,7 +36,7 @@ def find_gain(plant: Plant, weighting: Weighting, Q: Floats, R: Floats, solver: 
 
 
 def gain_for(scenario: Scenario, weighting: Weighting, controller: Controller) -> Gain:
-    """The gain of a controller that has its weights and its period."""
+    """Return the gain for a controller whose Q, R and period are set."""
     Q, R, period = controller.Q, controller.R, controller.period
     assert Q is not None and R is not None and period is not None
     if controller.K is not None:
@@ -59,7 +59,7 @@ def _check_given_gain(scenario: Scenario, weighting: Weighting, K: Floats) -> No
 
 
 def _sampled_gain(plant: Plant, lag: float, period: float, Q: Floats, R: Floats) -> Gain:
-    """The regulator of one robot that updates at every tick, with its lagging input as states."""
+    """Return the discrete LQR gain of one robot, with its lagging inputs as further states."""
     (n, p), (A_d, B_d), (mean, left) = plant.B.shape, discretise(plant, period), lagged(lag, period)
     A = np.block([[A_d, mean * B_d], [np.zeros((p, n)), left * np.eye(p)]])
     B = np.vstack([(1 - mean) * B_d, (1 - left) * np.eye(p)])

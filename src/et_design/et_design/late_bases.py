@@ -19,7 +19,7 @@ _MOST_STEPS = 5
 def bears_a_base(
     scenario: Scenario, K: Floats, modes: NDArray[np.complexfloating], step: float
 ) -> bool:
-    """Whether the loop is stable on such a base. True of any other robot."""
+    """Whether the loop stays stable on a base that obeys late. Always true for other robots."""
     if scenario.world.actuator_lag or not scenario.interfaces[LEADER].command.kind.steers:
         return True
     modes, step = np.unique(modes.round(2)), max(step, _RESPONSE / _MOST_STEPS)
@@ -33,7 +33,7 @@ def bears_a_base(
 
 
 def base_warning(draft: Draft) -> Iterator[str]:
-    if not draft.scenario.interfaces[LEADER].command.kind.steers:  # Spare it the eigenvalues.
+    if not draft.scenario.interfaces[LEADER].command.kind.steers:  # Skips the slow eigenvalues.
         return
     modes = draft.network.steering(draft.controller.law).eigenvalues
     if not bears_a_base(draft.scenario, draft.gain.K, modes, draft.controller.period or 0):

@@ -15,7 +15,7 @@ from et_scenario.model import Graph
 
 
 class Network:
-    """The matrix M = L + G, by which z = (M ⊗ I)ε. Only its spectra need it dense."""
+    """The sparse matrix M = L + G, with z = (M ⊗ I)ε. A dense copy is made only when needed."""
 
     def __init__(self, M: Any) -> None:
         self.sparse = csr_matrix(M)
@@ -55,10 +55,10 @@ class Network:
 
     @cached_property
     def eigenvalues(self) -> NDArray[np.complexfloating]:
-        """In rising order if M is symmetric.
+        """The eigenvalues of M, in rising order if M is symmetric.
 
-        Rounding scatters the repeated eigenvalue of a directed chain far and wide, so each
-        strongly connected component is taken alone.
+        Rounding badly scatters the repeated eigenvalue of a directed chain, so each strongly
+        connected component is solved separately.
         """
         if self.symmetric:
             return np.linalg.eigvalsh(self.M).astype(complex)
@@ -88,7 +88,7 @@ class Network:
         return hops + 1
 
     def steering(self, law: str) -> "Network":
-        """The network that feedback runs over. A relay steers to the leader, and so alone."""
+        """The network that feedback runs over. Under a relay, each follower has its own loop."""
         return _ALONE if law_named(law).relays else self
 
 

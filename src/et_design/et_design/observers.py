@@ -17,9 +17,9 @@ from et_design.values import Draft
 from et_scenario.model import Plant, Scenario
 from et_sim.made_leaders import leader_trace
 
-_OBSERVER_LEAD = 2.0  # Times the closed loop's fastest rate.
-_MEASURED_SHARE = 0.25  # Of a filter's rate: the least at which it heeds any one measured value.
-_REPAIR_ROUNDS = 6  # That a heartbeat may be late by on lossy links, and not count as missed.
+_OBSERVER_LEAD = 2.0  # The observer's rate, as a multiple of the closed loop's fastest rate.
+_MEASURED_SHARE = 0.25  # A filter follows each measured value at least at this part of its rate.
+_REPAIR_ROUNDS = 6  # On lossy links, a heartbeat counts as missed only after this many resends.
 
 
 def needs_observers(scenario: Scenario) -> bool:
@@ -47,7 +47,7 @@ def with_observers(fleet: FleetConfig, draft: Draft) -> FleetConfig:
     )
     shared = with_bias(shared, scenario)
     if scenario.driven:
-        # The input is taken for further states, which walk at random.
+        # The leader's inputs are estimated as further states, which follow a random walk.
         A = np.pad(np.hstack([plant.A, plant.B]), ((0, shared.inputs), (0, 0)))
         rate = controller.estimator_rate or rate
         gain = _filter_gain(scenario, A, np.eye(len(A))[:, n:], shared.period, rate)
@@ -67,7 +67,7 @@ def _observer_rate(draft: Draft) -> float:
 
 
 def _followers_gain(scenario: Scenario, period: float, rate: float) -> Floats:
-    """Ignore the measured speeds, where `world.model_error` makes them misleading.
+    """Return the followers' filter gain. It ignores speeds that `world.model_error` falsifies.
 
     A robot whose A is wrong does not move at the speed that it measures, and so would stay out of
     place for as long as it moves. A speed that it works out from its positions is always right.
@@ -84,7 +84,7 @@ def _followers_gain(scenario: Scenario, period: float, rate: float) -> Floats:
     if world.model_error * _top_speed(scenario, period) <= worked_out:
         return gain
     fewer = replace(plant, C=C[places]), replace(world, sensor_noise=tuple(noise))
-    with suppress(InputError):  # Its positions may not tell its state.
+    with suppress(InputError):  # The state may not be observable from the positions alone.
         blind = replace(scenario, plant=fewer[0], world=fewer[1])
         return _filter_gain(blind, plant.A, plant.B, period, rate) @ np.eye(len(C))[places]
     return gain
@@ -100,7 +100,7 @@ def _top_speed(scenario: Scenario, period: float) -> float:
 
 
 def _filter_gain(scenario: Scenario, A: Floats, G: Floats, period: float, rate: float) -> Floats:
-    """The steady Kalman gain for dx/dt = Ax + Gw, with each w so strong that it settles at `rate`.
+    """Return the steady Kalman gain for dx/dt = Ax + Gw, with w sized so that it settles at `rate`.
 
     Only the ratios of the sensor's noise bounds matter, so an exact sensor has a filter too.
     """
@@ -121,7 +121,7 @@ def _filter_gain(scenario: Scenario, A: Floats, G: Floats, period: float, rate: 
         P = np.zeros_like(A)
     gain: Floats = np.linalg.solve(C @ P @ C.T + np.eye(len(C)), C @ P).T
     if not np.abs(np.linalg.eigvals(A_d - gain @ C @ A_d)).max() < 1 - 1e-9:
-        hidden = "the state" if len(A) == len(plant.A) else "each of the leader's inputs"
+        hidden = "the state" if len(A) == len(plant.A) else "the leader's separate inputs"
         raise InputError(
             f"plant.C: {hidden} cannot be estimated from this sensor at a period of {period:g} s: "
             "measure more states, or remove an input that has the same effect as others"
@@ -130,9 +130,9 @@ def _filter_gain(scenario: Scenario, A: Floats, G: Floats, period: float, rate: 
 
 
 def _drift_metric(draft: Draft) -> Floats | None:
-    """A gap in [x, u] counts as the distance that it makes in `look_ahead` seconds.
+    """Return the metric that turns a prediction error in [x, u] into a distance `look_ahead` later.
 
-    The gap in u counts half, since the estimate of an input is the noisiest, and seldom lasts.
+    The error in u counts half, because an input's estimate is the noisiest and changes soonest.
     """
     plant, ahead = draft.scenario.plant, draft.controller.look_ahead
     if ahead is None:
@@ -144,7 +144,7 @@ def _drift_metric(draft: Draft) -> Floats | None:
 
 
 def _input_timeout(draft: Draft, fleet: FleetConfig) -> float | None:
-    """The leader's next heartbeat should have reached the furthest follower by then."""
+    """Return the seconds within which the leader's next heartbeat should reach every follower."""
     scenario, shared = draft.scenario, fleet.shared
     if not shared.heartbeat:
         return None

@@ -12,7 +12,7 @@ _TUNED_TO_LAG = ("K", "Y", "actuator_gain", "actuator_lag", "observer_gain")
 
 
 def with_own_gains(fleet: FleetConfig, draft: Draft) -> FleetConfig:
-    """Each gets the regulator that the fleet's weights give for its own lag."""
+    """Give each follower with an `extra_lag` the gains that the fleet's Q and R yield for it."""
     extras = [draft.scenario.interfaces[each.name].drive.extra_lag for each in fleet.followers]
     if not any(extras):
         return fleet

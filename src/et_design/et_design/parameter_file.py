@@ -1,4 +1,4 @@
-"""The ROS parameter file: one self-contained section a robot."""
+"""The ROS parameter file, with one self-contained section for each robot."""
 
 from decimal import Decimal
 from functools import lru_cache
@@ -135,7 +135,7 @@ def _quoted(text: str) -> str:
 
 
 def _real(value: float) -> str:
-    """Spell a real so that both rcl and any YAML reader get the same bits, and a real."""
+    """Write a float so that rcl and any YAML reader both read it as a float, bit for bit."""
     if 0 < abs(value) <= float_info.min:
         # rcl gives up on a number that underflows, unless every one of its digits is there.
         return f"{Decimal(value):e}"

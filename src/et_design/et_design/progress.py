@@ -1,4 +1,4 @@
-"""A line on standard error that shows a long search to be alive."""
+"""A line on standard error that shows that a long search is still running."""
 
 import sys
 import time
@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def counting(work: str) -> Iterator[Callable[[], None]]:
-    """Yield a function to call at each round. A log gets a line only now and then."""
+    """Yield a function to call at each round. Without a terminal it prints at most every 10 s."""
     terminal = sys.stderr.isatty()
     started = time.monotonic()
     due, rounds, shown = started + (0.5 if terminal else 2), 0, ""

@@ -15,5 +15,5 @@ class Unmet(InputError):
 
 
 def unproved(message: str) -> Unmet:
-    """The refusal of a goal that the certificate cannot meet, though trials may."""
+    """Return the refusal of a goal that cannot be proved, which suggests trials instead."""
     return Unmet(f"{message}. {OTHER_WAY}")

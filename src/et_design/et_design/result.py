@@ -19,7 +19,7 @@ class Design:
     rho: float | None
     #: The paper's bound on Σ‖ε_i‖² in the long run.
     delta: float | None
-    #: Our bound on the same, for the loop as it really runs.
+    #: Our bound on the same sum, for the loop as it really runs.
     delta_certified: float | None
     #: The paper's lower bound on the time between a follower's events, from the scenario's
     #: initial states, and Corollary 1's π: the same in the long run. In seconds.
@@ -34,9 +34,9 @@ class Design:
     controller: Controller | None = None
     #: What the scenario has and the bounds leave out, one phrase each.
     not_covered: tuple[str, ...] = ()
-    #: What they assume of real robots, which no scenario can show.
+    #: What the bounds assume of real robots, which no scenario can show.
     assumes: tuple[str, ...] = ()
-    #: For a goal that no bound meets: the trials that the design rests on.
+    #: For a goal that is tested and not proved: a description of the trials.
     evidence: str | None = None
     warnings: tuple[str, ...] = ()
 
@@ -53,7 +53,7 @@ class Design:
         return bounded and not self.not_covered
 
     def without_bounds(self) -> "Design":
-        """Without the bounds on Σ‖ε_i‖², and the paper's other results."""
+        """Return a copy without the bounds on Σ‖ε_i‖² and without the paper's other results."""
         return replace(
             self, rho=None, delta=None, delta_certified=None, min_gap_bound=None, pi=None
         )

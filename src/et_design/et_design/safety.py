@@ -1,4 +1,4 @@
-"""The settings by which robots stop, doubt a sample, and judge their own health."""
+"""The settings by which robots stop, reject a bad sample, and judge their own health."""
 
 import math
 from dataclasses import replace
@@ -15,17 +15,17 @@ from et_design.network import Network
 from et_scenario.model import BRAKE, Plant, Push, Scenario
 
 _BRAKING_RATE = 3.0  # 1/s. A quicker brake would only pass on more of the sensor's noise.
-_LONGEST_COAST = 1.0
-_CORRECTION = 0.5  # Metres, more than a localiser ordinarily moves a pose by.
-_SPEED_WEIGHT = 0.1  # Seconds: a jump in a speed counts as the distance that it makes in this.
-_BEYOND_SCRIPT = 2  # A real leader is not driven just as it was in the scenario.
+_LONGEST_COAST = 1.0  # Seconds that a follower waits for its first message before it brakes.
+_CORRECTION = 0.5  # Metres. A localiser usually corrects a pose by less than this.
+_SPEED_WEIGHT = 0.1  # Seconds. A jump in a speed counts as the distance covered in this time.
+_BEYOND_SCRIPT = 2  # A real leader may get this many times the inputs that the scenario gives it.
 _FALSE_ALARM = 1e-7  # The chance, at each heartbeat, of dropping a neighbour that is alive.
-_RARE = 1e-5  # The same, of a silence that is reported as worse than was designed for.
-_TRANSIENTS = (2.0, 30.0)
+_FALSE_REPORT = 1e-5  # The chance, at each heartbeat, of reporting ordinary loss as a bad link.
+_TRANSIENTS = (2.0, 30.0)  # The least and the most seconds that a follower is given to settle.
 
 
 def with_safety(fleet: FleetConfig, scenario: Scenario) -> FleetConfig:
-    """Add those settings to a fleet that is otherwise finished. The scenario's own are kept."""
+    """Add the safety settings to a finished fleet. Those that the scenario gives are kept."""
     shared, network = fleet.shared, Network.of(scenario.graph)
     settings = {
         **_braking(shared, scenario, network),
@@ -43,13 +43,13 @@ def _braking(shared: Shared, scenario: Scenario, network: Network) -> dict[str, 
     wanted = isinstance(given, str) or (
         given is None and (scenario.max_error or scenario.min_separation)
     )
-    if not wanted or scenario.interfaces[LEADER].command.kind.steers:  # A twist is a stop anyway.
+    if not wanted or scenario.interfaces[LEADER].command.kind.steers:  # A zero twist stops a base.
         return {}
     damping, holding = _brake_gains(scenario.plant, shared.period, scenario.world.actuator_lag)
     # A fleet may start at speed, and must not brake while the first message is on its way.
     crossing = network.hops.max() * _hop(shared, scenario)
     coast = min(float(crossing) + 4 * scenario.repair_period, _LONGEST_COAST)
-    if scenario.world.loss:  # It may be lost, too. A time gap makes a longer wait harmless.
+    if scenario.world.loss:  # That message may be lost. A time gap makes a longer wait harmless.
         coast = _LONGEST_COAST + float(scenario.graph.time_gaps.min())
     return {"brake_gain": damping, "hold_gain": holding, "brake_delay": coast}
 
@@ -59,7 +59,7 @@ def _brake_gains(plant: Plant, period: float, lag: float) -> tuple[Floats, Float
     """Return K_b and K_h of `et_core.brake`.
 
     A robot can rest anywhere in the null space of A. K_b is an LQR gain for the other states: the
-    gentlest that stops about as quickly as any, on an actuator half as slow again as it should be.
+    gentlest that stops about as quickly as any, on an actuator with 1.5 times the stated lag.
     """
     A, B = plant.A, plant.B
     lag = 1.5 * lag + period / 2
@@ -70,7 +70,7 @@ def _brake_gains(plant: Plant, period: float, lag: float) -> tuple[Floats, Float
         damping = _gentlest(moving.T @ A @ moving, moving.T @ B, period, lag) @ moving.T
     if not resting.size:
         return damping, None
-    # What K_b leaves unchanged says where the robot will end.
+    # The combinations of states that braking leaves unchanged tell where the robot will stop.
     kept = np.linalg.svd(A - B @ damping)[0][:, -resting.shape[1] :].T
     holding = np.linalg.pinv(kept @ B, 1e-9) @ kept
     for rate in min(1.0, 0.15 / lag) / 2.0 ** np.arange(8):
@@ -139,7 +139,7 @@ def _jumps(shared: Shared, scenario: Scenario) -> dict[str, Any]:
 
 
 def _scripted_inputs(shared: Shared, scenario: Scenario) -> Floats | None:
-    """Return a limit for a leader that has none: well over what its table or its trace asks."""
+    """Return an input limit for a leader that has none, well above what its table or trace uses."""
     simulation, table = scenario.simulation, scenario.simulation.leader_input
     if trace := simulation.leader_trace:
         inputs = (trace.rates - trace.states @ shared.A.T) @ np.linalg.pinv(shared.B).T
@@ -165,12 +165,12 @@ def _health(fleet: FleetConfig, scenario: Scenario, network: Network) -> dict[st
     settings: dict[str, Any] = {"sensor_noise": noise}
     if goal is None:
         return settings
-    # A follower knows its distance only from noisy samples, and from what its neighbours say.
+    # A follower knows its error only from noisy samples and from its neighbours' broadcasts.
     if goal.max_error is not None:
         settings["tolerance"] = goal.max_error + noise
     elif goal.tracking_error is not None:
-        unsaid = max(robot.drift or 0 for robot in fleet.robots)
-        settings["tolerance"] = math.sqrt(2 * goal.tracking_error) + 2 * noise + unsaid
+        drift = max(robot.drift or 0 for robot in fleet.robots)
+        settings["tolerance"] = math.sqrt(2 * goal.tracking_error) + 2 * noise + drift
     pulls = np.unique(network.steering(shared.law).eigenvalues.round(6))
     loops = shared.A + pulls[:, None, None] * (shared.B @ shared.K)
     slowest = max(-float(np.linalg.eigvals(loops).real.max()), 1e-9)
@@ -181,7 +181,7 @@ def _health(fleet: FleetConfig, scenario: Scenario, network: Network) -> dict[st
 
 
 def _timeouts(fleet: FleetConfig, scenario: Scenario, network: Network) -> dict[str, Any]:
-    """Under `max_error`, the shortest silence that the links' loss does not explain."""
+    """Under `max_error`, set the timeouts to the shortest silence that loss does not explain."""
     shared, controller, world = fleet.shared, scenario.controller, scenario.world
     if scenario.max_error is None or not (shared.neighbour_timeout and shared.leader_timeout):
         return {}
@@ -205,10 +205,10 @@ def _timeouts(fleet: FleetConfig, scenario: Scenario, network: Network) -> dict[
 
 
 def _radio(shared: Shared, scenario: Scenario) -> dict[str, Any]:
-    """What the nodes are to expect of their links, so that they can report worse."""
+    """Return what the nodes should expect of their links, so that they can report a worse link."""
     world, beat = scenario.world, max(shared.heartbeat, shared.period)
     settings = {"delay": world.delay, "loss": world.loss, "clock_doubt": scenario.clock_doubt}
-    beats = next((k for k in range(1, 20) if _silence(scenario, beat, k) < _RARE), None)
+    beats = next((k for k in range(1, 20) if _silence(scenario, beat, k) < _FALSE_REPORT), None)
     if shared.heartbeat and beats:
         late = _hop(shared, scenario) + (world.max_outage or 0)
         settings["longest_silence"] = (beats + 0.5) * beat + late

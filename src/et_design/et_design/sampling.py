@@ -39,7 +39,7 @@ def whole_period_range(period: float, longest: float) -> list[float]:
 def spectral_radius(
     plant: Plant, K: Floats, modes: NDArray[np.complexfloating], step: float
 ) -> float:
-    """Of I ⊗ A_d + M ⊗ B_d K, given the eigenvalues of M. The loop is stable below 1."""
+    """Return the spectral radius of I ⊗ A_d + M ⊗ B_d K, given M's eigenvalues. Stable is < 1."""
     A_d, B_d = discretise(plant, step)
     with np.errstate(all="ignore"):
         loops = A_d + np.unique(modes)[:, None, None] * (B_d @ K)
@@ -67,7 +67,7 @@ def longest_stable_step(
 def response(A: Floats, B: Floats, C: Floats, rate: float) -> Floats:
     """Return how far each input moves Cx in motion of about this rate, in 1/s.
 
-    The motion both swings and grows, so that it is at no undamped or real mode of A.
+    The test motion both oscillates and grows, so it resonates with no undamped or real mode of A.
     """
     s = rate * np.exp(1.1j)
     sizes = np.linalg.norm(C @ np.linalg.solve(s * np.eye(len(A)) - A, B), axis=0)

@@ -23,7 +23,7 @@ def check_size(scenario: Scenario) -> None:
 
 
 def check_ticks(seconds: float, period: float) -> None:
-    """For a design whose trials last so many seconds."""
+    """Refuse a period that gives a trial of this many seconds too many ticks."""
     if seconds / period > MOST_TICKS:
         raise InputError(
             f"controller.period: at {period:g} s, one trial of {seconds:.3g} s has "
@@ -33,7 +33,7 @@ def check_ticks(seconds: float, period: float) -> None:
 
 
 def most_followers(scenario: Scenario) -> int:
-    """For followers that steer by each other. The seconds that each costs are fitted to timings."""
+    """Return the most followers that a coupled law allows. The costs are fitted to timings."""
     states = len(scenario.plant.A)
     each = 0.025 + 6e-4 * states**2 if scenario.goal else 4e-7 * states**3
     spectra = _MOST_UNDIRECTED if scenario.graph.undirected else _MOST_DIRECTED

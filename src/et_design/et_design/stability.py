@@ -7,7 +7,7 @@ from et_design.values import Draft
 
 
 def check_stable(draft: Draft) -> None:
-    """Even a follower that updates at every chance must not overshoot."""
+    """Refuse a loop that is unstable even if every follower updates at every chance."""
     controller, plant, K = draft.controller, draft.scenario.plant, draft.gain.K
     assert controller.period is not None
     step = update_step(controller.law, controller.period, controller.interval)

@@ -7,9 +7,9 @@ import numpy as np
 from et_design.rounding import round_down, round_up
 from et_design.values import Draft
 
-#: A designed drift is this part of the threshold's floor, beyond what the noise needs.
+#: A designed drift is what the noise needs, plus this part of the threshold's floor.
 DRIFT_SHARE = 0.5
-_RELAY_DRIFT = 1e-3  # With neither a goal nor a threshold to go by.
+_RELAY_DRIFT = 1e-3  # What is added instead for a relay, which has no threshold.
 
 
 def with_relative_threshold(draft: Draft) -> Draft:
@@ -22,7 +22,7 @@ def with_relative_threshold(draft: Draft) -> Draft:
         # The certificate needs ‖s‖ to stay well under ‖z‖ for the whole fleet at once.
         mu = 0.2 * draft.varpi / (np.linalg.norm(draft.gain.Q, 2) * math.sqrt(count))
         return draft.with_thresholds(mu=np.full(count, round_down(min(float(mu), 0.3))))
-    # Left to choose, μ, ω and ρ each get a third of α₁.
+    # If neither is given, μ, ω and ρ each get a third of α₁.
     third, omega = draft.decay / 3, given.omega
     if omega is None:
         spent = third if given.mu is None else float(given.mu.max())
@@ -52,7 +52,7 @@ def with_transient(draft: Draft, start: float, fade: float, below_rho: bool = Fa
 
 
 def with_default_trigger(draft: Draft) -> Draft:
-    """An interval of one period, or a drift in step with the threshold and clear of the noise."""
+    """Fill in a missing interval with one period, or a missing drift with one above the noise."""
     if draft.law.periodic:
         return draft.filled(interval=draft.controller.period)
     if not draft.watches_drift:
@@ -74,7 +74,7 @@ def least_floor(draft: Draft) -> float:
 
 
 def least_drift(draft: Draft) -> float:
-    """Noise and two periods of disturbance, neither of which is worth a broadcast."""
+    """The drift that noise and two periods of disturbance cause. It is not worth a broadcast."""
     scenario, controller = draft.scenario, draft.controller
     assert controller.period is not None
     B, disturbance = scenario.plant.B, scenario.world.disturbance

@@ -1,12 +1,12 @@
 """The one search behind every design and comparison: the least cost that still meets a goal.
 
-What a setting is worth is up to a judge, which may be a bound or trials. It gets many settings at
-once, because the simulator steps a batch nearly as fast as one fleet. The tuner works in two steps:
+A judge scores each setting, by a bound or by trials. It gets many settings at once, because the
+simulator steps a batch nearly as fast as one fleet. The tuner works in two steps:
 
 1. Explore. Scatter settings, fit a smooth model to their scores, and scatter more closely round the
    model's best. One lucky run cannot mislead a model that rests on all of them.
-2. Confirm. Judge that setting thoroughly, beside tighter and looser ones, and return the cheapest
-   that passes. So the result is always a setting that was itself tried.
+2. Confirm. Judge that setting thoroughly, with a ladder of tighter and looser thresholds, and
+   return the cheapest that passes. So the result is always a setting that was itself tried.
 
 `et_design.tuning` has the numbers.
 """
@@ -25,12 +25,12 @@ from et_design import tuning
 Setting = Mapping[str, float]
 
 _MODEL_SAMPLES = 2000  # Settings at which the model is evaluated in a round. That costs little.
-_FAR = 3.0  # The model takes an error this many times the best one for simply bad.
+_FAR = 3.0  # The model caps errors at this many times the best one, or the goal if that is larger.
 
 
 @dataclass(frozen=True)
 class Knob:
-    """A positive number. The first round tries it from `start / spread` to `start * spread`."""
+    """A positive number to tune, at first from `start / spread` to `start * spread`."""
 
     start: float
     spread: float
@@ -77,25 +77,26 @@ def tune(
     if not knobs:
         return Point({}, *(confirm or explore)([{}])[0])
     search = _Exploration(knobs, explore, effort)
-    hoped = search.run()
+    predicted = search.run()
     if confirm is None:
         return best(search.tried.values())
-    confirmed = _ladder(knobs, hoped.setting, confirm)
+    confirmed = _ladder(knobs, predicted.setting, confirm)
     found, checked = best(confirmed.values()), confirmed[0]
-    dearer = found.excess > 1 or found.cost > tuning.LADDER_STEP * checked.cost
-    if dearer and len(knobs) > 1 and hoped.excess <= 1 < checked.excess:
-        # Exploration was too kind, and the threshold alone may be a dear way to make up for that.
-        search.bias = min(checked.excess / hoped.excess, _FAR)
-        return bettered(found, search.run().setting, knobs, confirm)
+    costlier = found.excess > 1 or found.cost > tuning.LADDER_STEP * checked.cost
+    if costlier and len(knobs) > 1 and predicted.excess <= 1 < checked.excess:
+        # Exploration underestimated the error. Lowering only the threshold may be a costly cure,
+        # so explore again with the errors corrected.
+        search.bias = min(checked.excess / predicted.excess, _FAR)
+        return improved(found, search.run().setting, knobs, confirm)
     return found
 
 
 def explored(knobs: Mapping[str, Knob], effort: tuning.Effort, judge: Judge) -> Setting:
-    """Return the model's best setting, for a caller that confirms it by `bettered`."""
+    """Return the model's best setting, for a caller that confirms it by `improved`."""
     return _Exploration(knobs, judge, effort).run().setting if knobs else {}
 
 
-def bettered(found: Point, rival: Setting, knobs: Mapping[str, Knob], confirm: Judge) -> Point:
+def improved(found: Point, rival: Setting, knobs: Mapping[str, Knob], confirm: Judge) -> Point:
     """Return `found`, unless the rival or a tighter or looser variant of it is better."""
     return best([found, *_ladder(knobs, rival, confirm, found).values()])
 
@@ -115,11 +116,11 @@ def best(points: Iterable[Point]) -> Point:
 
 
 def rarely_passed(errors: Floats, deviations: float = tuning.DEVIATIONS) -> Floats:
-    """From errors (settings, seeds), return one for each setting that a run will seldom pass."""
+    """From errors (settings, seeds), return for each setting an error that runs seldom exceed."""
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = errors.mean(axis=1)
         own = np.nan_to_num(errors.std(axis=1, ddof=1) / mean)
-        # A few seeds say little of the spread, so the settings on either side have a say too.
+        # A few seeds estimate the spread poorly, so it is averaged with the neighbouring settings'.
         spread = np.sqrt(np.convolve(np.pad(own**2, 1, "edge"), [1, 2, 1], "valid") / 4)
         least = tuning.LEAST_MARGIN * errors.max(axis=1)
         bound: Floats = np.fmax(mean * (1 + deviations * spread), least)
@@ -127,7 +128,7 @@ def rarely_passed(errors: Floats, deviations: float = tuning.DEVIATIONS) -> Floa
 
 
 class _Exploration:
-    """Works in coordinates in which each knob's logarithm first spans -1 to 1."""
+    """The tuner's first step. Each knob's logarithm is scaled so that it first spans -1 to 1."""
 
     def __init__(self, knobs: Mapping[str, Knob], judge: Judge, effort: tuning.Effort) -> None:
         self._knobs, self._judge = knobs, judge
@@ -157,7 +158,7 @@ class _Exploration:
                 break
             self._centre, last = centre, found
             width *= 1 if moving and number > 1 else tuning.NARROWING
-            # Half of the next round is the model's favourites, and half tests it all round.
+            # Half of the next round is the model's best settings, and half is scattered round them.
             regret = (cost - cost[top]).clip(min=0) + 3 * (excess - max(excess[top], 0)).clip(min=0)
             favourites = rows[np.argsort(regret, kind="stable")[: _MODEL_SAMPLES // 20]]
             chosen = self._random.choice(favourites, self._count // 2 - 1)
@@ -190,7 +191,7 @@ class _Exploration:
             model = RBFInterpolator(at, scores, smoothing=tuning.SMOOTHING, kernel="cubic")
         except (ValueError, np.linalg.LinAlgError):  # Too few settings differ to fit a model to.
             return known, scores[:, 0], scores[:, 1]
-        # The model is doubted by the distance to the nearest setting that was tried.
+        # A prediction is made worse the further it is from any setting that was tried.
         doubt = tuning.DOUBT * cdist(self._coordinates(rows), at).min(axis=1) ** 2
         excess, cost = model(self._coordinates(rows)).T + doubt
         return rows, excess, cost

@@ -15,7 +15,7 @@ from et_design.network import Network
 from et_scenario.formation import starting_places
 from et_scenario.model import Controller, Scenario
 
-#: Is called at each round of the tuner.
+#: A function that is called at each round of the tuner.
 Progress = Callable[[], object]
 
 _HEARTBEAT = 1.0
@@ -57,7 +57,7 @@ class Gain:
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """A gain, and the scenario's controller filled in as far as the design has got.
+    """A gain, and the scenario's controller with the values that have been designed so far.
 
     The constants that the paper derives from a gain, its step (a), are worked out when asked for.
     """
@@ -77,7 +77,7 @@ class Draft:
 
     @property
     def watches_drift(self) -> bool:
-        """Whether any robot broadcasts on leaving its prediction, not by the clock or never."""
+        """Whether robots broadcast when they drift from their prediction, and not on a timer."""
         timed = self.law.periodic or (self.law.timed and self.controller.interval is not None)
         return self.controller.feedback == "sensor" and not timed
 
@@ -138,7 +138,7 @@ class Proposal(NamedTuple):
     warnings: tuple[str, ...] = ()
     #: Whether a bound is meant to meet the goal, which the verifier must then confirm.
     provable: bool = False
-    #: The trials that it rests on, in place of a bound.
+    #: A description of the trials that it passed, if it has no bound.
     evidence: str | None = None
     #: Why the goal is refused. The controller is then the one that came closest.
     refusal: str | None = None
@@ -155,7 +155,7 @@ def heartbeat(controller: Controller) -> float:
 
 
 def feedforward(scenario: Scenario) -> Floats:
-    """Return, a row a follower, the least input u with Ad + Bu = 0 at its offset d."""
+    """Return for each follower the smallest input u that holds its offset d: Ad + Bu = 0."""
     plant, graph, limit = scenario.plant, scenario.graph, scenario.controller.max_input
     held: Floats = -graph.offsets @ (np.linalg.pinv(plant.B) @ plant.A).T + 0.0
     if limit is not None and (np.abs(held) >= limit).any():
@@ -169,7 +169,7 @@ def feedforward(scenario: Scenario) -> Floats:
 
 
 def initial_errors(scenario: Scenario) -> Floats:
-    """ε_i = x_0 + offset_i − x_i at the start, a row a follower."""
+    """Return ε_i = x_0 + offset_i − x_i at the start, with one row for each follower."""
     errors: Floats = starting_places(scenario) - scenario.simulation.initial_states[1:]
     return errors
 

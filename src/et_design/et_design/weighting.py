@@ -14,9 +14,9 @@ from et_design.network import Network
 from et_design.values import Weighting
 from et_scenario.model import Controller, Scenario
 
-_MOST_DENSE = 1000  # Followers. Past that, a dense matrix costs more than all else.
+_MOST_DENSE = 1000  # Followers. With more, a dense matrix would take most of the design's time.
 _MOST_SDP_LINKS = 30_000
-_ROUNDING = 1e-13  # Of an eigenvalue, relative to the matrix's norm.
+_ROUNDING = 1e-13  # The rounding error of an eigenvalue, relative to the matrix's norm.
 
 
 def weighting_for(scenario: Scenario) -> Weighting:
@@ -32,7 +32,7 @@ def weigh(network: Network, controller: Controller) -> Weighting:
     if law_named(controller.law).theorem == 2:
         return Weighting(network, np.ones(network.size), 1.0, _least_lambda(network, controller))
     theta, alpha = controller.theta, controller.alpha
-    if law_named(controller.law).relays:  # It steers alone, so Θ and α only scale its gain.
+    if law_named(controller.law).relays:  # Its loops are separate, so Θ and α only scale the gain.
         searched = controller.Q is None or controller.R is None
         if searched and theta is None and alpha is None and network.size > _MOST_DENSE:
             theta, alpha = np.ones(network.size), 1.0
@@ -69,8 +69,8 @@ def largest_alpha(network: Network, theta: Floats) -> float:
 def _least_eigenvalue(H: Any) -> float:
     """Just under λmin of a sparse symmetric H with no positive entry off its diagonal, or ≤ 0.
 
-    Such a matrix is positive definite exactly if it takes some x > 0 to all ones. Iteration is
-    quick on a well-knit graph. On a stringy one it is not, but a factorisation is.
+    Such a matrix is positive definite exactly if Hx is all ones for some x > 0. Iteration is quick
+    on a well-connected graph. On a chain-like graph it is slow, but a factorisation is quick.
     """
     ones, rounding = np.ones(H.shape[0]), _ROUNDING * 2 * float(H.diagonal().max())
     scaling = diags(1 / H.diagonal())
@@ -119,7 +119,7 @@ def best_theta(network: Network) -> Floats:
 
 
 def _sparse_solve(M: Any, right: Floats) -> Any:
-    """As with eigenvalues, iteration is quick where a factorisation is not, and the reverse."""
+    """Solve by iteration, or by factorisation on the graphs where iteration is slow."""
     solution, failed = gmres(M, right, restart=100, maxiter=3, atol=0)
     return spsolve(M, right) if failed else solution
 

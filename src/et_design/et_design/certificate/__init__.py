@@ -1,1 +1,1 @@
-"""Our bound on the long-run error: the loop, a solver, and a verifier that distrusts it."""
+"""Our bound on the long-run error: the loop, a solver, and an independent verifier."""

@@ -47,7 +47,7 @@ _PHRASES = {
     "world.model_error": "model error",
 }
 _FAR_ANGLES = "starts from which an angle strays a quarter turn from its place"
-_ROUNDING = 1e-12  # Of the leader's state, with a wide margin.
+_ROUNDING = 1e-12  # The relative rounding error of the leader's state, with a wide margin.
 
 
 def with_assumptions(design: Design) -> Design:
@@ -101,9 +101,9 @@ def _assumes(scenario: Scenario) -> tuple[str, ...]:
 
 
 def _failures(scenario: Scenario, fleet: FleetConfig, network: Network) -> Iterator[str]:
-    """Why the fleet is known not to be the loop that was certified, not even nearly."""
+    """Yield the reasons why the real fleet is far from the loop that was certified."""
     shared, world = fleet.shared, scenario.world
-    claims = not scenario.max_error  # With that, this bound is not worked out at all.
+    claims = not scenario.max_error  # Under `max_error` this bound is not computed at all.
     if claims and (keys := scenario.formation_keys):
         yield f"the proofs assume fixed offsets and a linear law, and exclude {', '.join(keys)}"
     if claims and any(isinstance(event, Block) for event in world.events):
@@ -142,7 +142,7 @@ def _failures(scenario: Scenario, fleet: FleetConfig, network: Network) -> Itera
 
 
 def _oldest_news(scenario: Scenario, fleet: FleetConfig, network: Network) -> dict[str, float]:
-    """The age that each timeout must bear, where nothing is lost."""
+    """Return the age of a message that each timeout must allow for, when nothing is lost."""
     shared, interval, law = fleet.shared, fleet.leader.interval, law_named(fleet.shared.law)
     period, hops = shared.period, float(network.hops.max())
     silence = period * math.ceil(shared.heartbeat / period - 1e-9) or math.inf
@@ -154,7 +154,7 @@ def _oldest_news(scenario: Scenario, fleet: FleetConfig, network: Network) -> di
 
 
 def _growth_rate(scenario: Scenario) -> float:
-    """Of the plant's fastest mode, or 0 if none grows by more than rounding can explain."""
+    """Return the growth rate of the plant's fastest mode, or 0 if it is within rounding."""
     rate = float(np.linalg.eigvals(scenario.plant.A).real.max())
     return rate if rate > 1e-7 * np.linalg.norm(scenario.plant.A, 2) else 0.0
 

@@ -28,7 +28,7 @@ def certified_bound(scenario: Scenario, fleet: FleetConfig, network: Network) ->
     check_certifiable(scenario)
     loop, states = loop_of(fleet, network, scenario.world), fleet.shared.states
     if scenario.goal and not within_reach(loop.network, states, MOST_SEARCHED_STATES):
-        with suppress(Uncertified):  # The search went by this bound, and the other is slow here.
+        with suppress(Uncertified):  # The search used this bound, and the ellipsoid is slow here.
             return _by_small_gain(loop)
     if within_reach(loop.network, states):
         try:

@@ -1,4 +1,4 @@
-"""Which settings a proof knows nothing of."""
+"""Find the settings that a proof does not cover."""
 
 from collections.abc import Iterator, Mapping, Sized
 from dataclasses import MISSING, Field, fields

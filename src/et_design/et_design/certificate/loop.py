@@ -14,7 +14,7 @@ from et_scenario.model import Plant, World
 
 #: The most states, over all followers, that are certified as one dense block.
 MOST_COUPLED_STATES = 1200
-#: The same for a search, which solves many.
+#: The same limit during a search, which solves for many certificates.
 MOST_SEARCHED_STATES = 500
 
 _GRID_MARGIN = 1.01  # For a maximum over time that falls between two points of the grid.
@@ -63,7 +63,7 @@ class Certificate:
     decay: float
     #: S (p, p): the lumped input r = K(v + s) − w is measured as ‖S⁻¹r‖.
     shape: Floats
-    #: For each follower, the t of (a + b)² ≤ a²/t + b²/(1 − t) that parts s from the rest of r.
+    #: For each follower, the t of (a + b)² ≤ a²/t + b²/(1 − t) that splits s from the rest of r.
     split: Floats
     #: The inputs of the last 2^doublings updates are followed exactly, to sharpen the bound.
     doublings: int
@@ -74,7 +74,7 @@ class Certificate:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Gains:
-    """The proof for a large directed fleet: what each follower makes of its input.
+    """The proof for a large directed fleet: how much each follower amplifies its input.
 
     Followers that hear equally many robots share their entries, in rising order of that number.
     """

@@ -1,7 +1,7 @@
 """Bound a large directed fleet one follower at a time. docs/theory.md has the derivation.
 
 Followers that hear equally many robots have the same loop, so the matrices are of one robot's
-size, and what is left is one sparse system with a number a follower.
+size. What is left is one sparse system, with one unknown for each follower.
 """
 
 import math
@@ -27,13 +27,13 @@ _ROUNDING = 1 + 1e-6
 
 @dataclass(frozen=True, eq=False)
 class SmallGain:
-    """It also serves the same loop with other floors and another drift."""
+    """Fitted gains. They also bound the same loop with other floors and another drift."""
 
     loop: Loop
     decay: float
     #: (2, degrees): from a follower's input to its Kε, and to its ‖ε‖ in Y.
     gains: Floats
-    #: (3, degrees, n, n): for each of these, and last for ε itself.
+    #: (3, degrees, n, n): an ellipsoid for each of the two gains, and a last one for ε itself.
     X: Floats
 
     def bound(self, loop: Loop) -> float:
@@ -57,7 +57,7 @@ class SmallGain:
 
     @cached_property
     def _solver(self) -> Any:
-        """Of I − G, where G says how inputs raise each other. None if they can without end."""
+        """The LU factors of I − G, where G says how inputs raise each other. None if unbounded."""
         network, (passed_on, seen) = self.loop.network, self.gains[:, self._kinds]
         G = (diags(network.degrees) - network.sparse) @ diags(passed_on)
         G = G + diags(_slopes(self.loop)) @ abs(network.sparse) @ diags(seen)
@@ -90,7 +90,7 @@ def fit_gains(loop: Loop) -> SmallGain | None:
             responses = [np.linalg.solve(circle - each, B_d[None]) for each in Phi]
             gains = np.array([[_peak(C @ each) for each in responses] for C in outputs])
             estimates.append(SmallGain(loop, decay, gains, X[None]))
-    probe = replace(loop, floor=loop.floor + 1)  # A loop that nothing disturbs ranks them alike.
+    probe = replace(loop, floor=loop.floor + 1)  # With no floor, every bound could be 0.
     best = min(estimates, key=lambda estimate: estimate.bound(probe), default=None)
     if best is None or best.bound(probe) == math.inf:
         return None

@@ -24,7 +24,7 @@ _TINY = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Ellipsoid:
-    """It also serves the same loop with other floors and another drift, which cost no solve."""
+    """A fitted ellipsoid. It also bounds the same loop with other floors and another drift."""
 
     X: Floats
     decay: float
@@ -114,7 +114,7 @@ class _Equation:
         self.loop, self.shape = loop, _shape(loop)
         self.radius = spectral_radius(loop.plant, loop.K, network.eigenvalues, loop.step)
         slopes = _slopes(loop, self.shape)
-        if network.symmetric:  # Its eigenvectors part the fleet into loops of one robot's size.
+        if network.symmetric:  # Its eigenvectors split the fleet into loops of one robot's size.
             M, slopes = network.eigenvalues.real[:, None, None], slopes.max(keepdims=True)
         else:
             M = network.M[None]
@@ -224,7 +224,7 @@ def _shape(loop: Loop) -> Floats:
 
 
 def _slopes(loop: Loop, shape: Floats) -> Floats:
-    """Each a of ‖S⁻¹Ks‖² ≤ a·z'Yz + ...; Theorem 2 goes by its peak instead."""
+    """Return each a of ‖S⁻¹Ks‖² ≤ a·z'Yz + b. It is 0 for Theorem 2, which uses its peak."""
     return loop.relative * (0.0 if loop.by_product else _norm(np.linalg.solve(shape, loop.K)) ** 2)
 
 

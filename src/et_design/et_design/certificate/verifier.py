@@ -45,7 +45,7 @@ def verify(loop: Loop, certificate: Certificate) -> None:
 
 
 def verify_gains(loop: Loop, proof: Gains) -> None:
-    """The same for a proof that goes follower by follower."""
+    """Do the same as `verify`, for a proof that goes follower by follower."""
     (n, p), M, X, weights = loop.plant.B.shape, loop.network.sparse, proof.X, proof.weights
     degrees, kinds = np.unique(M.diagonal(), return_inverse=True)
     shapes = ((3, len(degrees), n, n), (2, len(degrees)), loop.floor.shape)
@@ -101,7 +101,7 @@ def _input_bounds(loop: Loop, certificate: Certificate) -> tuple[Floats, Floats]
     if loop.by_product:
         relative, floor = np.zeros_like(floor), np.full_like(floor, certificate.peak**2)
     predictions = loop.reach * loop.drift + loop.stray
-    raised = np.sqrt(relative * eigvalsh(loop.Y)[-1]) * _v(loop)  # The threshold, by v.
+    raised = np.sqrt(relative * eigvalsh(loop.Y)[-1]) * _v(loop)  # What v adds to the threshold.
     rest = norm(K, 2) * (predictions + raised)
     rest += _over_box(K) * loop.noise + _over_box(inverse) * loop.disturbance
     scale = norm(K, 2) ** 2 / certificate.split

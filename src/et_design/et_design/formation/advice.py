@@ -11,11 +11,11 @@ from et_design.values import initial_errors
 from et_scenario.formation import axes_of
 from et_scenario.model import Block, Scenario
 
-_FAR, _ERRORS_FAR = 2.0, 10  # Metres, and times `max_error`.
+_FAR, _ERRORS_FAR = 2.0, 10  # A far start is beyond these metres, and this many times `max_error`.
 
 
 def missing_keys(scenario: Scenario) -> Iterator[str]:
-    """Only for plants that are known to be vehicles, since these keys mean nothing for others."""
+    """Suggest the limits and the separation that are missing, if the plant is a vehicle."""
     plant, controller, axes = scenario.plant, scenario.controller, list(axes_of(scenario))
     interface, offsets = scenario.interfaces[LEADER], scenario.graph.offsets[:, axes]
     blocked = any(isinstance(event, Block) for event in scenario.world.events)

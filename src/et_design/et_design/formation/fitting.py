@@ -20,7 +20,7 @@ from et_scenario.mistake import listed
 from et_scenario.model import Scenario
 from et_sim.simulator import simulate
 
-_CORNER_CUT = 0.24  # Of the knots' spacing: how far the curve through them is from a right angle.
+_CORNER_CUT = 0.24  # How far the trail cuts a right-angled corner, as a part of its knots' spacing.
 
 
 def formation_warnings(scenario: Scenario) -> tuple[str, ...]:
@@ -77,19 +77,19 @@ def separation_warnings(design: Design, tried: bool) -> Iterator[str]:
 
 
 def _gathering(design: Design) -> Iterator[str]:
-    """Run a fleet that starts out of its places, and name the edges that it lacks on the way."""
+    """Simulate a fleet that starts out of its places, and name the edges that it needs then."""
     scenario, formation = design.scenario, design.fleet.shared.formation
-    axes, deaf = list(formation.axes), ~hearing(scenario.graph)[1:, 1:]
+    axes, unheard = list(formation.axes), ~hearing(scenario.graph)[1:, 1:]
     errors = (starting_places(scenario) - scenario.simulation.initial_states[1:])[:, axes]
-    if not (deaf.any() and lengths(errors).max() > formation.berth):
+    if not (unheard.any() and lengths(errors).max() > formation.berth):
         return
     points = simulate(replace(design, scenario=scenario.undisturbed())).states[:, 1:, axes]
-    least = np.array([lengths(points - points[:, [k]]).min(axis=0) for k in range(len(deaf))])
-    # A robot that hears the other and flees from it in time keeps its whole margin.
-    if len(meeting := np.argwhere(deaf & (least < formation.separation + formation.berth / 2))):
+    least = np.array([lengths(points - points[:, [k]]).min(axis=0) for k in range(len(unheard))])
+    # A robot that hears the other, and moves away in time, keeps its whole margin.
+    if len(meeting := np.argwhere(unheard & (least < formation.separation + formation.berth / 2))):
         yield (
             f"goal.min_separation: on the way to their places, followers come within "
-            f"{least[deaf].min():.2g} of a robot that they do not hear. Add these graph.edges: "
+            f"{least[unheard].min():.2g} of a robot that they do not hear. Add these graph.edges: "
             + _edges(scenario, (meeting + 1).tolist())
         )
 

@@ -22,14 +22,14 @@ def check_limits(scenario: Scenario, times: Floats, places: Floats) -> Iterator[
         np.array([scenario.limit(name, key) for name in names])
         for key in ("max_speed", "max_turn_rate")
     )
-    levers = np.array([drive.kind.steered_point(drive) for drive in drives])
+    lookaheads = np.array([drive.kind.steered_point(drive) for drive in drives])
     radii = np.array([drive.kind.turning_radius(drive) for drive in drives])
     speeds = np.linalg.norm(np.diff(places, axis=0), axis=2) / step
     lags = {}
     if np.isfinite(top).any():
         lags["max_speed"] = _lags(places, step * top)
-    if places.shape[2] > 1 and levers.any():
-        turning = _Turning(start_headings(scenario)[1:], levers, step * quickest, 0 * radii)
+    if places.shape[2] > 1 and lookaheads.any():
+        turning = _Turning(start_headings(scenario)[1:], lookaheads, step * quickest, 0 * radii)
         if np.isfinite(quickest).any():
             lags["max_turn_rate"] = _lags(places, step * top, turning)
         if radii.any():
@@ -66,13 +66,13 @@ class _Turning(NamedTuple):
     """For each base: its first heading, lookahead, largest turn in a step, and least radius."""
 
     headings: Floats
-    levers: Floats
+    lookaheads: Floats
     turns: Floats
     radii: Floats
 
 
 def _lags(places: Floats, reach: Floats, turning: _Turning | None = None) -> Floats:
-    """Chase the places (steps, N, k), by at most `reach` a step. Return the lags."""
+    """Return how far ideal robots lag the places (steps, N, k), at up to `reach` in each step."""
     at, lags = places[0].copy(), np.zeros(places.shape[:2])
     facing = np.exp(1j * turning.headings) if turning else np.zeros(0)
     for place, lag in zip(places, lags, strict=True):
@@ -81,11 +81,11 @@ def _lags(places: Floats, reach: Floats, turning: _Turning | None = None) -> Flo
         if turning:
             own = (move[:, 0] + 1j * move[:, 1]) * facing.conj()
             most = np.where(turning.radii > 0, abs(own.real), np.inf) / turning.radii.clip(1e-12)
-            most *= turning.levers.clip(1e-12)
+            most *= turning.lookaheads.clip(1e-12)
             own.imag = own.imag.clip(-most, most)
             move[:, 0], move[:, 1] = (own * facing).real, (own * facing).imag
-            turned = own.imag / np.maximum(turning.levers.clip(1e-12), abs(own))
-            turned *= np.where(own.real < 0, -1, 1) * (turning.levers > 0)
+            turned = own.imag / np.maximum(turning.lookaheads.clip(1e-12), abs(own))
+            turned *= np.where(own.real < 0, -1, 1) * (turning.lookaheads > 0)
             excess = np.maximum(excess, abs(turned) / turning.turns)
             facing = facing * np.exp(1j * turned / excess)
         at += move / excess[:, None]

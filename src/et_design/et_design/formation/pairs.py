@@ -12,8 +12,8 @@ from et_scenario.formation import axes_of, usual_error
 from et_scenario.mistake import listed
 from et_scenario.model import Graph, Scenario
 
-_CLOSE = 2.0  # Separations.
-_AS_NEAR = 1.05
+_CLOSE = 2.0  # Places are close within this many times `min_separation`,
+_AS_NEAR = 1.05  # or this many times the least distance between robots that hear each other.
 
 
 def shape_points(scenario: Scenario) -> Floats:
@@ -38,7 +38,7 @@ def hearing(graph: Graph) -> Bools:
 
 
 def check_pairs(scenario: Scenario, run: Floats) -> Iterator[str]:
-    """Refuse places that come within `min_separation`, and yield what else is to be said.
+    """Refuse places that come within `min_separation`, and yield warnings about close ones.
 
     `run` has the places (steps, N + 1, k) behind the leader. A trail can bring any two together.
     """
@@ -47,7 +47,7 @@ def check_pairs(scenario: Scenario, run: Floats) -> Iterator[str]:
         return
     hears = hearing(scenario.graph)
     heard = (hears | hears.T) & ~np.eye(len(names), dtype=bool)
-    deaf = np.zeros_like(heard)
+    unheard = np.zeros_like(heard)
     for key, where, cure, distances in _distances(scenario):
         one, other = np.unravel_index(distances.argmin(), distances.shape)
         least = distances[one, other]
@@ -59,13 +59,13 @@ def check_pairs(scenario: Scenario, run: Floats) -> Iterator[str]:
                 yield f"{meeting}, so they may collide: {cure}"
             continue
         nearest_heard = distances[heard].min()
-        deaf |= ~heard & (distances < max(_close(scenario, wanted), _AS_NEAR * nearest_heard))
+        unheard |= ~heard & (distances < max(_close(scenario, wanted), _AS_NEAR * nearest_heard))
     if wanted and scenario.graph.frame == TRAIL:
         for k in range(len(names)):
             least = np.linalg.norm(run[:, k + 1 :] - run[:, k, None], axis=2).min(axis=0)
-            deaf[k, k + 1 :] |= ~heard[k, k + 1 :] & (least < _close(scenario, wanted))
-    if deaf.any():
-        pairs = listed(f"{names[one]} and {names[other]}" for one, other in np.argwhere(deaf))
+            unheard[k, k + 1 :] |= ~heard[k, k + 1 :] & (least < _close(scenario, wanted))
+    if unheard.any():
+        pairs = listed(f"{names[one]} and {names[other]}" for one, other in np.argwhere(unheard))
         yield (
             f"goal.min_separation is kept only between robots that hear each other. These robots "
             f"do not, and their places are close together: {pairs}. Add graph.edges between them"

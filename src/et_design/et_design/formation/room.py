@@ -1,4 +1,4 @@
-"""The room that robots need to keep `min_separation`, and how often they must speak for it."""
+"""The room that robots need to keep `min_separation`, and how often they must broadcast for it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -15,17 +15,19 @@ from et_core.formation.sightings import LEADERS_STRIDE, reversal_time
 from et_design.formation.pairs import heard_pairs, hearing, shape_points
 from et_design.formation.settings import body_of, paths, reaction_time, speeds
 from et_design.rounding import round_down, round_up
+from et_design.tuning import RARELY_LOST
 from et_scenario.formation import position_noise, usual_error
 from et_scenario.model import Scenario
 
-_MARGIN, _NOISES_A_MARGIN = 1 / 8, 4  # Of the separation.
-_SHORTEST_STRIDE = 0.1  # Seconds. To speak more often than this would not be worth it.
-_ERROR_SHARE = 0.25  # Of the usual error: what following may add to a gap, and what waiting may.
-# Under loss, a follower must slow down when several packets in a row are lost. The design makes
-# that as rare as the first chance. If this takes more than so many packets, the second will do.
-_RARE, _USUAL_PACKETS, _TOLERABLE = 1e-6, 4, 1e-4
-_CRUISING = 0.8  # Of the top speed.
-_LOOKS = 500  # At the leader's run, for what concerns every pair of robots.
+# The margin is this part of the separation, or this many times the sensor's noise if that is more.
+_MARGIN, _NOISES_A_MARGIN = 1 / 8, 4
+_SHORTEST_STRIDE = 0.1  # Seconds. Broadcasting more often than this would not be worth it.
+_ERROR_SHARE = 0.25  # The part of the usual error that is allowed for following, and for waiting.
+# Under loss, a follower must slow down when several packets in a row are lost. The design sends up
+# to `_USUAL_PACKETS` to bring that chance down to `RARELY_LOST`, and more only for `_TOLERABLE`.
+_USUAL_PACKETS, _TOLERABLE = 4, 1e-4
+_CRUISING = 0.8  # The fleet cruises when all robots exceed this part of the top speed.
+_SAMPLES = 500  # The most steps of the leader's run at which every pair of robots is checked.
 
 
 @dataclass(frozen=True)
@@ -47,17 +49,17 @@ class Room:
     for_stopping: float
     #: The least distance at that speed between the places of two robots, if one hears the other.
     gap: float
-    #: The longest stride that lets a follower stop for a robot that turns round unheard.
+    #: The longest stride that lets a follower stop for a robot that reverses without being heard.
     stride_for_reversing: float
-    #: How far the robots can drive with no message, before waiting costs `max_error`, and how many
-    #: packets must be sent on that way.
+    #: How far the robots can drive with no message before a wait would exceed `max_error`, and how
+    #: many packets must be sent within that distance.
     silent_way: float
     packets: int
     #: Where robots cannot stop behind each other, the message that one brakes needs these copies.
     copies_for_braking: int
     #: Whether the copies of a broadcast count as such packets.
     copies_count: bool
-    #: The numbers of followers of which the first drives towards the second, and does not hear it.
+    #: Pairs of followers, by number, where the first drives towards the second and cannot hear it.
     blind: tuple[tuple[int, int], ...]
     all_hear_all: bool
 
@@ -71,7 +73,7 @@ class Room:
         return self.gap - self.for_stopping > self.shortest_stride
 
     def stride(self, copies: int) -> float | None:
-        """Return the longest way after which a robot may speak again."""
+        """Return the stride: the longest distance that a robot may drive between broadcasts."""
         if not self.can_stop:
             return None
         way = self.gap - self.for_stopping
@@ -96,7 +98,7 @@ def room_for(scenario: Scenario, period: float) -> Room:
     error, skid = _ERROR_SHARE * usual_error(scenario), speed * speed / (2 * braking)
     gap, acceleration, blind = _gap(scenario, speed), _acceleration(scenario), _blind(scenario)
     free = gap - separation - skid
-    # A robot that turns round uses up half of the free way, but for the time that turning takes.
+    # A robot that reverses uses up half of the free distance, less what it loses while reversing.
     head_on = (free + speed * float(reversal_time(speed, speed, acceleration, reaction))) / 2
     retreat = (margin + speed * reaction / 2) / 2 if blind else 0
     return Room(
@@ -137,9 +139,9 @@ def with_room(fleet: FleetConfig, room: Room) -> FleetConfig:
 
 
 def may_wait(scenario: Scenario) -> bool:
-    """Whether so much is lost that a follower now and then waits for one that it has not heard."""
+    """Whether loss is so high that a follower sometimes waits for a robot that it has not heard."""
     world = scenario.world
-    runs_of_losses = world.loss and (world.loss_burst or world.loss**_USUAL_PACKETS > _RARE)
+    runs_of_losses = world.loss and (world.loss_burst or world.loss**_USUAL_PACKETS > RARELY_LOST)
     return bool(scenario.min_separation and runs_of_losses)
 
 
@@ -148,12 +150,12 @@ def _packets(scenario: Scenario) -> int:
     loss = scenario.world.loss
     if not 0 < loss < 1 or scenario.repair_period:
         return 1
-    rare, tolerable = (math.ceil(math.log(p, loss) - 1e-9) for p in (_RARE, _TOLERABLE))
+    rare, tolerable = (math.ceil(math.log(p, loss) - 1e-9) for p in (RARELY_LOST, _TOLERABLE))
     return max(min(rare, _USUAL_PACKETS), tolerable)
 
 
 def _gap(scenario: Scenario, speed: float) -> float:
-    """A time gap draws the places apart as they move."""
+    """Return `Room.gap`. A time gap adds to it, since it pulls the places apart as they move."""
     shapes, (ones, others) = shape_points(scenario), heard_pairs(scenario.graph)
     gaps = lengths(shapes[:, ones] - shapes[:, others])
     if scenario.lags:
@@ -166,7 +168,7 @@ def _gap(scenario: Scenario, speed: float) -> float:
 
 
 def _acceleration(scenario: Scenario) -> float:
-    """Over two steps of the leader's run, which evens out some of a recording's noise."""
+    """Return the leader's largest acceleration, over two steps to smooth a recording's noise."""
     times, points = paths(scenario)
     step = float(times[1] - times[0])
     velocities = np.diff(points[:, 0], axis=0) / step
@@ -187,5 +189,5 @@ def _blind(scenario: Scenario) -> tuple[tuple[int, int], ...]:
 def _motion(scenario: Scenario) -> tuple[Floats, Floats]:
     """Return the positions and velocities of the leader and the places, at some of its steps."""
     times, points = paths(scenario)
-    steps = np.arange(0, len(times) - 1, math.ceil(len(times) / _LOOKS))
+    steps = np.arange(0, len(times) - 1, math.ceil(len(times) / _SAMPLES))
     return points[steps], (points[steps + 1] - points[steps]) / (times[1] - times[0])

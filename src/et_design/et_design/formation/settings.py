@@ -18,10 +18,11 @@ from et_scenario.model import Controller, Scenario
 from et_sim.leader_run import leader_run
 
 _BASE_LAG = 0.1  # Seconds that a wheeled base takes to obey, if the scenario does not say.
-_REACTION = 1.5  # Times the lag and two periods.
-_SPARE_SHARE = 0.7  # Of the speed that the limit leaves, for a change of shape,
-_PUSH_SHARE = 0.2  # and of the acceleration.
-_SLOWEST_CHANGE, _SHORTEST_CHANGE = 0.2, 2.0  # Metres a second with no limit, and seconds.
+_REACTION = 1.5  # The reaction time is this many times the sum of the lag and two periods.
+_SPARE_SHARE = 0.7  # A change of shape may use this part of the speed that the limit leaves,
+_PUSH_SHARE = 0.2  # and this part of the acceleration.
+_SLOWEST_CHANGE = 0.2  # m/s. Places change shape at the leader's top speed, or at this if more.
+_SHORTEST_CHANGE = 2.0  # Seconds.
 
 
 def shared_formation(scenario: Scenario, controller: Controller) -> dict[str, Any]:
@@ -46,7 +47,7 @@ def reaction_time(scenario: Scenario, period: float) -> float:
 
 
 def shape_offsets(scenario: Scenario) -> dict[str, tuple[float, ...]]:
-    """Return each robot's `shape_offsets`. In the fleet's frame one place tells the leader all."""
+    """Return each robot's `shape_offsets`. In the fleet's frame the leader needs only one place."""
     graph = scenario.graph
     if not scenario.placed:
         return dict.fromkeys(scenario.names, ())
@@ -56,7 +57,7 @@ def shape_offsets(scenario: Scenario) -> dict[str, tuple[float, ...]]:
 
 
 def with_shape_time(scenario: Scenario) -> Scenario:
-    """Choose how long a change takes, unless that is given: as little as the limits allow."""
+    """Fill in a missing `shape_time` with the shortest time that the limits allow."""
     controller = scenario.controller
     if not scenario.graph.shapes or controller.shape_time:
         return scenario

@@ -1,1 +1,1 @@
-"""Design for `goal.max_error`: few packets, with which simulated fleets meet it."""
+"""Design for `goal.max_error`: meet it with the fewest packets, in trials or by a proof."""

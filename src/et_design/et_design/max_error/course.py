@@ -25,29 +25,31 @@ from et_sim.varied_recordings import at_top_pace
 
 _WARM_UP, _LEAST_STRETCH, _LONGEST_STRETCH = 5.0, 8.0, 20.0  # In the plant's time scales.
 _USUAL_STRETCHES = 12
-_CALM = 0.3  # Of the leader's hardest push.
-# A random leader shows every kind of motion in so many seconds, or beats if those are longer.
+_CALM = 0.3  # The leader is calm while its input is below this part of its largest.
+# A random leader shows every kind of motion in this many beats. A beat is 1 s or 20 periods,
+# whichever is longer.
 _RANDOM_SECONDS, _PERIODS_A_BEAT = 200, 20
 _LONGEST_CHAIN = 12
 
 
 class Course:
-    """Scripted faults are left out: they test a design, after the fact."""
+    """The stretches that candidates run on. Scripted faults are left out of the design's trials."""
 
     def __init__(self, scenario: Scenario, period: float, scale: float) -> None:
         #: What candidates are designed for: the scenario, or the part that stands for all of it.
         self.scenario = _fewest_followers(scenario, period)
-        #: What they run in. A recording is played as fast as `et-fleet check` ever plays it.
+        #: The scenario of the trials. A recording plays as fast as `et-fleet check` ever plays it.
         self.fleet = at_top_pace(self.scenario).undisturbed()
         simulation, goal, self._period = self.fleet.simulation, scenario.goal, period
         assert goal is not None
-        self.hastened = simulation.duration < scenario.simulation.duration
+        self.sped_up = simulation.duration < scenario.simulation.duration
         self.random = scenario.driven and not simulation.leader_trace
         self.random &= simulation.leader_input is None
         self._duration = simulation.duration
-        # A wheeled base cannot be set going in mid-run, as its heading is no state of the model.
+        # A run is cut only if it can start in the middle. A wheeled base cannot, because its
+        # heading is not a state of the model. Neither can a moving frame, or a run with events.
         self.cut = scenario.driven and simulation.dynamics != "mobile"
-        self.cut &= scenario.graph.frame == FLEET and not self.fleet.world.events  # Nor a frame.
+        self.cut &= scenario.graph.frame == FLEET and not self.fleet.world.events
         self._warm_up = max(_WARM_UP * scale, 100 * period, goal.settling_time or 0)
         self._warm_up += float(scenario.graph.time_gaps.max())  # The last follower is that late.
         varied = _RANDOM_SECONDS * max(1, _PERIODS_A_BEAT * period)
@@ -68,13 +70,13 @@ class Course:
         self._made: dict[tuple[int, int], Scenario] = {}
 
     def stretch(self, number: int, seed: int) -> Scenario:
-        """The first starts as the scenario does. The others count errors after a warm-up."""
+        """Return a stretch. Number 0 starts as the scenario does; the others have a warm-up."""
         if (number, seed) not in self._made:
             self._made[number, seed] = self._make(number, seed)
         return self._made[number, seed]
 
     def is_late(self, number: int) -> bool:
-        """Whether a run's last tenth, by which `tracking_error` is judged, may be like this."""
+        """Whether this stretch counts for `tracking_error`, which judges a run's last tenth."""
         return self.random or number + 1 > 0.9 * self.stretches
 
     @cached_property
@@ -132,9 +134,9 @@ def _part(trace: LeaderTrace, start: float, length: float) -> LeaderTrace:
 
 
 def _fewest_followers(scenario: Scenario, period: float) -> Scenario:
-    """Relays do not act on each other, so the longest way from the leader stands for the fleet.
+    """Reduce a fleet of relays to its longest chain, since relays do not act on each other.
 
-    A very long way with no time gap is shortened to a few links, each with the delay and loss of
+    A very long chain with no time gap is shortened to a few links, each with the delay and loss of
     several.
     """
     graph, states = scenario.graph, scenario.simulation.initial_states

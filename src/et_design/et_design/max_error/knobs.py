@@ -21,14 +21,14 @@ from et_scenario.model import Controller, Scenario
 #: The `robot.qos.profile` under which DDS resends what was lost.
 ACKNOWLEDGED = "dual"
 
-_LONGEST_HEARTBEAT = 1.0  # A search would lengthen it without end.
+_LONGEST_HEARTBEAT = 1.0  # Seconds. It is fixed, because a search would lengthen it without end.
 _PERIODS = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 _PERIODS_A_TIME_SCALE = 15
-_RADIANS_A_PERIOD = 0.15  # Of the plant's own fastest swing or growth.
-# Times the sampling rate. A real node's command comes up to a period late, and must bear that.
+_RADIANS_A_PERIOD = 0.15  # The most that the plant's fastest mode may turn or grow in a period.
+# Limits as multiples of the sampling rate. They allow for a command that comes a period late.
 _FASTEST_LOOP, _FASTEST_ESTIMATOR = 0.3, 1.5
-# Times slower than the first guess. A slower loop would save little, and leave wheel slip and
-# whatever else no trial has uncorrected.
+# The loop is at most this many times slower than the first guess. A slower loop would save little,
+# and would not correct what trials leave out, such as wheel slip.
 _SLOWEST_LOOP = 2.0
 
 
@@ -53,13 +53,13 @@ class Candidates:
         # warning, but all of the track's error is theirs.
         ahead, drift = (1.0, 0.5) if scenario.lags else (2.5 if lossy else 1.8, 0.9)
         self._every = {
-            # Of the closed loop, and of the leader's estimate of its input, in 1/s.
+            # The rates of the closed loop and of the leader's estimate of its input, in 1/s.
             "loop_rate": Knob(first_loop, 1.8, first_loop / _SLOWEST_LOOP, loop),
             "estimator_rate": Knob(min(9 / scale, estimator / 1.3), 2.0, most=estimator),
             # The weight of the error's rate beside the error, as a time, times `loop_rate`.
             "damping": Knob(1.8, 2.2, 0.3, 6.0),
             "look_ahead": Knob(ahead * scale, 2.0),
-            # The drift at that first look-ahead. A longer one makes the same gap count for more.
+            # The drift at the starting look-ahead. `drift_unit` scales it for other look-aheads.
             "drift": Knob(drift * scenario.max_error, 3.0, loosens=1),
             "interval": Knob(min(scale / 2, intervals[-1]), 3.0, values=intervals, loosens=1),
             # For a law with a threshold on s: its floor, as a multiple of the drift.
@@ -79,7 +79,7 @@ class Candidates:
         self.knobs = {name: knob for name, knob in self._every.items() if free[name]}
 
     def draft(self, setting: Setting) -> Draft:
-        """What the scenario gives is kept, and a knob that is left out stays at its start.
+        """Return the draft for a setting. Given values are kept, and a missing knob is at `start`.
 
         Beside the knobs, a setting may have `copies`, and `acknowledged` for DDS to resend.
         """

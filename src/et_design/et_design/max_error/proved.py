@@ -23,8 +23,8 @@ from et_design.worst_case.statement import gains_of, problem_of
 from et_design.worst_case.timing import Timing
 from et_scenario.model import Controller, Scenario
 
-_DRIFTS = 1e-3, 10.0  # The least and the most that are tried, in goals.
-_SHORTER_PERIODS = (1, 2, 4)  # Divisors of the usual one, where none is given.
+_DRIFTS = 1e-3, 10.0  # The smallest and the largest drift that is tried, as multiples of the goal.
+_SHORTER_PERIODS = (1, 2, 4)  # Divisors of the usual period, tried if no period is given.
 _FRAGILE = (
     "goal.max_error is proved only for the robots that the scenario describes. In trials with more "
     f"lag and weaker actuators, the error was over {tuning.WEAK_ALLOWANCE:g} times the goal"
@@ -44,12 +44,12 @@ class _Bounded(NamedTuple):
 
 
 def propose(scenario: Scenario, progress: Progress) -> Proposal:
-    """Raises `Unmet`, with the least that can be proved, if the goal cannot."""
+    """Return a provable controller, or raise `Unmet` with the smallest goal that can be proved."""
     goal, given, scale = scenario.goal, scenario.controller, time_scale(scenario)
     assert goal is not None and goal.max_error is not None
     usual, qos = timed(scenario, scale), None
     if scenario.world.loss and scenario.chooses_qos and (given.copies or 1) == 1:
-        scenario = scenario.with_qos(qos := ACKNOWLEDGED)  # The proof needs a loss to be made good.
+        scenario = scenario.with_qos(qos := ACKNOWLEDGED)  # The proof needs lost packets resent.
 
     def best(limit: Floats | None, tries: bool) -> tuple[_Bounded, bool]:
         findings = []
@@ -77,7 +77,7 @@ def propose(scenario: Scenario, progress: Progress) -> Proposal:
 
 
 def _shortfall(found: _Bounded, unlimited: _Bounded, given: Controller) -> str:
-    """`unlimited` is the best that was found with `max_input` lifted."""
+    """Say what can be proved instead. `unlimited` is the best design without `max_input`."""
 
     def offer(each: _Bounded) -> str:
         period = "" if given.period else f" at a controller.period of {each.controller.period:g} s"
@@ -94,9 +94,9 @@ def _shortfall(found: _Bounded, unlimited: _Bounded, given: Controller) -> str:
 
 
 class _Bound:
-    """The judge, for a scenario with a period. Candidates that have a proof are run for their cost.
+    """Judges settings by their proved bound, for a scenario that has a period.
 
-    Unless it `tries` them: then their cost is their largest input.
+    With `tries`, a proved candidate's cost comes from trials. Otherwise it is its largest input.
     """
 
     def __init__(self, scenario: Scenario, scale: float, progress: Progress, tries: bool) -> None:
@@ -112,7 +112,7 @@ class _Bound:
         self._problem = problem_of(scenario, fleet, timing)[0]
 
     def best(self) -> tuple[_Bounded, bool]:
-        """Also return whether weak robots pass their allowance."""
+        """Return the best setting, and whether weak robots exceed `WEAK_ALLOWANCE` with it."""
         knobs = {name: knob for name, knob in self._candidates.knobs.items() if name != "drift"}
         if ahead := knobs.get("look_ahead"):  # A worst case gains less from looking ahead.
             knobs["look_ahead"] = replace(ahead, start=ahead.start / 3)
@@ -121,7 +121,7 @@ class _Bound:
         return found, tried and self._tried([found.setting])[0].excess > 1
 
     def _judge(self, settings: Sequence[Setting]) -> list[Score]:
-        """The furthest followers stand for all, until the knobs are set."""
+        """Score settings by the bound of the furthest followers alone, which is quicker."""
         self._progress()
         scores, proved = [Score()] * len(settings), {}
         for k, setting in enumerate(settings):
@@ -137,7 +137,7 @@ class _Bound:
         return scores
 
     def _tried(self, settings: Sequence[Setting]) -> list[Score]:
-        """The error of weak robots, and the cost of the usual ones."""
+        """Score settings by the error of weak robots, and by the cost of normal ones."""
         count = self._trials.course.stretches
         stretches = range(0, count, math.ceil(count / tuning.TYPICAL_STRETCHES / 2))
         cases = [Case(k, weak) for k in stretches for weak in (False, True)]

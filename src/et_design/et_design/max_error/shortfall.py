@@ -1,4 +1,4 @@
-"""Why `goal.max_error` is out of reach, and what is not."""
+"""Explain why `goal.max_error` is out of reach, and which goal is within reach."""
 
 import math
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from et_scenario.model import Scenario
 
 
 def shortfall(scenario: Scenario, excess: float, cause: str) -> str:
-    """The best design found has `excess` times the error that the goal allows."""
+    """Return the message for a best design whose error is `excess` times the goal."""
     goal, start = scenario.goal, f"goal.max_error: {scenario.max_error:g} cannot be met"
     assert goal is not None and goal.max_error is not None
     if not math.isfinite(excess):
@@ -39,9 +39,9 @@ def shortfall(scenario: Scenario, excess: float, cause: str) -> str:
 
 
 def limit(trials: Trials, closest: Setting) -> str:
-    """Lift each limit in turn, and name the one that then leaves the least error."""
+    """Remove each limit in turn. Name the one whose removal helps most, and what to do about it."""
     knobs, scenario = trials.candidates.knobs, trials.scenario
-    # What came closest under one limit may be too timid without it.
+    # The closest setting may be too gentle once a limit is gone, so a tight one is tried as well.
     usual = {
         k: v for k, v in closest.items() if k in ("drift", "interval", "copies", "acknowledged")
     }
@@ -52,7 +52,7 @@ def limit(trials: Trials, closest: Setting) -> str:
     }
     cases = trials.worst_cases(closest)
     lossy = scenario.world.loss > 0
-    if lossy:  # Any change dodges one run's losses. A miss shows again only in the worst of many.
+    if lossy:  # Any change shifts which packets are lost, so a miss shows only among many seeds.
         cases = [cases[k % len(cases)]._replace(seed=k) for k in range(3 * tuning.SEEDS)]
 
     def error(changed: Scenario) -> float:

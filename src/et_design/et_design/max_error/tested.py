@@ -9,7 +9,7 @@ from et_design.formation.fitting import formation_warnings
 from et_design.max_error.knobs import ACKNOWLEDGED, time_scale
 from et_design.max_error.shortfall import limit, shortfall
 from et_design.max_error.trials import Trials
-from et_design.tuner import Point, Score, Setting, best, bettered, explored, loosened, tune
+from et_design.tuner import Point, Score, Setting, best, explored, improved, loosened, tune
 from et_design.values import Progress, Proposal, initial_errors, started_off
 from et_scenario.limits import MAX_TIME_GAP
 from et_scenario.model import Scenario
@@ -18,26 +18,26 @@ _MOST_COPIES = 6
 _CURABLE = 1.6  # Times the goal: an error that a lower threshold may still cure.
 _CURED_BY_SLACK = ("delay", "loss")
 _TIME_GAPS, _GAPS_TRIED = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0), 3
-_BURSTS_A_GAP = 5  # One silence in 150 is longer than so many times their mean.
+_BURSTS_A_GAP = 5  # Only one burst of loss in 150 lasts longer than this many times the mean.
 
 
 def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
-    """With `by_clock`, a law that can go by the clock is tuned to."""
+    """Tune a controller in trials. With `by_clock`, it broadcasts at an interval if its law can."""
     scale, keeps_apart = time_scale(scenario), True
     trials = Trials(scenario, scale, progress, by_clock)
     found = _tuned(trials)
     if found.excess > 1 and scenario.min_separation:
-        # Keeping apart outranks the goal, so what that alone costs is no reason to refuse.
-        heedless = Trials(scenario, scale, progress, by_clock, keeps_apart=False)
-        if tuning.NOTICEABLE * heedless.confirm([found.setting])[0].excess < found.excess:
-            trials, found, keeps_apart = heedless, _tuned(heedless), False
+        # Keeping apart has priority, so the goal is not refused for errors that only that causes.
+        without_separation = Trials(scenario, scale, progress, by_clock, keeps_apart=False)
+        if tuning.NOTICEABLE * without_separation.confirm([found.setting])[0].excess < found.excess:
+            trials, found, keeps_apart = without_separation, _tuned(without_separation), False
     qos = ACKNOWLEDGED if found.setting.get("acknowledged") else None
     controller = trials.candidates.draft(found.setting).controller
     proposal = Proposal(controller, tried_apart=keeps_apart, qos=qos)
     warnings = []
     if scenario.world.events != trials.course.fleet.world.events:
         warnings.append(
-            "the design ignores world.events, so followers may exceed goal.max_error during them"
+            "the design ignores world.events, which may make followers exceed goal.max_error"
         )
     if trials.waits(found.setting):
         warnings.append(
@@ -51,7 +51,7 @@ def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
             cause += f". With graph.time_gap: {gap:g} the present goal can be met"
         refusal = shortfall(scenario, found.excess, f"because the design is limited by {cause}")
         return proposal._replace(refusal=refusal)
-    if found.excess > 1:  # Whoever sets the threshold by hand wants to see what it does.
+    if found.excess > 1:  # A threshold that is set by hand gets a warning, so that it can be run.
         key = "interval" if trials.candidates.by_clock else "drift"
         cause = f"with the given controller.{key}: lower the {key}"
         warnings.append(shortfall(scenario, found.excess, cause))
@@ -60,7 +60,7 @@ def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
 
 def _tuned(trials: Trials) -> Point:
     candidates = trials.candidates
-    candidates.draft({})  # If even this has no gain, its error says why.
+    candidates.draft({})  # Raises the reason if even the starting setting has no gain.
     effort, scenario = tuning.THOROUGH if trials.short else tuning.QUICK, trials.scenario
     knobs, confirm = candidates.knobs, trials.confirm
     if scenario.world.loss and scenario.controller.copies is None:
@@ -71,7 +71,7 @@ def _tuned(trials: Trials) -> Point:
 
 
 def _with_resends(trials: Trials, found: Point) -> Point:
-    """Acknowledgements more than double the packets, so they pay only in place of copies."""
+    """Try DDS resends in place of copies. Their acknowledgements more than double the packets."""
     world, copies = trials.scenario.world, found.setting.get("copies", 0)
     # All copies of a broadcast are lost too seldom for trials to show, but resends prevent it.
     exposed = copies > 1 and world.loss**copies > tuning.RARELY_LOST and not trials.scenario.lags
@@ -79,11 +79,11 @@ def _with_resends(trials: Trials, found: Point) -> Point:
         return found
     rival = {**found.setting, "copies": max(copies // 3, 1), "acknowledged": 1}
     priced = found._replace(cost=found.cost * (tuning.WORTH_OF_RESENDS if exposed else 1))
-    return bettered(priced, rival, trials.candidates.knobs, trials.confirm)
+    return improved(priced, rival, trials.candidates.knobs, trials.confirm)
 
 
 def _with_copies(trials: Trials, setting: Setting) -> Point:
-    """Copies matter in rare runs of losses, which only the confirming trials can show."""
+    """Choose the number of copies in the confirming trials, which alone show rare runs of loss."""
     knobs, confirm = trials.candidates.knobs, trials.confirm
 
     def rival(copies: int) -> Setting:
@@ -100,19 +100,19 @@ def _with_copies(trials: Trials, setting: Setting) -> Point:
     for copies in range(max(fewest, 1 if scores[2].excess <= 1 else 2), _MOST_COPIES + 1):
         if found.excess <= 1 and copies > 1 and scores.get(copies, Score()).cost > found.cost:
             break
-        found = bettered(found, rival(copies), knobs, confirm)
+        found = improved(found, rival(copies), knobs, confirm)
         if found.excess > _CURABLE**2:  # It misses for some other reason than loss.
             break
     return found
 
 
 def _time_gap(trials: Trials, excess: float) -> float | None:
-    """Design for ever longer time gaps, while that helps, and return the first that will do."""
+    """Try longer and longer time gaps while that helps. Return the first that meets the goal."""
     scenario, world = trials.scenario, trials.scenario.world
     graph, period = scenario.graph, trials.period
     if not (scenario.driven and law_named(scenario.controller.law).relays):
         return None
-    # Slack must outlast a broadcast's flight, and nearly every silence.
+    # The time gap must be longer than a broadcast's delay, and than nearly every burst of loss.
     least = max(3 * max(world.delay, period), _BURSTS_A_GAP * world.loss_burst)
     least = max(least, 1.5 * max(graph.time_gaps / [graph.hops[k] for k in graph.followers]))
     longest = min(MAX_TIME_GAP, scenario.simulation.duration / 2) / max(graph.hops.values())

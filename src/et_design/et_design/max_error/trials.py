@@ -23,11 +23,12 @@ from et_sim.trials import Run, run_trials
 
 _WEAK_PERIODS = 2  # The least lag of a weak robot,
 _WEAK_BASE_LAG = 0.15  # and of a weak wheeled base, in seconds: none obeys a twist at once.
-# Root mean squares of the followers' inputs: times the leader's, and a part of `max_input`.
+# The followers' RMS input costs nothing up to the root sum of squares of these two: a multiple of
+# the leader's RMS input, and a part of `max_input`.
 _FAIR_EFFORT, _IDLE_EFFORT = 2.0, 0.1
-_MOST_BOOST = 16  # Of the chance of a miss. Beyond it, the trials would be of another radio.
-_LONGEST_WAIT = 5  # In goals. A larger error is not excused as waiting for a silent robot.
-_SAMPLES = 40  # Of the inputs, for those root mean squares.
+_MOST_BOOST = 16  # Added loss makes a miss at most this much likelier, so trials stay realistic.
+_LONGEST_WAIT = 5  # An error of more times the goal is not excused as a wait for a silent robot.
+_SAMPLES = 40  # How many samples of the inputs give those RMS values.
 
 
 class Case(NamedTuple):
@@ -87,7 +88,7 @@ class Trials:
         return Trials(changed, self._scale, self._progress, self._by_clock, self._keeps_apart)
 
     def explore(self, settings: Sequence[Setting]) -> list[Score]:
-        """One seed. The hard cases give the error, and typical ones the cost."""
+        """Score settings quickly, on one seed. Hard cases give the error, typical ones the cost."""
         cases = self._every
         if len(cases) > 2 * tuning.HARD_STRETCHES and not self._hardness.any():
             few = [settings[k] for k in _evenly(len(settings), tuning.HARD_STRETCHES)]
@@ -97,7 +98,7 @@ class Trials:
             cases = list(dict.fromkeys([*self._typical, *hard]))
         surveys = cases is self._every
         if self.scenario.world.loss and self.short and not self.course.cut:
-            # One short run's losses would favour whatever happens to dodge them.
+            # One short run would favour whichever setting happens to avoid its losses.
             cases = [*cases, *(Case(0, seed=100 + seed) for seed in range(1, tuning.SEEDS))]
         errors, costs = self.run(settings, cases)
         if surveys:
@@ -107,7 +108,7 @@ class Trials:
         return list(map(Score, excess.tolist(), costs[:, typical].mean(axis=1).tolist()))
 
     def confirm(self, settings: Sequence[Setting]) -> list[Score]:
-        """Every case once, and the hardest stretches from fresh seeds."""
+        """Score settings thoroughly: every case once, and the hardest stretches on fresh seeds."""
         lossy, count = self.course.fleet.world.loss > 0, self.course.stretches
         if count > tuning.CONFIRMED_STRETCHES and not self._hardness.any():
             self._note(self.run(settings, self._every)[0])
@@ -125,9 +126,9 @@ class Trials:
         if not self.fixed:
             once, seeded = np.hsplit(errors, [2 * count])
             seeded = np.hstack([once[:, hard], seeded]).reshape(len(settings), -1, len(hard))
-            harsher = lossy or self.course.hastened
+            harsher = lossy or self.course.sped_up
             deviations = tuning.DEVIATIONS_WHEN_HARSHER if harsher else tuning.DEVIATIONS
-            # Settings with other copies have tails of their own, and share nothing of the spread.
+            # Settings with different copies have different spreads, so those are not pooled.
             alike = len({setting.get("copies") for setting in settings}) == 1
             worst = self._without_waits(settings, seeded.max(axis=2))
             parts = np.split(worst, 1 if alike else len(settings))
@@ -145,7 +146,7 @@ class Trials:
         return self._worst[frozenset(setting.items())]
 
     def waits(self, setting: Setting) -> bool:
-        """Whether a confirmed setting passed the goal in a trial that was excused as a wait."""
+        """Whether a confirmed setting exceeded the goal in a trial that was excused as a wait."""
         return setting in self._waited
 
     def _without_waits(self, settings: Sequence[Setting], errors: Floats) -> Floats:
@@ -159,7 +160,7 @@ class Trials:
         return kept
 
     def hardest(self, most: int) -> list[Case]:
-        """The cases that have come near to deciding a candidate's error, the hardest first."""
+        """Return the cases that most often give a candidate's worst error, the hardest first."""
         order = np.argsort(-self._hardness, kind="stable")[:most]
         least = self._hardness.max() / tuning.USUAL_MARGIN**2
         if self.course.cut:  # A stretch costs little, so the runners-up are kept too.
@@ -180,7 +181,7 @@ class Trials:
         table[list(fleets)] = np.reshape(list(rows), (-1, len(cases), 4))
         errors, counts, efforts, fair = table.transpose(2, 0, 1)
         usual = [not case.weak for case in cases]
-        # A high gain saves a few packets by making the actuators chatter, which has its price.
+        # A high gain saves a few packets but makes actuators chatter, so effort raises the cost.
         with np.errstate(invalid="ignore", divide="ignore"):
             strain = np.sqrt(efforts[:, usual].sum(axis=1) / fair[:, usual].sum(axis=1))
         return errors, counts * np.nan_to_num(strain, posinf=1).clip(min=1)[:, None]
@@ -230,7 +231,7 @@ def _evenly(count: int, most: int) -> list[int]:
 
 
 def _efforts(scenario: Scenario, trace: Trace) -> tuple[float, float]:
-    """Return the mean square of the followers' inputs, and what it may be at no price."""
+    """Return the mean square of the followers' inputs, and how large it may be at no cost."""
     assert trace.leader_inputs is not None
     if not scenario.driven or scenario.simulation.dynamics == "mobile":
         return 1.0, 1.0

@@ -1,4 +1,4 @@
-"""The gains worth trying, from gentle to fierce, each with the longest round step it bears."""
+"""The gains worth trying, from low to high, each with the longest round step that is stable."""
 
 import math
 from collections.abc import Iterator
@@ -21,22 +21,22 @@ STEPS = tuple(float(f"{m}e{e}") for e in range(0, -6, -1) for m in (5, 2, 1))[2:
 SHORTEST_USUAL_STEP = 1e-3
 
 _LONGEST_PERIOD = 0.1
-_SPEEDS = 1.7 ** np.arange(-11.0, 22.0)  # Roughly ‖BK‖, in ten times per deadline.
-_RATES = (0.0, 3.0, 8.0, 20.0)  # Decay rates that Q is shaped for, per deadline.
-_LEAST_SPEED = 3.0  # ‖BK‖, per deadline.
+_SPEEDS = 1.7 ** np.arange(-11.0, 22.0)  # Rough values of ‖BK‖, in units of 10/deadline.
+_RATES = (0.0, 3.0, 8.0, 20.0)  # Decay rates that Q is shaped for, in units of 1/deadline.
+_LEAST_SPEED = 3.0  # The smallest ‖BK‖, in units of 1/deadline.
 _SAME_GAIN = 0.2
 _MOST_MODES = 24
 _RADIANS_A_PERIOD = 0.3
 
 
 def candidates(task: Task) -> list[Candidate]:
-    """Return them by falling step."""
-    modes, given, found = _telling_modes(task), given_step(task), []
+    """Return the candidates, those with the longest step first."""
+    modes, given, found = _sampled_modes(task), given_step(task), []
     for gain in gains(task):
         natural = step = _longest_step(task, gain.K, modes, 1.6 if task.law.periodic else 2.5)
         if task.law.theorem == 2:
             step = _longest_step(task, gain.K, modes, 6 * math.sqrt(task.steering.size))
-        if given is not None and step < given and _bears(task, gain.K, modes, given, 1.3):
+        if given is not None and step < given and _is_stable(task, gain.K, modes, given, 1.3):
             step = given
         if step >= (given or STEPS[-1]):
             found.append(Candidate(gain, step, max(step, natural)))
@@ -47,7 +47,7 @@ def candidates(task: Task) -> list[Candidate]:
 
 
 def _last_resort(task: Task) -> Candidate:
-    """No gain bears its step with a margin, so take one that bears it at all."""
+    """Return the gain that allows the longest step, for when none is stable with a margin."""
     plant, modes = task.scenario.plant, task.steering.eigenvalues
     step = given_step(task) or STEPS[-1]
     gain = max(gains(task), key=lambda gain: longest_stable_step(plant, gain.K, modes, 2 * step))
@@ -100,7 +100,7 @@ def gains(task: Task) -> list[Gain]:
             found.append(gain)
     if not found:
         raise InputError(
-            "plant: the Riccati equation could not be solved accurately for any Q and R: "
+            "plant: the Riccati equation could not be solved accurately for any Q and R tried: "
             "choose units that bring the entries of A and B closer to 1"
         )
     # A stable plant would meet any goal in the end with no feedback at all, and no messages.
@@ -109,7 +109,7 @@ def gains(task: Task) -> list[Gain]:
 
 
 def _weights(task: Task) -> Iterator[tuple[Floats, Floats]]:
-    """Q + 2βY solves the same equation as Q does for A + βI, and so forces the decay rate β."""
+    """Yield pairs Q, R. Q + 2βY for A acts as Q does for A + βI, so it forces the decay rate β."""
     plant, controller, weighting = task.scenario.plant, task.scenario.controller, task.weighting
     (n, p), limit = plant.B.shape, controller.max_input
     Q, R = controller.Q, controller.R
@@ -141,10 +141,10 @@ def _longest_step(
     if task.law.periodic:
         longest = min(heartbeat(task.scenario.controller) or math.inf, 1 / motion)
     usable = (step for step in STEPS if step <= min(longest, task.deadline / 20))
-    return next((step for step in usable if _bears(task, K, modes, step, margin)), 0.0)
+    return next((step for step in usable if _is_stable(task, K, modes, step, margin)), 0.0)
 
 
-def _bears(
+def _is_stable(
     task: Task, K: Floats, modes: NDArray[np.complexfloating], step: float, margin: float
 ) -> bool:
     plant = task.scenario.plant
@@ -152,7 +152,7 @@ def _bears(
 
 
 def _longest_period(task: Task) -> float:
-    """Commands must outpace the actuator's timeout, and ticks the heartbeat and the watchdog."""
+    """Return the longest period that fits four times into the heartbeat and into each timeout."""
     controller = task.scenario.controller
     limits = (
         task.scenario.simulation.actuator_timeout,
@@ -162,10 +162,10 @@ def _longest_period(task: Task) -> float:
     return min([_LONGEST_PERIOD, *(limit / 4 for limit in limits if limit)])
 
 
-def _telling_modes(task: Task) -> NDArray[np.complexfloating]:
+def _sampled_modes(task: Task) -> NDArray[np.complexfloating]:
     """A few eigenvalues of M that span the rest. The design that wins is checked on all."""
     modes = np.unique(task.steering.eigenvalues)
     picks = np.linspace(0, len(modes) - 1, _MOST_MODES // 2).round().astype(int)
     orders = (np.argsort(np.abs(modes)), np.argsort(np.angle(modes)))
-    telling: NDArray[np.complexfloating] = modes[np.unique([order[picks] for order in orders])]
-    return telling
+    sampled: NDArray[np.complexfloating] = modes[np.unique([order[picks] for order in orders])]
+    return sampled

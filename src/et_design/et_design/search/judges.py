@@ -25,9 +25,9 @@ from et_sim.trials import TUNING_SEED, Run, reseeded, run_trials, settled_error
 
 # The cost is packets × integral_error^a / period^b.
 _ERROR_WEIGHT, _PERIOD_WEIGHT = 1.2, 0.1
-_SAFELY_EARLY = 0.85  # Of the deadline. Event times are chaotic, so a real run will differ.
-_USUAL_TICKS, _MOST_TICKS = 2_000, 12_000  # Of a run of the model.
-_ROBOT_TICKS = 20_000_000  # For all the seeds that confirm one setting.
+_SAFELY_EARLY = 0.85  # Settle by this part of the deadline, since a real run's events will differ.
+_USUAL_TICKS, _MOST_TICKS = 2_000, 12_000  # The length of a run of the model.
+_ROBOT_TICKS = 20_000_000  # The budget of robots × ticks for all seeds that confirm one setting.
 
 
 class _Shortlist:
@@ -56,7 +56,7 @@ class _Shortlist:
         return with_transient(sized, start, fade, self._task.by_paper)
 
     def _allowance(self, ideal: Transient) -> float:
-        """The time that the transient is given. A distant deadline is no reason to dawdle."""
+        """Return the time that the transient is given. It stays short under a distant deadline."""
         deadline = self._task.deadline
         if ideal.settling_time > deadline:
             return 1.5 * min(ideal.settling_time, 10 * deadline)
@@ -73,10 +73,10 @@ class Settling(NamedTuple):
 
 
 class ByModel(_Shortlist):
-    """The bound sets the threshold's floor, and runs show how soon and how cheaply it is reached.
+    """Judges settings by how soon and how cheaply they settle. The bound sets the floor.
 
-    They are of the world that the bound is for. The leader rests at the origin, which leaves the
-    errors as they would be behind any leader, and keeps an unstable one from drowning them.
+    The runs are of the ideal world that the bound is for. The leader rests at the origin. That
+    gives the same errors as any leader, and an unstable leader cannot swamp them with rounding.
     """
 
     def __init__(self, task: Task, listed: Sequence[Listed], progress: Progress) -> None:
@@ -112,7 +112,7 @@ class ByModel(_Shortlist):
                 fleet = fleet_of(replace(draft, scenario=self._model, controller=controller))
                 runs[key] = draft, Run(self._model, fleet)
                 continue
-            # Too long to watch: take the ideal loop's word, and prefer a low threshold.
+            # Too long to simulate: use the ideal loop's figures, and prefer a low threshold.
             most = ticks * len(task.errors) * setting.get("start", 1) * setting.get("fade", 1)
             cost = _cost(draft, 1e3 * most, ideal.integral_error)
             self._seen[key] = Settling(ideal.settling_time, 0.0, cost)
@@ -129,7 +129,7 @@ class ByModel(_Shortlist):
         return Score(max(self._horizon / task.deadline, 1) * (2 + left), seen.cost)
 
     def _settling(self, draft: Draft, trace: Trace | None) -> Settling:
-        """The last third of the run stands for the rest of the scenario's duration."""
+        """Measure a run. Its last third is extrapolated to the rest of the scenario's duration."""
         if trace is None:
             return Settling(math.inf, math.inf, math.inf)
         task, late = self._task, trace.error_times >= 2 * trace.duration / 3
@@ -142,7 +142,7 @@ class ByModel(_Shortlist):
         return Settling(time, float(trace.errors[late].max()), _cost(draft, packets, integral))
 
     def _trial_period(self, draft: Draft, natural: float) -> float:
-        """A given period far shorter than the gain needs is tried at a multiple of itself."""
+        """Return the period to simulate: a multiple of one that is far shorter than needed."""
         period, interval = draft.controller.period, draft.controller.interval
         assert period is not None
         if interval is not None and draft.law.timed:
@@ -151,14 +151,14 @@ class ByModel(_Shortlist):
 
 
 class ByTrials(_Shortlist):
-    """Seeded runs of the whole scenario decide, with no bound to go by."""
+    """Judges settings by seeded runs of the whole scenario, without any bound."""
 
     def __init__(self, task: Task, listed: Sequence[Listed], progress: Progress) -> None:
         super().__init__(task, listed, progress)
         scenario, draft = task.scenario, listed[0].sizing.draft
         period = min(each.sizing.draft.controller.period or 0 for each in listed)
         check_ticks(scenario.simulation.duration, period)
-        # Sums over large fleets and peaks of long runs vary little, so fewer seeds do for them.
+        # Sums over large fleets and peaks of long runs vary little, so they need fewer seeds.
         work = len(scenario.names) * scenario.simulation.duration / period
         self.seeds = int(np.clip(_ROBOT_TICKS / work / 2, 2 * tuning.SEEDS, 6 * tuning.SEEDS))
         self._few_seeds = int(np.clip(_ROBOT_TICKS / work / 200, 3, 2 * tuning.SEEDS))
@@ -170,7 +170,7 @@ class ByTrials(_Shortlist):
         self.fixed = weights and "height" not in self.knobs
 
     def draft(self, setting: Setting) -> Draft:
-        """The floor stands `height` times a first guess above the noise, or a part of the noise."""
+        """Put the floor `height` times a first guess above the noise. A low one cuts into noise."""
         task, height = self._task, setting.get("height", 1.0)
         scenario, candidate = task.scenario, self._gain(setting).ideal.candidate
         noise = min(4 * math.sqrt(height), 1) * scenario.world.largest_noise
@@ -209,8 +209,8 @@ class ByTrials(_Shortlist):
 
 
 def _cost(draft: Draft, packets: float, integral_error: float) -> float:
-    """A period that a node cannot be relied on to keep is a last resort."""
+    """Return the cost, ten times higher at a period that a node cannot be relied on to keep."""
     period = draft.controller.period
     assert period is not None
-    hurried = 10 if period < SHORTEST_USUAL_STEP else 1
-    return float(hurried * packets * integral_error**_ERROR_WEIGHT / period**_PERIOD_WEIGHT)
+    penalty = 10 if period < SHORTEST_USUAL_STEP else 1
+    return float(penalty * packets * integral_error**_ERROR_WEIGHT / period**_PERIOD_WEIGHT)

@@ -1,4 +1,4 @@
-"""Why a goal cannot be met, and what can be."""
+"""Explain why `goal.tracking_error` cannot be met, and which goal can."""
 
 import math
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ _CURES = {
 
 
 def unreachable(task: Task, least_bound: float, shares: Mapping[str, float]) -> Unmet:
-    """`shares` has what each cause alone adds to the least bound of all that were tried."""
+    """Return the refusal of a goal below `least_bound`. `shares` has each cause's part in that."""
     start = f"goal.tracking_error: {task.wanted:g} cannot be certified"
     controller = task.scenario.controller
     given = [name for name in ("period", "Q", "R") if getattr(controller, name) is not None]
@@ -67,7 +67,7 @@ def _relay_hint(task: Task) -> str:
 
 
 def suspects(task: Task) -> str:
-    """What in the scenario can keep a transient from being shorter."""
+    """Name what in the scenario may keep the fleet from settling sooner."""
     controller, world = task.scenario.controller, task.scenario.world
     limits = {
         "controller.max_input": controller.max_input is not None,

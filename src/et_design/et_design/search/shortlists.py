@@ -53,7 +53,7 @@ def shortlists(task: Task) -> Iterator[list[Listed]]:
             for each in sorted(dict.fromkeys(ideals), key=_size)
         ]
 
-    calm = {each: bears_a_base(task.scenario, each.gain.K, modes, each.step) for each in every}
+    steady = {each: bears_a_base(task.scenario, each.gain.K, modes, each.step) for each in every}
     for wanted, saturating in product((True, False), (False, True)):
         chosen, count = list[Transient](), 0
         for step, group in groupby(every, key=lambda candidate: candidate.step):
@@ -62,7 +62,7 @@ def shortlists(task: Task) -> Iterator[list[Listed]]:
                 chosen, count = [], count + len({*chosen})
             if count >= _MOST_GAINS:
                 break
-            ideals = (ideal_of(each) for each in group if calm[each] == wanted)
+            ideals = (ideal_of(each) for each in group if steady[each] == wanted)
             in_time = [
                 ideal
                 for ideal in ideals
@@ -104,7 +104,7 @@ def _size(ideal: Transient) -> float:
 
 
 def _sizing(task: Task, candidate: Candidate, has_rivals: bool) -> Sizing:
-    """A shorter step is tried where there is no bound at all, or no other gain to try."""
+    """Size a candidate. Shorter steps are tried if it has no bound, or if it is the only gain."""
     best = Sizing(task, timed(task, candidate.gain, candidate.step))
     for step in shorter_steps(task, candidate.step)[:_SHORTER_STEPS]:
         if best.feasible or (math.isfinite(best.least_bound) and has_rivals):

@@ -24,14 +24,14 @@ from et_design.thresholds import (
 )
 from et_design.values import Draft
 
-_AIM = 0.95  # Of the goal. The rest is for the final certificate's own rounding.
+_AIM = 0.95  # Aim at this part of the goal. The rest is for the final certificate's rounding.
 _LEAST_SLACK = 1e-12
-_FIRST_GUESS = 0.5  # For trials: of the s that would use up the goal, if every follower kept it.
-_INPUT_SHARE = 0.2  # Of the spare input, for an s at the threshold's floor.
+_FIRST_GUESS = 0.5  # Trials start at this part of the s that, in all followers, uses up the goal.
+_INPUT_SHARE = 0.2  # An s at the threshold's floor may use this part of the spare input.
 
 
 class Sizing:
-    """One gain and period. `slack` is how far its thresholds stand above the noise."""
+    """Sizes the thresholds for one gain and period. `slack` is their height above the noise."""
 
     def __init__(self, task: Task, draft: Draft) -> None:
         self._task, self._given = task, draft.controller.trigger
@@ -129,7 +129,7 @@ class Sizing:
 
     @cached_property
     def _base(self) -> Loop:
-        """The loop at the ω of step (b), whose relative threshold no smaller ω can pass."""
+        """The loop at the ω of step (b). No smaller ω gives a larger relative threshold."""
         draft = self.draft.with_thresholds(gamma=1.0).filled(drift=0.0)
         fleet = assemble(with_transient(draft, 0.0, 1.0))
         return loop_of(fleet, self._task.weighting.network, self._task.scenario.world)

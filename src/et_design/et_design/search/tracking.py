@@ -20,8 +20,8 @@ from et_design.tuner import Point, tune
 from et_design.values import Progress, Proposal, Weighting
 from et_scenario.model import Scenario
 
-_DIVERGING = 1e4  # Times the initial error.
-_LARGE_FLEET = 200  # Past so many followers a batch is no cheaper than its runs, so rounds shrink.
+_DIVERGING = 1e4  # A run diverged if its error grew to this many times the initial error.
+_LARGE_FLEET = 200  # With more followers a batch saves no time, so a round has fewer candidates.
 _UNPROVED = "goal.tracking_error is not proved for this design. It was only tested, in one trial"
 
 
@@ -61,7 +61,7 @@ def _bounded(task: Task, progress: Progress) -> Iterator[Proposal]:
         judge = ByModel(task, listed, progress)
         found = tune(judge.knobs, _effort(task), judge.judge)
         if (seen := judge.settling(found.setting)).time <= task.deadline:
-            yield from _ever_safer(task, judge, found, ())
+            yield from _with_lower_floors(task, judge, found, ())
         else:
             late.append((seen, judge, found))
     if not late:
@@ -71,10 +71,10 @@ def _bounded(task: Task, progress: Progress) -> Iterator[Proposal]:
         raise diverging(task)
     if task.settling_time is not None:
         raise too_slow(task, seen.time, seen.late_error)
-    yield from _ever_safer(task, judge, found, _lateness(task, seen))
+    yield from _with_lower_floors(task, judge, found, _lateness(task, seen))
 
 
-def _ever_safer(
+def _with_lower_floors(
     task: Task, judge: ByModel, found: Point, warnings: tuple[str, ...]
 ) -> Iterator[Proposal]:
     provable = task.certifies or task.by_paper
@@ -94,9 +94,9 @@ def _lateness(task: Task, seen: Settling) -> tuple[str, ...]:
             f"simulation.duration is only {duration:g} s: lengthen it to see the fleet settle",
         )
     return (
-        f"the error was still {seen.late_error:.3g} late in a trial from the initial states, which "
-        "is above the goal. The bound holds only in the long run, and only without loss, delay "
-        "or saturation",
+        f"near the end of a trial from the initial states, the error was {seen.late_error:.3g}, "
+        "which is still above the goal. The bound holds only in the long run, and only without "
+        "loss, delay or saturation",
     )
 
 
@@ -121,7 +121,7 @@ def _tested(task: Task, progress: Progress) -> Proposal:
         least = (tuning.OFFER * found.excess) ** 2 * task.wanted
         reached = f"The smallest goal within reach is about {round_up(least, 2):g}"
     missed = f"goal.tracking_error: {task.wanted:g} cannot be met in trials. {reached}"
-    if judge.fixed:  # Whoever sets the controller by hand wants to see what it does.
+    if judge.fixed:  # A controller that is set by hand gets a warning, so that it can be run.
         return Proposal(controller, (f"{missed}, with the given controller",))
     time = "goal.settling_time" if task.settling_time else "simulation.duration"
     limits = f"and the design may be limited by {suspects(task)}"
@@ -130,5 +130,5 @@ def _tested(task: Task, progress: Progress) -> Proposal:
 
 
 def _effort(task: Task) -> tuning.Effort:
-    """There are few knobs and they act smoothly, so two rounds do."""
+    """Return the tuner's effort. Two rounds are enough, since the few knobs act smoothly."""
     return tuning.Effort(2 if len(task.errors) > _LARGE_FLEET else 8, rounds=2)

@@ -28,7 +28,7 @@ def transient(task: Task, candidate: Candidate) -> Transient:
         horizon = min(horizon, _MOST_SPARSE_STEPS * candidate.step)
 
     goal, step, stride = SETTLED * task.wanted, candidate.step, 1
-    # Followers that steer alone are a column each.
+    # Followers with separate loops get one column each.
     state, steps = task.errors.reshape(count // coupled, -1).T, [0]
     sizes, inputs = [float(np.vdot(state, state))], np.abs(to_inputs @ state)
     with np.errstate(all="ignore"):

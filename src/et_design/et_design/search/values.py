@@ -16,7 +16,7 @@ from et_scenario.model import Scenario
 #: A fleet has settled once its error stays under this part of the goal.
 SETTLED = 0.7
 
-_SETTLED_BY = 0.6  # Of the scenario's duration, when the goal has no settling time.
+_SETTLED_BY = 0.6  # With no settling time, the deadline is this part of the scenario's duration.
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Task:
     weighting: Weighting
     #: Whether the paper's Δ is to meet the goal, rather than our certificate.
     by_paper: bool
-    #: Whether our certificate is to. Where a large fleet has none, Δ or a trial stands in.
+    #: Whether our certificate is to meet it. If a large fleet has none, Δ or a trial is used.
     certifies: bool
     #: Whether the fleet is too large to search for one ellipsoid that holds all of it.
     large: bool
@@ -45,7 +45,7 @@ class Task:
 
     @property
     def deadline(self) -> float:
-        """When the error should be under the goal for good."""
+        """The time from which the error should stay under the goal."""
         return self.settling_time or _SETTLED_BY * self.scenario.simulation.duration
 
     @cached_property
@@ -66,7 +66,7 @@ class Task:
 
     @cached_property
     def spare_input(self) -> Floats | None:
-        """What `max_input` leaves for feedback, once offsets and disturbance have had theirs."""
+        """What `max_input` leaves for feedback, after the offsets and the disturbance."""
         limit, disturbance = self.scenario.controller.max_input, self.scenario.world.disturbance
         if limit is None:
             return None
@@ -80,7 +80,7 @@ class Candidate:
 
     gain: Gain
     step: float
-    #: The same, but for Theorem 2, whose certificate needs a shorter step than its loop does.
+    #: The step that stability alone allows. It is longer than `step` only under Theorem 2.
     natural_step: float
 
 

@@ -25,11 +25,11 @@ from et_design.worst_case.verifier import Rejected, verify
 from et_scenario.model import Scenario
 
 _TRIGGER = ("drift", "interval", "copies")
-_LEAST = 1e-5  # Of the goal. With no noise at all the bound would be one on rounding.
+_LEAST = 1e-5  # The smallest bound, as a part of the goal. Below it, rounding would decide.
 
 
 class Proved(NamedTuple):
-    """Each follower's bound, for nodes with this `max_jump`: the fleet's, unless it is too low."""
+    """Each follower's bound, and the `max_jump` that it needs: the fleet's, raised if too low."""
 
     distances: Floats
     max_jump: float

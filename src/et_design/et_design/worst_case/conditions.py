@@ -41,7 +41,7 @@ _SHARED = (
     "placed travels clock_doubt loss longest_silence"
 )
 _OWN = "name neighbours drift interval offset neighbour_offsets feedforward copies trigger drive"
-_ROUNDING = 1e-12  # Of a state, with a wide margin.
+_ROUNDING = 1e-12  # The relative rounding error of a state, with a wide margin.
 
 
 def check_scenario(scenario: Scenario) -> None:
@@ -95,7 +95,7 @@ def _refuse(uncovered: set[str]) -> None:
 
 
 def left_out(scenario: Scenario, fleet: FleetConfig, bound: float) -> Iterator[str]:
-    """What this scenario's own run has that the bound is not for, one phrase each."""
+    """Yield what this scenario has and the bound does not cover, one phrase each."""
     plant, simulation, period = scenario.plant, scenario.simulation, fleet.shared.period
     needed = needed_outage(scenario, fleet, Timing.of(scenario, fleet))
     if needed > (scenario.world.max_outage or 0) * (1 + 1e-9):

@@ -1,4 +1,4 @@
-"""Whether the nodes believe every sample that the proof allows. See `et_core.jumps`."""
+"""Whether the nodes accept every sample that the proof allows. See `et_core.jumps`."""
 
 import numpy as np
 

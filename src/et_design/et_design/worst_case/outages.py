@@ -1,6 +1,6 @@
 """How long an outage must be allowed for, if links lose broadcasts as the scenario says.
 
-Random losses pass any `max_outage` now and then. So the proof applies only if they seldom do.
+Random losses exceed any `max_outage` now and then. So the proof applies only if they seldom do.
 """
 
 import math
@@ -10,23 +10,23 @@ from et_design.worst_case.timing import Timing
 from et_scenario.model import Scenario
 from et_sim.radio import remembered, repair_flight
 
-#: An outage is seldom if the whole fleet has one in so many hours.
+#: An outage counts as rare if the whole fleet has only one in this many hours.
 SELDOM_HOURS = 1000
 
 
 def needed_outage(scenario: Scenario, fleet: FleetConfig, timing: Timing) -> float:
-    """Estimate the seconds by which news is seldom late. Any tick may have a broadcast to lose."""
+    """Estimate the outage, in seconds, that is seldom exceeded if every tick has a broadcast."""
     world, period = scenario.world, timing.period
     if not 0 < world.loss < 1:
         return math.inf if world.loss else 0.0
     chances = len(fleet.links) * SELDOM_HOURS * 3600 / period
 
     def fails(after: float, otherwise: float = 1.0) -> float:
-        """The chance that a try fails, so long after a bad moment. It needs a good link."""
+        """Return the chance that a try fails, `after` seconds after the link was last bad."""
         return 1 - otherwise * (1 - world.loss) * (1 - remembered(world, after))
 
     def tries(first: float, each: float) -> float:
-        """How many more it takes, if the first fails with one chance and the rest with another."""
+        """Return the retries needed, if the first try and each retry fail with these chances."""
         if each >= 1:
             return math.inf
         return max(math.ceil(math.log(first * chances) / -math.log(each)), 0) if first else 0

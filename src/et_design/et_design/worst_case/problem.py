@@ -24,12 +24,12 @@ class Problem:
     strength: float
     driven: bool
 
-    #: Of u = v − Kz + K_a(v − a), and of the followers' and the leader's filters.
+    #: The gains of u = v − Kz + K_a(v − a), and of the followers' and the leader's filters.
     K: Floats
     actuator_gain: Floats
     observer_gain: Floats
     leader_gain: Floats
-    #: The leader speaks before g'(metric)g passes drift², and is never silent for more ticks.
+    #: The leader broadcasts before g'(metric)g exceeds drift², and after at most `silence` ticks.
     metric: Floats
     drift: float | None
     silence: int
@@ -59,17 +59,17 @@ class Problem:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Certificate:
-    """Each bound that the proof passes through. Those of a group are a row."""
+    """Each bound that the proof passes through. Each group of followers has one row."""
 
-    #: On the error η of the leader's filter, and on its innovation ν.
+    #: Bounds on the error η of the leader's filter, and on its innovation ν.
     estimate: Floats
     innovation: Floats
     #: W, with W'W ≤ metric, and the matrices M by which the trigger bounds the whole gap.
     root: Floats
     injections: Floats
-    #: On the input of a follower that brakes while it waits.
+    #: A bound on the input of a follower that brakes while it waits.
     braking: Floats
-    #: On q, the state's error ε, the input u, and the distance between ticks too.
+    #: Bounds on q, the state's error ε, the input u, and the distance, also between ticks.
     steering: Floats
     errors: Floats
     inputs: Floats

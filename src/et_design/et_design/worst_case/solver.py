@@ -11,15 +11,15 @@ from et_design.worst_case.problem import Certificate, Problem
 from et_design.worst_case.responses import orbit, responses, running_sums
 from et_scenario.model import Plant
 
-# Each M is a Kalman gain for the gap, which doubts Wg by so many times what a tick adds to it.
-_DOUBTS = np.array([1e-3, 0.3, 1.0, 3.0, 10.0, 50.0])
+# Each M is a Kalman gain for the gap. Its noise on Wg is this many times what a tick adds to Wg.
+_NOISE_RATIOS = np.array([1e-3, 0.3, 1.0, 3.0, 10.0, 50.0])
 _RICCATI_STEPS = 40
-_ROOM = 1e-5  # That each bound leaves for rounding.
+_ROOM = 1e-5  # The relative margin that each bound leaves for rounding.
 _NUMBERS_A_BATCH = 2**18
 
 
 class Solver:
-    """All that does not depend on the drift is worked out once, so that a search can turn it."""
+    """Computes certificates. What does not depend on the drift is computed once, for a search."""
 
     @np.errstate(all="ignore")
     def __init__(self, problem: Problem) -> None:
@@ -50,8 +50,10 @@ class Solver:
         if drift is not None:
             gaps = np.fmin(gaps, np.fmin.reduce(drift * self._by_trigger + self._by_innovation))
         worst = np.array([gaps[low : high + 2].max(axis=0) for low, high in problem.delays])
-        steering = _roomy(self._late + np.maximum(worst, self._waiting) + self._bent)
-        sizes = _roomy((self._fixed + np.einsum("bgij,gj->bgi", self._gains, steering)).max(axis=0))
+        steering = _padded(self._late + np.maximum(worst, self._waiting) + self._bent)
+        sizes = _padded(
+            (self._fixed + np.einsum("bgij,gj->bgi", self._gains, steering)).max(axis=0)
+        )
         errors, inputs = sizes[:, :n], sizes[:, n:]
         between = (errors + self._bow(errors, inputs))[:, problem.positions]
         return Certificate(
@@ -80,11 +82,11 @@ class Solver:
         found = responses(self._filter_step, outputs, pushes)
         sizes = found.sums[:, :-n].sum(axis=1) + found.peaks[:, -n:].sum(axis=1)
         sizes[n + p :] += np.abs(problem.C @ self._moves).sum(axis=1) + problem.noise
-        self._eta, self._nu = np.split(_roomy(sizes), [n + p])
+        self._eta, self._nu = np.split(_padded(sizes), [n + p])
         self._filter_horizon = found.horizon
 
     def _follower(self) -> None:
-        """Over the states [ε, e, a]: how one moves with no control, and what its input is."""
+        """Build a follower's model over the states [ε, e, a]: its free motion, and its input."""
         problem, F, G, (n, p) = self._problem, self._F, self._G, self._G.shape
         mean, left = lagged(problem.lag, problem.period)
         kept = np.eye(n) - problem.observer_gain @ problem.C
@@ -111,7 +113,7 @@ class Solver:
         self._bend = error * (problem.period**2 / 8 * self._growth @ bend)
 
     def _brake(self) -> Floats:
-        """Bound the input of one that brakes. Here ε is −x, and p more states hold the anchor."""
+        """Bound a braking follower's input. Here ε is −x, and p more states hold the anchor."""
         problem, (n, p), own = self._problem, self._G.shape, len(self._open)
         if not (ticks := int(problem.delays.max()) - problem.coast) > 0:
             return np.zeros(p)
@@ -123,10 +125,10 @@ class Solver:
         step = block_diag(self._open, np.eye(p)) + np.pad(self._command, ((0, p), (0, 0))) @ law
         rows = orbit(law, step, ticks)
         begun = np.abs(rows @ np.vstack([np.eye(own), problem.hold_gain @ estimate])) @ then
-        return _roomy(begun.max(axis=0) + np.abs(rows[:, :, :own] @ self._faults).sum(axis=(0, 2)))
+        return _padded(begun.max(axis=0) + np.abs(rows[:, :, :own] @ self._faults).sum(axis=(0, 2)))
 
     def _staleness(self) -> None:
-        """Bound the parts of q: news that is late, the gap that is left unsaid, and the wait."""
+        """Bound the parts of q: late messages, the gap that is not yet broadcast, and the wait."""
         problem, n, (low, high) = self._problem, len(self._F), self._problem.delays.T
         delays = np.arange(high.max() + 2)
         self._rows = rows = orbit(self._H, self._Phi, len(delays) + problem.silence)
@@ -152,13 +154,13 @@ class Solver:
         faults = running_sums(np.abs(free @ np.hstack([self._faults, self._offset])).sum(axis=2))
         commands = running_sums(np.abs(free @ self._command))
         guesses = np.abs(free @ self._start).sum(axis=2)
-        first_word = np.abs(rows[: len(delays), :, :n]) @ problem.leader_guess
+        first_message = np.abs(rows[: len(delays), :, :n]) @ problem.leader_guess
         braked = np.maximum(high - problem.coast, 0)
         self._waiting = (
             faults[high]
             + np.abs(self._forward).sum(axis=1)
             + np.maximum.accumulate(guesses)[high]
-            + np.maximum.accumulate(first_word)[high + 1]
+            + np.maximum.accumulate(first_message)[high + 1]
             + commands[braked] @ self._braking
             + (commands[high] - commands[braked]) @ problem.safe_input
             + np.maximum((braked[:, None] > 0) * self._braking, problem.safe_input)
@@ -232,15 +234,15 @@ class Solver:
 def _injections(Phi: Floats, W: Floats, corrections: Floats) -> Floats:
     """Any M gives a bound. These give good ones, for drifts from the noise's size upwards."""
     corrections = corrections / (np.linalg.norm(W @ corrections) or 1.0)
-    doubts = _DOUBTS[:, None, None] ** 2 * np.eye(len(W))
+    noises = _NOISE_RATIOS[:, None, None] ** 2 * np.eye(len(W))
     process = corrections @ corrections.T
-    P = np.tile(process, (len(doubts), 1, 1))
+    P = np.tile(process, (len(noises), 1, 1))
     for _ in range(_RICCATI_STEPS):
-        M = np.linalg.solve(W @ P @ W.T + doubts, W @ P).swapaxes(1, 2)
+        M = np.linalg.solve(W @ P @ W.T + noises, W @ P).swapaxes(1, 2)
         P = Phi @ (P - M @ W @ P) @ Phi.T + process
     return np.nan_to_num(M, nan=0, posinf=0, neginf=0)
 
 
-def _roomy(bounds: Floats) -> Floats:
-    roomy: Floats = (1 + _ROOM) * bounds + _ROOM**2 * bounds.max(axis=-1, keepdims=True) + 1e-15
-    return roomy
+def _padded(bounds: Floats) -> Floats:
+    padded: Floats = (1 + _ROOM) * bounds + _ROOM**2 * bounds.max(axis=-1, keepdims=True) + 1e-15
+    return padded

@@ -12,12 +12,12 @@ from et_design.worst_case.problem import Problem
 from et_design.worst_case.timing import Timing
 from et_scenario.model import Scenario
 
-_OWN_GROUPS = 8  # Up to so many hops each count has its own bound. Further out they share,
-_GROUP_RATIO = 1.25  # with those that are up to this many times as far.
+_OWN_GROUPS = 8  # Up to this many hops, each number of hops has its own bound. Further out,
+_GROUP_RATIO = 1.25  # followers share a bound with those that are up to this many times as far.
 
 
 def problem_of(scenario: Scenario, fleet: FleetConfig, timing: Timing) -> tuple[Problem, Ints]:
-    """Also return each follower's group."""
+    """Return the problem, and the number of each follower's group."""
     shared, world, offsets = fleet.shared, scenario.world, scenario.graph.offsets
     C = np.eye(shared.states) if shared.C is None else shared.C
     noise, inverse = np.broadcast_to(world.sensor_noise, len(C)), np.linalg.pinv(C)
@@ -50,7 +50,7 @@ def problem_of(scenario: Scenario, fleet: FleetConfig, timing: Timing) -> tuple[
         silence=timing.silence,
         leader_input=np.array(world.leader_max_input or np.zeros(shared.inputs)),
         noise=noise,
-        # Whatever a follower takes the push to be, it is within `max_bias`, and so one more push.
+        # A follower's estimate of the push stays within `max_bias`, so it counts as disturbance.
         disturbance=world.disturbance + world.actuator_strength * float(most_bias(shared).max()),
         holding=_largest(holding),
         slip=_largest(offsets @ shared.A.T + holding @ shared.B.T),

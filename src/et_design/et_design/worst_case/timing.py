@@ -31,7 +31,7 @@ class Timing:
     least_hop_ticks: float
     #: Seconds by which a broadcast's flight is longer than the nodes expect.
     unexpected: float
-    #: The most ticks in a row at which the leader has no news, and any robot says nothing.
+    #: The most ticks in a row without a new state from the leader, and without a robot's broadcast.
     silence: int
     quiet: int
     #: The first tick at which a follower that still waits for the leader's news brakes.
@@ -76,7 +76,7 @@ class Timing:
 
     @property
     def ages(self) -> dict[str, float]:
-        """The seconds that each of the robots' limits must bear, for the proof to hold."""
+        """The seconds that each of the robots' timeouts must exceed, for the proof to hold."""
         news = (self.silence + self.crossing + 1) * self.period
         return {
             "neighbour_timeout": (self.quiet + self.flight + self.outage + 1) * self.period,
@@ -87,7 +87,7 @@ class Timing:
 
 
 def with_patience(fleet: FleetConfig, scenario: Scenario) -> FleetConfig:
-    """Lengthen the designed limits, so that robots sit out what the scenario says to expect."""
+    """Lengthen the designed timeouts, so that robots wait through the outages that are expected."""
     shared = fleet.shared
     expected = scenario.world.max_outage is not None or scenario.proves_max_error
     if not (expected and shared.relays and shared.heartbeat):

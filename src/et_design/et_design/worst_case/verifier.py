@@ -187,11 +187,11 @@ def _check_steering(robots: _Robots, proof: Certificate) -> None:
     if problem.drift is not None and silence:
         for M in proof.injections:
             gaps = np.fmin(gaps, _watched(robots, proof.root, M, corrections, ahead[: len(gaps)]))
-    first_word = _total(robots.guesses()[1] @ ahead)
+    first_message = _total(robots.guesses()[1] @ ahead)
     waits = _waits(robots, proof.braking, longest)
     bent = np.array([*islice(_powers(robots.predict, robots.bend(np.eye(n + p))), len(ahead))])
     for (low, high), claim in zip(problem.delays, proof.steering, strict=True):
-        waiting = waits(high) + first_word[: high + 2].max(axis=0)
+        waiting = waits(high) + first_message[: high + 2].max(axis=0)
         worst = np.maximum(gaps[low : high + 2].max(axis=0), waiting)
         bends = (proof.estimate @ np.abs(bent[: high + silence + 1])).max(axis=0)
         bends += _total(robots.moves @ bent[: high + silence, :n]).sum(axis=0)
@@ -279,7 +279,7 @@ def _check_distances(robots: _Robots, proof: Certificate) -> None:
 
 
 def _peak(step: Floats, seen: Floats, pushes: Floats, starts: Floats, horizon: int) -> Floats:
-    """The most of x·seen, if x⁺ = x·step + up to each row of `pushes`, and once of `starts`."""
+    """Bound x·seen, where x⁺ = x·step + up to each row of `pushes`, from up to each of `starts`."""
     rest = np.linalg.matrix_power(step, max(horizon, 0))
     shrinks = np.linalg.norm(rest, 1)
     if not shrinks < 1:

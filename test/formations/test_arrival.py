@@ -44,7 +44,7 @@ def test_a_run_that_ends_in_a_deadlock_has_missed_its_goal():
     design = designed(crowd(line, line[[0, 2, 1]], accelerated=False, duration=8))
     trace = simulate(design)
     [missed] = misses(design.scenario, trace)
-    assert trace.min_separation > 0.5 and "from its place, held off by follower_" in missed
+    assert trace.min_separation > 0.5 and "from its place, blocked by follower_" in missed
 
 
 @pytest.mark.slow
@@ -53,7 +53,7 @@ def test_so_has_one_that_ends_in_a_queue_but_not_one_that_is_catching_up():
         fleet = convoy(2, world=blocked(1, 1, until), simulation=straight(0.3, 8))
         return check(designed(tuned(fleet)), 2)
 
-    assert "from its place, held" in verdict(8).ranked[0].misses[0]
+    assert "from its place, blocked" in verdict(8).ranked[0].misses[0]
     assert verdict(5).passed
 
 

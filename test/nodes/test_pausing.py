@@ -113,7 +113,7 @@ def test_a_leader_with_a_state_folder_remembers_a_pause(bench, tmp_path, monkeyp
     (tmp_path / "state").rmdir()
     (tmp_path / "state").touch()
     assert chain.order(True, "leader")["follower_3"] == "paused"
-    assert "a restart will undo this order" in capfd.readouterr().err
+    assert "so a restart will undo it" in capfd.readouterr().err
 
 
 def test_a_pause_that_no_one_confirms_fails_and_says_so():

@@ -64,12 +64,12 @@ def test_a_driver_of_other_types_is_named_by_the_node_and_by_status(bench, drive
     node, watcher = bench.robot(design, ROBOT), bench.add(Watcher(bench.namespace, **bench.options))
     driver.create_subscription(theirs, f"{ROBOT}/cmd_vel", print, 1)
     driver.create_publisher(PoseStamped, f"{ROBOT}/odom", 1)
-    named(bench, node, "driver takes", "msg/TwistStamped", f"robot.command.type to {cure},")
+    named(bench, node, "driver expects", "msg/TwistStamped", f"robot.command.type to {cure},")
     named(bench, node, "msg/PoseStamped", "msg/Odometry", "robot.sensor.type to pose")
     bench.spin_until(lambda: f"command.type to {cure}," in watcher.status().as_text(), "status")
     assert "cure: start it" in watcher.status().as_text()
     if ours == "twist":
-        bench.spin_until(lambda: "driver takes" in capfd.readouterr().err, "the log")
+        bench.spin_until(lambda: "driver expects" in capfd.readouterr().err, "the log")
 
 
 def test_missing_rival_and_deaf_endpoints_are_named(bench, driver):

@@ -116,7 +116,7 @@ def test_travelling_robots_small_offsets_are_shifted_and_a_held_up_link_is_not(r
     ]
     found = report(*fleet.write(tmp_path, sorted(messages, key=lambda entry: entry[0])))
     assert_figures(found, fleet.trace)
-    assert found["warnings"][0].endswith(f"shifted: {fleet.scenario.names[1]} (+0.15 s)")
+    assert found["warnings"][0].endswith(f"corrected: {fleet.scenario.names[1]} (+0.15 s)")
 
 
 def test_what_is_missing_is_named_on_the_page_too(fleet, report, tmp_path):
@@ -204,4 +204,4 @@ def test_a_bag_that_cannot_give_the_figures_says_why(fleet, report, dropped, cau
 def test_a_sensor_of_another_type_is_named(fleet, report, tmp_path):
     other = Fleet(pendulums(robot={"sensor": {"type": "state", "topic": "joint_states"}}))
     error = report(*fleet.write(tmp_path, other.messages()[:200]), code=2)
-    assert "it is et_msgs/msg/State, and the scenario has sensor_msgs/msg/JointState" in error
+    assert "it is et_msgs/msg/State, but the scenario expects sensor_msgs/msg/JointState" in error

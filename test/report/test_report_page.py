@@ -60,8 +60,8 @@ def test_the_page_has_the_figures_and_needs_no_other_file(run, tmp_path):
     page = reported(design, tmp_path, trace)
     headline = [trace.messages, trace.final_error, trace.integral_error, 1e-9, design.delta]
     assert page.texts["dd"][:10:2] == [readable(value) for value in headline]
-    assert "of the 800 of broadcasting at every tick" in page.texts["dd"][1]
-    assert page.texts["dd"][7] == "for the long run; the final error is above it"
+    assert "of the 800 that a broadcast at every tick would make" in page.texts["dd"][1]
+    assert page.texts["dd"][7] == "a long-run limit; the final error is above it"
     assert {"loss.", "mind σ"} <= set(page.texts["strong"])
     assert readable(design.fleet.shared.K[0, 1]) in page.texts["td"]
     assert page.tags.count("svg") == 5
@@ -73,7 +73,7 @@ def test_a_bound_of_zero_says_that_the_error_dies_out_only_if_it_does(run):
     design, trace = replace(run[0], delta_certified=0.0), run[1]
     dying = replace(trace, errors=np.exp(-30 * trace.error_times / trace.duration))
     card = cards.cards(design.scenario, DesignSummary.of(design), dying)[3]
-    assert card.note == "the error dies out"
+    assert card.note == "the error tends to zero"
     card = cards.cards(design.scenario, DesignSummary.of(design), trace)[3]
     assert card.alarming and "above it" in card.note
 

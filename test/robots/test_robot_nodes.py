@@ -109,7 +109,7 @@ def test_a_node_that_restarts_keeps_its_origin_or_the_fleet_stands_still(
 
     def explained():
         convoy.drive(PERIOD)
-        return "start all nodes again" in (convoy.nodes["ada"].agent.sensor_problem or "")
+        return "restart all nodes" in (convoy.nodes["ada"].agent.sensor_problem or "")
 
     if remembers:
         convoy.track()

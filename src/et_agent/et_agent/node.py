@@ -161,7 +161,10 @@ class RobotNode(QuietNode, Generic[AgentT]):
         elif alarm and not wiring:
             yield alarm
         if watchdog.simulated and self.clock_heard_at is None and not self._lockstep:
-            yield "use_sim_time is on, and nothing has come on /clock; bridge it, or turn that off"
+            yield (
+                "use_sim_time is on, but nothing has arrived on /clock; bridge the simulator's "
+                "clock to ROS, or turn use_sim_time off"
+            )
         yield from self._timing.troubles()
         yield from self._origin.troubles()
 

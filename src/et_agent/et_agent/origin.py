@@ -26,7 +26,7 @@ from et_core.sensors.located import LocatedReader
 _AT_ZERO = 0.02  # Metres and radians.
 _UNDER_WAY = 0.3  # Metres from its first pose, after which a robot has started.
 _SECONDS_KEPT = 60.0  # A robot whose node was down for longer may have been carried elsewhere.
-_START_AFRESH = "Put all robots back in their places, and start all nodes again"
+_START_AFRESH = "Put all robots back in their places, and restart all nodes"
 
 
 def origin_for(node: Node, config: NodeConfig, reader: Reader) -> "GivenOrigin":
@@ -90,16 +90,16 @@ class GivenOrigin:
             ):
                 return None
             return (
-                "its odometry started at zero, and it has no origin, so it cannot know where it "
-                "is in the fleet; give robot.origins, with zeros if it really started there"
+                "this robot does not know where it is in the fleet: its odometry started at zero, "
+                "and it has no origin. Give robot.origins, with zeros if it really started at zero"
             )
         shares_frame = not origin.any() and off[:2].any()
         if shares_frame or not off.any():
             return None
         return (
-            f"its first pose is not zero: its odometry read x {pose[0]:.2f}, y {pose[1]:.2f} and "
-            f"yaw {pose[2]:.2f}. If the robot stood at its origin then, it will drive out of "
-            "place: reset its odometry, or set robot.origins to places"
+            f"its first pose is not zero: its odometry read x {pose[0]:.2f} m, y {pose[1]:.2f} m "
+            f"and yaw {pose[2]:.2f} rad. If the robot was at its origin then, it will drive to "
+            "the wrong place. Reset its odometry, or set robot.origins to `places`"
         )
 
 
@@ -128,8 +128,8 @@ class FoundOrigin(GivenOrigin):
         self._fleet.hear(neighbour, message)
         if self._fleet.started_again and self._found:
             self.unknown = (
-                "the leader's node has started again, and has taken the spot where it stood for "
-                f"its first place, so the robots no longer share a frame. {_START_AFRESH}"
+                "the leader's node has restarted and taken its current position as its starting "
+                f"place, so the robots no longer share a frame. {_START_AFRESH}"
             )
             self._record.remove()
 
@@ -143,21 +143,21 @@ class FoundOrigin(GivenOrigin):
 
     def _find(self, values: Floats) -> Interface | None:
         if not self._record.sees_driver():
-            self.unknown = "it waits to see which node publishes its sensor"
+            self.unknown = "this robot is waiting to discover which node publishes its sensor topic"
             return None
         if not self._leads and self._fleet.witnessed is None:
             ahead = " or ".join(self._config.robot.neighbours)
-            self.unknown = f"it takes its origin when it first hears {ahead}, and has not yet"
+            self.unknown = f"this robot cannot set its origin until it hears {ahead}"
             return None
         if not self._fleet.witnessed and (kept := self._record.read()):
-            self._logger.info("it keeps the origin that it found at the fleet's first start")
+            self._logger.info("this robot keeps the origin from the fleet's first start")
             return kept
         if self._leads or self._fleet.witnessed:
-            self._logger.info("it takes the spot where it stands for its first place")
+            self._logger.info("this robot takes its current position as its starting place")
             return self._reader.zeroed(values)
         self.unknown = (
-            "its origin is not known, since its node started after the fleet had moved, and "
-            f"robot.origins is places. {_START_AFRESH}. With {STATE_VARIABLE} set, a node that "
+            "its origin is not known: robot.origins is `places`, but its node started after the "
+            f"fleet had moved. {_START_AFRESH}. If {STATE_VARIABLE} is set, a node that "
             f"restarts within {_SECONDS_KEPT:g} s keeps its origin"
         )
         return None
@@ -186,8 +186,8 @@ class _Record:
             partial.replace(self._path)
         except OSError as error:
             self._node.get_logger().warning(
-                f"a restart will lose its origin: {error}. Set {STATE_VARIABLE} to a folder that "
-                "this node may write to"
+                f"cannot save this robot's origin, so a restart will lose it: {error}. "
+                f"Set {STATE_VARIABLE} to a folder that this node may write to"
             )
 
     def read(self) -> Interface | None:

@@ -50,7 +50,9 @@ class LocalOutlet:
             self._socket.bind(local_address(node.context.get_domain_id(), name))
             self._socket.listen(_WAITING_READERS)
         except OSError as error:
-            node.get_logger().warning(f"no local diagnostics; is {name} running twice? {error}")
+            node.get_logger().warning(
+                f"cannot offer local diagnostics ({error}); check that {name} is not running twice"
+            )
 
     def offer(self, report: Callable[[], DiagnosticArray]) -> None:
         data = b""

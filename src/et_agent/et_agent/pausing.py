@@ -64,8 +64,8 @@ class PauseSwitch:
                 self._mark.unlink(missing_ok=True)
         except OSError as error:
             self._node.get_logger().warning(
-                f"a restart will undo this order: {error}. Set {STATE_VARIABLE} to a folder that "
-                "this node may write to"
+                f"cannot save this pause or resume, so a restart will undo it: {error}. "
+                f"Set {STATE_VARIABLE} to a folder that this node may write to"
             )
 
 

@@ -37,7 +37,7 @@ def quicken_repair(node: Node, topic: str) -> None:
             _load(library.path, profile)
     except (OSError, AttributeError) as error:
         node.get_logger().warning(
-            f"a lost broadcast on {topic} will take up to 3 s to be repaired ({error}); give "
+            f"a lost broadcast on {topic} will take up to 3 s to be resent ({error}); give "
             f"that topic's writer a heartbeat period of {REPAIR_PERIOD:g} s in a Fast DDS profile"
         )
 

@@ -54,11 +54,11 @@ class SampleTiming:
         if (lateness := self.lateness) > 0:
             yield (
                 f"the sensor is late: samples on {self._topic} are {lateness:.2f} s old when "
-                "they come; shorten the queues and filters before that topic, or set the "
-                "driver's time by this computer's"
+                "they arrive; shorten the queues and filters before that topic, or synchronise "
+                "the driver's clock with this computer's"
             )
         elif lateness:
             yield (
                 f"samples on {self._topic} are stamped {-lateness:.2f} s ahead of this "
-                "computer's clock; set the driver's time by this computer's"
+                "computer's clock; synchronise the driver's clock with this computer's"
             )

@@ -41,7 +41,10 @@ class Watchdog:
         if heard_at is None or not self.simulated:
             silence = wall - self._fed_at
         elif wall - max(heard_at, self._fed_at) > max(_DEAD_AFTER, self._timeout):
-            return "the simulator is silent: nothing comes on /clock; start it, and its bridge"
+            return (
+                "the simulator is silent: nothing arrives on /clock; start the simulator and its "
+                "ROS bridge"
+            )
         else:
             now = self.now()
             if now < self._fed_in_simulation - nanoseconds(_DEAD_AFTER):  # Time was reset.

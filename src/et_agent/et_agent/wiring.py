@@ -22,14 +22,15 @@ def sensor_troubles(
         yield f"no one publishes {topic}; start the driver, or set sensor.topic{nearest}"
     for end in _of_another_type(ends, ours):
         yield (
-            f"{_named(end)} publishes {end.topic_type} on {topic}, and this node reads {ours}; "
+            f"{_named(end)} publishes {end.topic_type} on {topic}, but this node reads {ours}; "
             f"{_cure('sensor', end.topic_type, kinds)}"
         )
     fitting = [end for end in ends if end.topic_type == ours]
     if alone and len(fitting) > 1:
         yield (
             f"{topic} has {len(fitting)} publishers ({_all_named(fitting)}); give each robot a "
-            "sensor.topic or a ROS domain of its own. One that was killed is counted for 20 s"
+            "sensor.topic or a ROS domain of its own. A publisher that was killed still counts "
+            "for 20 s"
         )
 
 
@@ -41,7 +42,7 @@ def command_troubles(node: Node, publisher: Any, kinds: Mapping[str, Any]) -> It
         yield f"no one subscribes to {topic}; start the driver, or set command.topic{nearest}"
     for end in _of_another_type(ends, ours):
         yield (
-            f"{_named(end)} takes {end.topic_type} on {topic}, and this node sends {ours}; "
+            f"{_named(end)} expects {end.topic_type} on {topic}, but this node sends {ours}; "
             f"{_cure('command', end.topic_type, kinds)}"
         )
     for end in ends:
@@ -50,8 +51,9 @@ def command_troubles(node: Node, publisher: Any, kinds: Mapping[str, Any]) -> It
     own = node.get_fully_qualified_name()
     if rivals := [end for end in node.get_publishers_info_by_topic(topic) if _named(end) != own]:
         yield (
-            f"{topic} has a second publisher ({_all_named(rivals)}); stop it, put twist_mux "
-            "between, or give each robot a command.topic or a ROS domain of its own"
+            f"{topic} has a second publisher ({_all_named(rivals)}); stop that publisher, "
+            "combine the two with twist_mux, or give each robot a command.topic or a ROS domain "
+            "of its own"
         )
 
 
@@ -59,7 +61,10 @@ def pause_troubles(node: Node, subscription: Any) -> Iterator[str]:
     topic, ours = subscription.topic_name, _type_name(subscription.msg_type)
     for end in node.get_publishers_info_by_topic(topic):
         if end.topic_type != ours or _clash(end.qos_profile, subscription.qos_profile):
-            yield f"{_named(end)} cannot be heard on {topic}; make it publish {ours}, reliably"
+            yield (
+                f"{_named(end)} cannot be heard on {topic}; make it publish {ours} with "
+                "reliable QoS"
+            )
 
 
 def has_another_version(node: Node, own_topic: str, topic: str) -> bool:
@@ -90,7 +95,7 @@ def _cure(part: str, theirs: str, kinds: Mapping[str, Any]) -> str:
     for name in kinds:
         if getattr(kinds.get(name), "message", None) == theirs:
             return f"set robot.{part}.type to {name}, and design again"
-    return f"convert it, or add a {part} type for it"
+    return f"convert the messages, or add a {part} type for them"
 
 
 def _clash(offered: Any, wanted: Any) -> str:
@@ -108,7 +113,7 @@ def _nearest(node: Node, topic: str, kind: str) -> str:
     for other, types in node.get_topic_names_and_types():
         bare = other == "/" + posixpath.basename(topic)
         if other != topic and kind in types and (bare or other.startswith(robot)):
-            return f" (there is {other})"
+            return f" (did you mean {other}?)"
     return ""
 
 

@@ -28,9 +28,12 @@ Arguments = Mapping[str, tuple[str, str]]
 
 USUAL: Arguments = {
     "namespace": ("", "The fleet's namespace, the same on every robot."),
-    "use_sim_time": ("false", "Only a sensor without stamps needs it: a tick's stamp is the time."),
+    "use_sim_time": (
+        "false",
+        "Take the time from /clock. Only a sensor without stamps needs this.",
+    ),
     "log_level": ("info", "debug, info, warn, error or fatal."),
-    "respawn": ("false", "Start a robot's node again when it ends, unless its input was wrong."),
+    "respawn": ("false", "Restart a robot's node when it exits, unless its settings were wrong."),
 }
 
 _WRONG_INPUT = 2  # A node's exit code.

@@ -112,7 +112,7 @@ def _cmake(arguments: list[str], environment: dict[str, str], log: Path) -> None
         raise
     if process.returncode != 0:
         tail = "\n".join(log.read_text(errors="replace").splitlines()[-_LOG_LINES_SHOWN:])
-        raise RunError(f"the ROS messages did not build. {log} ends:\n{tail}")
+        raise RunError(f"the ROS messages did not build. The last lines of {log} are:\n{tail}")
 
 
 def _gather(prefix: Path, result: Path) -> None:

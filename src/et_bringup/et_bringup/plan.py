@@ -52,7 +52,7 @@ def robot(name: str, params_file: Path) -> Program:
     if b"ros__parameters" not in params_file.read_bytes():
         raise InputError(
             f"{params_file} is not a parameter file. If it is a scenario, "
-            "`et-fleet design -o` makes one from it"
+            "`et-fleet design -o` makes a parameter file from it"
         )
     if name not in (names := _names_in(params_file)) and names:
         raise InputError(f"{params_file} has no robot {name!r}, only {', '.join(names)}")

@@ -27,7 +27,7 @@ def ensure_ros() -> None:
     if rclpy is None:
         raise InputError(
             "this command needs ROS 2, and rclpy is not installed. Source a ROS 2 distribution, "
-            "or install et-fleet again with its extra, as et-fleet[ros] (in a clone: "
+            "or install et-fleet again as et-fleet[ros] (in a clone: "
             'pip install ".[ros]"). `et-fleet simulate` needs no ROS.'
         )
     wheel_prefix = _wheel_prefix(rclpy)

@@ -46,7 +46,9 @@ def run_fleet(
     participants = _OBSERVERS + (len(design.fleet.names) if options.processes else 1)
     if participants > MOST_PARTICIPANTS:
         most = MOST_PARTICIPANTS - _OBSERVERS
-        raise InputError(f"one DDS domain has room for {most} robots' processes: drop --processes")
+        raise InputError(
+            f"one DDS domain has room for at most {most} robot processes: leave out --processes"
+        )
     namespace = absolute_namespace(options.namespace)
     with ExitStack() as stack:
         stops = stack.enter_context(stop_requests())

@@ -104,7 +104,7 @@ class SimulatedFleet:
         patience = 120 + 10 * self.scenario.simulation.duration if timeout is None else timeout
         self._wait(self._result.exists, patience, time.sleep)
         if not self._result.exists():
-            raise AssertionError("the run has not reached its end: see the launch's output")
+            raise AssertionError("the run has not finished: see the launch's output")
         figures: dict[str, Any] = json.loads(self._result.read_text("utf-8"))
         return figures
 

@@ -76,7 +76,9 @@ class Actuator:
         qos = command_qos(self._interface)
         self.publisher = self._node.create_publisher(self._type, self._topic, qos)
         self._make_writer()
-        self._node.get_logger().info(f"it sends {choice} on {self._topic}, as its driver takes")
+        self._node.get_logger().info(
+            f"sending {choice} on {self._topic}, the type that the driver expects"
+        )
 
     def _make_writer(self) -> None:
         robot = self._interface, self._agent, self._reader

@@ -77,7 +77,10 @@ class FollowerNode(RobotNode[FollowerAgent]):
                 # A robot's time is its samples', so late ones make every neighbour seem early.
                 lateness = self._timing.lateness if inbox.skewed else 0
                 if lateness > 0 and abs((inbox.skew or 0) - lateness) < agent.shared.max_skew:
-                    trouble = "ignored: it is newer than this robot's own samples, which are late"
+                    trouble = (
+                        "ignored: its broadcasts are newer than this robot's own samples, "
+                        "which are late"
+                    )
                 troubles[name] = trouble
         return troubles
 

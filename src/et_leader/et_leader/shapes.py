@@ -35,9 +35,9 @@ class ShapeSwitch:
         try:
             self._agent.take_shape(order.data)
         except InputError as error:
-            self._log.warning(f"an order is ignored: {error}", throttle_duration_sec=1)
+            self._log.warning(f"ignoring a change of shape: {error}", throttle_duration_sec=1)
         else:
-            self._log.info(f"the fleet takes the shape {order.data}")
+            self._log.info(f"the fleet is changing to the shape {order.data}")
             self._tell()
 
     def _on_scripted(self, order: String) -> None:

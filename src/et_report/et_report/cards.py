@@ -35,7 +35,7 @@ def cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card
     """Return the headline figures."""
     every_tick = len(scenario.names) * max(1, round(trace.duration / summary.period))
     share = f"{100 * trace.messages / every_tick:.3g}% of the {every_tick:,}"
-    found = [Card("Messages", trace.messages, f"{share} of broadcasting at every tick")]
+    found = [Card("Messages", trace.messages, f"{share} that a broadcast at every tick would make")]
     if by_distance(scenario):
         found = [*_distance_cards(scenario, summary, trace), *found, _rate(scenario, trace)]
     if trace.closest and (scenario.formation_keys or scenario.plant.positions):
@@ -63,7 +63,7 @@ def _distance_cards(scenario: Scenario, summary: DesignSummary, trace: Trace) ->
         return []
     name = max(trace.worst_error_by_robot, key=trace.worst_error_by_robot.__getitem__)
     beyond = bool(goal and not worst <= goal)
-    note = f"the furthest from its place: {name}"
+    note = f"{name} was the furthest from its place"
     found = [Card("Worst error", f"{worst:.3g}{unit}", note, beyond)]
     if goal:
         settling = scenario.goal.settling_time if scenario.goal else None
@@ -75,8 +75,8 @@ def _distance_cards(scenario: Scenario, summary: DesignSummary, trace: Trace) ->
         found.append(Card("Goal", f"{goal:g}{unit}", note, missed))
     if (bound := summary.max_error_certified) is not None:
         but, above = "; ".join(summary.max_error_not_covered), not worst <= bound
-        note = f"but not for {but}" if but else "for any leader within its limit"
-        note += ". This run is above it" if above else ""
+        note = f"does not cover {but}" if but else "holds for any leader within its limit"
+        note += ". This run's worst error is above it" if above else ""
         found.append(Card("Proved distance", f"{round_up(bound):g}{unit}", note, above))
     return found
 
@@ -93,13 +93,13 @@ def _radio_cards(trace: Trace) -> list[Card]:
     packets, size = (count / (trace.duration or 1) for count in (trace.packets, trace.bytes))
     return [
         Card("Packets", trace.packets, f"{packets:,.1f} a second on the radio, without discovery"),
-        Card("Bytes", trace.bytes, f"{size:,.0f} a second, from the IP header up"),
+        Card("Bytes", trace.bytes, f"{size:,.0f} a second, including the IP headers"),
     ]
 
 
 def _rate(scenario: Scenario, trace: Trace) -> Card:
     rate = trace.messages / len(scenario.names) / (trace.duration or 1)
-    return Card("Rate", f"{rate:.3g} Hz", "a robot's broadcasts, on average")
+    return Card("Rate", f"{rate:.3g} Hz", "how often a robot broadcasts, on average")
 
 
 def _square_cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> list[Card]:
@@ -109,7 +109,12 @@ def _square_cards(scenario: Scenario, summary: DesignSummary, trace: Trace) -> l
         _bound("Paper's bound", summary.delta, trace, "does not apply to this design"),
     ]
     found = [
-        Card("Final error", final, "the largest Σ‖εᵢ‖² in the last tenth", not np.isfinite(final)),
+        Card(
+            "Final error",
+            final,
+            "the largest Σ‖εᵢ‖² in the last tenth of the run",
+            not np.isfinite(final),
+        ),
         Card("Integral error", trace.integral_error, "∫ Σ‖εᵢ‖² dt over the run"),
         *(card for card in bounds if card.value is not None or not by_distance(scenario)),
     ]
@@ -123,8 +128,10 @@ def _bound(label: str, bound: float | None, trace: Trace, absent: str) -> Card:
     if bound is None:
         return Card(label, None, absent)
     if ends_above(trace, bound):
-        return Card(label, bound, "for the long run; the final error is above it", alarming=True)
-    return Card(label, bound, "the final error is within it" if bound else "the error dies out")
+        return Card(label, bound, "a long-run limit; the final error is above it", alarming=True)
+    return Card(
+        label, bound, "the final error is within it" if bound else "the error tends to zero"
+    )
 
 
 def event_table(trace: Trace) -> Table:
@@ -173,8 +180,8 @@ def design_parts(scenario: Scenario, summary: DesignSummary) -> list[str]:
     matrices |= summary.matrices
     used = {name: value for name, value in settings.items() if value is not None}
     return [
-        "The model is dx/dt = Ax + Bu, and K is the feedback gain. Times are in seconds; a range "
-        "runs over the followers.",
+        "The model is dx/dt = Ax + Bu, and K is the feedback gain. Times are in seconds. A range "
+        "gives the smallest and the largest value in the fleet.",
         render("design.html", settings=used, matrices=matrices, folded=len(scenario.plant.A) > 4),
     ]
 

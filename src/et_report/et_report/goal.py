@@ -7,6 +7,7 @@ import numpy as np
 from et_core.errors import InputError
 from et_core.formation.body import lengths
 from et_core.formation.sightings import ASTRAY
+from et_report.markers.scene import distance_unit
 from et_scenario.formation import axes_of
 from et_scenario.model import Goal, Scenario
 from et_sim.trace import Trace
@@ -42,16 +43,16 @@ def misses(scenario: Scenario, trace: Trace) -> list[str]:
     last tenth of the run, and from `settling_time` on. What a run does not show is not met.
     `min_separation` also asks that no follower ends held off from its place.
     """
-    goal, found, starts = goal_of(scenario), [], []
+    goal, unit, found, starts = goal_of(scenario), distance_unit(scenario), [], []
     if goal.tracking_error is not None:
         error, start = settled_error(goal, trace)
         starts.append(start)
         if trace.swamped:
-            found.append("rounding swamps the errors, since the leader has run so far away")
+            found.append("the leader has moved so far that rounding hides the tracking errors")
         elif not error <= goal.tracking_error:
             found.append(
                 f"the error reached {error:.3g} after {start:.3g} s, "
-                f"and goal.tracking_error is {goal.tracking_error:g}"
+                f"but goal.tracking_error is {goal.tracking_error:g}"
             )
     if goal.max_error is not None:
         starts.append(goal.settling_time or 0.0)
@@ -61,8 +62,8 @@ def misses(scenario: Scenario, trace: Trace) -> list[str]:
         elif beyond := [name for name in worst if not worst[name] <= goal.max_error]:
             name = max(beyond, key=worst.__getitem__)
             found.append(
-                f"{name} was {worst[name]:.3g} from its place, "
-                f"and goal.max_error is {goal.max_error:g}"
+                f"{name} was {worst[name]:.3g}{unit} from its place, "
+                f"but goal.max_error is {goal.max_error:g}{unit}"
             )
     if goal.min_separation is not None:
         starts.append(0.0)
@@ -70,8 +71,8 @@ def misses(scenario: Scenario, trace: Trace) -> list[str]:
             found.append("the run does not show how close the robots came")
         elif closest.distance < goal.min_separation:
             found.append(
-                f"{' and '.join(closest.robots)} were {closest.distance:.3g} apart at "
-                f"{closest.at:.3g} s, and goal.min_separation is {goal.min_separation:g}"
+                f"{' and '.join(closest.robots)} were {closest.distance:.3g}{unit} apart at "
+                f"{closest.at:.3g} s, but goal.min_separation is {goal.min_separation:g}{unit}"
             )
         found += _held_off(scenario, trace, goal.min_separation)[:1]
     if unseen := _unseen(scenario, trace, min(starts)):
@@ -92,15 +93,15 @@ def _held_off(scenario: Scenario, trace: Trace, separation: float) -> list[str]:
             gained = last[: len(last) // 2].min(axis=0) - last[-1]
             stuck |= (last.min(axis=0) > away) & (gained < _PROGRESS * separation)
     moved = lengths(np.ptp(points[trace.times >= trace.times[-1] - _STUCK_FOR[0]], axis=0))
-    found = []
+    found, unit = [], distance_unit(scenario)
     for k in sorted(np.flatnonzero(stuck) + 1, key=lambda k: -lags[-1, k - 1]):
         gaps = np.nan_to_num(lengths(points[-1] - points[-1, k]), nan=np.inf)
         gaps[k] = np.inf
-        ended = f"{scenario.names[k]} ended {lags[-1, k - 1]:.3g} from its place"
+        ended = f"{scenario.names[k]} ended {lags[-1, k - 1]:.3g}{unit} from its place"
         if gaps.min() < _BESIDE * separation:
-            found.append(f"{ended}, held off by {scenario.names[gaps.argmin()]}")
+            found.append(f"{ended}, blocked by {scenario.names[gaps.argmin()]}")
         elif moved[k] < _PROGRESS * separation:
-            found.append(f"{ended}, held up and standing still")
+            found.append(f"{ended}, blocked and standing still")
     return found
 
 

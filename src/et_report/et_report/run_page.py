@@ -77,7 +77,9 @@ def _title(source: str) -> str:
 def _animation(scenario: Scenario, scene: Scene, trace: Trace) -> Section:
     note = f"{scene.caption} A link flashes when its sender broadcasts."
     if scene.formed:
-        note += " The orange path is the leader's trail, and a pink bar joins the closest two."
+        note += (
+            " The orange path is the leader's trail, and a pink bar joins the two closest robots."
+        )
     if scene.outlines:
         note += " Each outline is a robot's base, and its dot is the point that is steered."
     if height_state(scenario) is not None:
@@ -92,31 +94,33 @@ def _animation(scenario: Scenario, scene: Scene, trace: Trace) -> Section:
 def _following(scenario: Scenario, trace: Trace) -> Iterator[Section]:
     if trace.distances is not None and (cards.by_distance(scenario) or scenario.plant.positions):
         note = (
-            "How far each follower is from its place in the formation. Each point is "
-            "the largest until the next, so no peak is missed; beside each name is its worst."
+            "How far each follower is from its place in the formation. Each point shows the "
+            "largest distance until the next point, so no peak is missed. Beside each name is "
+            "that follower's worst distance."
         )
         if (count := len(scenario.graph.followers)) > following.MOST_PANELS:
-            note += f" Shown: the {following.MOST_PANELS} of {count:,} that were furthest."
+            note += f" Shown: the {following.MOST_PANELS} of {count:,} with the largest errors."
         figure = following.distance_figure(scenario, trace, trace.distances)
         yield Section("Distance from place", [note, figure])
     if (up := height_state(scenario)) is not None:
         note = "Each robot's height in the fleet's frame, and the height of each follower's place."
         if (count := len(scenario.graph.followers)) > following.MOST_PANELS:
-            note += f" Shown: the {following.MOST_PANELS} of {count:,} that were furthest off."
+            note += f" Shown: the {following.MOST_PANELS} of {count:,} with the largest errors."
         yield Section("Height", [note, following.height_figure(scenario, trace, up)])
     if trace.leader_inputs is not None and np.nan_to_num(trace.leader_inputs).any():
-        note = "What drove the leader, with a dot at each of its broadcasts. Copies have none."
+        note = "The input that drove the leader. Each dot is a broadcast; copies are not shown."
         figure = following.leader_figure(scenario, trace, trace.leader_inputs)
         yield Section("The leader's input", [note, figure])
 
 
 def _errors(scenario: Scenario, summary: DesignSummary, trace: Trace) -> Section:
     note = (
-        "εᵢ is the leader's state, plus follower i's offset, minus its own state. The bounds are "
-        "on Σ‖εᵢ‖² in the long run: compare the black line, once it has settled, with their roots."
+        "εᵢ is the leader's state, plus follower i's offset, minus its own state. The bounds "
+        "limit Σ‖εᵢ‖² in the long run, and the plot shows square roots. Compare the black line "
+        "with the bounds once it has settled."
     )
     if len(scenario.graph.followers) > signals.MOST_LINES:
-        note += " Here and below, the band holds every follower, and the lines are a few of them."
+        note += " Here and below, the band covers all followers, and lines show a few of them."
     return Section("Tracking error", [note, signals.error_figure(scenario, summary, trace)])
 
 
@@ -124,8 +128,8 @@ def _broadcasts(scenario: Scenario, trace: Trace) -> Section:
     return Section(
         "Broadcasts",
         [
-            "Each stroke is a message. Events are the updates of a follower's controller after it "
-            "engaged: those for a trigger, for drift and for a relay.",
+            "Each mark is one message. An event is a message that the control law asks for "
+            "after a follower has engaged. Its reason is trigger, drift or relay.",
             network.event_figure(scenario, trace),
             cards.event_table(trace),
             cards.robot_table(scenario, network.counts_by_reason(trace, len(scenario.names))),
@@ -136,7 +140,7 @@ def _broadcasts(scenario: Scenario, trace: Trace) -> Section:
 def _signals(scenario: Scenario, scene: Scene, trace: Trace) -> list[Section]:
     def cut(count: int) -> list[str]:
         most = signals.MOST_PANELS
-        return [f"The first {most} of {count}."] if count > most else []
+        return [f"Shown: the first {most} of {count}."] if count > most else []
 
     states, inputs = scenario.plant.B.shape
     known = not np.isnan(trace.inputs).all()
@@ -151,8 +155,8 @@ def _graph(scenario: Scenario) -> Section:
     graph = scenario.graph
     links = len(graph.edges) + len(graph.pinned)
     note = (
-        "An arrow points from a sender to a robot that hears it. The leader is orange, and so is "
-        "the rim of each follower that hears it."
+        "An arrow points from a sender to a robot that hears it. The leader is orange. A "
+        "follower that hears the leader has an orange rim."
     )
     if links > network.MOST_LINKS:
         note += f" One in {math.ceil(links / network.MOST_LINKS)} of the {links:,} links is drawn."

@@ -69,11 +69,11 @@ def bound_rows(design: Design) -> list[Row]:
     if design.evidence and scenario.goal and not scenario.max_error:
         rows.insert(0, ("tracking_error", f"{scenario.goal.tracking_error:g}, {design.evidence}"))
     elif design.evidence or scenario.proves_max_error:
-        basis = design.evidence or "designed to the bound below"
+        basis = design.evidence or "designed to meet the proved distance below"
         rows = [("max_error", f"{scenario.max_error:g}, {basis}")]
     if distance is not None:
         but = "; ".join(design.max_error_not_covered)
-        scope = f"but not for {but}" if but else "in all of this scenario"
+        scope = f"but not for {but}" if but else "valid in all of this scenario"
         rows.append(("proved distance", f"at most {round_up(distance):g}, {scope}"))
     elif design.max_error_uncertified and (scenario.max_error or scenario.driven):
         rows.append(("proved distance", f"none: {design.max_error_uncertified}"))

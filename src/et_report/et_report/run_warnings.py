@@ -12,8 +12,8 @@ from et_scenario.model import Scenario
 from et_sim.trace import Trace
 
 SWAMPED = (
-    "the leader has run so far away that rounding swamps the errors, and the final error means "
-    "nothing. No one steers the leader: start an unstable one at rest in "
+    "the leader has moved so far that rounding hides the tracking errors, so the final error "
+    "means nothing. No one steers the leader. If it is unstable, start it at rest in "
     "simulation.initial_states, or shorten simulation.duration"
 )
 
@@ -50,18 +50,18 @@ def trace_warnings(
         )
     if (distance := summary.max_error_certified) and (trace.worst_error or 0) > distance:
         but = "; ".join(summary.max_error_not_covered)
-        why = f"is not for {but}" if but else "assumes what `et-fleet design` lists"
+        why = f"does not cover {but}" if but else "assumes what `et-fleet design` lists"
         yield f"the worst error is above the proved distance, which {why}"
     bound = summary.delta_certified
     if trace.swamped:
         yield SWAMPED
     elif _grows(scenario, trace, bound):
-        yield f"the error is growing, to {trace.final_error:.3g} so far: a longer run will not help"
+        yield f"the error is growing, and has reached {trace.final_error:.3g}; a longer run will not help"
     elif bound is not None and ends_above(trace, bound):
         why = (
             f", which does not cover {'; '.join(summary.not_covered)}"
             if summary.not_covered
-            else ". That bound is for the long run, and this one may be too short"
+            else ". That bound is for the long run, and this run may be too short"
         )
         yield f"the final error is above the certified bound{why}"
 

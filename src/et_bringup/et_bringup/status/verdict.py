@@ -14,21 +14,24 @@ _LINK_HEADERS = ("age (s)", "lost", "longest silence (s)", "clock offset (s)")
 _UNHEARD = {
     "off": "its diagnostics are off",
     "local": "its diagnostics are local: run et-fleet status on that robot",
-    None: "its diagnostics are off, or local to another machine",
+    None: "its diagnostics are off, or can be read only on that robot",
 }
 #: The cure for each cause that a node reports without one.
 _CURES = {
-    Cause.NO_SAMPLE: "check its driver, and that sensor.fields fit its messages",
-    Cause.NEVER_HEARD: "start that neighbour, and check that the two can reach each other",
-    Cause.SILENT: "check that neighbour's node and the radio between the two",
-    Cause.CUT_OFF: "follow the links from the leader, and fix the first robot that reports "
+    Cause.NO_SAMPLE: "check that the sensor's driver runs, and that sensor.fields matches its "
+    "messages",
+    Cause.NEVER_HEARD: "start that neighbour's node, and check that the two robots can reach each "
+    "other",
+    Cause.SILENT: "check that neighbour's node and the radio between the two robots",
+    Cause.CUT_OFF: "start at the leader, follow the links, and fix the first robot that reports "
     "a problem",
     Cause.OTHER_MODEL: "copy one parameter file to every robot, and restart their nodes",
-    Cause.CLOCK: "stop any replay of that topic and check the radio's delay; across a bridge, run "
-    "chrony on every robot",
-    Cause.RADIO: "improve the radio, or design for it with world.loss and world.loss_burst",
+    Cause.CLOCK: "stop any replay of that neighbour's topic, and check the radio's delay; if a "
+    "bridge carries the broadcasts, synchronise all robots' clocks with chrony",
+    Cause.RADIO: "improve the radio, or describe it in world.loss and world.loss_burst and "
+    "design again",
 }
-_RESUME = "run `et-fleet resume`, with the robot's name if it was paused alone"
+_RESUME = "run `et-fleet resume`; if only this robot was paused, add its name"
 
 
 class Problem(NamedTuple):
@@ -110,14 +113,16 @@ def judge(
         for text, cures in _problems(name, robots, expected)
     ]
     if not seen:
-        cure = "check --namespace, the domain and discovery"
+        cure = "check --namespace, the ROS domain and the discovery settings"
         if elsewhere:
             cure = f"try --namespace {' or '.join(elsewhere)}"
         problems.insert(
             0, Problem(f"no robot's node was found in the namespace {namespace}; {cure}")
         )
     elif list(robots) == [LEADER]:
-        problems.append(Problem("no follower's node was found; give --params to have them named"))
+        problems.append(
+            Problem("no follower's node was found; give --params to see which are missing")
+        )
     return FleetStatus(namespace, robots, problems)
 
 
@@ -126,10 +131,10 @@ def _problems(
 ) -> Iterator[Problem]:
     robot, config = robots[name], (expected or {}).get(name)
     if robot.nodes > 1:
-        text = f"{robot.nodes} nodes have this name, or one was killed a moment ago"
+        text = f"{robot.nodes} nodes have this name, or one of them was killed a moment ago"
         yield Problem(text, ["stop the extra node, or wait 20 s"])
     if expected and not config:
-        cure = "stop it, or give the parameter file that it runs on"
+        cure = "stop its node, or give --params the file that it runs on"
         yield Problem("it is not in the parameter file", [cure])
     if health := robot.health:
         if health.troubles or health.state != "tracking":
@@ -141,8 +146,8 @@ def _problems(
         cure = "start it, with the fleet's parameter file, namespace and ROS domain"
         yield Problem(f"its node is missing{needed}", [cure])
     elif robot.publishes_diagnostics:
-        text = "its node does not report: it has hung, or has just died or gone out of reach"
-        yield Problem(text, ["look at its log and its link, and restart it"])
+        text = "its node does not report: it may have hung, just died, or left radio range"
+        yield Problem(text, ["check its log and its radio link, and restart its node"])
     else:
         mode = config.interface.diagnostics.mode if config else None
         yield Problem(f"its node is up, but {_UNHEARD.get(mode, _UNHEARD[None])}")

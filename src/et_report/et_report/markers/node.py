@@ -41,7 +41,11 @@ class MarkerNode(Node):
         with default_profile():
             super().__init__("markers", **options)
         path = self._setting("scenario", "", "The fleet's scenario file.")
-        wiring = self._setting("params_file", "", "The nodes' parameters, if they are rewired.")
+        wiring = self._setting(
+            "params_file",
+            "",
+            "The nodes' parameter file, if its topics differ from the scenario's.",
+        )
         frame = self._setting("frame", messages.FRAME, "The frame_id of the markers.")
         sensors = self._setting("sensors", True, "Listen to sensors, and not only to broadcasts.")
         if not path:
@@ -99,7 +103,7 @@ class MarkerNode(Node):
         try:
             self._scenario = wired_for(simulator, self._scenario, lockstep=False)
         except InputError as error:
-            self.get_logger().warning(f"the fleet here is not this scenario's: {error}")
+            self.get_logger().warning(f"the running fleet does not match this scenario: {error}")
             return
         self._samples.clear()
         for robot, name in self._shown.items():

@@ -101,7 +101,7 @@ class Scene(ABC):
 
 class Pendulums(Scene):
     kind = "pendulums"
-    caption = "Each pendulum swings from its place in the graph; its ring is where it should be."
+    caption = "Each pendulum is drawn at its place in the graph. Its ring shows where it should be."
     length = 0.62
 
     def _pose(self, states: Floats, offsets: Floats) -> Pose:
@@ -157,8 +157,8 @@ class Dials(Scene):
 
     kind = "dials"
     caption = (
-        "Each dot lies as far from its ring as that robot's tracking error is large, on a log "
-        "scale of three decades. Its direction is that of the error's first two states."
+        "The distance from each dot to its ring shows that robot's tracking error, on a log scale "
+        "of three decades. The direction shows the error in the first two states."
     )
     reach, decades = 0.38, 3
 

@@ -56,7 +56,7 @@ def read_run(path: Path, design: Design | None = None, namespace: str | None = N
 
 def _stored_header(stored: dict[str, str] | None) -> Header:
     if stored is None:
-        raise InputError("the recording holds no scenario; give the fleet's with --scenario FILE")
+        raise InputError("the recording holds no scenario; give one with --scenario FILE")
     header = Header.from_metadata(stored)
     return replace(header, engine=f"a recording of {header.engine}")
 

@@ -140,7 +140,7 @@ def _between_resets(recorded: Recorded, scenario: Scenario, warnings: list[str])
     stamped = filter(is_stamped, recorded.sensors.values())
     if stretch is None or not (recorded.truth or all(map(goes_back, stamped))):
         return recorded
-    warnings.append("time jumps back in the recording; only its longest stretch is used")
+    warnings.append("time jumps back in the recording; only the longest part between jumps is used")
     first, last = stretch
 
     def cut(group: dict[int, Series]) -> dict[int, Series]:
@@ -176,7 +176,7 @@ def _skews(
         for robot, skew in sorted(skews.items())
         if skew.seconds.any()
     ]:
-        warnings.append(f"clocks differ from the leader's, and were shifted: {some_of(off)}")
+        warnings.append(f"clocks differ from the leader's, and were corrected: {some_of(off)}")
     return skews
 
 

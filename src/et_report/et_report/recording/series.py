@@ -84,7 +84,7 @@ class _Collector:
     def add(self, topic: Topic, logged: int, data: bytes) -> None:
         try:
             if topic.type not in (self.wanted.type, *self.wanted.alternatives):
-                raise BadSample(f"it is {topic.type}, and the scenario has {self.wanted.type}")
+                raise BadSample(f"it is {topic.type}, but the scenario expects {self.wanted.type}")
             message = topic.decode(data)
             if isinstance(self._read, StateReader):
                 latched = bool(self.wanted.latched and topic.name.endswith(self.wanted.latched))
@@ -138,7 +138,7 @@ def collect(
             f"such as one on {refusing[0].topic}: {refusing[0].cause}"
         )
     if sensors and (C := scenario.plant.C) is not None and np.linalg.matrix_rank(C) < C.shape[1]:
-        warnings.append("the sensors measure only part of the state; no error is shown in the rest")
+        warnings.append("the sensors measure only part of the state; the errors leave out the rest")
     recorded = Recorded()
     for collector in collectors:
         if len((series := collector.series()).rows):
@@ -234,7 +234,7 @@ def _broadcast(message: Any) -> list[float]:
 
 def _shape(scenario: Scenario, message: Any) -> list[float]:
     if (guide := guide_of(scenario, message)) is None:
-        raise BadSample("its formation is not the scenario's")
+        raise BadSample("its formation does not match the scenario")
     return [guide[TAKEN]]
 
 

@@ -1,4 +1,4 @@
-"""Between ROS messages and the core's values."""
+"""Converts between ROS messages and the values of `et_core`."""
 
 from dataclasses import fields
 from typing import Any

@@ -1,4 +1,4 @@
-"""Reports a robot's health from a timer, by reading what its agent counts anyway."""
+"""Reports a robot's health on a timer, from the counters that its agent already keeps."""
 
 from collections import deque
 from collections.abc import Callable
@@ -18,7 +18,7 @@ _RATE_WINDOW = 10.0  # Seconds.
 
 
 class Reporter:
-    """`troubles` is asked only for a report that someone is waiting for."""
+    """Offers a report once a period. It calls `troubles` only if someone wants the report."""
 
     def __init__(
         self, node: Node, agent: Agent, interface: Interface, troubles: Callable[[], Troubles]
@@ -36,7 +36,7 @@ class Reporter:
 
     def _on_timer(self) -> None:
         agent, counts = self._agent, self._counts
-        if counts and not NEVER < counts[-1][0] <= agent.now:  # Time has begun, or begun again.
+        if counts and not NEVER < counts[-1][0] <= agent.now:  # Time has started or was reset.
             counts.clear()
         counts.append((agent.now, sum(agent.sent[reason] for reason in EVENTS)))
         self._outlet.offer(self._report)

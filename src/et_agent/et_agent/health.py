@@ -7,7 +7,7 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from et_core.troubles import cause_of
 
-#: Between several troubles of one kind.
+#: The separator between several troubles of one kind.
 APART = " | "
 
 _PREFIX = "et_fleet: "
@@ -35,15 +35,15 @@ class Neighbour:
     """How one neighbour is heard. Times are in seconds; None means "not known yet"."""
 
     used: bool = False
-    #: Of the broadcast in use.
+    #: The age of the broadcast in use.
     age: float | None = None
     missed: int = 0
     ignored: int = 0
-    #: Its latest stamp, less `clock_offset` and our time on arrival. That is mostly the delay.
+    #: Its latest stamp, minus `clock_offset` and our time on arrival. This is mostly the delay.
     skew: float | None = None
     #: How far its clock is taken to be ahead of ours. 0 while the two are trusted to agree.
     clock_offset: float = 0.0
-    #: Of its broadcasts lately: the share that never came, and the longest wait for one.
+    #: The share of its recent broadcasts that were lost, and the longest wait for one.
     share_lost: float | None = None
     longest_silence: float | None = None
     trouble: str = ""
@@ -51,7 +51,7 @@ class Neighbour:
 
 @dataclass(frozen=True, kw_only=True)
 class Health:
-    """One report. Counts run from the node's start."""
+    """One robot's diagnostic report. Counts run from the node's start."""
 
     #: The node's full name, which tells fleets apart.
     node: str
@@ -60,15 +60,15 @@ class Health:
     period: float = 1.0
     messages: int = 0
     events: int = 0
-    #: Events a second, lately.
+    #: Events per second, over the last few seconds.
     event_rate: float | None = None
-    #: Of the freshest leader data heard of, in seconds.
+    #: The age of the newest data from the leader, in seconds.
     leader_age: float | None = None
     overruns: int = 0
     bad_samples: int = 0
     sensor_trouble: str = ""
     actuator_trouble: str = ""
-    #: Such as being out of place, or not moving as commanded.
+    #: Any other trouble, such as being out of place, or not moving as commanded.
     other_trouble: str = ""
     #: The troubles' causes, as values of `et_core.troubles.Cause` with spaces between.
     causes: str = ""
@@ -124,7 +124,7 @@ def _text(value: Any) -> str:
 
 
 def _parsed(group: Any, texts: dict[str, str]) -> dict[str, Any]:
-    """Keys that are unknown or empty are left out, so other releases can be read."""
+    """Parse the fields of `group`. Unknown and empty keys are skipped, to read other releases."""
     readers: dict[Any, Any] = {bool: "True".__eq__, int: int, str: str}
     return {
         member.name: readers.get(member.type, _finite)(texts[member.name])

@@ -8,12 +8,12 @@ from rclpy.node import Node
 from et_agent.qos import LOCKSTEP
 
 PROGRESS_TOPIC = "plant/progress"
-#: A scenario's orders to change shape, which the leader counts among what it has heard.
+#: Carries a scenario's changes of shape. The leader counts each one as a message heard.
 SCRIPTED_SHAPE_TOPIC = "plant/shape"
 
 
 class Lockstep:
-    """Counts for all the nodes of a process, and reports once they have all had their sample.
+    """Counts the messages of all nodes in a process, and reports once each has had its sample.
 
     The simulator gives every node exactly one sample a tick.
     """

@@ -1,4 +1,4 @@
-"""The shell round an `et_core` agent: samples in, broadcasts out, and a watchdog."""
+"""The ROS node around an `et_core` agent: it reads samples, broadcasts, and runs a watchdog."""
 
 import secrets
 import select
@@ -33,15 +33,15 @@ from et_core.troubles import Cause, Trouble, cause_of
 
 AgentT = TypeVar("AgentT", bound=Agent)
 
-_CHECKS_A_TIMEOUT = 2
-_SECONDS_A_LOG = 0.2
-_SECONDS_AN_INSPECTION = 1.0
+_CHECKS_PER_TIMEOUT = 2
+_LOG_PERIOD = 0.2  # Seconds, like the three below.
+_INSPECTION_PERIOD = 1.0
 _SECONDS_TO_LINGER = 2.0
-_SECONDS_A_LAST_WORD = 0.1
+_RESEND_PERIOD = 0.1
 
 
 class RobotNode(QuietNode, Generic[AgentT]):
-    """A node named after its robot, in its fleet's namespace. A tick is a sensor message."""
+    """A node named after its robot, in its fleet's namespace. Each sensor message is a tick."""
 
     #: Whether a tick publishes a command.
     commands = False
@@ -87,7 +87,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         #: Robots on a simulator's time share its clock, so there is nothing to measure.
         self._measures_clocks = not (self._lockstep or self._watchdog.simulated)
         self._logged_at = self._inspected_at = time.monotonic()
-        every = 1.0 if self._lockstep else min(shared.sensor_timeout / _CHECKS_A_TIMEOUT, 1.0)
+        every = 1.0 if self._lockstep else min(shared.sensor_timeout / _CHECKS_PER_TIMEOUT, 1.0)
         self.create_timer(
             every, lambda: self._watch(), clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
@@ -100,12 +100,12 @@ class RobotNode(QuietNode, Generic[AgentT]):
         super().destroy_node()
 
     def halt(self) -> None:
-        """Send the safe command and a farewell. A simulator in lock step is stopping anyway."""
+        """Send the safe command and, unless in lock step, a farewell: a broadcast of the stop."""
         tick = self.agent.halt()
         self._act(tick._replace(message=None) if self._lockstep else tick)
 
     def stop(self) -> None:
-        """Halt for good, and stay a moment to repeat the farewell and the last command."""
+        """Halt before exiting, and wait a moment to repeat the farewell and the last command."""
         self.halt()
         if self._lockstep:
             return
@@ -113,13 +113,13 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self._origin.close()
         deadline = time.monotonic() + _SECONDS_TO_LINGER
         while time.monotonic() < deadline and (self._speaker.leaving or not self._acknowledged()):
-            select.select([], [], [], _SECONDS_A_LAST_WORD)  # time.sleep fails under faketime.
+            select.select([], [], [], _RESEND_PERIOD)  # time.sleep fails under faketime.
             self._speaker.attend()
-            self._repeat_last_words()
+            self._resend_final_messages()
 
     def troubles(self) -> Troubles:
-        """Look at the robot and its wiring. This asks the ROS graph, so it is not for each tick."""
-        # Late samples make the agent's time slow, so that it blames its neighbours' clocks.
+        """Return what is wrong with the robot and its topics. Too slow to call at every tick."""
+        # Late samples put the agent's time behind, so it wrongly blames its neighbours' clocks.
         late = self._timing.lateness > 0
         own = [t for t in self.agent.troubles() if not (late and cause_of(t) is Cause.CLOCK)]
         return Troubles(
@@ -130,12 +130,14 @@ class RobotNode(QuietNode, Generic[AgentT]):
         )
 
     def _acknowledged(self) -> bool:
-        return all(publisher.wait_for_all_acked(Duration()) for publisher in self._last_words())
+        return all(
+            publisher.wait_for_all_acked(Duration()) for publisher in self._final_publishers()
+        )
 
-    def _last_words(self) -> list[Any]:
+    def _final_publishers(self) -> list[Any]:
         return [self._speaker.publisher]
 
-    def _repeat_last_words(self) -> None:
+    def _resend_final_messages(self) -> None:
         """Send again whatever DDS does not repair quickly."""
 
     def _check_role(self, robot: Robot) -> None:
@@ -152,7 +154,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         wiring = list(sensor_troubles(self, self._sensor, READERS, self._reader.alone))
         yield from wiring
         no_sample = no_good_sample(self._sensor.topic_name)
-        if self._lockstep:  # A simulator may take its time.
+        if self._lockstep:  # A simulator may be slow, so there is no timeout.
             alarm = no_sample if agent.sensor_problem else None
         else:
             alarm = watchdog.alarm() or (no_sample if agent.now == NEVER else None)
@@ -181,7 +183,7 @@ class RobotNode(QuietNode, Generic[AgentT]):
         self._speaker.attend()
         agent, watchdog, tick = self.agent, self._watchdog, None
         now, stamp = watchdog.now(), self._reader.stamp(message)
-        if stamp is None:  # Its arrival is the time.
+        if stamp is None:  # A sample without a stamp is timed by its arrival.
             stamp = now
         if not self._lockstep:
             if stamp == self._last_stamp and watchdog.simulated:  # The simulator is paused.
@@ -231,10 +233,10 @@ class RobotNode(QuietNode, Generic[AgentT]):
         if alarm := not self._lockstep and self._watchdog.alarm():
             self._status.sensor_silent(self._sensor.topic_name, alarm)
             self.halt()
-        if alarm or now - self._logged_at > _SECONDS_A_LOG:
+        if alarm or now - self._logged_at > _LOG_PERIOD:
             self._logged_at = now
             self._note_mode()
-        if now - self._inspected_at > _SECONDS_AN_INSPECTION and not self._lockstep:
+        if now - self._inspected_at > _INSPECTION_PERIOD and not self._lockstep:
             self._origin.attend()
             self._inspected_at, troubles = now, self.troubles()
             found = [*troubles.sensor, *troubles.actuator, *troubles.other]

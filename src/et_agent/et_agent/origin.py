@@ -1,4 +1,4 @@
-"""Where a robot's odometry frame lies in the fleet's, and what is wrong with that."""
+"""Where a robot's odometry frame lies in the fleet's frame, and checks of that origin."""
 
 import json
 import os
@@ -24,9 +24,9 @@ from et_core.sensors import Reader
 from et_core.sensors.located import LocatedReader
 
 _AT_ZERO = 0.02  # Metres and radians.
-_UNDER_WAY = 0.3  # Metres from its first pose, after which a robot has started.
+_STARTED_DISTANCE = 0.3  # Metres from its first pose, after which a robot has started.
 _SECONDS_KEPT = 60.0  # A robot whose node was down for longer may have been carried elsewhere.
-_START_AFRESH = "Put all robots back in their places, and restart all nodes"
+_RESTART_ADVICE = "Put all robots back in their places, and restart all nodes"
 
 
 def origin_for(node: Node, config: NodeConfig, reader: Reader) -> "GivenOrigin":
@@ -42,37 +42,37 @@ class GivenOrigin:
 
     def __init__(self, config: NodeConfig, reader: Reader) -> None:
         self._config, self._reader = config, reader
-        #: The parameters' own, or those with the origin that was found.
+        #: The interface from the parameters, updated with the origin once that is found.
         self.interface = config.interface
         #: Why the robot does not know where it is, and so must stand still.
         self.unknown: str | None = None
         self._first: Floats | None = None
-        self._doubt: str | None = None
+        self._warning: str | None = None
 
     def settled(self, values: Floats) -> bool:
-        """Look at a good sample. Returns whether it was read by the right origin."""
+        """Take a good sample. Return whether it was read with the right origin."""
         if self._first is None:
             self._first = self._reader.motion[0, :2].copy()
             if self._reader.relative and not self.interface.lockstep:
-                self._doubt = self._first_pose_trouble()
+                self._warning = self._first_pose_trouble()
         return True
 
     def hear(self, neighbour: str, message: Message) -> None:
         """Learn what a broadcast says of the fleet's start."""
 
     def attend(self) -> None:
-        """Call this about once a second."""
+        """Do the periodic checks. Call this about once a second."""
         if self._first is None or self.interface.drive.origin is None:
             return
-        if np.linalg.norm(self._reader.motion[0, :2] - self._first) > _UNDER_WAY:
-            self._doubt = None
+        if np.linalg.norm(self._reader.motion[0, :2] - self._first) > _STARTED_DISTANCE:
+            self._warning = None
 
     def close(self) -> None:
-        """The node is stopping because it was told to."""
+        """Clean up when the node is told to stop. A crash does not call this."""
 
     def troubles(self) -> Iterator[str]:
-        if self._doubt:
-            yield self._doubt
+        if self._warning:
+            yield self._warning
 
     def _first_pose_trouble(self) -> str | None:
         interface, offset = self.interface, self._config.robot.offset
@@ -129,7 +129,7 @@ class FoundOrigin(GivenOrigin):
         if self._fleet.started_again and self._found:
             self.unknown = (
                 "the leader's node has restarted and taken its current position as its starting "
-                f"place, so the robots no longer share a frame. {_START_AFRESH}"
+                f"place, so the robots no longer share a frame. {_RESTART_ADVICE}"
             )
             self._record.remove()
 
@@ -157,14 +157,14 @@ class FoundOrigin(GivenOrigin):
             return self._reader.zeroed(values)
         self.unknown = (
             "its origin is not known: robot.origins is `places`, but its node started after the "
-            f"fleet had moved. {_START_AFRESH}. If {STATE_VARIABLE} is set, a node that "
+            f"fleet had moved. {_RESTART_ADVICE}. If {STATE_VARIABLE} is set, a node that "
             f"restarts within {_SECONDS_KEPT:g} s keeps its origin"
         )
         return None
 
 
 class _Record:
-    """A file with the origin that was found. It holds only while the same driver runs on."""
+    """A file with the origin that was found. It is valid only while the same driver runs."""
 
     def __init__(self, node: Node, config: NodeConfig) -> None:
         self._node, self._given = node, config.interface
@@ -172,13 +172,13 @@ class _Record:
         self._path: Path | None = state_file(node, "origin")
 
     def sees_driver(self) -> bool:
-        """Samples can come a moment before their publisher shows in the ROS graph."""
+        """Whether the ROS graph shows the sensor's publisher. Samples can arrive before it does."""
         return self._path is None or self._node.count_publishers(self._topic) > 0
 
     def write(self, found: Interface) -> None:
         if self._path is None:
             return
-        content = {"for": self._circumstances(), **_placement(found)}
+        content = {"for": self._validity_key(), **_placement(found)}
         partial = self._path.with_suffix(".partial")
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -199,7 +199,7 @@ class _Record:
                 json.loads(self._path.read_text()),
                 time.time() - self._path.stat().st_mtime,
             )
-            if abs(age) < _SECONDS_KEPT and content["for"] == self._circumstances():
+            if abs(age) < _SECONDS_KEPT and content["for"] == self._validity_key():
                 if sensor.offset is not None:
                     sensor = replace(sensor, offset=_numbers(content["offset"], len(sensor.offset)))
                 drive = replace(drive, origin=_numbers(content["origin"], 3))
@@ -216,8 +216,11 @@ class _Record:
             with suppress(OSError):
                 self._path.unlink()
 
-    def _circumstances(self) -> dict[str, Any]:
-        """A driver that starts again counts its odometry from zero, and has another identifier."""
+    def _validity_key(self) -> dict[str, Any]:
+        """Return what must be unchanged for the stored origin to be valid.
+
+        A driver that restarts counts its odometry from zero again, and gets a new identifier.
+        """
         ends = self._node.get_publishers_info_by_topic(self._topic)
         drivers = sorted(bytes(end.endpoint_gid).hex() for end in ends)
         return {"drivers": drivers, **_placement(self._given)}

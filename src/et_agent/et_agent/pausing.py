@@ -1,4 +1,4 @@
-"""`NAME/pause` holds a robot, and `NAME/mode` confirms it whatever becomes of diagnostics."""
+"""`NAME/pause` pauses a robot, and `NAME/mode` confirms it even when diagnostics are off."""
 
 import os
 from collections.abc import Callable
@@ -13,12 +13,12 @@ from et_core.agent import Agent
 from et_core.config import LEADER
 from et_core.interface import STATE_VARIABLE, Interface, mode_topic, pause_topic
 
-#: On `NAME/mode`, in place of the state: the robot's own `pause` topic holds it.
+#: Sent on `NAME/mode` instead of the state while the robot is paused through its own topic.
 HELD = "held"
 
 
 class PauseSwitch:
-    """`changed` is called after each order."""
+    """Obeys orders to pause and resume, and calls `changed` after each one."""
 
     def __init__(
         self, node: Node, agent: Agent, interface: Interface, changed: Callable[[], None]
@@ -46,8 +46,8 @@ class PauseSwitch:
 
     def _on_order(self, order: Bool) -> None:
         if order.data != self.held:
-            word = "paused" if order.data else "resumed"
-            self._node.get_logger().info(f"{word} through {self.orders.topic_name}")
+            action = "paused" if order.data else "resumed"
+            self._node.get_logger().info(f"{action} through {self.orders.topic_name}")
             self._remember(order.data)
         self.held = order.data
         self._agent.pause(order.data)
@@ -70,6 +70,6 @@ class PauseSwitch:
 
 
 def state_file(node: Node, what: str) -> Path | None:
-    """Return a file that tells a node's next start something, if it has a folder for that."""
+    """Return the file that keeps `what` across a restart, or None if no state folder is set."""
     folder, name = os.environ.get(STATE_VARIABLE), node.get_fully_qualified_name()
     return Path(folder, f"{name[1:].replace('/', '.')}.{what}") if folder else None

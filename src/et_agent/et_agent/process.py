@@ -19,7 +19,7 @@ from rclpy.task import Future
 
 from et_core.errors import InputError, RunError
 
-_SECONDS_A_SPIN = 0.1  # How soon a signal or the end of the work is noticed.
+_SPIN_SECONDS = 0.1  # How soon a signal or the end of the work is noticed.
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -38,7 +38,7 @@ def stop_requests() -> Iterator[list[int]]:
     signals: list[int] = []
     before = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
     for number, handler in before.items():
-        if number != signal.SIGHUP or handler != signal.SIG_IGN:  # Heed nohup.
+        if number != signal.SIGHUP or handler != signal.SIG_IGN:  # nohup ignores SIGHUP.
             signal.signal(number, lambda number, frame: signals.append(number))
     try:
         yield signals
@@ -62,7 +62,7 @@ def ros(args: Sequence[str]) -> Iterator[None]:
 
 
 def own(nodes: Iterable[Node], cleanup: ExitStack, stops: Sequence[int]) -> list[Node]:
-    """Make the nodes, unless told to stop meanwhile, and have `cleanup` destroy them."""
+    """Create the nodes until a stop signal comes, and have `cleanup` destroy them."""
     made = []
     try:
         for node in nodes:
@@ -70,7 +70,7 @@ def own(nodes: Iterable[Node], cleanup: ExitStack, stops: Sequence[int]) -> list
             made.append(node)
             if stops:
                 break
-    except _rclpy.RCLError as error:  # Such as security that is asked for but not to be had.
+    except _rclpy.RCLError as error:  # For example, security is required but not available.
         raise RunError(f"ROS could not create a node: {error}") from error
     return made
 
@@ -90,13 +90,11 @@ def execute(nodes: Sequence[Node], cleanup: ExitStack) -> Callable[[], None]:
     def spin_briefly() -> None:
         nonlocal moment
         moment = Future()
-        executor.spin_until_future_complete(moment, timeout_sec=_SECONDS_A_SPIN)
+        executor.spin_until_future_complete(moment, timeout_sec=_SPIN_SECONDS)
 
-    # Both are needed. Kilted's events executor hangs without a timeout, and heeds one only
-    # when it has nothing to do.
-    nodes[0].create_timer(
-        _SECONDS_A_SPIN, end_moment, clock=Clock(clock_type=ClockType.STEADY_TIME)
-    )
+    # The timer and the timeout are both needed. Kilted's events executor hangs without a timeout,
+    # and obeys one only when it has nothing to do.
+    nodes[0].create_timer(_SPIN_SECONDS, end_moment, clock=Clock(clock_type=ClockType.STEADY_TIME))
     cleanup.callback(executor.shutdown)
     for node in nodes:
         executor.add_node(node)
@@ -118,7 +116,7 @@ def run_nodes(make_nodes: Callable[[], Iterable[Node]], args: Sequence[str] | No
             finishing = [node for node in nodes if hasattr(node, "finished")]
             while not stops and not any(node.finished() for node in finishing):
                 spin_briefly()
-            stops.append(signal.SIGTERM)  # A signal that meets us on the way out changes nothing.
+            stops.append(signal.SIGTERM)  # Makes `stop_requests` ignore signals during the exit.
     except (InputError, RunError) as error:
         get_logger("et_fleet").fatal(str(error))
         return 2 if isinstance(error, InputError) else 1

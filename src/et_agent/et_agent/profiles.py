@@ -41,7 +41,7 @@ def users_profiles(name: str) -> list[str]:
 
 @contextmanager
 def default_profile() -> Iterator[None]:
-    """Make the first node of a process in here, as Fast DDS reads its profiles only then.
+    """Choose the profile file. Create a process's first node inside: Fast DDS reads it only then.
 
     The file is passed in the variable of the loaded version alone. Kilted warns of the older
     variable, and earlier versions ignore the newer one.

@@ -9,23 +9,23 @@ _LATCHED = DurabilityPolicy.TRANSIENT_LOCAL
 
 #: A simulator in lock step counts every message, so none may be lost, even before discovery.
 LOCKSTEP = QoSProfile(depth=1, reliability=_RELIABLE, durability=_LATCHED)
-#: The same for z topics, deep enough that an observer who joins late misses nothing recent.
+#: Lock step on z topics. It is deep enough that a late observer misses nothing recent.
 LOCKSTEP_BROADCASTS = QoSProfile(depth=100, reliability=_RELIABLE, durability=_LATCHED)
 #: Hears a publisher of either reliability, and keeps only the newest message.
 NEWEST = QoSProfile(depth=1, reliability=_BEST_EFFORT)
 #: For a pose from outside the robot. The second sample shows whether they come in bursts.
 _NEWEST_TWO = QoSProfile(depth=2, reliability=_BEST_EFFORT)
-#: The same for a topic that carries others' messages too, such as /tf.
+#: For a sensor topic that also carries other messages, such as /tf.
 SHARED = QoSProfile(depth=100, reliability=_BEST_EFFORT)
 #: For what is sent only once, such as /tf_static.
 LATCHED = QoSProfile(depth=100, reliability=_RELIABLE, durability=_LATCHED)
-#: Is heard by a subscriber of either reliability.
+#: Reliable, so that both reliable and best-effort subscribers hear it.
 COMMANDS = QoSProfile(depth=1, reliability=_RELIABLE)
-#: Is heard by an aggregator, which subscribes reliably, and by best-effort tools.
+#: Reliable, because a diagnostic aggregator subscribes reliably.
 DIAGNOSTICS = QoSProfile(depth=1, reliability=_RELIABLE)
 #: An order must not be lost, nor be obeyed by a node that starts long after it.
 ORDERS = QoSProfile(depth=1, reliability=_RELIABLE)
-#: Is sent only when it changes, and to whoever asks later.
+#: The mode is sent only when it changes, so it is latched for later subscribers.
 MODE = QoSProfile(depth=1, reliability=_RELIABLE, durability=_LATCHED)
 
 # Open-loop prediction needs each broadcast of a burst, not just the last.
@@ -46,7 +46,7 @@ def command_qos(interface: Interface) -> QoSProfile:
 
 
 def speaker_qos(interface: Interface) -> QoSProfile:
-    """Serves a listener with any profile, so the robots of a fleet need not agree.
+    """Return the QoS of a z publisher. It suits any listener, so robots' profiles may differ.
 
     Only a listener that subscribes reliably is asked for acknowledgements. A best-effort
     publisher would go unheard by every program that subscribes with ROS's default QoS.

@@ -10,13 +10,13 @@ from et_agent.profiles import default_profile
 
 
 class QuietNode(Node):
-    """Each endpoint is announced to every other machine, and these have no use on a radio.
+    """A node without /rosout, parameter events or services, to save discovery traffic.
 
-    The parameters are read-only, so there are no events to tell of. The log goes to the
-    console and its file, and /diagnostics says the same to those who ask.
+    The parameters are read-only, so they have no events. The log goes to the console and its
+    file, and /diagnostics reports the same troubles.
     """
 
-    #: The steady time of the last message on /clock, also of one that repeats the time.
+    #: The steady time at which the last /clock message came, even if it only repeated the time.
     clock_heard_at: float | None = None
 
     def __init__(self, name: str, **options: Any) -> None:
@@ -38,7 +38,7 @@ class QuietNode(Node):
             self.clock_heard_at = time.monotonic()
             callback(message)
 
-        # rclpy's own, under use_sim_time. A second one would double what /clock costs.
+        # Wrap the subscription that rclpy makes under use_sim_time. A second would double the cost.
         heard = on_clock if topic == "/clock" and not self.subscribes_to(topic) else callback
         return super().create_subscription(msg_type, topic, heard, *args, **options)
 

@@ -27,7 +27,7 @@ _quickened: set[str] = set()
 
 
 def quicken_repair(node: Node, topic: str) -> None:
-    """Call it before the topic's publisher is made. Other middleware is left as it is."""
+    """Shorten Fast DDS's heartbeat for a topic. Call this before creating its publisher."""
     topic = node.resolve_topic_name(topic)
     if topic in _quickened or not (library := loaded_library()):
         return

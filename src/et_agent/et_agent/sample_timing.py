@@ -8,11 +8,11 @@ from statistics import median_low
 from et_core.config import Shared
 from et_core.stamps import SECOND, nanoseconds
 
-#: Stamps this far from the node's clock are on a time of their own, such as a simulator's.
+#: Stamps this far from the node's clock come from another time base, such as a simulator's.
 ANOTHER_TIME = nanoseconds(365 * 24 * 3600)
 
 _KEPT, _FEWEST = 21, 5  # Samples. Their median is not moved by one stall.
-_LATE = 0.1  # Seconds, or two periods if that is more.
+_LATE = 0.1  # A sample is late after this many seconds, or two periods if that is more.
 #: A sample that seems older than this was stamped by another computer's clock, and is not late.
 _LONGEST_QUEUE = 2 * SECOND
 # A time server speeds up and slows down the ordinary monotonic clock, and leaves this one alone.
@@ -27,7 +27,7 @@ def steady_now() -> int:
 class SampleTiming:
     def __init__(self, shared: Shared, topic: str) -> None:
         self._shared, self._topic = shared, topic
-        self._prompt = nanoseconds(min(max(_LATE, 2 * shared.period), shared.max_skew))
+        self._max_age = nanoseconds(min(max(_LATE, 2 * shared.period), shared.max_skew))
         #: Each recent sample's stamp, and the node's time when it came.
         self.samples: deque[tuple[int, int]] = deque(maxlen=_KEPT)
 
@@ -37,7 +37,7 @@ class SampleTiming:
         if len(self.samples) < _FEWEST:
             return 0.0
         age, shared = median_low(came - stamp for stamp, came in self.samples), self._shared
-        prompt = -shared.max_skew * SECOND <= age <= self._prompt
+        prompt = -shared.max_skew * SECOND <= age <= self._max_age
         return 0.0 if prompt or abs(age) > ANOTHER_TIME else age / SECOND
 
     def steady_time(self, stamp: int, now: int) -> int | None:
@@ -48,7 +48,7 @@ class SampleTiming:
         age = now - stamp
         if abs(age) > ANOTHER_TIME:
             return None
-        return steady_now() - age * (self._prompt < age <= _LONGEST_QUEUE)
+        return steady_now() - age * (self._max_age < age <= _LONGEST_QUEUE)
 
     def troubles(self) -> Iterator[str]:
         if (lateness := self.lateness) > 0:

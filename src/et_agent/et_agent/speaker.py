@@ -1,4 +1,4 @@
-"""Publishes a robot's broadcasts, and gets the few that must arrive through without DDS's help."""
+"""Publishes a robot's broadcasts, and repeats the few that must not be lost."""
 
 import time
 
@@ -13,17 +13,18 @@ from et_core.broadcasts import Reason
 from et_core.interface import Interface, broadcast_topic
 from et_core.message import Message
 
-#: How often a farewell is sent again, and the least seconds between two. At 20% loss all are lost
-#: about once in 80,000 times, and together they outlast a short burst of loss.
+#: How often a farewell is repeated, and the shortest gap in seconds. At 20% loss, all are lost
+#: about once in 80,000 times. Together they last longer than a short burst of loss.
 _FAREWELL_REPEATS, _FAREWELL_GAP = 6, 0.1
-_SECONDS_A_COUNT = 0.04  # Between two counts of the listeners.
+_COUNT_PERIOD = 0.04  # Seconds between two counts of the listeners.
 
 
 class Speaker:
-    """A best-effort listener acknowledges nothing, and cannot count on a latched broadcast.
+    """Publishes on a robot's z topic. DDS resends nothing to a best-effort listener.
 
-    So the agent speaks afresh several times when a listener comes, and when it pauses, resumes,
-    loses the leader or finds it again. A halted agent cannot, so its farewell is repeated.
+    So the agent "greets": it sends several new broadcasts when a listener appears, and when it
+    pauses, resumes, loses the leader or finds it again. A halted agent sends nothing new, so its
+    "farewell", the broadcast that says it has stopped, is repeated instead.
     """
 
     def __init__(self, node: Node, agent: Agent, interface: Interface) -> None:
@@ -56,7 +57,7 @@ class Speaker:
     def attend(self) -> None:
         """Greet new listeners and repeat a farewell. It is cheap enough for each sample."""
         now = time.monotonic()
-        if self._lossless or now - self._counted_at < _SECONDS_A_COUNT:
+        if self._lossless or now - self._counted_at < _COUNT_PERIOD:
             return
         before, self._counted_at = self._listeners, now
         self._listeners = self.publisher.get_subscription_count()

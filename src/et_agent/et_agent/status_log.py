@@ -19,8 +19,11 @@ class StatusLog:
         self._seen: set[str] = set()
 
     def sensor_problem(self, problem: str) -> None:
-        if _gist(problem) not in self._sensor_problems and len(self._sensor_problems) < 100:
-            self._sensor_problems.add(_gist(problem))
+        if (
+            _without_numbers(problem) not in self._sensor_problems
+            and len(self._sensor_problems) < 100
+        ):
+            self._sensor_problems.add(_without_numbers(problem))
             self._logger.warning(f"{problem}; such samples are skipped")
 
     def sensor_silent(self, topic: str, alarm: str) -> None:
@@ -32,17 +35,17 @@ class StatusLog:
                 self._logger.warning(alarm)
 
     def troubles(self, kind: str, troubles: Iterable[str]) -> None:
-        """Log those that are new since the last call of this kind."""
-        present = {_gist(trouble): trouble for trouble in troubles}
-        for gist in present.keys() - self._logged.get(kind, ()):
-            self._logger.warning(present[gist])
+        """Log the troubles that are new since the last call of this kind."""
+        present = {_without_numbers(trouble): trouble for trouble in troubles}
+        for key in present.keys() - self._logged.get(kind, ()):
+            self._logger.warning(present[key])
         self._logged[kind] = set(present)
 
     def lasting_troubles(self, troubles: list[str]) -> None:
-        """Log those that were there at the last call too: discovery takes a moment."""
+        """Log only the troubles that the last call had too, because discovery takes a moment."""
         known = self._seen | self._logged.get("lasting", set())
-        self.troubles("lasting", (each for each in troubles if _gist(each) in known))
-        self._seen = set(map(_gist, troubles))
+        self.troubles("lasting", (each for each in troubles if _without_numbers(each) in known))
+        self._seen = set(map(_without_numbers, troubles))
 
     def update(self) -> None:
         mode, was, self.mode = self._agent.mode, self.mode, self._agent.mode
@@ -54,6 +57,6 @@ class StatusLog:
             self._logger.info(f"state: {mode.name.lower()}")
 
 
-def _gist(text: str) -> str:
+def _without_numbers(text: str) -> str:
     """The text without its figures, which change while the trouble stays the same."""
     return re.sub(r"(?<!\w)[-+]?\d[\d.,]*(e[-+]?\d+)?", "", text)

@@ -7,8 +7,8 @@ from et_agent.quiet import QuietNode
 from et_core.stamps import SECOND, nanoseconds
 from et_core.troubles import Cause, Trouble
 
-#: Wall seconds without a message on /clock after which a simulator has died. A paused one repeats
-#: its time.
+#: A simulator counts as dead after this many wall seconds without a message on /clock. A paused
+#: simulator keeps repeating its time.
 _DEAD_AFTER = 2.0
 
 
@@ -17,7 +17,7 @@ def no_good_sample(topic: str) -> str:
 
 
 class Watchdog:
-    """Under `use_sim_time` it counts on /clock, so neither a pause nor the pace matters."""
+    """Times the sensor's silence. With `use_sim_time` it uses /clock, so a pause is no fault."""
 
     def __init__(self, node: QuietNode, topic: str, timeout: float) -> None:
         self._node, self._topic, self._timeout = node, topic, timeout

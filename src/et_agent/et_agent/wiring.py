@@ -8,13 +8,13 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy as Durability
 from rclpy.qos import ReliabilityPolicy as Reliability
 
-_NEVER = 10**18  # Nanoseconds. Each middleware has its own large number for it.
+_NEVER = 10**18  # Nanoseconds. Each middleware writes "no deadline" as its own large number.
 
 
 def sensor_troubles(
     node: Node, subscription: Any, kinds: Mapping[str, Any], alone: bool
 ) -> Iterator[str]:
-    """`kinds` are the sensors that there are. `alone` says that a second publisher is a fault."""
+    """Check the sensor topic. `kinds` are all sensor types; `alone` forbids a second publisher."""
     topic, ours = subscription.topic_name, _type_name(subscription.msg_type)
     ends = node.get_publishers_info_by_topic(topic)
     if not ends:
@@ -68,7 +68,7 @@ def pause_troubles(node: Node, subscription: Any) -> Iterator[str]:
 
 
 def has_another_version(node: Node, own_topic: str, topic: str) -> bool:
-    """Whether all publishers of `topic` define its message otherwise than the node does.
+    """Whether all publishers of `topic` define its message differently from this node.
 
     The node must publish the same type on `own_topic`. Humble does not tell versions apart.
     """
@@ -86,7 +86,7 @@ def _version(end: Any) -> bytes | None:
 
 
 def _of_another_type(ends: Sequence[Any], ours: str) -> Iterator[Any]:
-    """A driver may offer both types, and then needs no cure."""
+    """Return the endpoints of another type, except those whose node also offers our type."""
     served = {_named(end) for end in ends if end.topic_type == ours}
     return (end for end in ends if _named(end) not in served)
 
@@ -99,7 +99,7 @@ def _cure(part: str, theirs: str, kinds: Mapping[str, Any]) -> str:
 
 
 def _clash(offered: Any, wanted: Any) -> str:
-    """rclpy's own check takes a deadline of "never" in the graph for a real one."""
+    """Say why two QoS profiles do not match. rclpy's own check mistakes "no deadline" for one."""
     if (offered.reliability, wanted.reliability) == (Reliability.BEST_EFFORT, Reliability.RELIABLE):
         return "it asks for reliable delivery"
     if (offered.durability, wanted.durability) == (Durability.VOLATILE, Durability.TRANSIENT_LOCAL):
@@ -108,7 +108,7 @@ def _clash(offered: Any, wanted: Any) -> str:
 
 
 def _nearest(node: Node, topic: str, kind: str) -> str:
-    """Name a topic of the right type that may be the one meant: the robot's own, or a bare one."""
+    """Suggest a topic of the right type, from under the robot's name or the root namespace."""
     robot = node.get_fully_qualified_name() + "/"
     for other, types in node.get_topic_names_and_types():
         bare = other == "/" + posixpath.basename(topic)

@@ -1,4 +1,4 @@
-"""A DDS domain that is ours alone, and stays on this machine."""
+"""Gives a run a DDS domain of its own, whose traffic stays on this machine."""
 
 import os
 import random
@@ -15,7 +15,7 @@ USUAL_PARTICIPANTS = 32
 MOST_PARTICIPANTS = 119
 
 _DOMAINS = range(1, 101)  # Higher ones reach into Linux's ephemeral ports.
-_REACHING_OUT = (
+_NETWORK_VARIABLES = (
     "ROS_STATIC_PEERS",
     "ROS_DISCOVERY_SERVER",
     "ROS_SECURITY_ENABLE",
@@ -48,7 +48,7 @@ def private_domain(wanted: int | None = None) -> Iterator[int]:
     before = dict(os.environ)
     with ExitStack() as held:
         domain = _claim(held) if wanted is None else wanted
-        for name in _REACHING_OUT:
+        for name in _NETWORK_VARIABLES:
             os.environ.pop(name, None)
         os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
         if os.environ.get("ROS_DISTRO") == "humble":

@@ -61,7 +61,7 @@ def write_world_files(design: Design, folder: Path, real_time_factor: float = 1.
 def left_out(scenario: Scenario) -> list[str]:
     """Return a sentence for each part of the scenario that the files cannot express."""
     simulation, world = scenario.simulation, scenario.world
-    faults = [name for name, calm in vars(World()).items() if getattr(world, name) != calm]
+    faults = [name for name, default in vars(World()).items() if getattr(world, name) != default]
     faults = [name for name in faults if name != "wind" and not name.startswith("leader_max")]
     notes = rig_for(scenario).left_out()
     topic = for_gazebo(scenario).interfaces[LEADER].command_topic(LEADER)

@@ -35,7 +35,7 @@ def main(args: Sequence[str] | None = None) -> int:
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         pass
-    finally:  # The launch signals us as it ends, which may be while we do.
+    finally:  # The launch sends signals as it ends, perhaps while this process is exiting.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
     return 0
@@ -63,7 +63,9 @@ def _run(args: argparse.Namespace, ros_arguments: Sequence[str]) -> None:
     programs = plan.robots(design, params_file, args.processes)
     here = None if args.processes else programs.pop()
     plan.hand_over(programs, args.folder)
-    print(f"running {len(design.fleet.names)} robots", flush=True)  # Launch's cue to start them.
+    print(
+        f"running {len(design.fleet.names)} robots", flush=True
+    )  # Tells the launch to start them.
     options = RunOptions(simulator=args.simulator, realtime=args.realtime, gui=args.gui)
     with stop_requests() as stops:
         trace, pace = play(design, options, ros_arguments, here, stops, lambda seconds: None)

@@ -38,7 +38,7 @@ USUAL: Arguments = {
 
 _WRONG_INPUT = 2  # A node's exit code.
 _SECONDS_TO_RESPAWN = 1.0
-# Waits for the end of its input, which comes however the launch ends, and removes a folder.
+# A script that removes a folder when its input closes, which happens however the launch ends.
 _REMOVER = 'trap "" INT TERM HUP; read -r nothing; rm -rf "$0"'
 
 
@@ -57,7 +57,7 @@ def describe(
         values["pushed"] = context.launch_configurations.get("ros_namespace") or ""
         if not flag(values, "respawn") or os.environ.get(STATE_VARIABLE):
             return start(values)
-        # No one is there when a node respawns, so it must not forget that it was paused.
+        # A node respawns with no operator present, so it needs a folder to remember a pause in.
         folder, remove_folder = scratch_folder()
         return [remove_folder, *start({**values, "state": str(folder)})]
 
@@ -151,7 +151,7 @@ def start_handed_over(giver: Node, folder: Path, values: Mapping[str, str], esse
 
 
 def _executable(program: Program) -> dict[str, Any]:
-    """The workspace's executable, or where pip installed us, the same module under this Python."""
+    """Return the workspace's executable or, after a pip install, its module under this Python."""
     try:
         get_package_prefix(program.package)
     except (PackageNotFoundError, OSError):

@@ -43,7 +43,7 @@ def build_messages(source: Path, target: Path, wheel_prefix: Path | None) -> Non
 
 
 def _environment(wheel_prefix: Path | None) -> dict[str, str]:
-    """Ours, with the tools of this Python environment first even if it is not activated."""
+    """Return the build's environment. This Python's tools come first, even if not activated."""
     path = [sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)]
     environment = {**os.environ, "PATH": os.pathsep.join(path)}
     if wheel_prefix is not None:

@@ -1,4 +1,4 @@
-"""What to start, as plain values. `et-fleet run` and the launch files both start just this."""
+"""The processes to start, as plain values that `et-fleet run` and the launch files share."""
 
 import json
 import sys
@@ -60,7 +60,7 @@ def robot(name: str, params_file: Path) -> Program:
 
 
 def _names_in(params_file: Path) -> list[str]:
-    """The robots of a parameter file. All else that may be wrong with it is the node's to say."""
+    """Return the robots' names in a parameter file. The node reports any other fault in it."""
 
     def walk(value: Any) -> Iterator[str]:
         for key, inner in value.items() if isinstance(value, dict) else ():
@@ -81,7 +81,7 @@ def drivers_under(namespace: str, name: str, params_file: Path) -> list[str]:
     topics = (interface.sensor_topic(name), interface.command_topic(name))
     relative = [topic for topic in topics if not topic.startswith("/")]
     rules = [f"{topic}:={namespace}{topic.removeprefix(name)}" for topic in relative]
-    return [word for rule in rules for word in ("-r", rule)]
+    return [argument for rule in rules for argument in ("-r", rule)]
 
 
 def robots(design: "Design", params_file: Path, processes: bool) -> list[Program]:
@@ -89,7 +89,7 @@ def robots(design: "Design", params_file: Path, processes: bool) -> list[Program
     remaps = _through_radio(design)
     if processes:
         return [_robot(name, params_file, remaps.get(name, ())) for name in design.fleet.names]
-    rules = [word for own in remaps.values() for word in own]
+    rules = [argument for own in remaps.values() for argument in own]
     return [_host(design.fleet.names, ["--params-file", str(params_file), *rules])]
 
 
@@ -105,7 +105,7 @@ def simulated_fleet(arguments: Sequence[str], folder: Path) -> Program:
 
 
 def hand_over(programs: Sequence[Program], folder: Path) -> None:
-    """Leave programs for the launch to start. They appear all at once."""
+    """Write the programs that the launch must start to a file in `folder`, atomically."""
     (draft := folder / "draft.json").write_text(json.dumps([asdict(each) for each in programs]))
     draft.replace(folder / _HANDED_OVER)
 
@@ -159,7 +159,7 @@ def _host(nodes: Sequence[str], ros_arguments: Sequence[str]) -> Program:
 
 
 def _through_radio(design: "Design") -> dict[str, list[str]]:
-    """Where the scenario has link faults, remap each follower to the plant node's repeats."""
+    """If the scenario has link faults, remap the followers to the plant node's simulated radio."""
     from et_sim.radio import has_link_faults
     from et_sim.wiring import radio_topic
 
@@ -167,9 +167,9 @@ def _through_radio(design: "Design") -> dict[str, list[str]]:
         return {}
     return {
         each.name: [
-            word
+            argument
             for sender in each.neighbours
-            for word in (
+            for argument in (
                 "-r",
                 f"{each.name}:{broadcast_topic(sender)}:={radio_topic(sender, each.name)}",
             )

@@ -72,7 +72,7 @@ def _own_site_packages() -> Path | None:
 
 
 def _store() -> Path:
-    """Builds go away with the environment where they can, and else go in the user's cache."""
+    """Return the folder for builds: in the virtual environment if possible, or else the cache."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return (_own_site_packages() or cache) / _STORE
 

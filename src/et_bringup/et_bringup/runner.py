@@ -59,7 +59,7 @@ def run_fleet(
         write_parameters(design, params_file := folder / "params.yaml")
         programs = plan.robots(design, params_file, options.processes)
         usual = ["-r", f"__ns:={namespace}", *_QUIET]
-        # Robots that share a process share this one, with the plant: it halves the CPU time.
+        # Without --processes, the robots run in this process with the plant. That halves CPU time.
         here = None if options.processes else programs.pop()
         children = stack.enter_context(running({p.label: p.command(*usual) for p in programs}))
 

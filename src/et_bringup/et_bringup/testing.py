@@ -34,7 +34,7 @@ from et_core.interface import broadcast_topic
 from et_scenario import load_scenario
 
 _LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_GLANCE = 0.05  # Seconds between two looks at a condition.
+_POLL_PERIOD = 0.05  # Seconds between two looks at a condition.
 
 
 class SimulatedFleet:
@@ -128,4 +128,4 @@ class SimulatedFleet:
     ) -> None:
         deadline = time.monotonic() + timeout
         while not (done() or self._ended or time.monotonic() > deadline):
-            pause(_GLANCE)
+            pause(_POLL_PERIOD)

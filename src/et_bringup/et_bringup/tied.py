@@ -14,14 +14,14 @@ _PR_SET_PDEATHSIG = 1
 
 
 def tie_to(parent: int) -> None:
-    """The tie outlasts an `exec`."""
+    """Have Linux send SIGTERM to this process when `parent` ends. This survives an `exec`."""
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
-    if os.getppid() != parent:  # It has gone already.
+    if os.getppid() != parent:  # The parent has already ended.
         os._exit(128 + signal.SIGTERM)
 
 
 def _tie_past_shell(ancestor: int) -> None:
-    """Where a shell stands between the two, a child of ours waits for the ancestor's end."""
+    """Like `tie_to`, when a shell is in between: a forked child waits for `ancestor` to end."""
     try:
         ending = os.pidfd_open(ancestor)
     except ProcessLookupError:

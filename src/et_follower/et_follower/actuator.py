@@ -18,11 +18,11 @@ from et_core.interface import Interface
 from et_core.sensors import Reader
 from et_follower.commands import WRITERS, MessageWriter
 
-_SECONDS_A_LOOK = 1.0  # At the driver's type, once it is known.
+_CHECK_PERIOD = 1.0  # Seconds between checks of the driver's type, once it is known.
 
 
 class Actuator:
-    """A command type with `alternatives` has no publisher until a driver subscribes."""
+    """Publishes commands. A type with `alternatives` has no publisher until a driver subscribes."""
 
     def __init__(
         self, node: Node, interface: Interface, agent: FollowerAgent, reader: Reader
@@ -39,7 +39,7 @@ class Actuator:
         self._make_writer()
 
     def send(self, u: Floats, interface: Interface, stamp: Callable[[], int]) -> None:
-        """`interface` is the node's, with its origin as far as that has been found."""
+        """Publish `u`. `interface` is the node's current one, with any origin that it has found."""
         if interface is not self._interface:
             self._interface = interface
             self._make_writer()
@@ -63,7 +63,7 @@ class Actuator:
 
     def _follow_driver(self) -> None:
         now = time.monotonic()
-        if self._chosen and now - self._looked_at < _SECONDS_A_LOOK:
+        if self._chosen and now - self._looked_at < _CHECK_PERIOD:
             return
         self._looked_at = now
         taken = {end.topic_type for end in self._node.get_subscriptions_info_by_topic(self._topic)}

@@ -61,10 +61,10 @@ class FollowerNode(RobotNode[FollowerAgent]):
         if robot.name == LEADER:
             raise InputError("this robot is the leader: start leader_node for it")
 
-    def _last_words(self) -> list[Any]:
-        return [*filter(None, [self._actuator.publisher]), *super()._last_words()]
+    def _final_publishers(self) -> list[Any]:
+        return [*filter(None, [self._actuator.publisher]), *super()._final_publishers()]
 
-    def _repeat_last_words(self) -> None:
+    def _resend_final_messages(self) -> None:
         self.halt()
 
     def _actuator_troubles(self) -> Iterator[str]:
@@ -90,7 +90,7 @@ class FollowerNode(RobotNode[FollowerAgent]):
             super()._act(tick)
 
     def _command_time(self) -> int:
-        """The present, since a driver drops a command that looks old, however late the sample."""
+        """Return a command's stamp. It is the present time, since a driver drops old commands."""
         now, agent = self._watchdog.now(), self.agent
         if agent.now == NEVER or abs(now - agent.stamp) < ANOTHER_TIME:
             return now

@@ -6,10 +6,10 @@ from et_core.interface import broadcast_topic
 
 
 class Source:
-    """A bag that is played at its true speed looks just like a robot whose clock is behind.
+    """Tells a live neighbour from a replayed bag, which looks like a robot whose clock is behind.
 
-    Only the ROS graph tells them apart. It does not say which publisher sent a message, so a boot
-    id counts as the neighbour's own once it has been heard while no other node had the topic.
+    The ROS graph lists a topic's publishers, but not which one sent a message. So a boot id counts
+    as the neighbour's own once it is heard while the neighbour's node is the only publisher.
     """
 
     def __init__(self, node: Node, neighbour: str) -> None:
@@ -18,7 +18,7 @@ class Source:
         self._own_boot: int | None = None
 
     def is_own_node(self, boot_id: int) -> bool:
-        """This asks the graph only for a boot id that is not known to be the neighbour's."""
+        """Whether the neighbour's node sent this boot id. A known id needs no look at the graph."""
         if boot_id != self._own_boot:
             publishers = self._node.get_publishers_info_by_topic(self._topic)
             if {each.node_name for each in publishers} == {self._neighbour}:

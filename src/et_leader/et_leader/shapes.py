@@ -12,7 +12,7 @@ from et_core.interface import shape_topic, shapes_topic
 
 
 class ShapeSwitch:
-    """`leader/shapes` has the names of all shapes with spaces between, the one in force first."""
+    """Obeys changes of shape. It publishes all names with spaces between, the current one first."""
 
     def __init__(self, node: Node, agent: LeaderAgent, lockstep: Lockstep | None) -> None:
         self._log, self._agent, self._lockstep = node.get_logger(), agent, lockstep

@@ -1,4 +1,4 @@
-"""The report's numbers and words."""
+"""The report's headline cards, its tables and its summary of the design."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -74,8 +74,8 @@ def _distance_cards(scenario: Scenario, summary: DesignSummary, trace: Trace) ->
         note += f", from {settling:g} s on" if settling else ""
         found.append(Card("Goal", f"{goal:g}{unit}", note, missed))
     if (bound := summary.max_error_certified) is not None:
-        but, above = "; ".join(summary.max_error_not_covered), not worst <= bound
-        note = f"does not cover {but}" if but else "holds for any leader within its limit"
+        uncovered, above = "; ".join(summary.max_error_not_covered), not worst <= bound
+        note = f"does not cover {uncovered}" if uncovered else "for any leader within its limit"
         note += ". This run's worst error is above it" if above else ""
         found.append(Card("Proved distance", f"{round_up(bound):g}{unit}", note, above))
     return found

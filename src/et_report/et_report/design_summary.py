@@ -15,7 +15,7 @@ _FOLLOWING = ("look_ahead", "estimator_rate", "copies")
 
 @dataclass(frozen=True, kw_only=True)
 class DesignSummary:
-    """Recordings store these fields by name: older ones lack any that is added later."""
+    """A design's main figures. Recordings store them by name, so a new field needs a default."""
 
     law: str
     period: float
@@ -49,7 +49,7 @@ class DesignSummary:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "DesignSummary":
-        """Read what `dataclasses.asdict` gave. Keys that a later release adds are passed over."""
+        """Read what `dataclasses.asdict` gave. Keys that a later release adds are ignored."""
 
         def optional(name: str) -> float | None:
             return None if stored[name] is None else float(stored[name])

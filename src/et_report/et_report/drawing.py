@@ -1,4 +1,4 @@
-"""The look of the figures, and their way into a page. pyplot is never imported."""
+"""The style of the figures, and their conversion to SVG. pyplot is never imported."""
 
 import io
 import re

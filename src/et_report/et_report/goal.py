@@ -13,12 +13,13 @@ from et_scenario.model import Goal, Scenario
 from et_sim.trace import Trace
 from et_sim.trials import settled_error
 
-_RAGGED = 0.5  # Seconds at each end of a recording in which a robot may be missing.
+_END_MARGIN = 0.5  # Seconds at each end of a recording in which a robot may be missing.
 # A follower is stuck if it came no nearer to its place in the last seconds of a run. The longer
 # time finds one that goes to and fro.
 _STUCK_FOR = 2.0, 20.0
 _SAMPLES_WHILE_STUCK = 4
-_PROGRESS, _BESIDE = 0.05, 1.7  # In separations.
+# The least movement that counts, and how near a blocking robot is, in units of `min_separation`.
+_PROGRESS, _BESIDE = 0.05, 1.7
 
 
 def goal_of(scenario: Scenario) -> Goal:
@@ -40,8 +41,8 @@ def misses(scenario: Scenario, trace: Trace) -> list[str]:
     """Say how the run missed each part of its goal. The list is empty if it met them all.
 
     `max_error` holds from `settling_time` on, or else from the start. `tracking_error` holds in the
-    last tenth of the run, and from `settling_time` on. What a run does not show is not met.
-    `min_separation` also asks that no follower ends held off from its place.
+    last tenth of the run, and from `settling_time` on. A goal without data is missed.
+    `min_separation` also requires that no follower ends the run blocked from its place.
     """
     goal, unit, found, starts = goal_of(scenario), distance_unit(scenario), [], []
     if goal.tracking_error is not None:
@@ -74,14 +75,14 @@ def misses(scenario: Scenario, trace: Trace) -> list[str]:
                 f"{' and '.join(closest.robots)} were {closest.distance:.3g}{unit} apart at "
                 f"{closest.at:.3g} s, but goal.min_separation is {goal.min_separation:g}{unit}"
             )
-        found += _held_off(scenario, trace, goal.min_separation)[:1]
+        found += _blocked(scenario, trace, goal.min_separation)[:1]
     if unseen := _unseen(scenario, trace, min(starts)):
         found.append(f"the recording does not always show where {unseen[0]} was")
     return found
 
 
-def _held_off(scenario: Scenario, trace: Trace, separation: float) -> list[str]:
-    """Name the followers that end out of their places, and wait or are kept away. Worst first."""
+def _blocked(scenario: Scenario, trace: Trace, separation: float) -> list[str]:
+    """Describe each follower that ends the run blocked from its place, the furthest first."""
     if trace.distances is None:
         return []
     lags, points = trace.distances, trace.states[:, :, list(axes_of(scenario))]
@@ -107,8 +108,9 @@ def _held_off(scenario: Scenario, trace: Trace, separation: float) -> list[str]:
 
 def _unseen(scenario: Scenario, trace: Trace, start: float) -> list[str]:
     missing = np.isnan(trace.states[:, 1:].sum(axis=2))
-    judged = (trace.times >= max(start, _RAGGED)) & (trace.times <= trace.duration - _RAGGED)
-    unseen = missing[judged].any(axis=0) | missing[trace.times >= min(start, trace.times[-1])].all(
-        0
+    judged = (trace.times >= max(start, _END_MARGIN)) & (
+        trace.times <= trace.duration - _END_MARGIN
     )
+    after_start = trace.times >= min(start, trace.times[-1])
+    unseen = missing[judged].any(axis=0) | missing[after_start].all(axis=0)
     return [scenario.graph.followers[k] for k in np.flatnonzero(unseen)]

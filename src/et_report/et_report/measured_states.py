@@ -1,4 +1,4 @@
-"""States to show, from sensors that may measure only part of them."""
+"""Turns sensor samples into states to show, even if a sensor measures only part of the state."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ from et_scenario.model import Scenario
 class StateReader:
     """Turns one robot's samples, in order, into its states (n,).
 
-    What `plant.C` leaves out is taken to be as in the robot's offset, and so shows no error.
+    States that `plant.C` does not measure are set to the robot's offset, so they show no error.
     Under `origins: places` the robot is taken to stand in its first place at the first sample.
     """
 

@@ -86,7 +86,7 @@ def counts_by_reason(trace: Trace, robots: int) -> Ints:
 
 
 def event_figure(scenario: Scenario, trace: Trace) -> Figure:
-    """A row a robot: a stroke at each broadcast, and beside them a bar of its totals."""
+    """Draw a row for each robot, with a mark at each broadcast and a bar of its totals."""
     robots = len(scenario.names)
     height = float(np.clip(0.17 * robots, 0.8, 6.0))
     named = robots <= _MOST_NAMED

@@ -1,4 +1,4 @@
-"""Reasons not to take a run's figures at their face value."""
+"""Warnings that a run's figures may be misleading."""
 
 from collections.abc import Iterator
 
@@ -17,13 +17,14 @@ SWAMPED = (
     "simulation.initial_states, or shorten simulation.duration"
 )
 
-_AS_GOOD_AS_ZERO = 1e-6  # Of the largest error. A bound of 0 is approached and never reached.
-_GROWING = 100  # Times the largest error of the first half.
+# An error never reaches a bound of 0, so this share of the largest error counts as zero.
+_ZERO_SHARE = 1e-6
+_GROWTH_FACTOR = 100  # A final error this many times the first half's largest counts as growing.
 
 
 def ends_above(trace: Trace, bound: float) -> bool:
-    """Whether the final error is above a bound for the long run, or is no number."""
-    return not trace.final_error <= (bound or _AS_GOOD_AS_ZERO * trace.errors.max())
+    """Whether the final error is above a bound for the long run, or is NaN."""
+    return not trace.final_error <= (bound or _ZERO_SHARE * trace.errors.max())
 
 
 def run_warnings(design: Design, trace: Trace) -> Iterator[str]:
@@ -33,7 +34,7 @@ def run_warnings(design: Design, trace: Trace) -> Iterator[str]:
 def trace_warnings(
     scenario: Scenario, summary: DesignSummary, trace: Trace, from_start: bool = True
 ) -> Iterator[str]:
-    """Unless the trace is `from_start`, a follower may have engaged before it began."""
+    """Yield a run's warnings. If not `from_start`, followers may have engaged before the trace."""
 
     def sent(reason: Reason) -> Ints:
         senders = trace.broadcast_robots[trace.broadcast_reasons == reason]
@@ -56,7 +57,10 @@ def trace_warnings(
     if trace.swamped:
         yield SWAMPED
     elif _grows(scenario, trace, bound):
-        yield f"the error is growing, and has reached {trace.final_error:.3g}; a longer run will not help"
+        yield (
+            f"the error is growing, and has reached {trace.final_error:.3g}; "
+            "a longer run will not help"
+        )
     elif bound is not None and ends_above(trace, bound):
         why = (
             f", which does not cover {'; '.join(summary.not_covered)}"
@@ -67,12 +71,10 @@ def trace_warnings(
 
 
 def _grows(scenario: Scenario, trace: Trace, bound: float | None) -> bool:
-    """Whether the error grows by itself. Where a late push or turn may be the cause, it must
-    have grown by far more.
-    """
+    """Whether the error diverges. The threshold is far higher if a push or turn may explain it."""
     early = trace.errors[: len(trace.errors) // 2 + 1].max()
-    usual = _GROWING * max(early, bound or 0.0, trace.resolution, 1e-12)
+    usual = _GROWTH_FACTOR * max(early, bound or 0.0, trace.resolution, 1e-12)
     steered = scenario.driven or scenario.simulation.leader_input is not None
     if steered or scenario.world.events:
-        usual = _GROWING**3 * max(usual, 1.0)
+        usual = _GROWTH_FACTOR**3 * max(usual, 1.0)
     return bool(trace.final_error > usual)

@@ -24,7 +24,7 @@ from et_report.markers.scene import (
 from et_scenario.model import Scenario
 from et_sim.trace import Trace
 
-#: Followers drawn as lines. A band covers the rest.
+#: Up to this many followers are all drawn as lines. A larger fleet gets a band and a few lines.
 MOST_LINES = 24
 MOST_PANELS = 24
 _TWIST_TITLES = ["forward speed (m/s)", "leftward speed (m/s)", "turn rate (rad/s)", "climb (m/s)"]
@@ -107,7 +107,7 @@ def input_titles(scenario: Scenario) -> list[str]:
 
 
 def drawable(values: Floats) -> Floats:
-    """Turn what a diverging run leaves, and no axis can hold, into gaps."""
+    """Replace the huge values of a diverging run with NaN, which is drawn as a gap."""
     return np.where(np.abs(values) < 1e30, values, np.nan)
 
 
@@ -162,7 +162,7 @@ def _peaks(times: Floats, values: Floats, most: int = 1000) -> tuple[Floats, Flo
 
 
 def _log_range(each: Floats, total: Floats, bounds: list[float]) -> tuple[float, float]:
-    """Return whole decades that hold the bounds and the errors, but for brief dips to zero."""
+    """Return whole decades that hold the bounds and the errors, except for brief dips to zero."""
     levels = [*bounds, *total[total > 0].tolist()]
     if np.any(each > 0):
         levels += [float(np.quantile(each[each > 0], 0.02)), float(np.nanmax(each))]

@@ -1,4 +1,4 @@
-"""Pauses and resumes robots or changes their shape, and waits until they say so themselves."""
+"""Pauses and resumes robots or changes their shape, and waits until they confirm it."""
 
 import posixpath
 import time
@@ -24,9 +24,9 @@ _MOVING = ("tracking", "degraded")
 
 
 class Operator(QuietNode):
-    """Gives one order to the robots `named`. One to the leader concerns the whole fleet.
+    """Pauses or resumes the robots `named`. An order to the leader applies to the whole fleet.
 
-    It must be spun, and told to `repeat` until nothing is `awaited`.
+    Spin it, and call `repeat` until `awaited` is empty.
     """
 
     def __init__(
@@ -34,7 +34,7 @@ class Operator(QuietNode):
     ) -> None:
         super().__init__(OPERATOR, **options)
         self._pause, self._named = pause, named
-        #: What each robot that is concerned last said, or None.
+        #: The last mode heard from each robot that the order affects, or None.
         self.modes: dict[str, str | None] = {}
         self._senders, self._sent = {}, set[str]()
         for name in named:
@@ -79,12 +79,12 @@ class Operator(QuietNode):
 
 
 class ShapeOperator(QuietNode):
-    """Asks the leader for a `shape`, once it has said that it has it."""
+    """Asks the leader to take a `shape`, once the leader has listed that shape."""
 
     def __init__(self, shape: str | None, **options: Any) -> None:
         super().__init__(OPERATOR, **options)
         self._shape = shape
-        #: As the leader last listed them.
+        #: The leader's last list of shapes, the current one first.
         self.shapes: list[str] = []
         self._sender = self.create_publisher(String, shape_topic(LEADER), ORDERS)
         self.create_subscription(String, shapes_topic(LEADER), self._note, MODE)
@@ -113,7 +113,7 @@ def give_order(
 
 
 def order_shape(shape: str | None, fleet: str, timeout: float) -> list[str]:
-    """Return the leader's shapes, the one in force first. With no answer there are none."""
+    """Return the leader's shapes, the current one first. The list is empty with no answer."""
     with _spun(lambda: ShapeOperator(shape, namespace=fleet)) as (operator, rounds):
         for waited in rounds:
             if (operator.shapes and shape not in operator.shapes[1:]) or waited > timeout:
@@ -123,7 +123,7 @@ def order_shape(shape: str | None, fleet: str, timeout: float) -> list[str]:
 
 @contextmanager
 def _spun(make: Callable[[], OperatorT]) -> Iterator[tuple[OperatorT, Iterator[float]]]:
-    """Give an operator, and the seconds so far after each round of repeating and listening."""
+    """Yield an operator, and an iterator that repeats, listens and yields the elapsed seconds."""
 
     def rounds(operator: OperatorT, executor: SingleThreadedExecutor) -> Iterator[float]:
         started = time.monotonic()

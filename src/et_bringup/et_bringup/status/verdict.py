@@ -1,4 +1,4 @@
-"""From what was seen of a fleet to a table and a list of problems."""
+"""Turns what was seen of a fleet into a table and a list of problems."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -70,7 +70,7 @@ class FleetStatus:
 
     @property
     def cures(self) -> list[str]:
-        """For those of the problems that do not say their own."""
+        """The cures of the problems whose text does not include one."""
         return list(dict.fromkeys(cure for problem in self.found for cure in problem.cures))
 
     def as_json(self) -> dict[str, Any]:
@@ -103,7 +103,7 @@ def judge(
     expected: Mapping[str, NodeConfig] | None,
     elsewhere: Sequence[str],
 ) -> FleetStatus:
-    """`elsewhere` lists the other namespaces that have a fleet."""
+    """Find the fleet's problems. `elsewhere` lists the other namespaces that have a fleet."""
     wanted = [neighbour for robot in seen.values() for neighbour in robot.neighbours]
     others = sorted({*seen, *wanted}, key=lambda name: (name != LEADER, len(name), name))
     robots = {name: seen.get(name, Sighting()) for name in [*(expected or ()), *others]}
@@ -168,7 +168,7 @@ def _rows(name: str, robot: Sighting) -> Iterator[list[str]]:
 
 
 def _table(headers: Sequence[str], rows: list[list[str]]) -> list[str]:
-    """No library lays it out, since a robot has none but NumPy."""
+    """Lay out a table by hand, because a robot may have no library but NumPy."""
     widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
     lines = [headers, ["-" * width for width in widths], *rows]
     return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
@@ -185,5 +185,5 @@ def _number(value: float | None, style: str) -> str:
 
 
 def printable(text: str) -> str:
-    """Text from the network must not steer the terminal."""
+    """Replace control characters, so that text from the network cannot control the terminal."""
     return "".join(character if character.isprintable() else "?" for character in text)

@@ -29,14 +29,14 @@ _OPTIONAL = {"rosgraph_msgs/msg/Clock", "std_msgs/msg/Bool"}  # These need no pu
 _LISTENING = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
 _MISSED_REPORTS, _GRACE = 5, 1.0  # A report is forgotten after so many periods and seconds.
 _LOOK_EVERY = 0.2
-# With no parameter file, seconds without a newcomer before the list is trusted. Fast DDS takes
-# 3 s to repeat a discovery message that was lost.
+# With no parameter file, the list of robots counts as complete after this many seconds without a
+# new one. Fast DDS takes 3 s to repeat a discovery message that was lost.
 ROLL_CALL = 3.5
 _LARGEST_REPORT = 2**20
 
 
 class Watcher(QuietNode):
-    """Only listens. It must be spun, and asked for its `status` now and then."""
+    """Listens to a fleet's diagnostics. Spin it, and call `status` regularly."""
 
     def __init__(
         self, fleet: str, expected: Mapping[str, NodeConfig] | None = None, **options: Any
@@ -77,7 +77,7 @@ class Watcher(QuietNode):
             self._reports[health.node] = time.monotonic(), health
 
     def _sight(self, name: str, namespace: str, count: int) -> Sighting | None:
-        """Return None unless the node is a robot's, which is to say that it has a z topic."""
+        """Return what the ROS graph shows of a node, or None if it has no robot's z topic."""
         published = dict(self.get_publisher_names_and_types_by_node(name, namespace))
         if _BROADCAST not in published.get(posixpath.join(namespace, broadcast_topic(name)), ()):
             return None

@@ -16,7 +16,7 @@ from et_core.track.wire import TrackMessage
 from et_scenario.formation import geometry
 from et_scenario.model import Scenario
 
-_LONGEST_GUESS = 2.0  # Seconds for which a track is carried forward.
+_LONGEST_PREDICTION = 2.0  # The most seconds for which a track is extrapolated.
 
 
 def guide_of(scenario: Scenario, broadcast: Any) -> Floats | None:
@@ -29,7 +29,7 @@ def guide_of(scenario: Scenario, broadcast: Any) -> Floats | None:
 
 
 class ToldPlaces:
-    """They are where the followers are told to be, so a viewer may join late."""
+    """The followers' places, from the leader's last broadcast alone, so a viewer may join late."""
 
     def __init__(self, scenario: Scenario) -> None:
         plant, graph, formation = scenario.plant, scenario.graph, geometry(scenario)
@@ -39,14 +39,14 @@ class ToldPlaces:
             A=plant.A, B=plant.B, law="", period=0, history=self._gaps.max(), formation=formation
         )
         self._track: Track | None = None
-        if not (scenario.placed or scenario.lags):  # The places need nothing that is told.
+        if not (scenario.placed or scenario.lags):  # These places do not depend on a broadcast.
             self._track = Track(
                 Snapshots.zeros(formation, 1, sum(plant.B.shape)), np.zeros(1, bool)
             )
         self._stamp = 0
 
     def hear(self, broadcast: Any) -> None:
-        """Take one of the leader's."""
+        """Take a broadcast of the leader. One that does not fit the scenario is ignored."""
         protocol, leader = self._protocol, [*broadcast.x, *broadcast.u]
         message = TrackMessage.read(broadcast.track)
         shape = broadcast.formation[len(leader) :]
@@ -60,11 +60,11 @@ class ToldPlaces:
             self._track = message.unpacked(leader, shape, confirmed)
 
     def offsets(self, leader: Floats, stamp: int) -> Floats:
-        """Return each place less the `leader`'s state at `stamp`, as (N + 1, n)."""
+        """Return each place minus the `leader`'s state at `stamp`, as (N + 1, n)."""
         n, same, track = len(leader), np.zeros(len(self._gaps), int), self._track
         if track is None or not np.isfinite(leader).all():
             return np.full((len(same) + 1, n), np.nan)
-        now = self._stamp + min(max(stamp - self._stamp, 0), round(_LONGEST_GUESS * SECOND))
+        now = self._stamp + min(max(stamp - self._stamp, 0), round(_LONGEST_PREDICTION * SECOND))
         then, told = now - np.round(self._gaps * SECOND), track.present.take(same)
         told_at = np.full(len(same), self._stamp)
         if past := track.past:

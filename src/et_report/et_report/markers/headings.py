@@ -12,7 +12,7 @@ _LEAST_TRAVEL = 0.1  # Metres. Over less, noise would decide the direction.
 
 
 class GuessedHeadings:
-    """A base that cannot move sideways lies along its travel. Any other faces as it started."""
+    """Points a base along its path if it cannot move sideways. Others keep their first heading."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._plane = list(axes_of(scenario)[:2])

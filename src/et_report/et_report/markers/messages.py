@@ -17,7 +17,7 @@ from et_report.markers.scene import Floor, Pendulums, Scene, height_state, short
 #: Relative to the fleet's namespace.
 TOPIC = "markers"
 FRAME = "map"
-#: Pictures a second.
+#: Frames per second.
 RATE = 20.0
 MOST_ROBOTS = 256
 _MOST_LABELS = 48
@@ -146,7 +146,7 @@ class Painter:
         }
 
     def _in_space(self, anchors: Floats, points: Floats) -> Floats:
-        """Lay the picture on the floor, but for pendulums, which swing in upright planes."""
+        """Lay the picture on the floor, except for pendulums, which swing in upright planes."""
         scene = self._scene
         ground = points if isinstance(scene, Floor) else points - self._middle
         if not isinstance(scene, Pendulums):

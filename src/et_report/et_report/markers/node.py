@@ -35,7 +35,7 @@ _STALE = 1.0
 
 
 class MarkerNode(Node):
-    """Listens best-effort, so that no robot and no simulator ever waits for it."""
+    """Publishes markers. It listens best-effort, so no robot or simulator ever waits for it."""
 
     def __init__(self, **options: Any) -> None:
         with default_profile():
@@ -83,9 +83,9 @@ class MarkerNode(Node):
             raise InputError(str(error)) from error
 
     def _watch_sensor(self, robot: int, name: str) -> None:
-        """Keep the newest sample as bytes: only one a picture is worth decoding."""
+        """Keep the newest sample as bytes: only one sample per frame is decoded."""
         interface = self._scenario.interfaces[name]
-        if not interface.sensor.kind.alone:  # One message a picture would not do.
+        if not interface.sensor.kind.alone:  # A shared topic needs every message, not the newest.
             return
         if interface.drive.starts_at_origin:  # Only its own node knows what it read at the start.
             return

@@ -1,4 +1,4 @@
-"""The colours of every view. Those that must be told apart survive colour blindness."""
+"""The colours of every view. Colour-blind readers can tell the important ones apart."""
 
 INK = "#1f2933"
 MUTED = "#7b8794"

@@ -45,14 +45,14 @@ def robot_offsets(scenario: Scenario) -> Floats:
 
 
 def offsets_in(scenario: Scenario, trace: Trace) -> Floats:
-    """Return each place less the leader's state, for each of a trace's samples."""
+    """Return each place minus the leader's state, for each of a trace's samples."""
     if trace.places is None:
         return np.broadcast_to(robot_offsets(scenario), trace.states.shape)
     return np.pad(trace.places - trace.states[:, :1], ((0, 0), (1, 0), (0, 0)))
 
 
 class Scene(ABC):
-    """A way to draw a fleet, or as much of it as `most` robots near the leader make."""
+    """A way to draw a fleet. With `most`, only that many robots near the leader are drawn."""
 
     kind: ClassVar[str]
     caption: ClassVar[str]
@@ -60,13 +60,13 @@ class Scene(ABC):
     radius = 0.09
     #: For each robot, corners (k, 2) round its body, with x ahead. Empty if robots are dots.
     outlines: Sequence[Floats] = ()
-    #: The robots whose sensors give no heading. Their outlines are drawn facing along x.
+    #: For each robot, whether its sensor gives no heading. Its outline then faces along x.
     unturned: Sequence[bool] = ()
 
     def __init__(self, scenario: Scenario, most: int | None = None) -> None:
         self.scenario = scenario
         links, count = layout.numbered_links(scenario), len(scenario.names)
-        #: The robots drawn, as numbers in the fleet. The other arrays count within these.
+        #: The robots drawn, as numbers in the fleet. The other arrays index into this one.
         self.robots = np.sort([robot for robot, _ in layout.walk(links, count)[:most]])
         self.links = np.searchsorted(self.robots, links[np.isin(links, self.robots).all(axis=1)])
         self.names: list[str] = np.array(scenario.names)[self.robots].tolist()
@@ -140,7 +140,7 @@ class Floor(Scene):
 class Line(Floor):
     kind = "line"
     caption = "The fleet along its one axis; each ring is a robot's place in the formation."
-    #: Between robots that share a place, which are drawn side by side.
+    #: The gap between robots that share a place, which are drawn side by side.
     lane = 0.4
 
     def _pose(self, states: Floats, offsets: Floats) -> Pose:
@@ -153,7 +153,7 @@ class Line(Floor):
 
 
 class Dials(Scene):
-    """For any plant. It shows errors, since the states themselves may grow without end."""
+    """The scene for any other plant. It shows errors, since the states may grow without limit."""
 
     kind = "dials"
     caption = (

@@ -1,6 +1,6 @@
-"""Puts the messages of a recording on one time line: the leader's clock, less any steps.
+"""Puts the messages of a recording on one time line: the leader's clock, with its jumps removed.
 
-The recorder's clock ties the robots' clocks together. Over a few seconds, the promptest message
+The recorder's clock ties the robots' clocks together. Over a few seconds, the least delayed message
 shows how far its sender's clock is ahead of the recorder's.
 """
 
@@ -39,7 +39,7 @@ NO_SKEW = Skew(np.zeros(1, np.int64), np.zeros(1))
 
 
 class Clock:
-    """Seconds from the first stamp of `reference`. A skew within `doubt` is left as it is.
+    """Gives times in seconds from the first stamp of `reference`. Skews up to `doubt` are ignored.
 
     The stamps of a `simulated` reference are right, whatever the recorder's clock says.
     """
@@ -55,7 +55,7 @@ class Clock:
         self._real = not simulated and _keeps_pace(self._logged, ahead)
         self._steps: Floats = np.zeros(len(stamps))
         if self._real:
-            ahead = _promptest(self._logged, ahead)
+            ahead = _without_delays(self._logged, ahead)
             self._steps = _steps(stamps, ahead)
         self._origin = int(stamps[0] if self._steps.any() else stamps.min())
         self._ahead = ahead - self._steps + (int(stamps[0]) - self._origin) / SECOND
@@ -69,7 +69,7 @@ class Clock:
         arrivals = self._arrivals(series.logged)
         ahead: Floats = (series.stamps - self._origin) / SECOND - arrivals
         if self._real:
-            ahead = _promptest(arrivals, ahead)
+            ahead = _without_delays(arrivals, ahead)
             return Skew(series.logged, np.where(abs(ahead) > self._doubt, ahead, 0))
         usual = np.median(ahead, keepdims=True)
         return Skew(series.logged[:1], usual) if abs(usual[0]) > SKEW else NO_SKEW
@@ -115,17 +115,17 @@ def longest_stretch(reference: Series) -> tuple[int, int] | None:
 
 
 def _keeps_pace(logged: Floats, ahead: Floats) -> bool:
-    """Whether a clock that is so far `ahead` at these times runs as fast as the recorder's."""
+    """Whether a clock that is `ahead` by these amounts runs as fast as the recorder's."""
     apart = max(len(logged) // 20, 1)
     gained, seconds = ahead[apart:] - ahead[:-apart], logged[apart:] - logged[:-apart]
     return bool(len(gained) and abs(np.median(gained)) <= _MOST_DRIFT * np.median(seconds))
 
 
-def _promptest(times: Floats, ahead: Floats) -> Floats:
+def _without_delays(times: Floats, ahead: Floats) -> Floats:
     """Fill in the dips that delays make. A running maximum and then minimum keeps steps sharp."""
     rate = len(times) / max(times[-1] - times[0], _LONGEST_HOLD_UP)
     width = 2 * round(rate * _LONGEST_HOLD_UP / 2) + 1
-    # Each end is padded with its promptest message, or a step near that end would pass for a dip.
+    # Each end is padded with its least delayed message, or a step there would look like a dip.
     near = max(width // 10, 1)
     padded = np.pad(ahead, width, constant_values=(ahead[:near].max(), ahead[-near:].max()))
     filled: Floats = grey_closing(padded, size=width)[width:-width]

@@ -18,7 +18,7 @@ _STATES_AT_ONCE = 50_000
 
 
 class RecordedFormation:
-    """The frame is worked out again from the leader's motion. Its broadcasts give the shape."""
+    """Rebuilds the places: the frame from the leader's motion, the shape from its broadcasts."""
 
     def __init__(
         self, recorded: Recorded, clock: Clock, skews: dict[int, Skew], scenario: Scenario
@@ -33,7 +33,7 @@ class RecordedFormation:
             self._shapes = in_order(clock.times(told, skews[0]), told.rows)
 
     def headings(self, times: Floats) -> Floats | None:
-        """Return (times, N + 1), if any is known."""
+        """Return the robots' headings as (times, N + 1), or None if none is known."""
         if not self._headings:
             return None
         found = np.full((len(times), len(self._scenario.names)), np.nan)
@@ -42,7 +42,7 @@ class RecordedFormation:
         return found
 
     def offsets(self, times: Floats, leader: Floats) -> Floats:
-        """Return each place less the leader's state, as (times, N + 1, n)."""
+        """Return each place minus the leader's state, as (times, N + 1, n)."""
         scenario, fixed = self._scenario, robot_offsets(self._scenario)
         formation = geometry(scenario)
         if not (formation or scenario.lags):
@@ -64,7 +64,7 @@ class RecordedFormation:
 def closest(
     scenario: Scenario, times: Floats, states: Callable[[slice], Floats]
 ) -> Approach | None:
-    """`states` gives the fleet's (samples, N + 1, n) for a part of `times`."""
+    """Return the closest approach. `states` gives (samples, N + 1, n) for a slice of `times`."""
     separations = Separations([scenario], [np.arange(len(scenario.names))], len(times))
     step = max(_STATES_AT_ONCE // len(scenario.names), 1)
     for part in (slice(first, first + step) for first in range(0, len(times), step)):

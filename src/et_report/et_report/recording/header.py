@@ -58,7 +58,7 @@ class Header:
 
 
 def _without_trace(scenario: Scenario) -> Scenario:
-    """The recording holds the leader's motion itself. A bound on its input marks it as driven."""
+    """Drop `leader_trace`, as the recording holds that motion. An input limit keeps it driven."""
     trace, plant = scenario.simulation.leader_trace, scenario.plant
     if trace is None:
         return scenario

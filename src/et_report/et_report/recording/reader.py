@@ -22,7 +22,7 @@ from et_sim.trace import Trace
 class RecordedRun:
     header: Header
     trace: Trace
-    #: What was wrong with the recording, and what was done about it; then the run's own.
+    #: Warnings about the recording, and then warnings about the run.
     warnings: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:

@@ -35,7 +35,7 @@ from et_sim.separation import Approach
 from et_sim.trace import Trace
 from et_sim.traffic import Sent, count_traffic
 
-#: Seconds that may be bridged between two sensor samples, if ten periods are not longer.
+#: Sensor samples are interpolated across this many seconds, or ten periods if that is more.
 _GAP = 0.5
 
 
@@ -113,7 +113,7 @@ def _distances(errors: Floats, scenario: Scenario) -> Floats:
 
 
 def _worst(times: Floats, distances: Floats, scenario: Scenario) -> dict[str, float]:
-    """Each follower's furthest from its place after the settling time, if it was seen."""
+    """Return each recorded follower's largest distance from its place after the settling time."""
     settled = min((scenario.goal and scenario.goal.settling_time) or 0.0, times[-1])
     worst = np.fmax.reduce(distances[times >= settled - 1e-9])
     named = zip(scenario.graph.followers, worst.tolist(), strict=True)
@@ -199,7 +199,7 @@ def _from_sensors(
         return tracking_errors(pair, offsets[at[:, None], [0, robot]], scenario.plant.angles)[:, 1]
 
     def states(at: Ints) -> Floats:
-        """Angles are those nearest to the places'."""
+        """Return the fleet's states, with each angle unwrapped to be nearest to its place."""
         found = np.full((len(at), *offsets.shape[1:]), np.nan)
         for robot in tracks:
             found[:, robot] = leader[at] + offsets[at, robot] - error(robot, at)
@@ -298,7 +298,7 @@ def _inputs(
 def _leader_inputs(
     recorded: Recorded, spoken: dict[int, Timed], clock: Clock, samples: Floats, scenario: Scenario
 ) -> Floats | None:
-    """Work them out from the true states, or else hold the estimates that the leader broadcast."""
+    """Return the leader's inputs: from the true states, or else as the leader broadcast them."""
     plant, simulation = scenario.plant, scenario.simulation
     steered = scenario.driven or simulation.leader_input is not None
     if steered and recorded.truth and simulation.dynamics == "linear" and len(samples) > 1:

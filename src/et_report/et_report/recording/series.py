@@ -24,10 +24,10 @@ from et_scenario.bag import Topic
 from et_scenario.model import Scenario
 from et_sim.wiring import TRUTH_TOPIC
 
-#: The columns of a broadcast's row, from its serialised bytes on. u takes the rest.
+#: The columns of a broadcast's row. SIZE is in serialised bytes, and u starts at INPUT.
 SIZE, BOOT, SEQUENCE, REASON, INPUT = range(5)
 
-#: What a message raises that is damaged, or whose type has other fields than ours.
+#: The errors from reading a damaged message, or one whose type has other fields than ours.
 _UNREADABLE = (ValueError, AttributeError, IndexError, TypeError, OverflowError, struct.error)
 
 Reader = Callable[[Any], Sequence[float] | Floats]
@@ -38,7 +38,7 @@ class Series:
     """One robot's messages of one kind, in the order of logging. Times are nanoseconds."""
 
     logged: Ints
-    #: By the sender's clock. Zero for a type that has no stamp.
+    #: The stamps, by the sender's clock. Zero for a type that has no stamp.
     stamps: Ints
     rows: Floats
 
@@ -54,7 +54,7 @@ class Recorded:
     sensors: dict[int, Series] = field(default_factory=dict)
     commands: dict[int, Series] = field(default_factory=dict)
     broadcasts: dict[int, Series] = field(default_factory=dict)
-    #: Only of a formation: which way each sensor faced, and the shape in the leader's broadcasts.
+    #: Only for a formation: each robot's heading, and the shape in the leader's broadcasts.
     headings: dict[int, Series] = field(default_factory=dict)
     shapes: dict[int, Series] = field(default_factory=dict)
 
@@ -68,7 +68,7 @@ class _Wanted:
     type: str
     width: int
     new_reader: Callable[[], Reader]
-    #: A sensor's second topic.
+    #: A sensor's second, latched topic, such as /tf_static.
     latched: str | None = None
     #: Other types that the topic may have.
     alternatives: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""Rows that are known at some times."""
+"""Sorts and interpolates rows of values that each have a time."""
 
 import numpy as np
 

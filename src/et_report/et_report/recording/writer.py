@@ -32,7 +32,7 @@ _BATCH = 2000
 
 
 class Recording:
-    """A context manager. The file appears when it ends, also if the run was cut short."""
+    """Records a run, as a context manager. The file appears on exit, even after an early stop."""
 
     def __init__(self, path: PathLike, design: Design, engine: str = "ROS 2") -> None:
         self._path = path
@@ -43,7 +43,7 @@ class Recording:
         moving = design.scenario.formation_keys or design.scenario.lags
         self._places = ToldPlaces(design.scenario) if moving else None
         self._headings = np.full(len(names), np.nan)
-        self._compasses = {
+        self._heading_readers = {
             interface.sensor_topic(name): (number, HeadingReader(design.scenario, name))
             for number, (name, interface) in enumerate(design.scenario.interfaces.items())
             if self._places
@@ -81,7 +81,7 @@ class Recording:
                 self._places.hear(message)
         elif topic.endswith(f"/{TRUTH_TOPIC}") and stamp_ns >= self._next_picture:
             self._paint(topic.removesuffix(TRUTH_TOPIC), message, stamp_ns)
-        for name, (robot, read) in self._compasses.items():
+        for name, (robot, read) in self._heading_readers.items():
             if topic.endswith("/" + name.lstrip("/")):
                 with suppress(BadSample):
                     (self._headings[robot],) = read(message)
@@ -89,7 +89,7 @@ class Recording:
             self._hand_over()
 
     def conclude(self, trace: Trace) -> None:
-        """Keep what the messages do not show of a run that has ended."""
+        """Store the finished run's count of repairs, which the messages do not show."""
         self._outcome = {} if trace.repairs is None else {"repairs": str(trace.repairs)}
 
     def _paint(self, namespace: str, truth: Any, stamp: int) -> None:

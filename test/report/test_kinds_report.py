@@ -5,6 +5,7 @@ import base64
 import numpy as np
 import pytest
 
+from et_fleet.recordings import read_recording
 from et_report import following
 from et_report.animation import animation_data
 from et_report.markers.headings import GuessedHeadings
@@ -74,3 +75,27 @@ def test_multicopters_are_drawn_at_their_heights_though_gnss_gives_no_heading():
     ]
     assert [point.z for point in markers["targets", 0].points] == [1, -1]
     assert [point.z for point in markers["rods", 0].points] == [0, 1, 0, -1]
+
+
+@pytest.mark.ros
+def test_a_recording_of_multicopters_gives_their_commands_with_the_climb(tmp_path):
+    from et_msgs.msg import Broadcast, State
+
+    from et_agent.message_types import message_type
+    from et_report.recording.writer import Recording
+
+    design = designed(fleet("copters", simulation={"duration": 0.5}))
+    live, name = simulate(design), design.scenario.names[1]
+    interface = design.scenario.interfaces[name]
+    command = message_type(interface.command)()
+    getattr(command, "twist", command).linear.z = 0.25
+    with Recording(tmp_path / "run.mcap", design) as recording:
+        recording.tap("/leader/z", Broadcast(u=[0.0] * 3), 0)
+        recording.tap("/" + interface.command_topic(name), command, 0)
+        for time, states in zip(live.times, live.states, strict=True):
+            truth, stamp = State(x=states.ravel().tolist()), round(time * 1e9)
+            truth.stamp.nanosec = stamp
+            recording.tap("/plant/truth", truth, stamp)
+    recorded = read_recording(tmp_path / "run.mcap").trace
+    assert recorded.inputs[-1, 0].tolist() == [0, 0, 0, 0.25]
+    write_report(design, recorded, tmp_path / "report.html", "a test")

@@ -281,7 +281,7 @@ def _inputs(
     commands: dict[int, Timed], spoken: dict[int, Timed], samples: Floats, scenario: Scenario
 ) -> Floats:
     """Take the inputs from the commands, or else hold the u of each broadcast."""
-    width = 3 if is_mobile(scenario) else scenario.plant.B.shape[1]
+    width = scenario.actuation_size
     held = {
         robot: (times, rows[:, INPUT:])
         for robot, (times, rows) in spoken.items()

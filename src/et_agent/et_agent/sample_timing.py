@@ -55,10 +55,10 @@ class SampleTiming:
             yield (
                 f"the sensor is late: samples on {self._topic} are {lateness:.2f} s old when "
                 "they arrive; shorten the queues and filters before that topic, or synchronise "
-                "the driver's clock with this computer's"
+                "the driver's time with this computer's"
             )
         elif lateness:
             yield (
                 f"samples on {self._topic} are stamped {-lateness:.2f} s ahead of this "
-                "computer's clock; synchronise the driver's clock with this computer's"
+                "computer's clock; synchronise the driver's time with this computer's"
             )

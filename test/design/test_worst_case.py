@@ -346,7 +346,7 @@ def test_the_report_has_the_bound_or_the_reason(tmp_path):
     apart = cars(simulation={"duration": 1, "initial_states": [[0, 0]] * 4})
     shown = page(apart)
     assert re.search(rf"Proved distance.{{0,30}}{round_up(apart.max_error_certified):g}", shown)
-    assert "above the proved distance, which is not for followers that start out of" in shown
+    assert "above the proved distance, which does not cover followers that start out of" in shown
     lossy = cars(world={"loss": 0.1}, simulation={"duration": 1})
     assert "give world.max_outage" in page(lossy)
     for summary in map(DesignSummary.of, (apart, lossy)):

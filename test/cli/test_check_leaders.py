@@ -45,10 +45,10 @@ def test_it_varies_a_recording_says_how_and_a_seed_replays_the_trial():
     verdict = check(design, trials=12)
     assert verdict.varied == ["noise", "the recording"]
     assert verdict.to_json()["scope"] == (
-        "The failure rate is for runs behind the first 14 s of one recording, mirrored, "
-        "played at 0.9 to "
-        "1.1 times its pace and started anywhere, with noise drawn anew; not varied: its "
-        "manoeuvres (which use 51% of leader_max_input) and anything else in the scenario."
+        "The failure rate is for runs behind the first 14 s of one recording, mirrored, played at "
+        "0.9 to 1.1 times its speed and started at a random point. Each trial draws new random "
+        "values for noise. Not varied: its manoeuvres (which use 51% of leader_max_input) and "
+        "anything else in the scenario."
     )
     again = [simulate(replayed(design, run.seed)) for run in verdict.runs[:4]]
     assert [each.worst_error for each in again] == pytest.approx(

@@ -30,7 +30,7 @@ def test_an_edge_points_to_the_listener_and_the_leader_pins():
     [
         (SYSTEM.sample(0.1), nx.path_graph(2), [0], "continuous-time"),
         (control.tf(1, [1, 1]), nx.path_graph(2), [0], "control.ss"),
-        (SYSTEM, nx.path_graph(2), [2], "2 is not one of its followers"),
+        (SYSTEM, nx.path_graph(2), [2], "2 is not one of the graph's followers"),
         (SYSTEM, nx.Graph([(0, 1, {"weight": 2})]), [0], "no edge weights"),
         (SYSTEM, nx.DiGraph([(1, 0)]), [0], "follower_1"),
         (SYSTEM, np.eye(2), [0], "NetworkX"),

@@ -119,7 +119,7 @@ def own(**drive):
         ),
         ("mixed", own(max_speed=0.3), "leader_max_speed: bo could never catch up"),
         ("mixed", {"world": {"leader_max_speed": None}}, "needs world.leader_max_speed too"),
-        ("mixed", {"controller": {"law": "theorem1"}}, "one model.* holonomic on bo.* relay"),
+        ("mixed", {"controller": {"law": "theorem1"}}, "same model.* holonomic on bo.* relay"),
         (
             "mixed",
             {"robot": {"each": {1: {"sensor": {"fields": ["y", "x"]}}}}},
@@ -127,7 +127,7 @@ def own(**drive):
         ),
         ("copters", {"robot": {"datum": [147, 9, 0]}}, "datum must be a latitude"),
         ("copters", {"robot": {"command": {"frame": "base_link"}}}, "set command.frame to map"),
-        ("copters", {"robot": {"origins": "places"}}, "places is for a sensor that gives"),
+        ("copters", {"robot": {"origins": "places"}}, "`places` needs a sensor that gives"),
     ],
 )
 def test_a_mistake_is_named(name, sections, words):
@@ -168,4 +168,4 @@ def test_design_prints_what_the_models_filled_in_and_the_tightest_turn(tmp_path,
     assert not main(["design", str(written(mapping, tmp_path))])
     printed = capsys.readouterr().out
     assert "robot.each.bo.drive: {type: ackermann" in printed and "max_speed: 0.22" in printed
-    assert "1.44 m: the leader may turn no tighter, or bo cannot follow" in printed
+    assert "1.44 m: if the leader turns more tightly, bo cannot follow" in printed

@@ -16,7 +16,7 @@ def test_a_bag_gives_its_odometry_with_the_twist_turned_into_the_world(kind, tmp
     path = write_bag(tmp_path / "run.bag", kind, {"/pose": "PoseStamped", "/odom": "Odometry"})
     trace = read(path)
     np.testing.assert_allclose(np.c_[trace.times, trace.states], rows()[:120], atol=1e-8)
-    assert 'run.bag: took `topic: "/odom"`' in trace.notes
+    assert 'run.bag: chose `topic: "/odom"`' in trace.notes
     assert max(errors(read(path, topic="pose"))) < 1e-3
 
 

@@ -157,7 +157,10 @@ def test_a_bag_of_fixes_is_read_without_those_that_have_no_fix(kind, tmp_path):
             fields = bag.header(t, "gps"), bag.new("NavSatStatus", status, 1), *fix, np.zeros(9), 0
             bag.write("/fix", t, bag.new("NavSatFix", *fields))
     assert_on_path(trace := read(tmp_path / "run.bag", masses(3)), tolerance=0.002)
-    assert "run.bag: left out 2 of the rows, with no fix, first message 41" in trace.notes
+    assert (
+        "run.bag: left out 2 of the rows because they have no fix; the first is message 41"
+        in trace.notes
+    )
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_a_long_gap_is_crossed_without_running_away(tmp_path):
     values[200:, 0] += 600
     trace = read(saved(tmp_path, text(values, "t,v")), masses(1))
     assert np.abs(trace.states[:, 1]).max() < 1.1
-    assert "bridged gaps of up to 600 s, the longest before line 202" in trace.notes[-1]
+    assert "filled in gaps of up to 600 s; the longest is before line 202" in trace.notes[-1]
 
 
 def test_the_states_of_any_model_follow_from_one_that_shows_them(tmp_path):

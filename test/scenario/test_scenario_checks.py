@@ -22,7 +22,7 @@ def event(**keys):
 
 
 REFUSED = [
-    ({"graph": {"pinned": ["cy"]}}, "no pinned follower reaches ada, bo;"),
+    ({"graph": {"pinned": ["cy"]}}, "no pinned follower reaches ada, bo, so"),
     ({"graph": {"followers": 30, "edges": [], "pinned": 1}}, "follower_9 and 21 more"),
     ({"graph": {"edges": [[1, 2], [2, 3], [2, "bo"]]}}, "(entry 3): bo cannot hear itself"),
     ({"graph": {"edges": [["ada", "bob"]]}}, "no robot is called 'bob'; the nearest is 'bo'"),
@@ -55,7 +55,7 @@ REFUSED = [
     ({"plant": {"B": np.array([np.nan, 1])}}, "finite"),
     ({"plant": {"angles": [2]}}, "from 0 to 1"),
     ({"controller": {"Q": 0}}, "controller.Q: must be positive definite"),
-    ({"controller": {"Q": [[1, 2], [2, 1]]}}, "least eigenvalue is -1"),
+    ({"controller": {"Q": [[1, 2], [2, 1]]}}, "smallest eigenvalue is -1"),
     ({"controller": {"Q": [[1, 1], [1, 1]]}}, "controller.Q: must be positive definite"),
     ({"controller": {"Q": [[1, 0.1], [0, 1]]}}, "must be symmetric, but row 1, column 2"),
     ({"controller": {"Q": [1, 2]}}, "needs 2 × 2 numbers"),
@@ -79,9 +79,9 @@ REFUSED = [
     ({"graph": {"offsets": {"leader": [1, 0]}}}, "a follower belongs here"),
     ({"plant": {"B": [1, 1]}, "simulation": {"dynamics": "pendulum"}}, "dynamics: the pendulum"),
     ({"plant": {"B": [1, 1]}, "controller": {"predictor": "pendulum"}}, "predictor: the pendulum"),
-    ({"simulation": {"initial_states": [[0, 0]] * 3}}, "4 robots with the leader"),
+    ({"simulation": {"initial_states": [[0, 0]] * 3}}, "4 robots (the leader included)"),
     ({"simulation": {"leader_input": [[0, 1, 2]]}}, "[time, u0]"),
-    ({"simulation": {"leader_input": [[1, 0], [1, 2]]}}, "times must rise"),
+    ({"simulation": {"leader_input": [[1, 0], [1, 2]]}}, "times must increase"),
     ({"simulation": {"seed": -1}}, "at least 0"),
     ({"simulation": {"duration": 1e20}}, "at most"),
     ({"simulation": {"dynamics": "mobile"}}, "robot.sensor.type: must be odometry"),

@@ -185,7 +185,7 @@ PAST_A_LIMIT = {
     "8 MB": lambda: CLEAN + "#" * limits.SCENARIO_FILE.megabytes * 10**6,
     "16 levels": lambda: "plant: " + "[" * 100 + "]" * 100,
     "nested deeper": lambda: "plant: " + "[" * 10**6,
-    "values, with aliases expanded": laughs,
+    "values, once its aliases are expanded": laughs,
     "250,000 values": lambda: CLEAN.replace(A_LINE, f'"[{"0 " * 10**6}]"'),
     "20,000 aliases": lambda: f"a: &a 1\nb: [{'*a,' * (limits.MAX_ALIASES + 1)}]",
     "at most 10,000": lambda: fleet(10**12),

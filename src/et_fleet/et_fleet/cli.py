@@ -56,10 +56,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"et-fleet: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except ModuleNotFoundError as error:  # As on a robot, which has only what its node needs.
-        print(f"et-fleet: this command needs the Python module {error.name}", file=sys.stderr)
+        print(
+            f"et-fleet: this command needs the Python module {error.name}, which is not installed",
+            file=sys.stderr,
+        )
         return 2
     except MemoryError:
-        print("et-fleet: out of memory; shorten the run or shrink the fleet", file=sys.stderr)
+        print("et-fleet: out of memory; shorten the run, or use fewer robots", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("et-fleet: interrupted", file=sys.stderr)

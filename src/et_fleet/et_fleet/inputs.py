@@ -95,7 +95,7 @@ def _plant(plant: Any, use_C: bool) -> Mapping[str, Any]:
         if getattr(plant, "dt", None):
             raise InputError("plant: give a continuous-time model; the design samples it itself")
         if use_C and np.any(plant.D):
-            raise InputError("plant: a sensor gives Cx, with no part of the input, so D must be 0")
+            raise InputError("plant: a sensor measures Cx, with no term Du, so D must be 0")
         return {"A": plant.A, "B": plant.B, "C": plant.C if use_C else None}
     if isinstance(plant, tuple | list) and len(plant) == 2:
         return {"A": plant[0], "B": plant[1]}
@@ -114,7 +114,7 @@ def _graph(
         raise InputError("graph: the laws take no edge weights; remove them or set them to 1")
     for node in (*pinned, *(offsets or ())):
         if node not in graph or node == LEADER:
-            raise InputError(f"graph: {node!r} is not one of its followers")
+            raise InputError(f"graph: {node!r} is not one of the graph's followers")
     if LEADER in graph:
         if graph.is_directed() and graph.in_degree(LEADER):
             raise InputError("graph: the leader hears no one; remove the edges that lead to it")

@@ -17,20 +17,20 @@ _SEPARATION_SECONDS, _LEAST_SEPARATION = 1.3, 0.45
 _DATUM = [47.0, 9.0, 400]
 
 _TEXT = """\
-# An et-fleet scenario. `et-fleet design` prints what the model fills in, and any key here wins.
+# An et-fleet scenario. The model fills in the keys you leave out; `et-fleet design` lists them.
 robot:
   model: {model}
-{datum}  #each: {{bo: {{drive: {{max_speed: {slower:g}}}}}}}  # One robot's own keys, or model.
+{datum}  #each: {{bo: {{drive: {{max_speed: {slower:g}}}}}}}  # Keys or a model for one robot.
 graph:
-  followers: [ada, bo]  # Each robot's topics lie under its name.
+  followers: [ada, bo]  # Each robot's name is the namespace of its topics.
 {places}
 goal:
-  max_error: {error:g}  # Metres that a follower may ever be from its place.
-  min_separation: {separation:g}  # Metres between the points of two robots that are steered.
+  max_error: {error:g}  # The furthest that a follower may be from its place, in metres.
+  min_separation: {separation:g}  # Metres to keep between the robots' steered points.
 world:
   leader_max_speed: {speed:g}  # The fastest that the leader's driver may go, in m/s.
 """
-_COLUMN = "  column: {gap:g}  # Metres apart, in single file. Start the robots so, facing one way."
+_COLUMN = "  column: {gap:g}  # Metres apart, in single file. Start them in line, facing forward."
 _ABREAST = """\
   pinned: [ada, bo]  # Who hears the leader.
   offsets: {{ada: [-{gap:g}, {gap:g}, 0], bo: [-{gap:g}, -{gap:g}, 0]}}  # East, north, up."""

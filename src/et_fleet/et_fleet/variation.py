@@ -60,9 +60,14 @@ def vary(design: Design, **changes: Any) -> Design:
     mapping = scenario_mapping(replace(design.scenario, controller=controller))
     for name, value in changes.items():
         if name not in _PLACES:
-            raise InputError(f"cannot vary {name!r}, only {', '.join(_PLACES)}: design it anew")
+            raise InputError(
+                f"cannot vary {name!r}; change it in the scenario, and design again. You can vary "
+                f"{', '.join(_PLACES)}"
+            )
         if "controller" in _PLACES[name] and (value is None or not _in_use(design, name)):
-            raise InputError(f"cannot vary {name!r}: it needs a value, and a design that uses it")
+            raise InputError(
+                f"cannot vary {name!r}: the new value is None, or this design does not use it"
+            )
         section = mapping
         for key in _PLACES[name]:
             section = section.setdefault(key, {})

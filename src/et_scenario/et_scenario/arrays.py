@@ -20,7 +20,7 @@ _MEANINGS = {
     "p": "inputs",
     "m": "measured values",
     "N": "followers",
-    "N + 1": "robots with the leader",
+    "N + 1": "robots (the leader included)",
 }
 
 
@@ -75,7 +75,7 @@ def numbers(value: Any, key: Key) -> Floats:
         if len(row) != len(rows[0]):
             raise Mistake(
                 (*key, at),
-                f"the rows differ in length: this has {len(row)} and the first has "
+                f"the rows differ in length: this row has {len(row)} and the first has "
                 f"{len(rows[0])}; look for a missing number or a decimal comma",
             )
     return np.array([[_number(entry, (*key, at)) for entry in row] for at, row in enumerate(rows)])
@@ -178,7 +178,7 @@ def _misfit(given: tuple[int, ...], schema: Schema, sizes: Sizes) -> str:
     single = ", or a single number" if schema.get("spread") else ""
     cure = "look for a missing number or a decimal comma"
     if len(shape) == 2 and shape[0] == shape[1] and given == (sizes.get(shape[0]),):
-        cure += ", or write a diagonal out as a matrix"
+        cure += ", or, if these are the diagonal, write the whole matrix"
     elif len(given) == 2 and given[1] == sizes.get(shape[0]):
         cure += ", or transpose it"
     return f"needs {wanted} numbers{why}{single}, but has {found}; {cure}"

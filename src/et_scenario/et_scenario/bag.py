@@ -50,8 +50,8 @@ class Topic:
             raise InputError(f"the definition of {self.type} cannot be read ({error})") from error
         if decoder is None:
             raise InputError(
-                f"{self.name} is not CDR with a ros2msg definition; record it where its "
-                "message package is sourced"
+                f"{self.name} is not stored as CDR with a ros2msg definition; source its message "
+                "package, and record it again"
             )
         return decoder
 
@@ -68,7 +68,8 @@ def bag_files(path: Path, warnings: list[str] | None = None) -> list[Path]:
         parts = parts or {file.name.removesuffix(".zstd"): file for file in found}
     if not parts:
         raise InputError(
-            "the folder holds no .mcap file and no .db3; give the one that `ros2 bag record` made"
+            "the folder holds no .mcap file and no .db3; give the folder that `ros2 bag record` "
+            "made"
         )
     with suppress(OSError):
         index = (folder / "metadata.yaml").read_text("utf-8", errors="replace")
@@ -146,11 +147,13 @@ def _records(file: Path, warnings: list[str], may_be_empty: bool = False) -> Ite
             elif start.startswith(_MCAP) or (not start and (may_be_empty or compressed)):
                 yield from StreamReader(stream, validate_crcs=True).records
             else:
-                raise InputError("not an MCAP file, nor any other bag")
+                raise InputError("is not an MCAP file, or any other kind of ROS bag")
         except InputError:
             raise
         except Exception:  # Damage surfaces as errors of struct, zstd, lz4, UTF-8, SQLite or mcap.
-            warnings.append(f"{file.name} is cut short or damaged; only its whole part is used")
+            warnings.append(
+                f"{file.name} is cut short or damaged; only the part before the damage is used"
+            )
 
 
 def _temporary_copy(stream: IO[bytes], stack: ExitStack) -> Path:

@@ -23,7 +23,9 @@ def read_controller(section: dict[str, Any], sizes: Sizes) -> Controller:
         values = {"Q": frozen(np.eye(states)), "R": frozen(np.eye(inputs)), **values}
     controller = Controller(**values, trigger=Thresholds(**trigger))
     if law_named(controller.law).relays and controller.feedback == "model":
-        problem = f"law {controller.law} steers by its own sensor; set feedback to sensor"
+        problem = (
+            f"law {controller.law} steers each robot by its own sensor; set feedback to sensor"
+        )
         raise Mistake(("controller", "feedback"), problem)
     _check_timeouts(controller)
     return controller
@@ -31,7 +33,10 @@ def read_controller(section: dict[str, Any], sizes: Sizes) -> Controller:
 
 def check_law_fits(controller: Controller, graph: Graph) -> None:
     if graph.time_gaps.any() and not law_named(controller.law).relays:
-        problem = f"needs controller.law: relay. Under {controller.law} robots steer by each other"
+        problem = (
+            f"needs controller.law: relay. Under {controller.law}, each robot steers by its "
+            "neighbours' states, which allows no time gap"
+        )
         raise Mistake(("graph", "time_gap"), problem)
     if law_named(controller.law).needs_undirected and not graph.undirected:
         edges = set(graph.edges)
@@ -47,7 +52,10 @@ def check_given_gain(controller: Controller, goal: Goal | None) -> None:
     if controller.K is None:
         return
     if law_named(controller.law).theorem:
-        problem = f"{controller.law} takes its gain from Q and R, as its proof needs; give those"
+        problem = (
+            f"{controller.law} takes its gain from Q and R, because its proof needs that; remove "
+            "K, and give Q and R"
+        )
         raise Mistake(("controller", "K"), problem)
     if goal and goal.bounds_error:
         raise Mistake(
@@ -81,14 +89,14 @@ def _weight(matrix: Floats, name: str) -> Floats:
         row, column = divmod(int(skew.argmax()), len(matrix))
         raise Mistake(
             key,
-            f"must be symmetric, but row {row + 1}, column {column + 1} is "
-            f"{matrix[row, column]} and its mirror image is {matrix[column, row]}",
+            f"must be symmetric, but row {row + 1}, column {column + 1} is {matrix[row, column]} "
+            f"and row {column + 1}, column {row + 1} is {matrix[column, row]}",
         )
     matrix = (matrix + matrix.T) / 2
     if not _is_positive_definite(matrix):
         raise Mistake(
             key,
-            f"must be positive definite, but its least eigenvalue is "
+            "must be positive definite, but its smallest eigenvalue is "
             f"{min(np.linalg.eigvalsh(matrix)[0], 0):.3g}; raise its diagonal, so that every "
             "direction has some weight",
         )
@@ -114,13 +122,16 @@ def _check_timeouts(controller: Controller) -> None:
     if controller.rest_heartbeat and (
         heartbeat == 0 or controller.rest_heartbeat < (heartbeat or 1)
     ):
-        problem = "must be 0, or at least as long as a heartbeat that is on"
+        problem = (
+            "must be 0, or at least as long as controller.heartbeat. If the heartbeat is 0 (off), "
+            "it must be 0"
+        )
         raise Mistake(("controller", "rest_heartbeat"), problem)
     for name in ("neighbour_timeout", "leader_timeout"):
         timeout = getattr(controller, name)
         if timeout is not None and heartbeat is not None and not 0 < heartbeat < timeout:
             raise Mistake(
                 ("controller", name),
-                "needs a heartbeat that is on and shorter than it, "
-                "or a healthy but silent robot would be taken for dead",
+                "needs a heartbeat that is above 0 and shorter than this timeout. Otherwise a "
+                "healthy robot that is silent would count as failed",
             )

@@ -159,26 +159,34 @@ def check_formation(scenario: Scenario) -> None:
     if LEADER in blocked and on_rails:
         raise Mistake(
             ("world", "events"),
-            "a leader that follows a trace, or drives at random, cannot be blocked; drive it by "
-            "simulation.leader_input",
+            "a leader that follows a recording, or drives at random, cannot be blocked; drive it "
+            "with simulation.leader_input",
         )
     if not scenario.formation_keys:
         return
     key: Key = tuple(scenario.formation_keys[0].split("."))
     if len(scenario.graph.followers) > MAX_IN_FORMATION:
-        raise Mistake(key, f"is for at most {MAX_IN_FORMATION} followers; remove it")
+        raise Mistake(
+            key,
+            f"works with at most {MAX_IN_FORMATION} followers; remove it, or use a smaller fleet",
+        )
     if controller.feedback != "sensor" or controller.predictor != "linear":
-        raise Mistake(key, "needs controller.feedback sensor and controller.predictor linear")
+        raise Mistake(key, "needs controller.feedback: sensor and controller.predictor: linear")
     axes = axes_of(scenario)
     with blamed_on(*map(str, key)):
         Body(scenario.plant.A, scenario.plant.B, axes)
     if scenario.graph.frame != FLEET and len(axes) < 2:
-        problem = "turns in the plane, so plant.positions must begin with the states x and y"
+        problem = (
+            "this frame turns in the plane, so plant.positions must begin with the states x and y"
+        )
         raise Mistake(("graph", "frame"), problem)
     steer = all(scenario.interfaces[name].command.kind.steers for name in scenario.graph.followers)
     for name in () if steer else scenario.formation_keys:
         if name == "controller.max_turn_rate" or name.startswith("robot.drive."):
-            problem = "limits a twist; set robot.command.type to a twist, or remove it"
+            problem = (
+                "applies only to a robot that is commanded with a twist; set robot.command.type to "
+                "a twist, or remove it"
+            )
             raise Mistake(tuple(name.split(".")), problem)
 
 

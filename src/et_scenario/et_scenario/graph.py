@@ -89,11 +89,13 @@ def read_graph(section: dict[str, Any], sizes: Sizes) -> Graph:
         time_gap=_time_gap(section.get("time_gap"), roster),
     )
     if len(graph.edges) > MAX_EDGES:
-        problem = f"passes the limit of {MAX_EDGES:,} edges, in which a two-way edge counts twice"
+        problem = f"has more than the limit of {MAX_EDGES:,} edges; a two-way edge counts twice"
         raise Mistake(("graph", "edges"), problem)
     _check_reachable(graph)
     if (longest := graph.time_gaps.max()) > MAX_TIME_GAP:
-        problem = f"puts a follower {longest:g} s behind, and the limit is {MAX_TIME_GAP:g} s"
+        problem = (
+            f"puts a follower {longest:g} s behind the leader, but the limit is {MAX_TIME_GAP:g} s"
+        )
         raise Mistake(("graph", "time_gap"), problem)
     return graph
 
@@ -167,9 +169,15 @@ def _shapes(
         if name == DEFAULT_SHAPE:
             raise Mistake(key, f"'{name}' is the name of graph.offsets; choose another")
         if not is_ros_name(name):
-            raise Mistake(key, "name a shape with letters, digits and _, and no digit first")
+            raise Mistake(
+                key,
+                "a shape's name may have only letters, digits and _, and must not begin with a "
+                "digit",
+            )
         if not isinstance(offsets := plain(offsets), Mapping):
-            raise Mistake(key, f"must give followers their offsets, not {shown(offsets)}")
+            raise Mistake(
+                key, f"must be a section of `follower: offset` lines, not {shown(offsets)}"
+            )
         yield name, _offsets(offsets, key, roster, sizes, usual)
 
 
@@ -177,6 +185,7 @@ def _check_reachable(graph: Graph) -> None:
     if stranded := [name for name in graph.followers if name not in graph.hops]:
         raise Mistake(
             ("graph", "edges"),
-            f"no pinned follower reaches {listed(stranded)}; add to graph.pinned, or add an edge "
-            "[from, to], in which `to` hears `from`",
+            f"no pinned follower reaches {listed(stranded)}, so the leader's messages cannot "
+            "arrive there. Add a follower to graph.pinned, or add an edge [from, to], in which "
+            "`to` hears `from`",
         )

@@ -43,8 +43,8 @@ def with_leader_limits(scenario: Scenario) -> Scenario:
         if (limit := scenario.limit(name, "max_speed")) <= speed:
             raise Mistake(
                 ("world", "leader_max_speed"),
-                f"{name} could never catch up with a leader at {speed:g}, since its max_speed is "
-                f"{limit:g}; lower the one, or raise the other",
+                f"{name} could never catch up with a leader at {speed:g} m/s, because its "
+                f"max_speed is {limit:g} m/s. Lower the leader's speed, or raise that max_speed",
             )
     turn_rate = world.leader_max_turn_rate or min(_USUAL_TURN_RATE, drive.max_turn_rate or math.inf)
     push = world.leader_max_acceleration or min(

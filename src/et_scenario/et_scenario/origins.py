@@ -26,7 +26,8 @@ def with_origins_at_places(scenario: Scenario, robots: Mapping[str, Keys]) -> Sc
     if not {"x", "y"} <= {*fields}:
         raise Mistake(
             ("robot", "origins"),
-            f"{PLACES} is for a sensor that gives x, y and a heading, such as odometry; remove it",
+            f"`{PLACES}` needs a sensor that gives x, y and a heading, such as odometry; remove "
+            "this key",
         )
     heading = start_heading(scenario)
     places = np.vstack([scenario.simulation.initial_states[:1], starting_places(scenario)])

@@ -32,7 +32,11 @@ def read_parameters(path: PathLike) -> dict[str, NodeConfig]:
             if configs.setdefault(config.robot.name, config) is not config:
                 raise Mistake((key,), f"is a second section for {config.robot.name}; keep one")
         if not configs:
-            raise Mistake((), "has no robot's section; `et-fleet design -o` writes them")
+            raise Mistake(
+                (),
+                "has no section for any robot; `et-fleet design -o` writes a complete parameter "
+                "file",
+            )
         return configs
 
 
@@ -70,7 +74,11 @@ def _config(key: str, values: dict[str, Any], known: dict[str, Declaration]) -> 
     except InputError as error:
         raise Mistake((key,), str(error)) from None
     if key.rpartition("/")[2] != config.robot.name:
-        raise Mistake((key,), f"holds the parameters of {config.robot.name}; make the names agree")
+        raise Mistake(
+            (key,),
+            f"holds the parameters of {config.robot.name}; give the section the same name as the "
+            "robot",
+        )
     return config
 
 

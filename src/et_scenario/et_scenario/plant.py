@@ -19,7 +19,9 @@ def read_plant(section: dict[str, Any]) -> Plant:
     A = _state_matrix(section["A"])
     B = read_array(section["B"], ("plant", "B"), {"n": len(A)})
     if B.shape[1] > MAX_INPUTS:
-        raise Mistake(("plant", "B"), f"has {B.shape[1]} inputs, past the limit of {MAX_INPUTS}")
+        raise Mistake(
+            ("plant", "B"), f"has {B.shape[1]} inputs, more than the limit of {MAX_INPUTS}"
+        )
     if not B.any():
         raise Mistake(("plant", "B"), "is zero, so no input moves the robot; check the model")
     C = None if "C" not in section else _output_matrix(section["C"], len(A))
@@ -33,8 +35,8 @@ def read_plant(section: dict[str, Any]) -> Plant:
     if C is not None and (mode := _lasting_mode_beyond(A.T, C.T)):
         raise Mistake(
             ("plant", "C"),
-            f"the sensor cannot see the mode at {mode}, which does not decay by itself. "
-            "Check plant.A and plant.C, or measure more, such as a position beside a speed",
+            f"the sensor cannot see the mode at {mode}, which does not decay by itself. Check "
+            "plant.A and plant.C, or measure more states, such as a position as well as a speed",
         )
     return Plant(A, B, angles, C, positions)
 
@@ -56,8 +58,8 @@ def _check_held(plant: Plant, graph: Graph, offsets: Floats, key: tuple[str, ...
         raise Mistake(
             (*key, graph.followers[at]),
             f"the plant cannot hold {graph.followers[at]} at this offset d: no input cancels A·d, "
-            f"so state {state} (counted from 0) would move away at {left[at, state]:.3g} a second. "
-            "Choose d with A·d in the range of B, such as a position with no velocity",
+            f"so state {state} (counted from 0) would move away at {left[at, state]:.3g} per "
+            "second. Choose d with A·d in the range of B, such as a position with no velocity",
         )
 
 
@@ -72,7 +74,7 @@ def _state_matrix(value: Any) -> Floats:
             "write it as a list of rows, and look for a missing number or a decimal comma",
         )
     if rows > MAX_STATES:
-        raise Mistake(key, f"has {rows} states, past the limit of {MAX_STATES}")
+        raise Mistake(key, f"has {rows} states, more than the limit of {MAX_STATES}")
     return frozen(A)
 
 
@@ -80,7 +82,7 @@ def _output_matrix(value: Any, states: int) -> Floats:
     key = ("plant", "C")
     C = read_array(np.atleast_2d(numbers(value, key)), key, {"n": states})
     if len(C) > MAX_STATES:
-        raise Mistake(key, f"has {len(C)} rows, past the limit of {MAX_STATES}")
+        raise Mistake(key, f"has {len(C)} rows, more than the limit of {MAX_STATES}")
     if not C.any(axis=1).all():
         raise Mistake(key, "has a row of zeros, which measures nothing; remove it")
     return C
@@ -89,7 +91,7 @@ def _output_matrix(value: Any, states: int) -> Floats:
 def _states(section: dict[str, Any], name: str, count: int) -> tuple[int, ...]:
     states = tuple(dict.fromkeys(section.get(name, ())))
     if any(index >= count for index in states):
-        raise Mistake(("plant", name), f"must be states from 0 to {count - 1}")
+        raise Mistake(("plant", name), f"must list state numbers from 0 to {count - 1}")
     return states
 
 

@@ -82,7 +82,7 @@ def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
     check_law_fits(controller, graph)
     goal = Goal(**sections["goal"]) if "goal" in sections else None
     if goal and not (goal.bounds_error or goal.min_separation):
-        raise Mistake(("goal", "tracking_error"), "is missing; add it, or goal.max_error")
+        raise Mistake(("goal", "tracking_error"), "is missing; add it, or give goal.max_error")
     check_given_gain(controller, goal)
     if not (goal and goal.bounds_error):
         check_full(controller)

@@ -59,20 +59,23 @@ def check_alike(scenario: Scenario) -> None:
             if getattr(interface, part).fields != getattr(usual, part).fields:
                 raise Mistake(
                     ("robot", "each"),
-                    f"{name} and {first} differ in {part}.fields, which say what the fleet's "
-                    f"states and inputs are: give them once, as robot.{part}.fields",
+                    f"{name} and {first} differ in {part}.fields. These name the states and inputs "
+                    f"of the whole fleet, so give them once, as robot.{part}.fields",
                 )
         if law_named(law).relays:
             continue
         for key, ours, theirs in _differences(interface.drive, usual.drive):
             raise Mistake(
                 ("controller", "law"),
-                f"{law} couples the robots through one model, which its gain and its proof "
-                f"assume. But drive.{key} is {ours} on {name}, and {theirs} on {first}: set "
-                "controller.law to relay, under which each robot follows its place by itself",
+                f"the gain and the proof of {law} assume that all robots have the same model. But "
+                f"drive.{key} is {ours} on {name}, and {theirs} on {first}. Set controller.law to "
+                "relay, under which each robot follows its place by itself",
             )
     if usual.drive.extra_lag and not law_named(law).relays:
-        problem = f"is for law relay; add it to world.actuator_lag, which {law} gives all robots"
+        problem = (
+            f"needs controller.law: relay. Under {law} all robots have the same lag, so add it to "
+            "world.actuator_lag"
+        )
         raise Mistake(("robot", "drive", "extra_lag"), problem)
 
 
@@ -135,8 +138,8 @@ def state_fields(plant: Plant, sensor: Sensor) -> list[str]:
     picks = (plant.C == np.eye(len(plant.A))[plant.C.argmax(axis=1)]).all()
     if not picks or len(set(names.values())) < len(plant.A):
         raise InputError(
-            "for `dynamics: mobile` each row of plant.C must pick one state, and each other "
-            "state must be the speed of one that is picked"
+            "for `dynamics: mobile` each row of plant.C must measure exactly one state, and every "
+            "other state must be the speed of a measured state"
         )
     return [names[state] for state in range(len(plant.A))]
 
@@ -147,7 +150,7 @@ def _check_mobile(interface: Interface, at: Key) -> None:
         raise Mistake(
             (*at, "sensor", "type"),
             "must be odometry or a pose in the plane for `dynamics: mobile`, with fields such as "
-            "[x, y]. Only multicopters, which are commanded vz, have z too",
+            "[x, y]. The field z is only for multicopters, whose command has vz",
         )
     if not interface.command.kind.steers:
         raise Mistake(

@@ -45,7 +45,7 @@ def check_drive_keys(drive: dict[str, Any], types: list[str], at: Key) -> None:
             raise Mistake(
                 (*at, key),
                 f"a drive of type {' or '.join(types)} has no {key}; remove it, or change the "
-                f"type. It has {', '.join(dict.fromkeys(known))}",
+                f"type. Its keys are {', '.join(dict.fromkeys(known))}",
             )
 
 
@@ -64,5 +64,5 @@ def model_path(name: str, folder: Path, key: Key) -> Path:
     raise Mistake(
         key,
         f"there is no model {shown(name)}; the nearest is '{nearest(name, ours)}'. The models are "
-        f"{', '.join(ours)}, or give the path of a file like theirs",
+        f"{', '.join(ours)}. You can also give the path of your own model file",
     )

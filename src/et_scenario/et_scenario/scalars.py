@@ -12,12 +12,14 @@ _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False,
 _MINUS = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
 _WHY_NOT_A_NUMBER = {
     r"[-+]?[0-9.]*,[0-9][0-9.,eE+-]*": "write a decimal point, and no other separator",
-    r"[-+]?0[0-9][0-9.]*": "a leading zero may mean octal, or follow a decimal comma; drop it",
+    r"[-+]?0[0-9][0-9.]*": (
+        "remove the leading zero, or write a decimal point if a comma comes before it"
+    ),
     r"[0-9]+(:[0-9.]+)+": "write times in seconds",
     r"[-+]?\.?(nan|inf|infinity)": "give a finite value",
     r"[-+]?[0-9.]+ ?%": "write a fraction, such as 0.1 for 10%",
     r"[-+]?[0-9.]+ ?[a-zµ°/]+": "leave out the unit; times are in seconds",
-    r".*([*/^(]|pi).*": "expressions are not worked out; write the value",
+    r".*([*/^(]|pi).*": "expressions are not calculated; write the result as a number",
 }
 
 

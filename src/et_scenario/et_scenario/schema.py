@@ -182,8 +182,8 @@ _GRAPH = _section(
 )
 
 _GOAL = _section(
-    "What to design for: `max_error`, `tracking_error` or both. You can leave it out only "
-    "if `controller` is full.",
+    "What to design for: `max_error`, `tracking_error` or both. You can leave it out only if "
+    "`controller` gives every value that its law needs.",
     max_error=_number(
         "The furthest that a follower may ever be from its place, once `settling_time` is over.",
         exclusiveMinimum=0,
@@ -222,7 +222,8 @@ _CONTROLLER = _section(
     "The design keeps the values that you give here, and chooses the rest.",
     law=_key(
         "string",
-        "When a follower broadcasts. `self_triggered` is a reconstruction of a published law.",
+        "The law decides when a follower broadcasts. `self_triggered` is a reconstruction of a "
+        "published law.",
         choices=LAWS,
         default=Controller.law,
     ),
@@ -246,7 +247,7 @@ _CONTROLLER = _section(
     lambda_estimate=_number(
         "For theorem2: an estimate of the least eigenvalue of L + G.", exclusiveMinimum=0
     ),
-    lambda_margin=_number("A bound on the error of that estimate.", minimum=0),
+    lambda_margin=_number("A bound on the error of `lambda_estimate`.", minimum=0),
     feedback=_declared(_NODE["feedback"], default=Controller.feedback),
     predictor=_model(
         "The model that predicts a robot's state between its broadcasts.",
@@ -277,7 +278,8 @@ _CONTROLLER = _section(
     max_bias=_declared(
         _NODE["max_bias"],
         description="Under `relay`: the largest constant push that a follower learns and cancels, "
-        "as an input. If left out, it follows from `world.disturbance`, weak drives and flight.",
+        "in the units of the input. If left out, the design chooses it from `world.disturbance`, "
+        "`world.actuator_strength` and whether the robots fly.",
         spread=True,
     ),
     safe_command=_array(
@@ -352,17 +354,17 @@ _WORLD = _section(
         **_SECONDS,
     ),
     max_outage=_number(
-        "The most that losses can delay a link's news, in seconds: each broadcast, or a later "
-        "one, arrives within `delay` plus this. A proof under `loss` needs this key, and "
-        "applies only if longer outages are rare. If you give it, even as 0, the proof also "
+        "The longest extra delay that losses can cause on a link, in seconds. Each broadcast, or a "
+        "later one, arrives within `delay` plus this time. A proof under `loss` needs this key, "
+        "and applies only if longer outages are rare. If you give it, even as 0, the proof also "
         "covers broadcasts that take less than `delay`. Simulated links ignore it.",
         minimum=0,
         **_SECONDS,
     ),
     synchronised_clocks=_key(
         "boolean",
-        "Whether the robots' clocks are kept together, as by chrony. If not, the nodes measure "
-        "how they differ, and the design warns where that is not exact enough for the goal.",
+        "Whether the robots' clocks are synchronised, for example by chrony. If not, the nodes "
+        "measure the offsets, and the design warns if that is not exact enough for the goal.",
         default=World.synchronised_clocks,
     ),
     actuator_lag=_declared(_NODE["actuator_lag"], default=World.actuator_lag, **_SECONDS),
@@ -391,21 +393,22 @@ _WORLD = _section(
         spread=True,
     ),
     leader_max_speed=_number(
-        "The leader's top speed. With no trace and no `leader_input`, the simulated leader is "
-        "driven at random, as by a joystick, within this limit and the next two.",
+        "The leader's top speed, in m/s. With no trace and no `leader_input`, the simulated leader "
+        "is driven at random within this limit, `leader_max_turn_rate` and "
+        "`leader_max_acceleration`.",
         exclusiveMinimum=0,
     ),
     leader_max_turn_rate=_number(
         "The leader's top turn rate, in rad/s. If left out: 0.5.", exclusiveMinimum=0
     ),
     leader_max_acceleration=_number(
-        "The leader's largest acceleration and braking. If left out, it reaches its top speed "
-        "in 0.5 s.",
+        "The leader's largest acceleration and braking, in m/s². If left out, it reaches its top "
+        "speed in 0.5 s.",
         exclusiveMinimum=0,
     ),
     events=_key(
         "array",
-        "Scripted faults and orders. Each has `at` and one action.",
+        "Scripted faults and changes of shape. Each has `at` and one action.",
         items=_EVENT,
         maxItems=limits.MAX_EVENTS,
     ),
@@ -429,7 +432,9 @@ _SIMULATION = _section(
     ),
     initial_states=_array(
         ("N + 1", "n"),
-        "One row a robot, the leader first. If left out, uniform within 0.15 of each offset.",
+        "One row for each robot, the leader first. If left out, each state is drawn at random "
+        "within 0.15 of its offset. But with a `leader_trace`, or with `max_error` and no "
+        "`settling_time`, the followers start in their places.",
     ),
     leader_input=_array(
         ("rows", "columns"),
@@ -438,8 +443,8 @@ _SIMULATION = _section(
     ),
     leader_trace=_key(
         ["string", "object", "array"],
-        "A recording of the leader: a file's path from this file's folder, or `{file, time, "
-        "columns, topic}`.",
+        "A recording of the leader: a file's path, relative to the scenario's folder, or `{file, "
+        "time, columns, topic}`.",
     ),
     actuator_timeout=_number(
         "Seconds without a command after which an actuator goes to zero.",
@@ -477,8 +482,8 @@ _ROBOT = _section(
     each=_key(
         "object",
         f"For each robot, its own `model`, `{'`, `'.join(OWN_KEYS[:-1])}` or `{OWN_KEYS[-1]}`, "
-        "merged over the common keys, as `ada: {drive: {max_speed: 0.3}}`. In any topic or frame, "
-        "`{name}` stands for the robot's name.",
+        "which override the common keys. An example is `ada: {drive: {max_speed: 0.3}}`. In any "
+        "topic or frame, `{name}` stands for the robot's name.",
         additionalProperties=_section(
             "", model=_MODEL, **{key: _INTERFACE[key] for key in OWN_KEYS}
         ),
@@ -489,7 +494,7 @@ _QOS_PROFILE = _ROBOT["properties"]["qos"]["properties"]["profile"]
 del _QOS_PROFILE["default"]  # That is a node's, for a parameter file that lacks it.
 _QOS_PROFILE["description"] += (
     " If left out, the design chooses: `best_effort` unless resending takes fewer packets. It is "
-    "`dual` if `world.repair` asks for that, or if nothing else would make up for `world.loss`."
+    "`dual` if `world.repair` is above 0, or if nothing else would make up for `world.loss`."
 )
 
 SCHEMA = _section(

@@ -204,7 +204,7 @@ def _fly(robots: dict[str, Keys]) -> bool:
         raise Mistake(
             ("robot", "each"),
             f"{flies[True]} flies and {flies[False]} does not. Followers make way for each other "
-            "in the same axes, so they must all fly or all stay on the ground: make two fleets",
+            "in the same axes, so they must all fly or all stay on the ground. Make two fleets",
         )
     return True in flies
 
@@ -229,10 +229,13 @@ def _graph(graph: Section, followers: tuple[str, ...], plant: Plant, robot: Sect
     if "column" not in graph:
         if "pinned" not in graph:
             about = SCHEMA["properties"]["graph"]["properties"]["pinned"]["description"]
-            raise Mistake(("graph", "pinned"), f"is missing; add it, or graph.column. {about}")
+            raise Mistake(("graph", "pinned"), f"is missing; add it, or give graph.column. {about}")
         return graph
     if "offsets" in graph:
-        raise Mistake(("graph", "column"), "graph.offsets already gives the places; keep one")
+        raise Mistake(
+            ("graph", "column"),
+            "graph.offsets already gives the places; keep only one of the two keys",
+        )
     fields = robot.get("sensor", {}).get("fields", []) if plant.C is None else []
     free = plant.positions or np.flatnonzero(~plant.A.any(axis=0)).tolist() or [0]
     along = fields.index("x") if "x" in fields[: len(plant.A)] else free[0]

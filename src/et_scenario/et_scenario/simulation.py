@@ -67,5 +67,5 @@ def _check_leader_input(rows: Floats, dynamics: str, inputs: int) -> None:
     if times.min() < 0 or times.max() > MAX_SECONDS:
         raise Mistake(key, f"the times must be from 0 to {MAX_SECONDS:g} seconds")
     for at in np.flatnonzero(np.diff(times) <= 0):
-        problem = f"the times must rise, but {times[at + 1]:g} follows {times[at]:g}"
+        problem = f"the times must increase, but {times[at + 1]:g} follows {times[at]:g}"
         raise Mistake((*key, int(at) + 1), problem)

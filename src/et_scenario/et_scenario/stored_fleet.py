@@ -86,7 +86,8 @@ def _other_matrix(label: str, stored: Floats, own: Floats) -> Iterator[str]:
         row, column = unlike[0]
         yield (
             f"{label} has {stored[row, column]:.12g} in row {row + 1}, column {column + 1}, where "
-            f"the scenario has {own[row, column]:.12g} (world.model_error tries a wrong model)"
+            f"the scenario has {own[row, column]:.12g} (to test a wrong model, use "
+            "world.model_error)"
         )
 
 
@@ -95,7 +96,10 @@ def _other_plans(scenario: Scenario, fleet: FleetConfig) -> Iterator[str]:
     graph = scenario.graph
     rewired = [f.name for f in fleet.followers if {*f.neighbours} != {*graph.neighbours[f.name]}]
     if rewired:
-        yield f"the neighbours of {listed(rewired)} are not the scenario's; the file's are used"
+        yield (
+            f"the neighbours of {listed(rewired)} differ from the scenario's; those in this file "
+            "are used"
+        )
     offsets = [0 if each.offset is None else each.offset for each in fleet.followers]
     gaps = [each.time_gap for each in fleet.followers]
     for key, stored, own in (
@@ -105,8 +109,8 @@ def _other_plans(scenario: Scenario, fleet: FleetConfig) -> Iterator[str]:
         pairs = zip(graph.followers, stored, own, strict=True)
         if moved := [name for name, there, here in pairs if not np.allclose(there, here)]:
             yield (
-                f"the {key} of {listed(moved)} is not the scenario's; "
-                "errors are measured from the scenario's places"
+                f"the {key} of {listed(moved)} differs from the scenario's; errors are measured "
+                "from the scenario's places"
             )
     if scenario.min_separation and not fleet.shared.formation.separation:
         yield "it was designed without goal.min_separation, so nothing keeps the robots apart"

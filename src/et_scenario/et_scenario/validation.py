@@ -108,7 +108,7 @@ def _typed_scalar(value: Any, kind: type, key: Key) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         raise Mistake(key, f"must be a finite number, not {value}")
     if abs(value) > MAX_MAGNITUDE:
-        raise Mistake(key, f"is past the limit of {MAX_MAGNITUDE:g} in size; check the units")
+        raise Mistake(key, f"is larger than the limit of {MAX_MAGNITUDE:g}; check the units")
     return kind(value) if kind is float or (kind is int and value == int(value)) else value
 
 
@@ -140,7 +140,7 @@ def _unknown(name: str, known: list[str], key: Key) -> str:
     if ":" in name or "=" in name:
         return "unknown key; write `key: value`, with a space after the colon"
     if key == ("plant",) and name == "D":
-        return "unknown key; a sensor gives Cx, with no part of the input, so remove it"
+        return "unknown key; a sensor measures Cx, with no term Du, so remove it"
     problem = f"unknown key; the nearest is '{nearest(name, known)}'"
     homes = [".".join(path) for path in _paths(SCHEMA, ()) if name in (path[-1], ".".join(path))]
     if homes:
@@ -171,7 +171,7 @@ def _problem(rule: str, schema: Schema, value: Any) -> str:
         figure = f"{bound:,}" if isinstance(bound, int) else f"{bound:g}"
         return f"must be {BOUND_WORDS[rule]} {figure}, not {shown(value)}"
     if rule in ("maxItems", "maxProperties"):
-        return f"has {len(value):,} entries, past the limit of {schema[rule]:,}"
+        return f"has {len(value):,} entries, more than the limit of {schema[rule]:,}"
     if rule == "minItems":
         return f"must not be empty. {schema['description']}"
     if choices := schema.get("examples"):

@@ -41,7 +41,8 @@ def check_wind(scenario: Scenario) -> None:
     if any(scenario.world.wind) and not (pushed and scenario.simulation.dynamics == "mobile"):
         raise Mistake(
             ("world", "wind"),
-            "pushes multicopters, and this fleet has none; for other robots use world.disturbance",
+            "affects only multicopters, and this fleet has none; for other robots use "
+            "world.disturbance",
         )
 
 
@@ -51,7 +52,10 @@ def _event(entry: dict[str, Any], key: Key, graph: Graph, roster: Roster, sizes:
         raise Mistake(key, f"needs exactly one of {', '.join(_ACTIONS)}, but has {len(actions)}")
     action = actions[0]
     if (action == "push") != ("change" in entry):
-        raise Mistake(key, "push and change go together: the robot, and what its state jumps by")
+        raise Mistake(
+            key,
+            "push and change go together: push names the robot, and change is added to its state",
+        )
     if action.startswith("link"):
         robots = _link(entry[action], (*key, action), graph, roster)
         return LinkSwitch(entry["at"], robots, up=action == "link_up")
@@ -73,5 +77,7 @@ def _event(entry: dict[str, Any], key: Key, graph: Graph, roster: Roster, sizes:
 def _link(value: Any, key: Key, graph: Graph, roster: Roster) -> tuple[str, str]:
     a, b = (roster.robot(robot, key) for robot in pair(value, key))
     if a not in graph.neighbours.get(b, ()) and b not in graph.neighbours.get(a, ()):
-        raise Mistake(key, f"there is no link between {a} and {b}; see graph.edges and pinned")
+        raise Mistake(
+            key, f"there is no link between {a} and {b}; see graph.edges and graph.pinned"
+        )
     return a, b

@@ -89,7 +89,7 @@ class _Builder:
             return self._alias(event, key)
         self._count(1, event, key)
         if event.tag is not None and event.tag not in _PLAIN_TAGS:
-            problem = f"the tag {event.tag[:80]!r} is not read; write plain numbers and lists"
+            problem = f"the tag {event.tag[:80]!r} is not supported; write plain numbers and lists"
             raise Mistake(key, problem, _line(event))
         if kind is yaml.ScalarEvent:
             value = None if event.value in _NULLS and not event.style else event.value
@@ -106,13 +106,18 @@ class _Builder:
     def _count(self, values: int, event: Any, key: Key) -> None:
         self._values += values
         if self._values > self._limit:
-            problem = f"the file passes the limit of {self._limit:,} values, with aliases expanded"
+            problem = (
+                f"the file has more than the limit of {self._limit:,} values, once its aliases are "
+                "expanded"
+            )
             raise Mistake(key[:2], problem, _line(event))
 
     def _alias(self, event: Any, key: Key) -> Any:
         self._aliases += 1
         if self._aliases > MAX_ALIASES:
-            problem = f"the file passes the limit of {MAX_ALIASES:,} aliases; write the values out"
+            problem = (
+                f"the file has more than the limit of {MAX_ALIASES:,} aliases; write the values out"
+            )
             raise Mistake(key[:2], problem, _line(event))
         if event.anchor not in self._anchors:
             problem = f"the alias {shown(event.anchor)} needs an anchor that ends before it"

@@ -77,7 +77,9 @@ def _collect(ends: list[Connection], progress: Progress) -> list[Any]:
             try:
                 message = end.recv()
             except (EOFError, OSError):
-                raise RunError("a worker was killed, perhaps for want of memory") from None
+                raise RunError(
+                    "a worker process was killed, perhaps because memory ran out"
+                ) from None
             if isinstance(message, Exception):
                 raise message
             if isinstance(message, list):

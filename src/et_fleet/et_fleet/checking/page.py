@@ -12,7 +12,10 @@ from et_report.html_page import Section, Table, readable, write_page
 from et_report.markers.palette import FOLLOWER, INK, LEADER, PLUM
 from et_scenario.files import PathLike
 
-_AXES = {"max_error": "furthest from its place", "tracking_error": "Σ‖ε‖², once settled"}
+_AXES = {
+    "max_error": "largest distance of a follower from its place",
+    "tracking_error": "Σ‖ε‖², once settled",
+}
 _BINS, _LISTED = 120, 10
 _WIDE = 20.0  # Values that span more than this factor get a logarithmic axis,
 _DEEPEST = 1e-12  # which ends at this part of the goal.
@@ -21,17 +24,22 @@ _DEEPEST = 1e-12  # which ends at this part of the goal.
 def write_verdict(verdict: Verdict, path: PathLike, replay: Callable[[int], str]) -> None:
     """`replay` gives the command that runs a seed's trial again."""
     summary = Table(("", "Result"), list(text.rows(verdict, replay(verdict.worst_seed))))
-    refusal = [f"{verdict.refusal}.", "The trials are of the closest design."]
+    refusal = [f"{verdict.refusal}.", "The trials used the design that came closest to the goal."]
     sections = [Section("Verdict", [summary, *(refusal if verdict.refusal else ())])]
     for key, spread in verdict.spreads.items():
         with styled():
             figure = _figure(key, spread)
         lost = int(np.isinf(spread.errors).sum())
-        note = f" Left out: {lost:,} that diverged." if lost else ""
-        sections.append(Section(f"The spread of {key}", [figure, f"One value a trial.{note}"]))
+        note = f" The plot leaves out {lost:,} that diverged." if lost else ""
+        sections.append(
+            Section(f"The spread of {key}", [figure, f"Each trial gives one value.{note}"])
+        )
     sections.append(Section("The worst trials", [_table(verdict, verdict.ranked[:_LISTED])]))
     if verdict.node_runs:
-        note = "The worst trials again, with the nodes' guards and with ticks that are not aligned."
+        note = (
+            "The worst trials ran again through the nodes' own code, with its safety checks and "
+            "with robots that do not tick together."
+        )
         sections.append(Section("Through the nodes", [note, _table(verdict, verdict.node_runs)]))
     if warnings := verdict.design.warnings:
         sections.append(Section("Warnings", warnings))
@@ -62,7 +70,7 @@ def _figure(key: str, spread: Spread) -> Figure:
     axes.hist([errors[met], errors[~met]], edges, stacked=True, color=colours, label=labels)
     axes.axvline(spread.goal, color=INK, ls="--", lw=1.2, label=f"goal, {readable(spread.goal)}")
     if bound is not None:
-        scope = " (leaves out part of this scenario)" if spread.not_covered else ""
+        scope = " (covers only part of this scenario)" if spread.not_covered else ""
         axes.axvline(bound, color=PLUM, lw=1.6, label=f"bound, {readable(spread.bound)}{scope}")
     axes.set(xlabel=_AXES[key], ylabel="trials", ylim=(0, None))
     legend_above(axes, 4)

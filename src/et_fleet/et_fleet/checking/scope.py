@@ -17,23 +17,23 @@ def varied(scenario: Scenario) -> list[str]:
 def scope(scenario: Scenario) -> str:
     """Say it in one sentence."""
     if not varied(scenario):
-        return "Nothing is random, so all trials are the same run, and give no failure rate."
+        return "Nothing is random, so all trials are the same run. They give no failure rate."
     drawn = [name for name in left_to_chance(scenario) if name != _RANDOM_LEADER]
     leader, fixed = _leader(scenario)
-    anew = f", with {_listed(drawn)} drawn anew" if drawn else ""
+    anew = f" Each trial draws new random values for {_listed(drawn)}." if drawn else ""
     fixed.append("anything else in the scenario")
-    return f"The failure rate is for runs behind {leader}{anew}; not varied: {_listed(fixed)}."
+    return f"The failure rate is for runs behind {leader}.{anew} Not varied: {_listed(fixed)}."
 
 
 def _leader(scenario: Scenario) -> tuple[str, list[str]]:
     """Return what the leader does, and what is not varied of it."""
     simulation = scenario.simulation
     if driven_at_random(scenario):
-        return "random leaders that step, reverse and stop dead at their limits", []
+        return "random leaders that start, reverse and stop as suddenly as their limits allow", []
     if not (trace := simulation.leader_trace):
         if simulation.leader_input is None:
             return "a leader with no input", []
-        return "one table of inputs", ["the leader's motion"]
+        return "a leader that follows simulation.leader_input", ["the leader's motion"]
     done, fixed = _ways(scenario)
     whole = simulation.duration >= trace.duration * (1 - 1e-6)
     leader = "one recording" if whole else f"the first {simulation.duration:g} s of one recording"
@@ -48,8 +48,8 @@ def _ways(scenario: Scenario) -> tuple[list[str], list[str]]:
     slowest, fastest = variations.paces
     ways = [
         (variations.mirrored, "mirrored", "its direction"),
-        (slowest < fastest, f"played at {slowest:g} to {fastest:g} times its pace", "its pace"),
-        (variations.easing, "started anywhere", "its start"),
+        (slowest < fastest, f"played at {slowest:g} to {fastest:g} times its speed", "its speed"),
+        (variations.easing, "started at a random point", "its start"),
     ]
     return [way for done, way, _ in ways if done], [kept for done, _, kept in ways if not done]
 

@@ -20,7 +20,7 @@ def rows(verdict: Verdict, replay: str) -> Iterator[tuple[str, str]]:
         rate = round_up(100 * verdict.failure_rate_bound, 2)
         yield "failure rate", f"at most {rate:g}%, with {CONFIDENCE:.0%} confidence"
     elif verdict.fails_only_through_nodes:
-        yield "failure rate", "not known, since the nodes miss where the simulator does not"
+        yield "failure rate", "not known, because a trial missed the goal only in the nodes' code"
     yield "varied", verdict.scope
     if again := len(verdict.node_runs):
         worst = f"the worst {again} trials" if again > 1 else "the worst trial"
@@ -53,5 +53,5 @@ def _error(value: float) -> str:
 def _bound(spread: Spread) -> str:
     if spread.bound is None:
         return "none is proved"
-    but = f", but not for {'; '.join(spread.not_covered)}" if spread.not_covered else ""
+    but = f", but does not cover {'; '.join(spread.not_covered)}" if spread.not_covered else ""
     return f"{round_up(spread.bound):g}, proved{but}"

@@ -4,7 +4,7 @@ import argparse
 
 from et_fleet.commands.shared import add_json, add_report, add_scenario, check_outputs
 
-HELP = "tune each law to few packets at the scenario's goal.max_error, or at its error"
+HELP = "compare how much each law sends, when all are tuned for the same error"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

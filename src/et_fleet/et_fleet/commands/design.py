@@ -86,7 +86,7 @@ def _turn_rows(scenario: Any) -> list[tuple[str, str]]:
         return []
     radius, car = turn
     return [
-        ("turning radius", f"{radius:g} m: the leader may turn no tighter, or {car} cannot follow")
+        ("turning radius", f"{radius:g} m: if the leader turns more tightly, {car} cannot follow")
     ]
 
 

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--mirror",
         metavar="URL",
         help="get Classic from this Debian mirror, which must have bullseye (default: "
-        "$ET_FLEET_DEBIAN_MIRROR, or apt's own)",
+        "$ET_FLEET_DEBIAN_MIRROR, or the mirror that apt uses)",
     )
 
 

@@ -24,7 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     start = parser.add_mutually_exclusive_group()
     start.add_argument(
-        "--robot", metavar="MODEL", help="start from a named robot, or from a model's file"
+        "--robot",
+        metavar="MODEL",
+        help="start from a built-in robot model, or from your own model file",
     )
     start.add_argument("--example", metavar="NAME", help="copy one of the examples instead")
     parser.add_argument("--list", action="store_true", help="list the examples and write nothing")
@@ -67,7 +69,9 @@ def _example(name: str) -> Path:
     if name not in examples:
         close = difflib.get_close_matches(name, examples, n=1)
         hint = f" Did you mean {close[0]}?" if close else ""
-        raise InputError(f"there is no example {name!r}; there are {', '.join(examples)}.{hint}")
+        raise InputError(
+            f"there is no example {name!r}; the examples are {', '.join(examples)}.{hint}"
+        )
     return examples[name]
 
 

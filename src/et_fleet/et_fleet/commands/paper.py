@@ -4,7 +4,7 @@ import argparse
 
 from et_fleet.commands.shared import add_json, add_report, check_outputs
 
-HELP = "print the paper's table beside ours"
+HELP = "run the paper's four simulations, and print its figures beside ours"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -28,7 +28,7 @@ def run(args: argparse.Namespace, pause: bool = True) -> None:
     names = list(dict.fromkeys(args.names)) or [LEADER]
     for name in names:
         if not is_ros_name(name):
-            raise InputError(f"{name!r} is not a robot's name; a namespace goes in --namespace")
+            raise InputError(f"{name!r} is not a robot's name; give a namespace with --namespace")
     namespace, expected = find_fleet(args)
     if expected and (unknown := [name for name in names if name not in expected]):
         raise InputError(f"{args.params} has no robot {unknown[0]}; it has {', '.join(expected)}")
@@ -45,6 +45,6 @@ def run(args: argparse.Namespace, pause: bool = True) -> None:
     if awaited:
         risk = ", and may still be moving" if pause else ""
         raise RunError(
-            f"{', '.join(awaited)} did not confirm within {args.timeout:g} s{risk}; "
-            "check the names, --namespace and the domain with `et-fleet status`"
+            f"{', '.join(awaited)} did not confirm within {args.timeout:g} s{risk}. Use `et-fleet "
+            "status` to check the names, --namespace and the domain"
         )

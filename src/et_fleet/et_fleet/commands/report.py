@@ -10,7 +10,9 @@ HELP = "make the report from an MCAP recording of a run or of a real fleet"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recording", type=Path, help="an MCAP file, or a rosbag2 folder of them")
+    parser.add_argument(
+        "recording", type=Path, help="an MCAP file, or a rosbag2 folder of MCAP files"
+    )
     parser.add_argument(
         "--scenario",
         type=Path,

@@ -42,13 +42,13 @@ def run(args: argparse.Namespace) -> None:
         print(printable(f"shape: {shapes[0]} (the others: {', '.join(shapes[1:])})"))
     if not confirmed:
         raise RunError(
-            f"the leader did not confirm within {args.timeout:g} s; check that its scenario has "
-            "graph.shapes, and --namespace and the domain with `et-fleet status`"
+            f"the leader did not confirm within {args.timeout:g} s. Check that its scenario has "
+            "graph.shapes. Use `et-fleet status` to check --namespace and the domain"
         )
 
 
 def _check(name: str | None, shapes: Sequence[str], owner: str) -> None:
     if len(shapes) < 2:
-        raise InputError(f"{owner} has only one shape; give the scenario graph.shapes")
+        raise InputError(f"{owner} has only one shape; add graph.shapes to the scenario")
     if name is not None and name not in shapes:
         raise InputError(f"{owner} has no shape {name!r}; it has {', '.join(sorted(shapes))}")

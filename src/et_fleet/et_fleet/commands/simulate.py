@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> None:
     engine = "the nodes' agents" if args.nodes else "the simulator"
     output.conclude(result, trace, f"{engine}, without ROS", args.report, args.json)
     if refusal:
-        raise RunError(f"this was the closest design, as {refusal}")
+        raise RunError(f"this run used the closest design, because the goal was refused: {refusal}")
     if args.check:
         output.check_goal(scenario, trace)
         if stops:

@@ -96,7 +96,9 @@ def starts(scenario: Scenario, numbers: range = range(JUDGING_STARTS)) -> list[S
 def as_given(given: Design) -> Entry:
     (figures,) = measure([given.fleet], starts(given.scenario))
     if figures == DIVERGED:
-        raise RunError("the states grew without bound, so there is no error to compare the laws at")
+        raise RunError(
+            "the states grew without bound, so the laws cannot be compared at this design's error"
+        )
     return Entry(name_of(given), given, figures, True, {})
 
 
@@ -134,7 +136,7 @@ def fewest(
     ):
         best = Point(law.given, target.figures)
     if best.figures == DIVERGED:
-        raise Inapplicable("with this gain it diverges in this world at every setting tried")
+        raise Inapplicable("with this gain, it diverges at every setting that was tried")
     controller, fleet = law.draft(best.setting).controller, law.fleet(best.setting)
     tuned = replace(target.design.without_bounds(), fleet=fleet, controller=controller)
     reached = excess(best.figures, target.figures) <= 1

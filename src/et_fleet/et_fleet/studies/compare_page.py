@@ -21,10 +21,10 @@ _LOOKS = dict(
 #: Each error, and how many times the reference's it may be before it leaves the plot.
 _ERRORS = {"final_error": 1e3, "integral_error": 5.0}
 _CAPTION = (
-    "Lower and further left is better. Each dot is a setting that was tried, and each line joins "
-    "a law's best for that error alone. The large marks are the rows of the table, which must be "
-    "left of the dashed line in both plots; they are hollow where they are not. Settings with a "
-    "far larger error are off the plot."
+    "Lower and further left is better. Each dot is a setting that was tried. Each line joins a "
+    "law's best settings for that plot's error. The large marks are the rows of the table. A mark "
+    "is hollow unless it is left of the dashed line in both plots. Settings with a far larger "
+    "error are not shown."
 )
 
 
@@ -50,7 +50,7 @@ def _bars(comparison: Comparison) -> Figure:
     colours = [FOLLOWER if entry.reached else FAINT for entry in shown.values()]
     unit = "packets" if comparison.max_error else "messages"
     axes.barh([*shown], [getattr(entry.figures, unit) for entry in shown.values()], color=colours)
-    axes.set(xlabel=f"{unit}; grey misses the error")
+    axes.set(xlabel=f"{unit} (grey: the error is too large)")
     axes.ticklabel_format(axis="x", style="plain")
     axes.grid(False, axis="y")
     return figure

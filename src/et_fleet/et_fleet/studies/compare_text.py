@@ -16,18 +16,17 @@ from et_fleet.studies.comparison import (
 from et_fleet.studies.families import PERIODIC, PERIODIC_RELAY, RELAY
 
 _AT_EQUAL_ERROR = (
-    "Each law is shown at the fewest messages found with both errors at most "
-    f"{TOLERANCE:.0%} above the reference's, which is the first row. All have the same gain, "
-    "predictor, heartbeat and world. Figures are medians over "
-    f"{JUDGING_STARTS} starts, each with its own seed and the initial errors moved by up to "
-    f"{NUDGE:.0%}; the settings were shortlisted on {SEARCH_STARTS} other starts, and are not "
-    "certified."
+    "The first row is the reference. Each law is tuned for the fewest messages, with both errors "
+    f"at most {TOLERANCE:.0%} above the reference's. All laws have the same gain, predictor, "
+    f"heartbeat and world. Figures are medians over {JUDGING_STARTS} runs. Each run has its own "
+    f"seed, and initial errors that differ by up to {NUDGE:.0%}. The search for the settings used "
+    f"{SEARCH_STARTS} other runs. No error bound is proved for these settings."
 )
 _AT_THE_GOAL = (
     "Each method gets the same search for its gain, its estimator and its threshold, and feeds the "
     "leader's input forward. Dead reckoning is relay with no look-ahead, and 10 Hz is a periodic "
-    f"relay at 0.1 s. Counts are medians over {SEEDS} seeds that no search saw, and the error is "
-    "the worst of them."
+    f"relay at 0.1 s. Counts are medians over {SEEDS} seeds that the search did not use. The error "
+    "is the worst of those runs."
 )
 
 
@@ -76,11 +75,14 @@ def notes(comparison: Comparison) -> list[str]:
     design, said = comparison.design, []
     shared, duration = design.fleet.shared, design.scenario.simulation.duration
     if not all(entry.reached for entry in labelled(comparison).values()):
-        said.append("A count in brackets misses the error. It is of the setting that came closest.")
+        said.append(
+            "A count in brackets means that the error was too large at every setting. The row "
+            "shows the setting that came closest."
+        )
     said += [f"{law} does not apply: {why}." for law, why in comparison.not_applicable.items()]
     if shared.feedback == "model" and comparison.entry(RELAY):
         said.append(
-            "The relays need feedback: sensor and were run with it; the other laws read no "
+            "The relays need feedback: sensor, so they were run with it. The other laws read no "
             "sensor after the handshake, as the scenario asks."
         )
     if (periodic := comparison.entry(PERIODIC)) and periodic.curve:

@@ -7,21 +7,22 @@ from tabulate import tabulate
 from et_fleet.studies.paper import Column, Reproduction
 
 NOTES = (
-    "Ours are examples/paper-1.yaml to paper-4.yaml through design and simulate: Theorem 1 on the "
-    "directed path, Theorems 2 and 1 on the undirected one, and a self-triggered law on the "
-    "directed one.",
+    "Our figures come from examples/paper-1.yaml to paper-4.yaml. Simulation 1 uses Theorem 1 on "
+    "the directed path. Simulations 2 and 3 use Theorems 2 and 1 on the undirected path. "
+    "Simulation 4 uses a self-triggered law on the directed path.",
     "* Simulation 4 is a reconstruction. Its law is that of Zhu and Jiang (2015), and the paper "
-    "gives only its constants. Ours was not checked against their text. It is the nearest of eight "
-    "rules that were tried, so its close figures are not an independent check.",
+    "gives only its constants. Our version was not checked against their text. Of eight rules that "
+    "were tried, it came nearest to the paper's figures, so that agreement is not an independent "
+    "check.",
     "Counts, gaps and J differ because the paper gives no initial states, and event times are "
     "chaotic. The size of our initial states was chosen to fit the first half's counts, so only "
     "the second half is an independent check.",
-    "Δ depends on Θ, which the paper does not give either. In Simulation 3 its figure comes out "
-    "only with ϑ in the place of 1/ϑ.",
-    "Our bound is for the long run. At 18 s the thresholds' decaying term is still far above γ, "
-    "so J can be above it.",
-    "The bounds on gaps hold for a trigger that is watched without pause; ours is checked once a "
-    "millisecond.",
+    "Δ depends on Θ, which the paper does not give either. In Simulation 3 we get the paper's Δ "
+    "only if we use ϑ in place of 1/ϑ.",
+    "Our bound is for the long run. At 18 s the thresholds' decaying term is still far above γ, so "
+    "J can be above the bound.",
+    "The bounds on the gaps between events assume that the trigger is checked continuously. Ours "
+    "is checked once per millisecond.",
 )
 
 
@@ -63,7 +64,7 @@ def _cells(column: Column) -> dict[str, str]:
         "least gap, 0 to 10 s": _milliseconds(early),
         "least gap, 10 to 20 s": _milliseconds(late),
         "bound on gaps (ms)": _milliseconds(column.min_gap_bound, ".1e"),
-        "π, its long run (ms)": _milliseconds(column.pi, ".1e"),
+        "π, long-run bound (ms)": _milliseconds(column.pi, ".1e"),
     }
 
 

@@ -83,8 +83,9 @@ def state_columns(
     if len(given) != n or all(choice is None for choice in given):
         raise Mistake(
             ("columns",),
-            f"must have one entry for each of the {n} states: a name, a number from 0, "
-            "or null for a state that follows from the others, but not only null",
+            f"must have one entry for each of the {n} states. An entry is a column's name, its "
+            "number from 0, or null to compute the state from the others. At least one must not be "
+            "null",
         )
     columns = [
         None if choice is None else find_column(table, choice, "columns") for choice in given
@@ -94,7 +95,8 @@ def state_columns(
         if used.count(at) > 1:
             raise Mistake(
                 ("columns",),
-                f"{table.label(at)} is used twice, counting the time; columns count from 0",
+                f"{table.label(at)} is used twice, for two states or for a state and the time; "
+                "columns count from 0",
             )
     return columns
 
@@ -127,7 +129,10 @@ def find_column(table: Table, choice: Choice, key: str) -> Column:
 def _offered(table: Table) -> str:
     if not any(table.headings):
         return f"the columns have no names, and count from 0 to {len(table.headings) - 1}"
-    return f"the columns, from 0, are {listed(map(table.label, range(len(table.headings))), 24)}"
+    return (
+        "the columns, counted from 0, are "
+        f"{listed(map(table.label, range(len(table.headings))), 24)}"
+    )
 
 
 def _default(table: Table, time: int, plant: Plant, notes: list[str]) -> Sequence[int | None]:
@@ -150,7 +155,7 @@ def _default(table: Table, time: int, plant: Plant, notes: list[str]) -> Sequenc
         chosen = named
     if chosen != following:
         labels = ("null" if at is None else column_at(table, at).label for at in chosen)
-        notes.append(f"took `columns: [{listed(labels, n)}]`")
+        notes.append(f"chose `columns: [{listed(labels, n)}]`")
     return chosen
 
 
@@ -212,5 +217,5 @@ def _undecided(table: Table, following: list[int], plant: Plant) -> str:
         if len(places) == len(axes) > 0 and None not in places:
             entries = ", ".join(str(places.get(state, "null")) for state in range(n))
             examples.append(f"`columns: [{entries}]` for {kind}")
-    cure = ", or ".join(examples) or "`columns`, with null for a state that follows from others"
+    cure = ", or ".join(examples) or "`columns`, with null for a state to compute from the others"
     return f"{problem}. Write leader_trace as a section with `file` and {cure}"

@@ -74,7 +74,10 @@ class Fixes:
         for role, other in (_ROLES[:2], _ROLES[1::-1]):
             if role in self._columns and self._columns[role].number == column.number:
                 problem = f"{column.label} is a {role}, but no column is named {other}"
-                raise Mistake(("columns",), f'{problem}; mark that one, as in "2 [{other}]"')
+                raise Mistake(
+                    ("columns",),
+                    f'{problem}; mark the {other} column in `columns`, as in "2 [{other}]"',
+                )
         return column
 
     def _read(self, wanted: list[int]) -> Rows:
@@ -95,14 +98,17 @@ class Fixes:
         for row, at in np.argwhere((np.abs(fixes[:, :2]) > (90, 360)) & ~lost[:, None])[:1]:
             raise source.mistake(
                 places[row],
-                f"{roles[at].label} is {known[roles[at].number][row]:.10g}, which is no "
+                f"{roles[at].label} is {known[roles[at].number][row]:.10g}, which is not a valid "
                 f"{_ROLES[at]}; check the order of the columns, and save decimal degrees",
             )
         if lost.all():
             raise Mistake((), "no row has a fix; record where the receiver can see the sky")
         if lost.any():
             first = f"{source.row} {places[lost][0]}"
-            self._notes.append(f"left out {lost.sum():,} of the rows, with no fix, first {first}")
+            self._notes.append(
+                f"left out {lost.sum():,} of the rows because they have no fix; the first is "
+                f"{first}"
+            )
         known = {at: column[~lost] for at, column in known.items()}
         known.update(zip(range(width, width + 3), self._local(fixes[~lost]).T, strict=True))
         if width + _DISTANCE in wanted:
@@ -111,7 +117,9 @@ class Fixes:
             unit = unit_of(column.unit) or unit_of("deg")
             assert unit is not None
             known[width + _YAW] = np.pi / 2 - known[column.number] * unit.size
-            self._notes.append(f"took {column.label} to be a compass's, clockwise from north")
+            self._notes.append(
+                f"assumed that {column.label} is a compass heading, clockwise from north"
+            )
         empty = np.full(len(known[width]), np.nan)
         return np.column_stack([known.get(at, empty) for at in wanted]), places[~lost]
 
@@ -125,8 +133,9 @@ class Fixes:
         if steps.any() and (step := np.median(steps[steps > 0])) > _LONGEST_STEP:
             raise Mistake(
                 ("columns",),
-                f"read as latitude and longitude, the rows are {step / 1000:.3g} km apart. If they "
-                f'are metres, say so in `columns`, as in "{self._columns["latitude"].number} [m]"',
+                f"as latitude and longitude, the rows would be {step / 1000:.3g} km apart. If the "
+                "values are metres, say so in `columns`, as in "
+                f'"{self._columns["latitude"].number} [m]"',
             )
         self._notes.append(
             "read latitude and longitude as metres east and north of the first fix, "
@@ -145,8 +154,8 @@ def looks_like_degrees(columns: Sequence[Column], values: Sequence[Floats]) -> s
         return None
     one, other = columns[:2]
     return (
-        f"{one.label} and {other.label} are taken as metres, and change by only {extent:.2g}. "
-        f'If they are degrees, mark them in `columns`, as "{one.number} [latitude]" and '
+        f"{one.label} and {other.label} were read as metres, but change by only {extent:.2g}. If "
+        f'they are degrees, mark them in `columns`, as "{one.number} [latitude]" and '
         f'"{other.number} [longitude]" or the other way round'
     )
 
@@ -180,8 +189,10 @@ def _scale(column: Column, role: int, values: Floats) -> float:
         return _COUNT if (np.abs(known) > 1e5).any() and not (known % 1).any() else 1.0
     elif unit and unit.kind == "angle":
         return math.degrees(unit.size)
-    problem = f"{column.label} is in {shown(column.unit)}, which is no unit of {_ROLES[role]}"
-    raise Mistake((), f"{problem}; save decimal degrees, and metres")
+    problem = f"{column.label} is in {shown(column.unit)}, which is not a unit of {_ROLES[role]}"
+    raise Mistake(
+        (), f"{problem}; save latitude and longitude in decimal degrees, and altitude in metres"
+    )
 
 
 def _check_signed(table: Table) -> None:

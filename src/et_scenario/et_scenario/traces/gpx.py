@@ -24,11 +24,11 @@ def read_gpx(text: str, notes: list[str]) -> Table:
         problem = f"is not valid XML ({expat.ErrorString(error.code)}); export it again"
         raise Mistake((), problem, error.lineno) from None
     if points.open:
-        notes.append("the file is cut short; only its whole points are used")
+        notes.append("the file is cut short; only its complete points are used")
     values = np.frombuffer(points.values).reshape(-1, len(_HEADINGS))
     if np.isnan(values[:, 0]).all():
         raise Mistake(
-            (), "has no track points with times, as a planned route has none; give a recorded track"
+            (), "has no track points with times; give a recorded track, not a planned route"
         )
     width = len(_HEADINGS) - int(np.isnan(values[:, -1]).all())
     return Table.of(_HEADINGS[:width], values[:, :width], "point")
@@ -71,7 +71,7 @@ class _Points:
         if name in _COLUMNS:
             value = number(text, "," if "," in text else ".")
             if value is None:
-                problem = f"{name} is {shown(text)}, which is no number or date; correct it"
+                problem = f"{name} is {shown(text)}, which is not a number or a date; correct it"
                 raise Mistake((), problem, self.parser.CurrentLineNumber)
             self._row[_COLUMNS[name]] = value
 

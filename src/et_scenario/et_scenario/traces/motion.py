@@ -73,18 +73,18 @@ def follow(
         if any(state in values for state in part.states):
             states[:, part.states], rates[:, part.states] = _fit(part, knots, misfits)
         else:
-            notes.append(f"no column tells of {listed(labels[s] for s in part.states)}: left at 0")
+            notes.append(f"no column gives {listed(labels[s] for s in part.states)}, so 0 is used")
     inputs = np.linalg.pinv(plant.B) @ (rates - states @ plant.A.T).T
     moved = [
         f"{labels[state]} by {misfit:.2g}"
-        + (f" (above {cutoffs[state]:.2g} Hz)" if cutoffs[state] else "")
+        + (f" (noise above {cutoffs[state]:.2g} Hz)" if cutoffs[state] else "")
         for state, misfit in sorted(misfits.items())
         if cutoffs[state] or misfit > 1e-4 * np.std(values[state]) + 1e-9
     ]
     if moved:
         notes.append(
-            f"smoothed to fit the model, which moved {listed(moved)}, as RMS; "
-            f"the leader's input then peaks at {np.abs(inputs).max():.3g}"
+            f"smoothed the recording to fit the model. This changed {listed(moved)} (RMS). The "
+            f"leader's input now peaks at {np.abs(inputs).max():.3g}"
         )
     return knots.times, states, rates
 
@@ -179,8 +179,8 @@ class _Knots:
             absent = [samples.labels[s] for s in part.states if s not in samples.values]
             raise Mistake(
                 (),
-                f"the model cannot follow it: {listed(absent) or 'the state'} would grow without "
-                "bound. Give a column for each state, and check plant.A",
+                f"the model cannot follow this recording: {listed(absent) or 'the state'} would "
+                "grow without bound. Give a column for each state, and check plant.A",
             )
         misfits = {
             state: _rms(
@@ -227,9 +227,9 @@ def _check_agrees(
         label, others = samples.labels[state], listed(samples.labels[s] for s in leading)
         raise Mistake(
             (),
-            f"{label} cannot be state {state}: it is {off:.3g} away from what the model makes of "
-            f"{others}. Check the order, frame and units of the columns and of the time, "
-            "or put null in its place in `columns`",
+            f"{label} cannot be state {state}: it differs by {off:.3g} from the value that the "
+            f"model computes from {others}. Check the order, frame and units of the columns and of "
+            "the time, or put null in its place in `columns`",
         )
 
 

@@ -76,7 +76,7 @@ def _source(given: Any, plant: Plant, folder: Path) -> dict[str, Any]:
 def _choice(value: Any, name: str) -> Any:
     value = plain(value)
     if isinstance(value, bool) or not isinstance(value, str | int | None):
-        raise Mistake((*KEY, name), f"takes names or whole numbers, not {shown(value)}")
+        raise Mistake((*KEY, name), f"must hold names or whole numbers, not {shown(value)}")
     return value
 
 
@@ -94,7 +94,7 @@ def _fingerprint(source: dict[str, Any]) -> str:
     try:
         files = [file.stat() for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
     except FileNotFoundError:
-        problem = f"there is no {path}; the path counts from the scenario's folder"
+        problem = f"there is no {path}; a relative path starts at the scenario's folder"
         raise Mistake(KEY, problem) from None
     except OSError as error:
         raise Mistake(KEY, f"{path} cannot be read: {error.strerror}") from None
@@ -135,12 +135,16 @@ def _table(source: dict[str, Any], plant: Plant, notes: list[str]) -> Table:
 
         return read_topic(path, source.get("topic"), notes)
     if "topic" in source:
-        raise Mistake(("topic",), "only a bag has topics, and this file is none; remove the key")
+        raise Mistake(
+            ("topic",), "only a bag has topics, and this file is not a bag; remove the key"
+        )
     text = read_text(path, TRACE_MEGABYTES, wanted="CSV, GPX, text or a bag")
     if re.match(r"\s*<[?!a-zA-Z]", text) and re.search(r"</|<\?xml", text[:10_000]):
         return read_gpx(text, notes)
     if re.search(r"\$G[A-Z](GGA|RMC),", text[:10_000]):
-        raise Mistake((), "is an NMEA log; convert it to GPX, as `gpsbabel -i nmea -o gpx` does")
+        raise Mistake(
+            (), "is an NMEA log; convert it to GPX, for example with `gpsbabel -i nmea -o gpx`"
+        )
     return recognised(read_table(text, notes), path, notes)
 
 

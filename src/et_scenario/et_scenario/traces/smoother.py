@@ -59,7 +59,11 @@ class Smoother:
         units[units == 0] = 1.0
         reach = 2 * m - 1
         if 8.0 * count * 2 * m * (3 * reach + 1) > _MAX_BYTES:
-            raise Mistake((), f"is too long to fit to {n} coupled states; cut it into parts")
+            raise Mistake(
+                (),
+                f"is too long to smooth for a model with {n} coupled states; split it into shorter "
+                "recordings",
+            )
         # Each knot has 2m unknowns: the multiplier of the step that led to it, and then z.
         bands = np.zeros((count, 2 * m, 3 * reach + 1))
 

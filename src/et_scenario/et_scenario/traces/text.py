@@ -174,7 +174,9 @@ class _Body:
         if trailing and (not values or len(trailing) > 5):
             raise trailing[0]
         if trailing:
-            self.notes.append(f"the end, from line {trailing[0].line}, is no whole row: left out")
+            self.notes.append(
+                f"left out the end, from line {trailing[0].line}, because it is not a complete row"
+            )
         return np.concatenate(values), np.concatenate(places)
 
     def _quickly(self, lines: list[str]) -> Floats | None:
@@ -212,7 +214,7 @@ class _Body:
             else:
                 column = columns[row.index(None)]
                 name = self.headings[column] or f"column {column}"
-                problem = f"{name} is {shown(cells[column].strip())}, which is no number"
+                problem = f"{name} is {shown(cells[column].strip())}, which is not a number"
                 cure = "correct it, or put # before the line"
                 if ":" in cells[column]:
                     cure = "write times as seconds, or as 2024-01-31 12:00:00.5"

@@ -82,10 +82,10 @@ def read_topic(path: Path, topic: str | int | None, notes: list[str]) -> Table:
     if not tracks:
         found = listed(f"{name} ({kind})" for name, kind in sorted(others.items())) or "no message"
         found = "; ".join([found, *notes])
-        subject = "holds no" if wanted is None else f"{shown(topic)} is no"
+        subject = "has no" if wanted is None else f"{shown(topic)} is not a"
         raise Mistake(
             () if wanted is None else ("topic",),
-            f"{subject} topic of a type among {', '.join(_RANKS)}; the bag has {found}",
+            f"{subject} topic of a supported type ({', '.join(_RANKS)}); the bag has {found}",
         )
     links = {(w[1], w[2]): tracks[name].rows() for name in tracks if len(w := name.split(" ")) == 3}
     if links and wanted and wanted not in tracks and len(words := wanted.split()) == 3:
@@ -97,11 +97,13 @@ def read_topic(path: Path, topic: str | int | None, notes: list[str]) -> Table:
     best = [name for name in names if tracks[name].rank == min(tracks[n].rank for n in names)]
     if len(best) != 1:
         choices = listed((f'"{name}"' for name in sorted(names or tracks)), 20)
-        chains = ", or with any two frames that a chain of transforms joins" if links else ""
-        problem = f"say which is the leader's, with `topic` as one of {choices}{chains}"
+        chains = ", or name any two frames that transforms connect" if links else ""
+        problem = (
+            f"it is not clear which topic is the leader's; set `topic` to one of {choices}{chains}"
+        )
         raise Mistake(("topic",), problem)
     if best[0] != wanted:
-        notes.append(f'took `topic: "{best[0]}"`')
+        notes.append(f'chose `topic: "{best[0]}"`')
     rows = tracks[best[0]].rows()
     if tracks[best[0]].kind == "NavSatFix":
         return Table.of(_FIX, np.c_[_times(rows, notes), rows[:, 2:]], "message")
@@ -128,7 +130,9 @@ def _tracks(
                     tracks[name] = _Track(kind)
                 tracks[name].values.extend((stamp, logged * 1e-9, *values))
                 if len(tracks[name].values) > 15 * TRACE_SAMPLES:
-                    raise Mistake((), f"{name} has over {TRACE_SAMPLES:,} samples, the limit")
+                    raise Mistake(
+                        (), f"{name} has more than the limit of {TRACE_SAMPLES:,} samples"
+                    )
         except (struct.error, IndexError):
             broken += 1
     if broken:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from et_core.errors import InputError, RunError
 from et_fleet import __version__
 
-#: Modules of `et_fleet.commands`. Each imports its heavy needs only when it runs.
+#: Modules of `et_fleet.commands`. Each imports slow modules only when it runs.
 COMMANDS = (
     "new",
     "design",
@@ -44,7 +44,7 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit codes: 0 done, 1 could not finish, 2 wrong input, 130 interrupted."""
+    """Run a command. Exit codes: 0 done, 1 could not finish, 2 wrong input, 130 interrupted."""
     # The matrices are small, so BLAS threads would only spin. Children inherit this.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -67,7 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("et-fleet: interrupted", file=sys.stderr)
         return 130
-    except BrokenPipeError:  # The reader has seen enough, as with `| head`.
+    except BrokenPipeError:  # The output was closed early, as by `| head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
     return 0

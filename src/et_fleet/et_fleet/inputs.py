@@ -131,7 +131,7 @@ def _graph(
 
 
 def _shapes(graph: Any, shapes: Any) -> Any:
-    """Name the nodes. What is no mapping is left for the scenario's checks to refuse."""
+    """Replace graph nodes by robot names. The scenario's checks refuse any wrong value later."""
     if not isinstance(graph, nx.Graph) or not isinstance(shapes, Mapping):
         return shapes
     return {
@@ -141,7 +141,7 @@ def _shapes(graph: Any, shapes: Any) -> Any:
 
 
 def _event(event: Any) -> Any:
-    """Name the nodes, since in a file a number would be a place in the list of followers."""
+    """Replace graph nodes by robot names, since a number would mean a position in `followers`."""
     if not isinstance(event, Mapping):
         return event
     robots = ("push", "stop", "restart", "block", "unblock")

@@ -1,4 +1,4 @@
-"""Reads a recording, and finds the design of one that has none of its own."""
+"""Reads a recording. If a scenario is given, its design is loaded or computed first."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Files and studies. What draws is imported only when it is called, since it is slow to load."""
+"""Writing files, and comparing laws. Plotting code is slow to load, so it is imported late."""
 
 from typing import Any
 

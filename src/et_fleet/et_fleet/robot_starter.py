@@ -10,8 +10,9 @@ from et_scenario import parse_scenario
 from et_scenario.mistake import reported
 from et_scenario.robot_models import model_path
 
-_USUAL_SPEED = 0.3  # For a model that gives the leader none.
-# The goal and the separation, as seconds at the leader's speed, and the least of each in metres.
+_USUAL_SPEED = 0.3  # In m/s, for a model that has no `leader_max_speed`.
+# `max_error` and `min_separation` are the leader's travel in these seconds, or at least these
+# metres.
 _ERROR_SECONDS, _LEAST_ERROR = 0.45, 0.1
 _SEPARATION_SECONDS, _LEAST_SEPARATION = 1.3, 0.45
 _DATUM = [47.0, 9.0, 400]
@@ -37,7 +38,7 @@ _ABREAST = """\
 
 
 def starter_for(model: str, folder: Path) -> str:
-    """`model` is a name, or a path from the working folder. The scenario will lie in `folder`."""
+    """Return a scenario to save in `folder`. `model` is a name, or the path of a model file."""
     with reported("--robot", {}):
         path = model_path(model, Path(), ())
     sample = {

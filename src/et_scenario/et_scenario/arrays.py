@@ -82,7 +82,7 @@ def numbers(value: Any, key: Key) -> Floats:
 
 
 def _is_clean_array(value: Any) -> bool:
-    """Whether there is no need to look at the entries one by one."""
+    """Whether this is a NumPy array of valid numbers, whose entries need no further check."""
     return (
         type(value) is np.ndarray
         and value.dtype.kind in "iuf"
@@ -121,7 +121,7 @@ def _has_rows(text: str) -> bool:
 
 
 def _cells(line: str) -> list[str]:
-    """Split a row. Where spaces part the numbers, a comma inside one is a decimal comma."""
+    """Split a row. Where spaces separate the numbers, a comma inside one is a decimal comma."""
     line = line.strip(" ,\t\n")
     if re.search(r"[^\s,]\s+[^\s,]", line):
         return [cell.strip(",") for cell in line.split() if cell != ","]
@@ -147,7 +147,7 @@ def _fitted(array: Floats, schema: Schema, sizes: Sizes, key: Key) -> Floats:
     if array.ndim != len(wanted) or any(
         size not in (None, actual) for size, actual in zip(wanted, array.shape, strict=True)
     ):
-        raise Mistake(key, _misfit(given, schema, sizes))
+        raise Mistake(key, _shape_problem(given, schema, sizes))
     return array
 
 
@@ -167,7 +167,7 @@ def _as_matrix(array: Floats, wanted: list[int | None]) -> Floats:
     return array.reshape(-1, 1) if array.size == wanted[0] else array.reshape(1, -1)
 
 
-def _misfit(given: tuple[int, ...], schema: Schema, sizes: Sizes) -> str:
+def _shape_problem(given: tuple[int, ...], schema: Schema, sizes: Sizes) -> str:
     shape = schema["shape"]
     wanted = " × ".join(str(sizes.get(size, size)) for size in shape)
     found = " × ".join(map(str, given or (1,)))

@@ -61,7 +61,7 @@ def bag_files(path: Path, warnings: list[str] | None = None) -> list[Path]:
     folder = path.parent if path.name == "metadata.yaml" else path
     if not folder.is_dir():
         return [path]
-    # A part is there twice if the recorder was killed while it compressed it. The plain one wins.
+    # A recorder that was killed while compressing leaves both copies. Use the uncompressed one.
     parts: dict[str, Path] = {}
     for storage in ("mcap", "db3"):
         found = [*folder.glob(f"*.{storage}.zstd"), *folder.glob(f"*.{storage}")]
@@ -119,7 +119,7 @@ def messages(
 
 
 def _decompressed_message(decompressor: zstandard.ZstdDecompressor, data: bytes) -> bytes:
-    """Return no bytes for a damaged one. Readers count it among the messages that are cut short."""
+    """Return the message's bytes, or none if it is damaged. It then counts as cut short."""
     with suppress(zstandard.ZstdError):
         if zstandard.frame_content_size(data) <= _LARGEST_MESSAGE:
             return decompressor.decompress(data, max_output_size=_LARGEST_MESSAGE)
@@ -157,7 +157,7 @@ def _records(file: Path, warnings: list[str], may_be_empty: bool = False) -> Ite
 
 
 def _temporary_copy(stream: IO[bytes], stack: ExitStack) -> Path:
-    """SQLite reads only from a file."""
+    """Copy the stream to a temporary file, because SQLite reads only from files."""
     try:
         copy = Path(stack.enter_context(TemporaryDirectory(prefix="et-fleet-"))) / "bag.db3"
         with copy.open("wb") as file:
@@ -169,7 +169,7 @@ def _temporary_copy(stream: IO[bytes], stack: ExitStack) -> Path:
 
 
 def _sqlite_records(file: Path) -> Iterator[records.McapRecord]:
-    # Only a bag with a log beside it needs SQLite's locks, which a read-only folder cannot hold.
+    # SQLite's locks fail in a read-only folder. Only a bag with a write-ahead log needs them.
     mode = "mode=ro" if Path(f"{file}-wal").exists() else "immutable=1"
     with closing(sqlite3.connect(f"{file.resolve().as_uri()}?{mode}", uri=True)) as database:
         query, definitions = database.execute, {}

@@ -18,7 +18,7 @@ def read_controller(section: dict[str, Any], sizes: Sizes) -> Controller:
     for name in ("Q", "R"):
         if name in values:
             values[name] = _weight(values[name], name)
-    if "K" in values:  # The weights then set nothing, but every design has them.
+    if "K" in values:  # Q and R then have no effect, but every design needs them.
         inputs, states = values["K"].shape
         values = {"Q": frozen(np.eye(states)), "R": frozen(np.eye(inputs)), **values}
     controller = Controller(**values, trigger=Thresholds(**trigger))
@@ -67,7 +67,7 @@ def check_given_gain(controller: Controller, goal: Goal | None) -> None:
 
 
 def check_full(controller: Controller) -> None:
-    """Without a goal there is nothing to choose the missing values by."""
+    """Refuse a controller with missing values. Without a goal, nothing can choose them."""
     missing = [name for name in ("period", "Q", "R") if getattr(controller, name) is None]
     missing += [
         f"trigger.{name}"
@@ -104,7 +104,7 @@ def _weight(matrix: Floats, name: str) -> Floats:
 
 
 def _is_positive_definite(matrix: Floats) -> bool:
-    """Judge with a unit diagonal, so that weights in very different units still pass."""
+    """Test the matrix scaled to a unit diagonal, so that very different units still pass."""
     if np.diag(matrix).min() <= 0:
         return False
     roots = np.sqrt(np.diag(matrix))

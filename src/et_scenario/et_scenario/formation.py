@@ -27,15 +27,16 @@ from et_scenario.mistake import Key, Mistake, blamed_on
 from et_scenario.model import Block, Scenario
 from et_scenario.robot import state_fields
 
-_SLACK, _NOISES_A_SLACK = 0.01, 3
-_USUAL_ERROR = 0.1  # Metres. It stands for `max_error` where there is none.
+# The leader counts as standing within this many metres, or this many times the position noise.
+_LEAST_SLACK, _SLACK_PER_NOISE = 0.01, 3
+_USUAL_ERROR = 0.1  # Metres. Used if the scenario has no `max_error`.
 _SPARE_KNOTS = KNOTS_AHEAD + 3
-_FIRST_TRAVEL = 0.1  # Metres, over which a trace shows the way that it sets out.
+_FIRST_TRAVEL = 0.1  # Metres of a recording from which its first direction is taken.
 
 
 def geometry(scenario: Scenario) -> Formation:
     """Return the settings that define the places. A design adds those that keep robots apart."""
-    if not (scenario.formation_keys or _manoeuvres(scenario)):
+    if not (scenario.formation_keys or _must_reverse(scenario)):
         return NO_FORMATION
     graph, axes = scenario.graph, axes_of(scenario)
     formation = Formation(axes=axes, lever=_lever(scenario), shapes=tuple(graph.shapes))
@@ -44,7 +45,7 @@ def geometry(scenario: Scenario) -> Formation:
     if graph.frame == FLEET:
         return formation
     flat = graph.offsets_by_shape[..., list(axes[:2])]
-    slack = max(_SLACK, _NOISES_A_SLACK * position_noise(scenario))
+    slack = max(_LEAST_SLACK, _SLACK_PER_NOISE * position_noise(scenario))
     formation = replace(
         formation,
         frame=graph.frame,
@@ -61,8 +62,8 @@ def geometry(scenario: Scenario) -> Formation:
     return replace(formation, knots=knots, knot_spacing=spacing)
 
 
-def _manoeuvres(scenario: Scenario) -> bool:
-    """Whether the robots are bases that have to back up, and not swing round, after the leader."""
+def _must_reverse(scenario: Scenario) -> bool:
+    """Whether wheeled robots must reverse when the leader does, instead of turning round."""
     controller, interfaces = scenario.controller, scenario.interfaces.values()
     wheeled = any(each.command.kind.steers and not each.drive.kind.holonomic for each in interfaces)
     if not (wheeled and scenario.driven and controller.predictor == "linear"):
@@ -79,9 +80,9 @@ def usual_error(scenario: Scenario) -> float:
 
 
 def axes_of(scenario: Scenario) -> tuple[int, ...]:
-    """Return the states over which robots are apart, x and y first.
+    """Return the states in which distances between robots are measured, x and y first.
 
-    Without `plant.positions` or a sensor that names them, they are those that nothing depends on.
+    If neither the sensor nor `plant.positions` names them, they are the zero columns of A.
     """
     plant, names = scenario.plant, _state_names(scenario)
     if "x" in names:
@@ -104,7 +105,7 @@ def position_noise(scenario: Scenario) -> float:
 
 
 def start_heading(scenario: Scenario) -> float:
-    """Return which way the leader faces at first: as it is said to, or else as it sets out."""
+    """Return the leader's first heading: the given one, or else its first direction of travel."""
     simulation, axes = scenario.simulation, list(axes_of(scenario)[:2])
     start, origin = simulation.initial_states[0], scenario.interfaces[LEADER].drive.origin
     if (yaw := yaw_state(scenario)) is not None:
@@ -121,7 +122,10 @@ def start_heading(scenario: Scenario) -> float:
 
 
 def start_headings(scenario: Scenario) -> Floats:
-    """Return each simulated base's first heading. In a frame that turns, the leader's is usual."""
+    """Return each simulated base's first heading.
+
+    In a turning frame the default is the leader's.
+    """
     usual = 0.0 if scenario.graph.frame == FLEET else start_heading(scenario)
     origins = (scenario.interfaces[name].drive.origin for name in scenario.names)
     return np.array([usual if origin is None else origin[2] for origin in origins])
@@ -152,11 +156,11 @@ def started_in_frame(scenario: Scenario) -> Scenario:
 
 
 def check_formation(scenario: Scenario) -> None:
-    """Refuse what the formation's keys cannot mean for this plant and these robots."""
+    """Refuse formation keys that do not fit this plant or these robots."""
     controller, simulation = scenario.controller, scenario.simulation
     blocked = {event.robot for event in scenario.world.events if isinstance(event, Block)}
-    on_rails = simulation.leader_input is None and scenario.driven
-    if LEADER in blocked and on_rails:
+    prescribed = simulation.leader_input is None and scenario.driven
+    if LEADER in blocked and prescribed:
         raise Mistake(
             ("world", "events"),
             "a leader that follows a recording, or drives at random, cannot be blocked; drive it "
@@ -194,11 +198,12 @@ def _state_names(scenario: Scenario) -> list[str]:
     sensor = scenario.interfaces[LEADER].sensor
     try:
         return state_fields(scenario.plant, sensor) if sensor.kind.locates else []
-    except (InputError, ValueError):  # The states are more than the sensor and its speeds.
+    except (InputError, ValueError):  # Some state is neither measured nor a measured one's speed.
         return []
 
 
 def _lever(scenario: Scenario) -> float:
+    """Return the metres from the leader's axle to its steered point."""
     interface = scenario.interfaces[LEADER]
     if not interface.sensor.kind.locates or len(axes_of(scenario)) < 2:
         return 0.0

@@ -54,7 +54,7 @@ class Roster:
         return name
 
     def vectors(self, section: dict[str, Any], key: Key, sizes: Sizes) -> dict[str, Floats]:
-        """Read a section that gives robots a vector each."""
+        """Read a section that gives one vector for each robot that it names."""
         vectors = {}
         for label, value in section.items():
             name = self.robot(label, (*key, label))

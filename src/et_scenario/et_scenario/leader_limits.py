@@ -1,4 +1,4 @@
-"""What a leader's driver may do: `world.leader_max_speed` and its kin, and the tightest turn."""
+"""The limits on a driven leader: its speed, turn rate, acceleration and tightest turn."""
 
 import math
 from dataclasses import replace
@@ -15,14 +15,15 @@ from et_scenario.model import Scenario
 
 _USUAL_TURN_RATE = 0.5
 _SECONDS_TO_FULL_SPEED = 0.5
-# Parts of a follower's limit that a model's leader may use: for its own motion, and to swing a
-# place round in a bend. The rest is for catching up.
+# The shares of a follower's limit that a robot model's leader may use: for its own motion, and for
+# the extra speed of an outer place in a bend. The follower needs the rest to catch up.
 _OWN_SHARE, _SWING_SHARE = 0.7, 0.15
-_LOCK_SHARE = 2 / 3  # Of a car's lock. The rest is for steering back to its place.
+# The share of a car's tightest curvature that a bend may use. The rest is for correcting errors.
+_CURVATURE_SHARE = 2 / 3
 
 
 def with_leader_limits(scenario: Scenario) -> Scenario:
-    """Complete the joystick's limits, and state what they mean for the leader's inputs."""
+    """Fill in the leader's missing limits, and derive `leader_max_input` from them."""
     world, drive = scenario.world, scenario.interfaces[LEADER].drive
     keys = ("leader_max_speed", "leader_max_turn_rate", "leader_max_acceleration")
     if not (given := [key for key in keys if getattr(world, key)]):
@@ -31,7 +32,7 @@ def with_leader_limits(scenario: Scenario) -> Scenario:
         raise Mistake(("world", given[0]), "needs world.leader_max_speed too")
     with blamed_on("world", given[0]):
         body = Body(scenario.plant.A, scenario.plant.B, axes_of(scenario))
-    scenario = _gentle_enough(scenario)
+    scenario = _lowered_for_followers(scenario)
     world = scenario.world
     for key in given:
         limit = getattr(drive, key.removeprefix("leader_"))
@@ -72,17 +73,17 @@ def tightest_turn(scenario: Scenario) -> tuple[float, str] | None:
         if not (own := drive.kind.turning_radius(drive)):
             continue
         ahead = drive.kind.steered_point(drive)
-        radius = math.hypot(own / _LOCK_SHARE, ahead)
+        radius = math.hypot(own / _CURVATURE_SHARE, ahead)
         if scenario.graph.frame != FLEET:
             along, aside = abs(offsets[:, axes]).max(axis=0)
-            if scenario.graph.frame != TRAIL:  # As a bend begins, such a place sets off sideways.
+            if scenario.graph.frame != TRAIL:  # The place moves sideways as a bend begins.
                 radius = max(radius, along * own / ahead)
             radius += aside
         radii.append((math.ceil(100 * radius - 1e-6) / 100, name))
     return max(radii, default=None)
 
 
-def _gentle_enough(scenario: Scenario) -> Scenario:
+def _lowered_for_followers(scenario: Scenario) -> Scenario:
     """Lower the limits that a model gave, where this fleet could not keep up with them."""
     graph, axes = scenario.graph, list(axes_of(scenario)[:2])
     most = {

@@ -9,12 +9,12 @@ from typing import Any
 
 from et_core.errors import InputError
 
-#: The way to a value: keys of mappings, and positions in lists counted from 0.
+#: The path to a value: keys of mappings, and positions in lists counted from 0.
 Key = tuple[str | int, ...]
 
 
 class Mistake(Exception):
-    """What is wrong at `key`, and the cure. `reported` adds the file and the line."""
+    """What is wrong at `key`, and what to do. `reported` adds the file and the line."""
 
     def __init__(self, key: Key, problem: str, line: int | None = None) -> None:
         super().__init__(problem)
@@ -68,9 +68,11 @@ def listed(names: Iterable[str], most: int = 8) -> str:
 
 
 def _spelt(key: Key) -> str:
-    parts = (f" (entry {part + 1})" if isinstance(part, int) else f".{_word(part)}" for part in key)
+    parts = (
+        f" (entry {part + 1})" if isinstance(part, int) else f".{_key_part(part)}" for part in key
+    )
     return "".join(parts).removeprefix(".").strip()
 
 
-def _word(part: str) -> str:
+def _key_part(part: str) -> str:
     return part if part.isprintable() and 0 < len(part) <= 60 else shown(part)

@@ -14,11 +14,12 @@ from et_core.drive import twist_size
 from et_core.formation.settings import FLEET
 from et_core.interface import DRIVE_LIMITS, Interface
 
-#: The safe command that is not a constant.
+#: The value of `controller.safe_command` that brings a robot to rest and holds it there.
 BRAKE = "brake"
 #: The values of `goal.proof`.
 WORST_CASE, STATISTICAL = "worst_case", "statistical"
-#: Seconds by which a radio's least delay, with the sensors' own, may differ from `world.delay`.
+#: Seconds by which the shortest real delay, of radio and sensor, may differ from `world.delay`.
+#: The nodes cannot tell a smaller clock offset from a delay.
 CLOCK_DOUBT = 0.02
 
 
@@ -57,7 +58,7 @@ class Graph:
     pinned: tuple[str, ...]
     #: (N, n): each follower's wanted state minus the leader's.
     offsets: Floats
-    #: What the offsets are fixed in, and further sets of them by name.
+    #: The frame of the offsets, and further sets of offsets by name.
     frame: str = FLEET
     shapes: Mapping[str, Floats] = field(default_factory=dict)
     #: As given: seconds for each hop from the leader, or for each follower. See `time_gaps`.
@@ -82,7 +83,7 @@ class Graph:
 
     @cached_property
     def hops(self) -> dict[str, int]:
-        """How many links the leader's news crosses to each follower that it reaches."""
+        """The number of links from the leader to each follower that its messages reach."""
         listeners: dict[str, list[str]] = {name: [] for name in self.followers}
         for sender, listener in self.edges:
             listeners[sender].append(listener)
@@ -95,7 +96,7 @@ class Graph:
 
     @cached_property
     def time_gaps(self) -> Floats:
-        """(N,): each follower is due where its place was so many seconds ago."""
+        """(N,): each follower should be where its place was this many seconds ago."""
         if isinstance(self.time_gap, tuple):
             return np.array(self.time_gap, float)
         if not self.time_gap:
@@ -114,7 +115,7 @@ class Graph:
 
 @dataclass(frozen=True)
 class Goal:
-    """It has `tracking_error`, `max_error` or both, unless it has only `min_separation`."""
+    """The `goal` section. At least one of the two errors or `min_separation` is set."""
 
     tracking_error: float | None = None
     settling_time: float | None = None
@@ -129,13 +130,13 @@ class Goal:
 
     @property
     def statistical(self) -> bool:
-        """Whether seeded trials are to meet the goal, rather than a certificate."""
+        """Whether the design shows by trials that it meets the goal, and not by a certificate."""
         return self.proof == STATISTICAL or (self.proof is None and self.max_error is not None)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Thresholds:
-    """`controller.trigger`. The arrays have one entry a follower."""
+    """`controller.trigger`. The arrays have one entry for each follower."""
 
     mu: Floats | None = None
     nu: Floats | None = None
@@ -165,9 +166,9 @@ class Controller:
     predictor: str = "linear"
     drift: float | None = None
     heartbeat: float | None = None
-    #: The same in a fleet at rest. With 0 the leader never rests.
+    #: The heartbeat while the fleet stands still. With 0 the usual heartbeat always applies.
     rest_heartbeat: float | None = None
-    #: Seconds ahead at which `drift` is measured, as a distance. None: now, over all states.
+    #: `drift` bounds the position error this many seconds ahead. With None, the state error now.
     look_ahead: float | None = None
     #: The rate, in 1/s, at which the leader's estimate of its own input settles.
     estimator_rate: float | None = None
@@ -218,7 +219,7 @@ class RobotSwitch:
 
 @dataclass(frozen=True)
 class Block:
-    """At time `at`, a robot is held fast whatever it commands, or is let go."""
+    """At time `at`, a robot becomes unable to move, or can move again."""
 
     at: float
     robot: str
@@ -227,7 +228,7 @@ class Block:
 
 @dataclass(frozen=True)
 class ShapeOrder:
-    """At time `at`, the leader is told to have the fleet take a shape."""
+    """At time `at`, the leader is told to change the fleet's shape."""
 
     at: float
     shape: str
@@ -251,11 +252,11 @@ class World:
     actuator_lag: float = 0.0
     actuator_strength: float = 1.0
     model_error: float = 0.0
-    #: Its velocity along x and y, in m/s.
+    #: The wind's velocity along x and y, in m/s.
     wind: tuple[float, ...] = (0.0, 0.0)
     #: One bound for each input.
     leader_max_input: tuple[float, ...] | None = None
-    #: What the leader's driver may do. The reader fills in all three, or none.
+    #: The limits on a driven leader. The reader fills in all three, or none.
     leader_max_speed: float | None = None
     leader_max_turn_rate: float | None = None
     leader_max_acceleration: float | None = None
@@ -264,7 +265,7 @@ class World:
 
     @property
     def starts_apart(self) -> bool:
-        """Whether the leader's word may not have reached everyone when the run begins."""
+        """Whether the leader's first message may not have reached everyone when the run begins."""
         switches = (e for e in self.events if isinstance(e, LinkSwitch | RobotSwitch))
         return self.loss == 1 or any(event.at == 0 for event in switches)
 
@@ -275,7 +276,7 @@ class World:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LeaderTrace:
-    """What a leader did."""
+    """The recorded motion of a leader."""
 
     #: `simulation.leader_trace` as given, with the file's absolute path.
     source: Mapping[str, Any]
@@ -332,8 +333,8 @@ class Scenario:
     source: str = "scenario"
     #: The keys that robots' models have filled in, with their values.
     filled: Mapping[str, Any] = field(default_factory=dict)
-    #: Whether `robot.qos.profile` was left out. It is then `best_effort`, unless the design finds
-    #: another cheaper and takes it with `with_qos`.
+    #: Whether the design may choose `robot.qos.profile`. It is `best_effort`, unless the design
+    #: finds that another sends fewer packets, and sets that with `with_qos`.
     chooses_qos: bool = False
 
     @property
@@ -351,7 +352,7 @@ class Scenario:
 
     @property
     def formation_keys(self) -> list[str]:
-        """The keys it has that need a robot to be a point, steered by speed or acceleration."""
+        """The given keys that need each robot to be a point steered by speed or acceleration."""
         given = {
             "graph.frame": self.graph.frame != FLEET,
             "graph.shapes": self.graph.shapes,
@@ -376,7 +377,7 @@ class Scenario:
 
     @property
     def placed(self) -> bool:
-        """Whether broadcasts carry the sender's place. A robot's own limits have no say in that."""
+        """Whether broadcasts carry the sender's place. A robot's own limits do not affect it."""
         return bool(self.graph.frame != FLEET or self.graph.shapes or self.min_separation)
 
     @property
@@ -386,7 +387,7 @@ class Scenario:
 
     @property
     def proves_max_error(self) -> bool:
-        """Whether the certificate, and not trials, is to meet `max_error`."""
+        """Whether the design must prove `max_error`, and not only test it in trials."""
         return bool(self.goal and self.goal.max_error and not self.goal.statistical)
 
     @property
@@ -405,10 +406,11 @@ class Scenario:
 
     @property
     def clock_doubt(self) -> float | None:
-        """Seconds within which the nodes trust two clocks to agree. None: within `max_skew`.
+        """The clock offset, in seconds, below which nodes correct nothing. None: `max_skew`.
 
-        Robots that stay in one place share a bench, and so mostly a clock. With a `max_outage`,
-        broadcasts may be late for so long that it would pass for a clock.
+        It is None for synchronised clocks, and for robots that stay in one place, which usually
+        share a computer. It is also None with a `max_outage`, because a long run of late
+        broadcasts would look like a clock offset.
         """
         world = self.world
         trusting = world.synchronised_clocks or world.max_outage or not self.travels
@@ -429,7 +431,7 @@ class Scenario:
         return REPAIR_PERIOD if reliable and (self.driven or self.max_error) else 0.0
 
     def with_qos(self, profile: str) -> "Scenario":
-        """As if `robot.qos.profile` had been given."""
+        """Return the scenario with `robot.qos.profile` set to `profile`."""
         interfaces = {
             name: replace(each, qos=replace(each.qos, profile=profile))
             for name, each in self.interfaces.items()
@@ -437,6 +439,6 @@ class Scenario:
         return replace(self, interfaces=interfaces, chooses_qos=False)
 
     def undisturbed(self) -> "Scenario":
-        """Without its scripted faults and its wind. Orders to change shape are no faults."""
+        """Return the scenario without its scripted faults and wind. Changes of shape stay."""
         orders = tuple(event for event in self.world.events if isinstance(event, ShapeOrder))
         return replace(self, world=replace(self.world, events=orders, wind=World.wind))

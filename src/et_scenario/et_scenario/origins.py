@@ -15,7 +15,7 @@ from et_scenario.schema import PLACES
 
 
 def with_origins_at_places(scenario: Scenario, robots: Mapping[str, Keys]) -> Scenario:
-    """Give these origins to the robots that ask for them, and have none in numbers."""
+    """Put the origin of each robot with `origins: places` at its place, unless one is given."""
     interfaces = dict(scenario.interfaces)
     asking = [name for name, keys in robots.items() if keys.section.get("origins") == PLACES]
     if not asking:

@@ -11,7 +11,7 @@ from et_scenario.limits import MAX_INPUTS, MAX_STATES
 from et_scenario.mistake import Mistake
 from et_scenario.model import Graph, Plant
 
-#: What counts as zero beside 1, allowing for rounding in an eigenvalue problem.
+#: Relative sizes below this count as zero, to allow for rounding in an eigenvalue problem.
 _NEGLIGIBLE = 1e-12
 
 
@@ -26,13 +26,13 @@ def read_plant(section: dict[str, Any]) -> Plant:
         raise Mistake(("plant", "B"), "is zero, so no input moves the robot; check the model")
     C = None if "C" not in section else _output_matrix(section["C"], len(A))
     angles, positions = (_states(section, name, len(A)) for name in ("angles", "positions"))
-    if mode := _lasting_mode_beyond(A, B):
+    if mode := _unstabilisable_mode(A, B):
         raise Mistake(
             ("plant", "B"),
             f"the mode at {mode} cannot be stabilised: it does not decay by "
             "itself and no input reaches it. Check plant.A and plant.B, or add an input",
         )
-    if C is not None and (mode := _lasting_mode_beyond(A.T, C.T)):
+    if C is not None and (mode := _unstabilisable_mode(A.T, C.T)):
         raise Mistake(
             ("plant", "C"),
             f"the sensor cannot see the mode at {mode}, which does not decay by itself. Check "
@@ -42,7 +42,7 @@ def read_plant(section: dict[str, Any]) -> Plant:
 
 
 def check_offsets(plant: Plant, graph: Graph) -> None:
-    """An offset d can be held only if some constant input u makes Ad + Bu zero."""
+    """Refuse an offset d that cannot be held, because no constant u makes Ad + Bu zero."""
     _check_held(plant, graph, graph.offsets, ("graph", "offsets"))
     for name, offsets in graph.shapes.items():
         _check_held(plant, graph, offsets, ("graph", "shapes", name))
@@ -95,7 +95,7 @@ def _states(section: dict[str, Any], name: str, count: int) -> tuple[int, ...]:
     return states
 
 
-def _lasting_mode_beyond(A: Floats, B: Floats) -> str | None:
+def _unstabilisable_mode(A: Floats, B: Floats) -> str | None:
     """Name a mode that does not decay and that B does not reach, if there is one.
 
     This is the Popov-Belevitch-Hautus test: [A − λI, B] has full rank wherever Re λ ≥ 0.

@@ -56,8 +56,8 @@ def load_scenario(path: PathLike) -> Scenario:
 def parse_scenario(mapping: Mapping[str, Any], source: str = "scenario") -> Scenario:
     """Check a mapping with the keys of a scenario file. `source` names it in messages.
 
-    NumPy arrays and scalars, and tuples, are welcome. A key set to None counts as left out.
-    The path of a trace or a model counts from the working folder.
+    It may hold NumPy arrays, NumPy scalars and tuples. A key set to None counts as left out.
+    The path of a trace or a model is relative to the working folder.
     """
     with reported(source, {}):
         return _scenario(validated(_with_plain_path(mapping)), source, Path())
@@ -119,7 +119,7 @@ def _scenario(sections: dict[str, Any], source: str, folder: Path) -> Scenario:
 
 
 def _counts_on_resends(scenario: Scenario) -> bool | None:
-    """Whether DDS is to resend lost broadcasts. None leaves that to the design."""
+    """Whether DDS must resend lost broadcasts. None leaves that to the design."""
     world = scenario.world
     if world.repair is not None:
         return world.repair > 0
@@ -129,7 +129,7 @@ def _counts_on_resends(scenario: Scenario) -> bool | None:
 
 
 def _check_model(name: str, plant: Plant, *key: str) -> None:
-    """Check that a built-in model fits. A user's is not imported: reading must run no code."""
+    """Check that a built-in model fits. A user's model is not imported, to run no code."""
     if name in PREDICTORS and name != "linear":
         with blamed_on(*key):
             PREDICTORS[name](plant.A, plant.B)

@@ -26,7 +26,7 @@ _NAMES = {"sensor": ("topic", "frame", "fixed_frame"), "command": ("topic", "fra
 
 @dataclass(frozen=True, eq=False)
 class Keys:
-    """All the keys of `robot` for some robots, and where a mistake in them is shown."""
+    """All the keys of `robot` for some robots, and the key at which to report a mistake."""
 
     section: dict[str, Any]
     at: Key
@@ -51,7 +51,7 @@ def read_interfaces(
 
 
 def check_alike(scenario: Scenario) -> None:
-    """Refuse a fleet whose robots differ in a way that its law, or its one model, cannot bear."""
+    """Refuse robots that differ in a way that the law or the shared plant does not allow."""
     (first, usual), *others = scenario.interfaces.items()
     law = scenario.controller.law
     for name, interface in others:

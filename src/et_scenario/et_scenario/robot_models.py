@@ -27,7 +27,7 @@ def built_in_models() -> dict[str, Path]:
 
 
 def read_model(name: str, folder: Path, key: Key) -> RobotModel:
-    """`name` is one of ours, or a path from `folder`. `key` is where the scenario names it."""
+    """Read a built-in model, or a file relative to `folder`. Mistakes in `name` go to `key`."""
     path = model_path(name, folder, key)
     document = read_yaml(path, SCENARIO_FILE)
     with reported(str(path), document.lines):

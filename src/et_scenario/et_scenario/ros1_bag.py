@@ -46,7 +46,7 @@ def _integer(data: bytes) -> int:
 
 
 def _piece(stream: IO[bytes]) -> bytes | None:
-    """Read a length and so many bytes. Return None at the end."""
+    """Read a length, and then that many bytes. Return None at the end."""
     length = stream.read(4)
     data = stream.read(_integer(length))
     if len(data) < _integer(length):

@@ -1,4 +1,4 @@
-"""Numbers and booleans from text. What a word means depends on what its key wants."""
+"""Numbers and booleans from text. The type that a key needs decides how its text is read."""
 
 import re
 from typing import Any
@@ -36,7 +36,7 @@ def from_text(value: Any, kind: type) -> Any:
 
 
 def number_advice(value: Any) -> str:
-    """Return the cure, to end a message, if `value` is a well-known way to misspell a number."""
+    """Return advice to end a message, if `value` is a common way to misspell a number."""
     if isinstance(value, str | float):
         for pattern, advice in _WHY_NOT_A_NUMBER.items():
             if re.fullmatch(pattern, str(value)[:60].strip().translate(_MINUS), re.IGNORECASE):

@@ -91,7 +91,7 @@ def _mirror(group: Any) -> dict[str, Schema]:
     for member in fields(group):
         if is_dataclass(member.type):
             keys[member.name] = _section(member.type.__doc__ or "", **_mirror(member.type))
-        elif member.name != "lockstep":  # That is the simulator's to set.
+        elif member.name != "lockstep":  # Only the simulator sets it.
             keys[member.name] = _declared(member.metadata["declaration"])
             if member.default not in (MISSING, None, "", ()):
                 keys[member.name]["default"] = member.default
@@ -456,7 +456,7 @@ _SIMULATION = _section(
 
 #: The keys of `robot` in which robots may differ, besides `model`.
 OWN_KEYS = ("sensor", "command", "drive", "diagnostics", "parameter_services")
-#: The value of `robot.origins` that is no list of poses.
+#: The value of `robot.origins` that puts each robot's origin at its place.
 PLACES = "places"
 
 _INTERFACE = _mirror(Interface)
@@ -491,7 +491,7 @@ _ROBOT = _section(
     ),
 )
 _QOS_PROFILE = _ROBOT["properties"]["qos"]["properties"]["profile"]
-del _QOS_PROFILE["default"]  # That is a node's, for a parameter file that lacks it.
+del _QOS_PROFILE["default"]  # That default is for nodes only. A scenario has none.
 _QOS_PROFILE["description"] += (
     " If left out, the design chooses: `best_effort` unless resending takes fewer packets. It is "
     "`dual` if `world.repair` is above 0, or if nothing else would make up for `world.loss`."

@@ -1,4 +1,4 @@
-"""Writes out what a scenario may leave unsaid: `robot.model`, `robot.each`, `graph.column`, and
+"""Expands the short forms in a scenario: `robot.model`, `robot.each`, `graph.column`, and
 the plant of a mobile base. Later stages then see an ordinary plant, graph and interfaces.
 """
 
@@ -24,7 +24,8 @@ Section = dict[str, Any]
 
 _PARTS: dict[str, Any] = {"sensor": Sensor, "command": Command, "drive": Drive}
 _DRIVERS = ("leader_input", "leader_trace", "leader_max_input")
-#: A scenario that has a plant, and no more of a drive than this, is as earlier releases read it.
+#: A scenario with a plant, and with only these drive keys and types, is read as in earlier
+#: releases.
 _EARLIER_DRIVE = {"type", "lookahead", "origin"}
 _EARLIER_TYPES = ("holonomic", "differential")
 
@@ -34,14 +35,14 @@ class Expanded:
     #: All but `robot` and `plant`.
     sections: dict[str, Section]
     plant: Plant
-    #: By name, the leader first. Robots that are alike share one.
+    #: By name, the leader first. Robots with the same keys share one `Keys`.
     robots: dict[str, Keys]
     #: The keys that models have filled in, with their values.
     filled: dict[str, Any]
 
 
 def expanded(given: dict[str, Any], folder: Path) -> Expanded:
-    """`folder` is where the path of a model's file starts."""
+    """Expand the short forms. The path of a model's file is relative to `folder`."""
     followers = follower_names(given["graph"]["followers"])
     robot, filled = given.get("robot", {}), dict[str, Any]()
     robots, models = _robots(robot, followers, folder, filled)
@@ -83,7 +84,7 @@ def _robots(
             section = _over_model(models[name].sections["robot"], common, own)
             if "model" in own or len(at) == 1:
                 filled[_spelt(*at, "model")] = name
-                filled.update(_beyond(section, _over(common, own), at))
+                filled.update(_keys_from_model(section, _over(common, own), at))
         drive = section.get("drive", {})
         check_drive_keys(own.get("drive", {}), [drive.get("type", Drive.type)], (*at, "drive"))
         return Keys(section, at)
@@ -96,7 +97,7 @@ def _robots(
         own[name] = merged(keys, at)
     usual = merged({}, ("robot",)) if len(own) <= len(followers) else own[LEADER]
     robots = {name: own.get(name, usual) for name in (LEADER, *followers)}
-    _drop_others_keys(common.get("drive", {}), list(dict.fromkeys(robots.values())))
+    _drop_unused_drive_keys(common.get("drive", {}), list(dict.fromkeys(robots.values())))
     named = (keys for keys in dict.fromkeys(robots.values()) if "model" in keys.section)
     return robots, {keys: models[keys.section["model"]] for keys in named}
 
@@ -112,7 +113,7 @@ def _over(below: Section, above: Section) -> Section:
 def _over_model(model: Section, common: Section, own: Section) -> Section:
     model, kind = dict(model), model["drive"].get("type", Drive.type)
     if "model" in own and common.get("drive", {}).get("type", kind) != kind:
-        common = {**common, "drive": {}}  # That drive is the other robots'.
+        common = {**common, "drive": {}}  # The common drive is for the other kind of robot.
     given = _over(common, own)
     for name in ("sensor", "command"):
         part, types = _PARTS[name], [each.get(name, {}).get("type") for each in (model, given)]
@@ -125,16 +126,16 @@ def _over_model(model: Section, common: Section, own: Section) -> Section:
     return section
 
 
-def _beyond(section: Section, given: Section, at: Key) -> Iterator[tuple[str, Any]]:
+def _keys_from_model(section: Section, given: Section, at: Key) -> Iterator[tuple[str, Any]]:
     for name, value in section.items():
         if isinstance(value, dict) and name != "origins":
-            yield from _beyond(value, given.get(name, {}), (*at, name))
+            yield from _keys_from_model(value, given.get(name, {}), (*at, name))
         elif name not in given:
             yield _spelt(*at, name), value
 
 
-def _drop_others_keys(common: Section, robots: list[Keys]) -> None:
-    """A key of the common drive is for the robots whose kind has it. Some robot's kind must."""
+def _drop_unused_drive_keys(common: Section, robots: list[Keys]) -> None:
+    """Drop the drive keys that a robot's kind lacks. Refuse a common key that no kind has."""
     drives = [keys.section["drive"] for keys in robots if "drive" in keys.section]
     types = list(dict.fromkeys(drive.get("type", Drive.type) for drive in drives))
     if "holonomic" in types:  # Earlier releases wrote a lookahead for it, which has no effect.
@@ -151,7 +152,7 @@ def _drive(section: Section) -> Drive:
 
 
 def _fill_lags(world: Section, models: dict[Keys, RobotModel], filled: dict[str, Any]) -> None:
-    """The fleet has the lag of its quickest model, and each slower robot has the rest."""
+    """Set `actuator_lag` to the shortest lag of any model. Slower robots get an `extra_lag`."""
     lags = {
         keys: model.sections.get("world", {}).get("actuator_lag") for keys, model in models.items()
     }
@@ -170,13 +171,16 @@ def _spelt(*key: str | int) -> str:
 def _fill_from_models(
     sections: dict[str, Section], models: list[RobotModel], filled: dict[str, Any]
 ) -> None:
-    """Where models differ, the fleet has the worst faults and period, and the gentlest leader."""
-    told = any(key in section for key in _DRIVERS for section in sections.values())
+    """Fill in `controller` and `world` from the models.
+
+    Where they differ, take the largest faults and period, and the lowest limits on the leader.
+    """
+    has_driver = any(key in section for key in _DRIVERS for section in sections.values())
     for name in ("controller", "world"):
         offers = [model.sections.get(name, {}) for model in models]
         for key in dict.fromkeys(key for offer in offers for key in offer):
             leads = key.startswith("leader_")
-            if key not in sections[name] and not (leads and told):
+            if key not in sections[name] and not (leads and has_driver):
                 value = (min if leads else max)(offer[key] for offer in offers if key in offer)
                 sections[name][key] = filled[f"{name}.{key}"] = value
     if models and "law" not in sections["controller"]:
@@ -194,7 +198,7 @@ def _is_base(section: Section, has_plant: bool) -> bool:
 
 
 def _fly(robots: dict[str, Keys]) -> bool:
-    """Whether the followers fly. The leader may be on the ground, or in the air, either way."""
+    """Whether the followers fly. It does not matter whether the leader does."""
     flies = {
         _drive(keys.section.get("drive", {})).kind.flies: name
         for name, keys in robots.items()

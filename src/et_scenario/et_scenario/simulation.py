@@ -13,14 +13,17 @@ from et_scenario.model import Graph, LeaderTrace, Plant, Simulation
 from et_scenario.traces import read_trace
 
 _SPREAD = 0.15
-#: Keeps these draws apart from the faults, which come from the same seed.
+#: A separate random stream, so that initial states do not depend on the faults of the same seed.
 _STREAM = 0x1217
 
 
 def read_simulation(
     section: dict[str, Any], plant: Plant, graph: Graph, sizes: Sizes, folder: Path, in_place: bool
 ) -> Simulation:
-    """`folder` is where a trace's path starts. `in_place` starts the followers at their offsets."""
+    """Read the section.
+
+    A trace's path is relative to `folder`. With `in_place`, the followers start at their offsets.
+    """
     values = read_arrays(section, ("simulation",), sizes)
     places = np.pad(graph.offsets, ((1, 0), (0, 0)))
     if "leader_trace" in values:

@@ -18,7 +18,7 @@ from et_scenario.parameter_file import read_parameters
 
 
 class StoredFleet(NamedTuple):
-    #: With the file's topics, sensors and timing in place of its own.
+    #: The scenario, with the parameter file's topics, sensors and timing in place of its own.
     scenario: Scenario
     fleet: FleetConfig
     warnings: tuple[str, ...]
@@ -27,7 +27,9 @@ class StoredFleet(NamedTuple):
 def read_fleet(scenario: Scenario, path: PathLike) -> StoredFleet:
     """Read a parameter file. If it is for other robots, raise `InputError` with the difference."""
     nodes = read_parameters(path)
-    if difference := _other_names(scenario, nodes) or next(_other_robots(scenario, nodes), None):
+    if difference := _name_difference(scenario, nodes) or next(
+        _robot_differences(scenario, nodes), None
+    ):
         raise InputError(
             f"{path} is for other robots than {scenario.source}: {difference}. "
             "Give the parameter file that was designed for these robots"
@@ -38,11 +40,11 @@ def read_fleet(scenario: Scenario, path: PathLike) -> StoredFleet:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     shared = replace(fleet.shared, starts_apart=scenario.world.starts_apart)
-    warnings = tuple(f"{path}: {warning}" for warning in _other_plans(scenario, fleet))
+    warnings = tuple(f"{path}: {warning}" for warning in _mismatch_warnings(scenario, fleet))
     return StoredFleet(_as_deployed(scenario, nodes), replace(fleet, shared=shared), warnings)
 
 
-def _other_names(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> str:
+def _name_difference(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> str:
     only = {
         "scenario": [name for name in scenario.names if name not in nodes],
         "file": [name for name in nodes if name not in scenario.names],
@@ -50,16 +52,16 @@ def _other_names(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> str:
     return "; ".join(f"only the {key} has {listed(names)}" for key, names in only.items() if names)
 
 
-def _other_robots(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> Iterator[str]:
-    """Yield what the file and the scenario disagree on, and that no run could be true to."""
+def _robot_differences(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> Iterator[str]:
+    """Yield each difference that shows that the file is for other robots than the scenario's."""
     plant, graph = scenario.plant, scenario.graph
     for name in scenario.names:
         shared, stored, own = nodes[name].shared, nodes[name].interface, scenario.interfaces[name]
         whole_state = np.eye(len(plant.A))
-        yield from _other_matrix(f"{name}'s A", shared.A, plant.A)
-        yield from _other_matrix(f"{name}'s B", shared.B, plant.B)
+        yield from _matrix_differences(f"{name}'s A", shared.A, plant.A)
+        yield from _matrix_differences(f"{name}'s B", shared.B, plant.B)
         measured = (whole_state if C is None else C for C in (shared.C, plant.C))
-        yield from _other_matrix(f"{name}'s C", *measured)
+        yield from _matrix_differences(f"{name}'s C", *measured)
         pairs: dict[str, tuple[object, object]] = {
             "frame": (shared.formation.frame, graph.frame),
             "list of shapes": (list(shared.formation.shapes), list(graph.shapes)),
@@ -68,7 +70,7 @@ def _other_robots(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> Iterat
             pairs["drive.type"] = stored.drive.type, own.drive.type
             pairs["drive.wheelbase"] = stored.drive.wheelbase, own.drive.wheelbase
             for key in (*DRIVE_LIMITS, "max_steering_angle"):
-                # A file may hold a robot back, but cannot make it quicker than it is.
+                # The file's limit may be lower than the robot's real limit, but not higher.
                 limit, true_limit = getattr(stored.drive, key), getattr(own.drive, key)
                 if true_limit and (limit is None or limit > true_limit):
                     pairs[f"drive.{key}"] = limit or "unlimited", true_limit
@@ -78,7 +80,7 @@ def _other_robots(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> Iterat
                 yield f"{name}'s {key} is {there} in the file, and {here} in the scenario"
 
 
-def _other_matrix(label: str, stored: Floats, own: Floats) -> Iterator[str]:
+def _matrix_differences(label: str, stored: Floats, own: Floats) -> Iterator[str]:
     if stored.shape != own.shape:
         there, here = (" × ".join(map(str, matrix.shape)) for matrix in (stored, own))
         yield f"{label} is {there} in the file, and {here} in the scenario"
@@ -91,8 +93,8 @@ def _other_matrix(label: str, stored: Floats, own: Floats) -> Iterator[str]:
         )
 
 
-def _other_plans(scenario: Scenario, fleet: FleetConfig) -> Iterator[str]:
-    """Yield where the file's robots will not do what the scenario asks of them."""
+def _mismatch_warnings(scenario: Scenario, fleet: FleetConfig) -> Iterator[str]:
+    """Yield a warning for each thing that the scenario asks for and the file does not do."""
     graph = scenario.graph
     rewired = [f.name for f in fleet.followers if {*f.neighbours} != {*graph.neighbours[f.name]}]
     if rewired:
@@ -117,7 +119,7 @@ def _other_plans(scenario: Scenario, fleet: FleetConfig) -> Iterator[str]:
 
 
 def _as_deployed(scenario: Scenario, nodes: Mapping[str, NodeConfig]) -> Scenario:
-    """Take over what simulators, reports and markers read from a scenario about the nodes."""
+    """Copy the nodes' settings into the scenario, for simulators, reports and markers to read."""
     shared = nodes[LEADER].shared
     controller = replace(
         scenario.controller,

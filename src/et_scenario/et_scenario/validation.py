@@ -1,4 +1,4 @@
-"""Holds a document to the schema, and says in plain words where it falls short."""
+"""Checks a document against the schema, and says in plain words what is wrong."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping
@@ -28,7 +28,7 @@ BOUND_WORDS = {"minimum": "at least", "exclusiveMinimum": "above", "maximum": "a
 
 def validated(document: Any, schema: Schema = SCHEMA) -> dict[str, Any]:
     """Return the document with each scalar in its proper type. Arrays are left as they came."""
-    from jsonschema import Draft7Validator  # A robot reads its parameters without it.
+    from jsonschema import Draft7Validator  # Imported here, so that robots do not need it.
 
     _check_version(document)
     typed: dict[str, Any] = _typed(document, schema, ())
@@ -46,7 +46,7 @@ def plain(value: Any) -> Any:
 
 
 def _check_version(document: Any) -> None:
-    """Do this first, as a newer file may have keys that would pass for misspellings."""
+    """Refuse a newer file. Call this first, or its new keys would look like misspellings."""
     if isinstance(document, Mapping):
         version = from_text(plain(document.get("version")), int)
         if isinstance(version, int | float) and version > VERSION:
@@ -113,7 +113,7 @@ def _typed_scalar(value: Any, kind: type, key: Key) -> Any:
 
 
 def _typed_section(section: Mapping[Any, Any], schema: Schema, key: Key) -> dict[str, Any]:
-    """Type each entry. One without a value counts as left out."""
+    """Convert each entry to its type. An entry without a value counts as left out."""
     known = schema.get("properties")
     if known is None:
         named = {str(name): value for name, value in section.items()}

@@ -38,7 +38,7 @@ def dump_scenario(scenario: Scenario) -> str:
 
 
 def scenario_mapping(scenario: Scenario) -> dict[str, Any]:
-    """Return the scenario in plain values of its own, as `parse_scenario` takes them."""
+    """Return a copy of the scenario in plain values, as `parse_scenario` takes them."""
     sections = {
         "version": VERSION,
         "plant": _plain(scenario.plant),
@@ -53,7 +53,7 @@ def scenario_mapping(scenario: Scenario) -> dict[str, Any]:
 
 
 def with_trace_beside(scenario: Scenario, path: PathLike) -> Scenario:
-    """If the trace's rows would crowd the file at `path`, save them beside it and point there."""
+    """Save a long trace as a CSV file beside `path`, and return a scenario that refers to it."""
     trace = scenario.simulation.leader_trace
     if trace is None or "file" in trace.source:
         return scenario
@@ -122,7 +122,7 @@ def _trace(trace: LeaderTrace) -> Any:
 
 
 def _simulation(scenario: Scenario) -> dict[str, Any]:
-    """Write the initial states out, unless they are drawn and would crowd the file's limit."""
+    """Return the section. Very many initial states are left out if the seed gives them again."""
     simulation = scenario.simulation
     section: dict[str, Any] = _plain(simulation)
     if simulation.initial_states.size > SCENARIO_FILE.values // 10 and np.array_equal(
@@ -133,7 +133,7 @@ def _simulation(scenario: Scenario) -> dict[str, Any]:
 
 
 def _robot(scenario: Scenario) -> dict[str, Any]:
-    """The common keys are the leader's, but for those that some robot must do without."""
+    """Return the section. Its common keys are the leader's, except those that some robot lacks."""
     written = {each: _interface(each) for each in dict.fromkeys(scenario.interfaces.values())}
     common = dict(written[scenario.interfaces[LEADER]])
     for part in common.keys() & OWN_KEYS:

@@ -1,7 +1,7 @@
 """YAML as mappings, lists and text, with the line of each key.
 
 PyYAML's own loaders guess types by the rules of YAML 1.1 (`no` is false, `010` is 8, `1e-3` is
-text), let a repeated key win in silence, and expand aliases without limit. So only its parser is
+text), accept a repeated key silently, and expand aliases without limit. So only its parser is
 used. Every scalar but null stays text, until the schema says what its key wants.
 """
 
@@ -18,7 +18,7 @@ from et_scenario.mistake import Key, Mistake, reported, shown
 from et_scenario.text_file import read_text
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-#: What comes along when a block is copied from Markdown.
+#: The fence lines of a block that was copied from Markdown.
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _TOO_DEEP = f"is nested deeper than the limit of {MAX_NESTING} levels; check the brackets"
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})

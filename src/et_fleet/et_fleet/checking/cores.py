@@ -22,14 +22,17 @@ _ENDING = (signal.SIGINT, signal.SIGTERM)
 
 
 def usable_cores() -> int:
-    """Workers are forked, so that they know a program's own laws and need no main guard."""
+    """Return the number of workers to use, which is 1 where they cannot be forked.
+
+    Forked workers know the laws that a program registered, and need no `__main__` guard.
+    """
     if sys.platform != "linux" or multiprocessing.current_process().daemon:
         return 1
     return len(os.sched_getaffinity(0))
 
 
 def on_all_cores(work: Work[Job, Result], jobs: Sequence[Job], progress: Progress) -> list[Result]:
-    """Return the results in order. No worker outlives the call, nor by much a killed caller."""
+    """Return the results in order. Workers end with the call, or soon after a killed caller."""
     count = min(usable_cores(), len(jobs))
     if count <= 1:
         return work(jobs, progress)
@@ -55,7 +58,7 @@ def on_all_cores(work: Work[Job, Result], jobs: Sequence[Job], progress: Progres
 
 @contextmanager
 def _signals_deferred() -> Iterator[None]:
-    """Python drops an exception that is raised in its hooks round a fork, and so loses a Ctrl-C."""
+    """Hold back signals during a fork. Python's fork hooks drop exceptions, even a Ctrl-C."""
     caught: list[int] = []
     numbers = _ENDING if threading.current_thread() is threading.main_thread() else ()
     handlers = {each: signal.signal(each, lambda got, _: caught.append(got)) for each in numbers}
@@ -93,9 +96,9 @@ def _collect(ends: list[Connection], progress: Progress) -> list[Any]:
 def _serve(
     work: Work[Job, Result], jobs: Sequence[Job], pipe: Connection, inherited: list[Connection]
 ) -> None:
-    for number in _ENDING:  # The caller hears these, and says so once.
+    for number in _ENDING:  # End silently. Only the caller reports the interruption.
         signal.signal(number, signal.SIG_DFL)
-    for end in inherited:  # Then a message to a caller that has died fails.
+    for end in inherited:  # With these closed, sending to a dead caller fails.
         end.close()
     with suppress(BrokenPipeError):
         try:

@@ -8,7 +8,7 @@ from et_scenario.files import PathLike, atomic_write
 
 
 def write_junit(verdict: Verdict, path: PathLike, replay: Callable[[int], str]) -> None:
-    """`replay` gives the command that runs a seed's trial again."""
+    """Write the file. `replay` gives the command that runs a seed's trial again."""
     cases = {"design": (verdict.refusal, "")}
     for run in verdict.counted:
         cases[f"seed {run.seed}"] = run.missed, replay(run.seed)
@@ -30,5 +30,5 @@ def write_junit(verdict: Verdict, path: PathLike, replay: Callable[[int], str]) 
 
 
 def _printable(text: str) -> str:
-    """A file's name may have characters that XML cannot."""
+    """Replace characters that XML does not allow, as a file's name may have."""
     return "".join(each if each.isprintable() else "?" for each in text)

@@ -17,12 +17,12 @@ _AXES = {
     "tracking_error": "Σ‖ε‖², once settled",
 }
 _BINS, _LISTED = 120, 10
-_WIDE = 20.0  # Values that span more than this factor get a logarithmic axis,
-_DEEPEST = 1e-12  # which ends at this part of the goal.
+_LOG_AXIS_SPAN = 20.0  # Values that span more than this factor get a logarithmic axis.
+_SMALLEST_SHOWN = 1e-12  # Smaller errors are drawn at this fraction of the goal.
 
 
 def write_verdict(verdict: Verdict, path: PathLike, replay: Callable[[int], str]) -> None:
-    """`replay` gives the command that runs a seed's trial again."""
+    """Write the report. `replay` gives the command that runs a seed's trial again."""
     summary = Table(("", "Result"), list(text.rows(verdict, replay(verdict.worst_seed))))
     refusal = [f"{verdict.refusal}.", "The trials used the design that came closest to the goal."]
     sections = [Section("Verdict", [summary, *(refusal if verdict.refusal else ())])]
@@ -55,13 +55,13 @@ def _table(verdict: Verdict, runs: Sequence[Trial]) -> Table:
 
 def _figure(key: str, spread: Spread) -> Figure:
     figure, (axes,) = panels(1, 1, 2.6)
-    least = _DEEPEST * spread.goal
+    least = _SMALLEST_SHOWN * spread.goal
     errors = np.maximum([each for each in spread.errors if np.isfinite(each)], least)
     bound = None if spread.bound is None else max(spread.bound, least)
     shown = [*errors, spread.goal, bound or spread.goal]
     low, high = min(shown) / 1.1, max(shown) * 1.1
     edges = np.linspace(0, high, _BINS)
-    if high > _WIDE * low:
+    if high > _LOG_AXIS_SPAN * low:
         edges = np.geomspace(low, high, _BINS)
         axes.set_xscale("log")
     met = errors <= spread.goal

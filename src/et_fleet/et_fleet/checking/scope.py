@@ -1,4 +1,4 @@
-"""What a check varies and what it does not, and so what its failure rate is a rate of."""
+"""What a check varies and what it does not. Its failure rate covers only what is varied."""
 
 from et_scenario.model import Scenario
 from et_sim.made_leaders import driven_at_random
@@ -15,7 +15,7 @@ def varied(scenario: Scenario) -> list[str]:
 
 
 def scope(scenario: Scenario) -> str:
-    """Say it in one sentence."""
+    """Say in words which runs the failure rate is for."""
     if not varied(scenario):
         return "Nothing is random, so all trials are the same run. They give no failure rate."
     drawn = [name for name in left_to_chance(scenario) if name != _RANDOM_LEADER]
@@ -26,7 +26,7 @@ def scope(scenario: Scenario) -> str:
 
 
 def _leader(scenario: Scenario) -> tuple[str, list[str]]:
-    """Return what the leader does, and what is not varied of it."""
+    """Return a phrase for the leader, and the parts of its motion that are not varied."""
     simulation = scenario.simulation
     if driven_at_random(scenario):
         return "random leaders that start, reverse and stop as suddenly as their limits allow", []
@@ -43,7 +43,7 @@ def _leader(scenario: Scenario) -> tuple[str, list[str]]:
 
 
 def _ways(scenario: Scenario) -> tuple[list[str], list[str]]:
-    """Return the ways in which the recording is varied, and what is left of it as it is."""
+    """Return the ways in which the recording is varied, and the ways in which it is not."""
     variations = Variations(scenario)
     slowest, fastest = variations.paces
     ways = [

@@ -1,4 +1,4 @@
-"""Run a design from seeds that it has never met, and judge each run."""
+"""Run a design from seeds that it was not tuned on, and judge each run."""
 
 import math
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ from et_sim.trace import Trace
 from et_sim.trials import Run, batch_size, reseeded, run_trials, settled_error
 from et_sim.varied_recordings import Variations
 
-_RECORDED_NUMBERS = 10_000_000  # That the varied recordings of one batch may hold.
+_RECORDED_NUMBERS = 10_000_000  # The most numbers in the varied recordings of one batch.
 # How many trials run again through the nodes. Each costs as much as a hundred in a batch.
 _FEWEST_AGAIN, _TRIALS_FOR_ONE_MORE, _MOST_AGAIN = 2, 150, 8
 _MOST_TRIALS = 1_000_000
@@ -88,7 +88,11 @@ def check_counts(trials: int, seed: int) -> None:
 
 
 def trial_seeds(scenario: Scenario, trials: int, seed: int) -> list[int]:
-    """More trials begin with the same seeds. A design may have met the scenario's own."""
+    """Draw the seeds.
+
+    A longer list begins with the same seeds. The scenario's own seed is left out, because the
+    design may have been tuned on it.
+    """
     random, seeds = np.random.default_rng(seed), dict[int, None]()
     while len(seeds) < trials:
         seeds.update(dict.fromkeys(random.integers(_SEEDS, size=1000).tolist()))

@@ -19,7 +19,7 @@ class Trial(NamedTuple):
     """One run. If it diverged, its errors are infinite and its messages None."""
 
     seed: int
-    #: What the goal's keys of these names bound.
+    #: The two errors, measured as the goal's keys of the same names define them.
     max_error: float
     tracking_error: float
     messages: int | None
@@ -41,14 +41,14 @@ class Spread(NamedTuple):
     """One of the goal's errors over all trials."""
 
     goal: float
-    #: The certified bound, and what the scenario has that this leaves out.
+    #: The certified bound, and the parts of the scenario that it does not cover.
     bound: float | None
     not_covered: tuple[str, ...]
-    #: Rising.
+    #: One for each trial, the smallest first.
     errors: list[float]
 
     def share(self, part: float) -> float:
-        """Return the least error that so large a part of the trials kept within."""
+        """Return the error that the fraction `part` of the trials stayed within."""
         return self.errors[max(math.ceil(part * len(self.errors)) - 1, 0)]
 
 
@@ -93,7 +93,7 @@ class Verdict:
     def failure_rate_bound(self) -> float | None:
         """Clopper and Pearson's one-sided bound on the chance that a run misses the goal.
 
-        It is None if nothing is drawn, since the trials are then one run many times over. It is
+        It is None if nothing is random, since all trials are then the same run. It is
         None too if a trial missed only through the nodes, since most were never run that way.
         """
         if not self.varied or self.fails_only_through_nodes:
@@ -103,7 +103,7 @@ class Verdict:
 
     @cached_property
     def spreads(self) -> dict[str, Spread]:
-        """By the goal's keys, `max_error` first."""
+        """The spread of each error that the goal bounds, `max_error` first."""
         design, goal = self.design, goal_of(self.design.scenario)
         bounds = {
             "max_error": (design.max_error_certified, design.max_error_not_covered),
@@ -117,14 +117,14 @@ class Verdict:
 
     @cached_property
     def ranked(self) -> list[Trial]:
-        """The worst first, by the part of the goal that each used."""
+        """The trials, the worst first: by whether they missed, and then by error over goal."""
         return sorted(self.counted, key=self._badness, reverse=True)
 
     def _badness(self, run: Trial) -> tuple[bool, float]:
         goal, parts = goal_of(self.design.scenario), []
         if goal.max_error is not None:
             parts.append(run.max_error / goal.max_error)
-        if goal.tracking_error is not None:  # It is a square, and a max_error is not.
+        if goal.tracking_error is not None:  # A squared error, so take its root.
             parts.append(math.sqrt(run.tracking_error / goal.tracking_error))
         if wanted := self.design.scenario.min_separation:
             parts.append(wanted / run.min_separation if run.min_separation else math.inf)
@@ -136,7 +136,7 @@ class Verdict:
 
     @property
     def worst_error(self) -> float:
-        """The largest of what `max_error` bounds, or `tracking_error` if that is the only goal."""
+        """The worst trial's `max_error`, or its `tracking_error` if the goal has only that."""
         key = next(iter(self.spreads), "max_error")
         return float(max(getattr(run, key) for run in self.counted))
 
@@ -147,7 +147,7 @@ class Verdict:
 
     @property
     def messages(self) -> int | None:
-        """The median, over the trials that did not diverge."""
+        """The median count of messages, over the trials that did not diverge."""
         counts = [run.messages for run in self.runs if run.messages is not None]
         return round(np.median(counts)) if counts else None
 
@@ -157,11 +157,11 @@ class Verdict:
 
     @property
     def scope(self) -> str:
-        """One sentence on what was varied and what was not."""
+        """What was varied and what was not, in words."""
         return scope(self.design.scenario)
 
     def to_json(self) -> dict[str, Any]:
-        """Return what `et-fleet check --json` prints, but for its `replay`."""
+        """Return what `et-fleet check --json` prints, without its `replay`."""
         return {
             "passed": self.passed,
             "trials": self.trials,

@@ -1,1 +1,1 @@
-"""One module a command, each with `HELP`, `add_arguments(parser)` and `run(args)`."""
+"""One module for each command, with `HELP`, `add_arguments(parser)` and `run(args)`."""

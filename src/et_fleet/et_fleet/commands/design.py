@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
         output.print_json(result.to_json() | _robot_figures(result.scenario))
         return
     shared = result.fleet.shared
-    K = shared.K * (abs(shared.K) > 1e-12 * abs(shared.K).max()) + 0.0  # No -0, and no rounding.
+    K = shared.K * (abs(shared.K) > 1e-12 * abs(shared.K).max()) + 0.0  # Show -0 and 1e-17 as 0.
     gain = "; ".join(" ".join(f"{entry:.5g}" for entry in row) for row in K)
     output.print_rows(
         [
@@ -67,7 +67,7 @@ def _robot_figures(scenario: Any) -> dict[str, Any]:
 
 
 def _model_rows(scenario: Any) -> list[tuple[str, str]]:
-    """What robots' models have filled in, a section a row."""
+    """Return the keys that robot models filled in, with one row for each section."""
     sections: dict[str, list[str]] = {}
     for key, value in scenario.filled.items():
         section, _, name = key.rpartition(".")
@@ -91,7 +91,7 @@ def _turn_rows(scenario: Any) -> list[tuple[str, str]]:
 
 
 def _trigger_rows(design: Any) -> list[tuple[str, str]]:
-    """What a search for `goal.max_error` has chosen, by its key under `controller`."""
+    """Return the `controller` keys that the search for `goal.max_error` chose."""
     keys = ("drift", "look_ahead", "interval", "estimator_rate", "copies")
     chosen = {key: getattr(design.controller, key) for key in keys if design.scenario.max_error}
     return [(key, f"{value:g}") for key, value in chosen.items() if value is not None]

@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> None:
     absolute_namespace(args.namespace)
     check_outputs(args.scenario, args.report, args.record, params=args.params)
     scenario = load_scenario(args.scenario)
-    ensure_ros()  # Before all that is slow to import or to work out.
+    ensure_ros()  # Fail now, before the slow imports and the design.
 
     from et_bringup import plan
     from et_fleet import output

@@ -1,4 +1,4 @@
-"""Every law on one scenario, by the messages it needs for the same error."""
+"""Compares the laws on one scenario, by the messages that each needs for the same error."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -43,7 +43,7 @@ NUDGE = 0.01
 
 
 def compare(scenario: Scenario, progress: Progress = silent) -> Comparison:
-    """Tune each law to few packets at `goal.max_error`, or else at the scenario's own error.
+    """Tune each law to send little at `goal.max_error`, or else at the scenario's own error.
 
     In the second case all laws get the same gain, world and starts.
     """

@@ -99,14 +99,14 @@ def _draw(axes: Any, entry: Entry, name: str, least: float, most: float) -> None
 
 
 def _front(points: Floats) -> Floats:
-    """The (error, messages) rows that no other betters in both."""
+    """Return the Pareto front of the (error, messages) rows."""
     points = points[np.lexsort((points[:, 1], points[:, 0]))]
     front: Floats = points[points[:, 1] <= np.minimum.accumulate(points[:, 1])]
     return front
 
 
 def _label(axis: Any, low: float, high: float) -> None:
-    """Plain numbers, and more of them where the axis spans little."""
+    """Label a logarithmic axis with plain numbers, and with more of them if its range is small."""
     if high < 100 * low:
         steps = (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 5, 7)
         axis.set_major_locator(LogLocator(subs=steps))

@@ -71,7 +71,7 @@ def verdicts(comparison: Comparison) -> list[str]:
 
 
 def notes(comparison: Comparison) -> list[str]:
-    """What a reader must know to take the table rightly."""
+    """Return the notes that a reader needs to understand the table."""
     design, said = comparison.design, []
     shared, duration = design.fleet.shared, design.scenario.simulation.duration
     if not all(entry.reached for entry in labelled(comparison).values()):
@@ -103,7 +103,7 @@ def notes(comparison: Comparison) -> list[str]:
 
 
 def _errors(comparison: Comparison) -> dict[str, str]:
-    """The errors by which it judges, and the format of each."""
+    """The errors that the comparison uses, and the format of each."""
     if comparison.max_error:
         return {"worst_error": ".3g"}
     return {"final_error": ".2e", "integral_error": ".4g"}

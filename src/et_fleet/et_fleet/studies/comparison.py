@@ -14,13 +14,13 @@ from et_scenario import scenario_mapping
 from et_scenario.model import Scenario
 from et_sim.trials import Run, run_trials
 
-#: By this part each error may pass the reference's and still count as equal.
+#: An error counts as equal to the reference's if it is at most this fraction above it.
 TOLERANCE = 0.1
-#: Settings are explored on the first number of starts, and judged on the second number of others.
+#: How many starts the search for settings uses, and how many other starts then judge them.
 SEARCH_STARTS, JUDGING_STARTS = 3, 9
-#: A design for a goal in metres is judged on so many seeds.
+#: A design for a goal in metres is judged on this many seeds.
 SEEDS = 10
-#: Counts closer than this part of the larger one are a draw.
+#: Counts closer than this fraction of the larger one are a draw.
 DRAW = 0.05
 
 
@@ -70,14 +70,14 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """A law or a method at its best. If it has not `reached` the error, this came closest."""
+    """A law or a method at its best. If `reached` is false, this setting came closest."""
 
     law: str
     design: Design
     figures: Figures
     reached: bool
     setting: Setting
-    #: All that was explored, where those runs can be set beside this one.
+    #: Every setting that the search tried. Empty if those runs are not comparable with this one.
     curve: tuple[Point, ...] = ()
 
     @property
@@ -111,7 +111,7 @@ class Duel:
     messages: int | None
     baseline: str
     baseline_messages: int | None
-    #: Where each was designed for the fewest packets. They then decide.
+    #: Set if both were designed for the fewest packets. The packets then decide the winner.
     packets: int | None = None
     baseline_packets: int | None = None
 
@@ -124,7 +124,7 @@ class Duel:
 
     @property
     def winner(self) -> str | None:
-        """None for a draw."""
+        """The name of the one that sends less, or None for a draw."""
         ours, theirs, _ = self.counts
         if ours is None or theirs is None:
             return self.law if ours else self.baseline if theirs else None
@@ -140,7 +140,7 @@ class Comparison:
     #: Each law or method that applies, at the goal or else at the reference's error.
     entries: tuple[Entry, ...]
     duels: tuple[Duel, ...]
-    #: The others, each with the reason.
+    #: The laws that do not apply, each with the reason.
     not_applicable: Mapping[str, str] = field(default_factory=dict)
     #: With no goal in metres: the periodic relay at the error that `relay` has among the entries.
     periodic_relay: Entry | None = None

@@ -28,7 +28,7 @@ from et_design.values import Draft, Gain, Weighting, heartbeat, initial_errors
 from et_design.weighting import weigh
 from et_scenario.model import Thresholds
 
-#: The rows of a comparison. Each is a law, but for the last, which is `RELAY` with an interval.
+#: The rows of a comparison. Each is a law, except the last, which is `RELAY` with an interval.
 PERIODIC, RELAY, PERIODIC_RELAY = "periodic", "relay", "periodic relay"
 NAMES = ("theorem1", "theorem2", PERIODIC, RELAY, PERIODIC_RELAY)
 
@@ -41,7 +41,7 @@ class Inapplicable(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """A law with all but its knobs fixed. `given` is the scenario's setting, if it is its law."""
+    """A law with all but its knobs fixed. `given` is set only for the scenario's own law."""
 
     name: str
     knobs: Mapping[str, Knob]
@@ -141,7 +141,10 @@ def _with_thresholds(draft: Draft, size: float) -> Draft:
 
 
 def _threshold_family(draft: Draft, own: bool) -> Family:
-    """μ and ω stay, so the theorem's ρ does too. ν and γ are squares of a threshold."""
+    """Return a theorem's law with knobs for ν, σ, γ and any drift.
+
+    μ and ω are fixed, so the theorem's ρ is too. ν and γ are squares of a threshold.
+    """
     trigger, drift = (
         draft.controller.trigger,
         draft.controller.drift if draft.watches_drift else None,
@@ -163,7 +166,7 @@ def _threshold_family(draft: Draft, own: bool) -> Family:
 
 
 def _tuned(draft: Draft, setting: Setting) -> Draft:
-    """Where followers have a constant each, the setting is the largest, and ratios are kept."""
+    """Apply a setting. For a per-follower constant it gives the largest, and ratios are kept."""
     controller, trigger = draft.controller, draft.controller.trigger
     for name in setting.keys() & {"mu", "nu", "sigma"}:
         each = getattr(trigger, name)

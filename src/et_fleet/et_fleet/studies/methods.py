@@ -11,7 +11,7 @@ from et_design.result import Design
 from et_fleet.studies.comparison import SEEDS, Comparison, Duel, Entry, measure
 from et_scenario.model import Scenario, Thresholds
 
-#: The usual methods, as what each fixes of a relay's controller.
+#: The usual methods. Each is a relay with these controller values fixed.
 _BASELINES: dict[str, dict[str, float]] = {
     "dead reckoning": {"look_ahead": 0.0},
     "periodic relay": {},
@@ -21,7 +21,7 @@ BASELINES = tuple(_BASELINES)
 _SETTINGS = ("drift", "look_ahead", "interval", "estimator_rate", "copies")
 _DESIGNED = (*_SETTINGS, "Q", "R", "theta", "alpha", "lambda_estimate", "lambda_margin")
 
-#: Is called with the law or method in hand, and the number of rounds of trials that have begun.
+#: Called with the name of the current law or method, and how many more rounds of trials have begun.
 Progress = Callable[[str, int], object]
 
 
@@ -52,7 +52,7 @@ def compare_methods(scenario: Scenario, progress: Progress = silent) -> Comparis
 
 
 def method(name: str, scenario: Scenario, progress: Progress = silent) -> Entry:
-    """Design a law or one of the `BASELINES` by trials, whatever the scenario has tuned by hand."""
+    """Design a law or one of the `BASELINES` by trials, ignoring values tuned by hand."""
     assert scenario.goal is not None
     fixed = _BASELINES.get(name, {})
     settings: dict[str, Any] = {**dict.fromkeys(_DESIGNED), **fixed, "trigger": Thresholds()}

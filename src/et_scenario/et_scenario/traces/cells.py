@@ -12,7 +12,7 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ’_]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ’_]\d{3})+(,\d*)?"),
 }
-#: As spreadsheets may show one.
+#: A negative number as spreadsheets may show it: (1.5) or 1.5-.
 _NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _CLOCK = re.compile(
     r"(?:(.{6,24}?)(?:T|[ _,]+))?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?: ?([AP])M)?"
@@ -33,7 +33,10 @@ _DEGREES = re.compile(
 
 
 def number(cell: str, decimal: str) -> float | None:
-    """Return the value, NaN if it is left out, or None if it is no number. A date is seconds."""
+    """Return the value, NaN if it is missing, or None if it is not a number.
+
+    A date gives seconds.
+    """
     cell = unicodedata.normalize("NFKC", cell).strip().strip("'\"").replace("−", "-")
     if negative := _NEGATIVE.fullmatch(cell):
         cell = f"-{negative[1] or negative[2]}"

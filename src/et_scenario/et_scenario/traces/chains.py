@@ -12,7 +12,7 @@ from et_core.interface import Interface, Sensor
 from et_core.sensors import BadSample, make_reader
 from et_scenario.mistake import Mistake, listed
 
-#: Seconds. With this stamp a link is never out of date: a recording has no robot to stop.
+#: Seconds. A link with this stamp never expires. Only a live robot needs that check.
 _FOR_EVER = 2.0**40
 
 #: By parent and child frame: rows of the stamp, the time of logging, the position and a quaternion.
@@ -24,7 +24,7 @@ def composed(links: Links, fixed: str, frame: str, notes: list[str]) -> Floats:
     chain = _chain(links, fixed, frame)
     notes.append(f"composed the transforms {listed(' → '.join(link) for link in chain)}")
     moving = [link for link in chain if np.ptp(links[link][:, 2:], axis=0).any()]
-    # As on a robot, each update of the moving link nearest to it is a sample.
+    # As on a robot, each update of the moving link nearest to `frame` gives a sample.
     sampled = moving[-1] if moving else max(chain, key=lambda link: len(links[link]))
     sensor = Sensor(type="tf", fields=("x", "y", "z", "yaw"), frame=frame, fixed_frame=fixed)
     reader = make_reader(Interface(sensor=sensor), len(sensor.fields))
@@ -65,7 +65,7 @@ def _chain(links: Links, fixed: str, frame: str) -> list[tuple[str, str]]:
 
 
 def _message(link: tuple[str, str], row: list[float], seconds: float) -> Any:
-    """Return what stands for a `TFMessage` with one transform."""
+    """Return an object that looks like a `TFMessage` with one transform."""
     stamp = SimpleNamespace(sec=int(seconds), nanosec=round(seconds % 1 * 1e9))
     stamped = SimpleNamespace(
         header=SimpleNamespace(frame_id=link[0], stamp=stamp),

@@ -17,7 +17,7 @@ _FILLER |= {"header", "rs", "r", "gps", "gnss", "in", "true", "gt"}
 _PLACE, _SPEED = "(?:p|t|pos|position|translation)", "(?:v|vel|velocity|speed|linear)"
 _HEADING = "(?:yaw|heading|theta|psi|angle)"
 _FIX = "(?:fix|location|position)*"
-#: Each meaning, and the headings that have it, as their words run together. `?` is an axis.
+#: Each meaning, and a pattern for its headings with their words joined. `{}` is an axis.
 _MEANINGS = {
     "time": "t|time|timestamp|stamp|datetime|elapsed|elapsedtime|simtime|utc|utctime|timeutc",
     "{}": f"{_PLACE}?([xyz]){_PLACE}?",
@@ -56,7 +56,7 @@ def meaning(heading: str) -> str:
 
 
 def may_be_angle(unit: str) -> bool:
-    """`lat [m]` is a lateral position, and no latitude."""
+    """Whether the unit allows an angle. `lat [m]` is a lateral position, not a latitude."""
     known = unit_of(unit)
     return known is None or known.kind == "angle"
 
@@ -136,7 +136,7 @@ def _offered(table: Table) -> str:
 
 
 def _default(table: Table, time: int, plant: Plant, notes: list[str]) -> Sequence[int | None]:
-    """Go by the headings where they tell, and otherwise take the n columns after the time."""
+    """Choose the columns by their headings, or else take the n columns after the time."""
     n, meanings = len(plant.A), [meaning(heading) for heading in table.headings]
     filled = np.flatnonzero(~np.isnan(table.head).all(axis=0) | np.array(meanings, dtype=bool))
     following = [int(at) for at in filled if at > time and meanings[at] != "time"]
@@ -160,7 +160,7 @@ def _default(table: Table, time: int, plant: Plant, notes: list[str]) -> Sequenc
 
 
 def _misplaced(meanings: list[str], plant: Plant) -> bool:
-    """Whether the order would make a state of a quaternion, or a place of a speed or a fix."""
+    """Whether this order would use a quaternion or degrees as a state, or a speed as a position."""
     places = [meanings[state] for state, _ in _axes(plant) if state in plant.positions]
     speeds = len(places) > 1 and any(name in ("vx", "vy", "vz") for name in places)
     return speeds or any(name.startswith(("q", "lat", "lon")) for name in meanings)

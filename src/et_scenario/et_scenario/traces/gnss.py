@@ -20,8 +20,8 @@ _ADDED = (("x", "east"), ("y", "north"), ("z", "up"), ("distance", "travelled"),
 _DISTANCE, _YAW = 3, 4
 #: Units that say no more than that a column is in degrees.
 _DEGREES = re.compile(r"|latitude|longitude|dd|wgs ?84|(decimal )?(°|deg|degrees?)[ _]?[ne]?")
-#: Autopilots and receivers count in this part of a degree.
-_COUNT = 1e-7
+#: Autopilots and receivers may give whole numbers, in units of this many degrees.
+_DEGREES_PER_COUNT = 1e-7
 _COUNTED = re.compile(r"deg ?\*? ?1?e-?7|1e-7( ?deg)?")
 _HEMISPHERE = re.compile(
     r"ns|ew|(lat|lon|long|latitude|longitude)(dir|direction|hem|hemisphere|ref)"
@@ -29,7 +29,7 @@ _HEMISPHERE = re.compile(
 _QUALITY = re.compile(r"(gps)?(fix|fixtype|fixquality|quality)")
 #: Metres. The path is measured in strides this long, so that noise at rest adds nothing.
 _STRIDE = 2.0
-#: Metres. No leader usually goes so far between two fixes.
+#: Metres. If the typical step between fixes is longer, the columns are not degrees.
 _LONGEST_STEP = 500.0
 
 
@@ -54,7 +54,7 @@ class Fixes:
             self._compass = next((c for c in found if meaning(c.label) == "yaw"), None)
         if "altitude" not in self._columns:
             taken.add("z")
-        if "speed" in taken:  # It shows the way travelled better than the fixes do.
+        if "speed" in taken:  # A speed gives the distance travelled better than the fixes do.
             taken.add("distance")
         added = tuple(usual if usual and usual not in taken else other for usual, other in _ADDED)
         for at, role in enumerate(("longitude", "latitude", "altitude")):
@@ -124,7 +124,7 @@ class Fixes:
         return np.column_stack([known.get(at, empty) for at in wanted]), places[~lost]
 
     def _local(self, fixes: Floats) -> Floats:
-        """A fix with no altitude still says how far east and north it is."""
+        """Return metres east, north and up from the first fix. Up is NaN without an altitude."""
         flat = np.isnan(fixes[:, 2])
         fixes[flat, 2] = 0.0 if flat.all() else fixes[~flat, 2][0]
         local = east_north_up(fixes, fixes[0])
@@ -161,7 +161,7 @@ def looks_like_degrees(columns: Sequence[Column], values: Sequence[Floats]) -> s
 
 
 def _find_roles(table: Table, given: Sequence[Choice | None]) -> dict[str, Column]:
-    """The first column of each name, unless `columns` chooses or marks another."""
+    """Find latitude, longitude and altitude: the first of each, unless `columns` names another."""
     named = [column_at(table, at) for at in reversed(range(len(table.headings)))]
     chosen = []
     for choice in given:
@@ -179,14 +179,14 @@ def _find_roles(table: Table, given: Sequence[Choice | None]) -> dict[str, Colum
 
 
 def _scale(column: Column, role: int, values: Floats) -> float:
-    """Return what turns a column into degrees, or an altitude into metres."""
+    """Return the factor that turns a column into degrees, or an altitude into metres."""
     written, unit = column.unit.lower(), unit_of(column.unit)
     if _ROLES[role] == "altitude":
         if not unit or unit.kind == "length":
             return unit.size if unit else 1.0
     elif _DEGREES.fullmatch(written) or _COUNTED.fullmatch(written):
         known = values[np.isfinite(values)]
-        return _COUNT if (np.abs(known) > 1e5).any() and not (known % 1).any() else 1.0
+        return _DEGREES_PER_COUNT if (np.abs(known) > 1e5).any() and not (known % 1).any() else 1.0
     elif unit and unit.kind == "angle":
         return math.degrees(unit.size)
     problem = f"{column.label} is in {shown(column.unit)}, which is not a unit of {_ROLES[role]}"
@@ -221,7 +221,7 @@ def _fix_columns(table: Table) -> dict[int, int]:
 
 
 def _lost(fixes: Floats, reported: list[Bools]) -> Bools:
-    """A receiver with no fix says so, or leaves its position empty, or writes zeros."""
+    """Return which rows have no fix: the status says so, or the position is empty or zero."""
     lost: Bools = np.any([np.isnan(fixes[:, :2]).any(axis=1), *reported], axis=0)
     zeros = ~fixes[:, :2].any(axis=1)
     really_there = (np.abs(fixes[~lost & ~zeros, :2]) < 0.1).all(axis=1).any()

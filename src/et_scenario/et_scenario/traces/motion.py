@@ -13,13 +13,13 @@ from et_scenario.traces.smoother import Smoother
 
 #: Clean states obey the model if their rates are off by less than this share.
 _CONSISTENT = 2e-3
-#: A column that is off by more than this share of its size is not the state that it stands for.
+#: A column that differs from the model by more than this share of its size is the wrong column.
 _CONTRADICTS = 0.5
-#: Knots in one cycle at the cutoff: the least, and the most that are worth keeping.
+#: The fewest and the most knots in one cycle at the cutoff frequency.
 _KNOTS = (8, 24)
-#: Cycles at the cutoff for which the motion carries on into a gap, before it is joined straight.
+#: The motion continues into a gap for this many cycles at the cutoff. The rest is a straight line.
 _REACH = 5
-#: Fewer samples than this are waypoints, which are all to be met.
+#: Fewer samples than this are waypoints, so every column is used.
 _FEW = 10
 #: A recording of more samples than this is thinned to at most a hundred knots a second.
 _LONG = 100_000
@@ -40,11 +40,11 @@ class _Samples:
     values: dict[int, Floats]
     labels: Sequence[str]
     step: float
-    #: By state: in Hz, or None for a clean column.
+    #: By state: the frequency in Hz above which its column is noise, or None if it has no noise.
     cutoffs: dict[int, float | None]
 
     def bandwidth(self, state: int) -> float:
-        """A clean column's is far above its rate, so that the motion passes through it."""
+        """Return the cutoff in Hz. Without noise it is so high that the fit meets each sample."""
         return self.cutoffs[state] or 4 / self.step
 
 
@@ -125,7 +125,7 @@ def _rates_if_clean(
 
 
 class _Knots:
-    """The times at which the motion is worked out: fewer than dense samples, more than sparse."""
+    """The times at which the motion is computed. Dense samples are thinned, and gaps filled."""
 
     def __init__(self, samples: _Samples, plant: Plant) -> None:
         self.samples, times = samples, samples.times
@@ -134,7 +134,7 @@ class _Knots:
         if len(times) > _LONG:
             fastest = np.abs(np.linalg.eigvals(plant.A)).max()
             shortest = max(shortest, 0.01 / max(1.0, fastest / 10))
-        # The first and last samples stay alone, so that the duration is kept.
+        # The first and last samples are not averaged, so that the duration is kept.
         run = max(1, round(shortest / samples.step))
         after_gaps = np.flatnonzero(np.diff(times) > 2 * run * samples.step) + 1
         self._starts = np.unique(
@@ -149,7 +149,7 @@ class _Knots:
         following = np.searchsorted(means, self.times).clip(1, len(means) - 1)
         nearest = np.minimum(means[following] - self.times, self.times - means[following - 1])
         self._reach = _REACH * cycle
-        self._adrift = np.flatnonzero(nearest > self._reach)
+        self._in_gaps = np.flatnonzero(nearest > self._reach)
 
     def _means(self, values: Floats) -> Floats:
         means: Floats = np.add.reduceat(values, self._starts) / self._counts
@@ -167,12 +167,12 @@ class _Knots:
             targets[self._sampled, at] = self._means(samples.values[state])
             weights[self._sampled, at] = weight * self._counts
         for state in _leading(part, used):
-            at, adrift = part.states.index(state), self._adrift
-            targets[adrift, at] = np.interp(
-                self.times[adrift], samples.times, samples.values[state]
+            at, in_gaps = part.states.index(state), self._in_gaps
+            targets[in_gaps, at] = np.interp(
+                self.times[in_gaps], samples.times, samples.values[state]
             )
-            spacing = self.times[adrift + 1] - self.times[adrift]
-            weights[adrift, at] = part.smoother.weight(at, 1 / self._reach) * spacing
+            spacing = self.times[in_gaps + 1] - self.times[in_gaps]
+            weights[in_gaps, at] = part.smoother.weight(at, 1 / self._reach) * spacing
         states, rates = part.smoother.solve(self.times, targets, weights)
         size = max(np.abs(targets).max(), 1.0) * max(self.times[-1], 1.0) ** 2
         if not np.abs(states).max() < 1e4 * size:
@@ -194,7 +194,7 @@ class _Knots:
 
 
 def _fit(part: _Part, knots: _Knots, misfits: dict[int, float]) -> tuple[Floats, Floats]:
-    """Use every column where they agree. Where they do not, positions count before speeds."""
+    """Fit to all columns if they agree. If they do not, trust positions before speeds."""
     samples = knots.samples
     given = [state for state in part.states if state in samples.values]
     leading = _leading(part, given)
@@ -214,7 +214,7 @@ def _fit(part: _Part, knots: _Knots, misfits: dict[int, float]) -> tuple[Floats,
 def _check_agrees(
     samples: _Samples, state: int, leading: list[int], times: Floats, fitted: Floats
 ) -> None:
-    """Compare means over long stretches, in which noise cancels and a wrong column does not."""
+    """Refuse a column that contradicts the fit. It compares long averages, to cancel noise."""
     stretches = np.linspace(0, len(samples.times), 21).astype(int)[:-1]
     if len(samples.times) < 5 * len(stretches):
         stretches = np.arange(0, len(samples.times), 5)

@@ -1,21 +1,21 @@
-"""Tells a column's noise from its motion.
+"""Finds the frequency that separates a column's motion from its noise.
 
-Like an Allan deviation: average the samples in ever longer runs, and measure the wiggles that are
-left. Those of noise shrink, or grow slowly; those of motion grow fast. Where the one gives way to
-the other is where to smooth.
+As for an Allan deviation, the samples are averaged in longer and longer runs, and the roughness of
+the averages is measured. Roughness from noise shrinks, or grows slowly, with the run's length.
+Roughness from motion grows fast. The valley between the two gives the cutoff for smoothing.
 """
 
 import numpy as np
 
 from et_core.arrays import Floats
 
-#: A wiggle is what a cubic through this many neighbouring values cannot follow.
+#: Roughness is what a cubic through this many neighbouring values cannot follow.
 _WINDOW = 5
-#: Motion's wiggles grow faster than the run's length to this power: in a speed, and a position.
+#: Roughness from motion grows faster than the run's length to this power: (speed, position).
 _GROWTH = (0.1, 0.9)
 #: A rise by this factor from the bottom of the valley shows that the motion has been reached.
 _RISE = 1.5
-#: Noise that asks for less than this share of the motion's input is only rounding.
+#: Noise that needs less than this share of the motion's input is only rounding.
 _NEGLIGIBLE = 0.01
 #: The cutoff, in cycles for each run of samples at the bottom of the valley.
 _CYCLES = 0.35
@@ -31,11 +31,11 @@ def cutoff(times: Floats, values: Floats, order: int) -> float | None:
     step = float(np.median(np.diff(times)))
     lengths = np.unique(np.rint(2 ** np.arange(0, 24, 0.5)).astype(int))
     lengths = lengths[lengths * 2 * _WINDOW <= len(times)]
-    wiggles = np.array([_wiggle(_means(times, n), _means(values, n)) for n in lengths])
-    cutoffs, inputs = _CYCLES / (step * lengths), wiggles / lengths.astype(float) ** order
-    noisy = _bottom(wiggles / lengths ** _GROWTH[order > 1])
+    roughnesses = np.array([_roughness(_means(times, n), _means(values, n)) for n in lengths])
+    cutoffs, inputs = _CYCLES / (step * lengths), roughnesses / lengths.astype(float) ** order
+    noisy = _bottom(roughnesses / lengths ** _GROWTH[order > 1])
     bottom = max(noisy, _bottom(inputs[cutoffs >= _ROUGH]))
-    if bottom == 0 or wiggles[0] <= 100 * np.spacing(np.abs(values).max()):
+    if bottom == 0 or roughnesses[0] <= 100 * np.spacing(np.abs(values).max()):
         return None
     return None if inputs[0] <= _NEGLIGIBLE * inputs[bottom:].max() else float(cutoffs[bottom])
 
@@ -56,7 +56,7 @@ def _means(values: Floats, length: int) -> Floats:
     return means
 
 
-def _wiggle(times: Floats, values: Floats) -> float:
+def _roughness(times: Floats, values: Floats) -> float:
     """Return the RMS of the divided differences, scaled so that white noise gives its own RMS."""
     count = len(times) - _WINDOW + 1
     t, y = ([each[k : k + count] for k in range(_WINDOW)] for each in (times, values))

@@ -33,7 +33,7 @@ _IN_USE: WeakValueDictionary[str, LeaderTrace] = WeakValueDictionary()
 
 
 def read_trace(given: Any, plant: Plant, folder: Path) -> LeaderTrace:
-    """Read a path from `folder`, a mapping of `file` and its options, or rows of [time, state]."""
+    """Read a path (relative to `folder`), a mapping with `file`, or rows of [time, state]."""
     source = _source(given, plant, folder)
     name = f"{_fingerprint(source)} {plant.A.tolist()} {plant.B.tolist()}"
     name += f" {plant.positions} {plant.angles}"

@@ -12,7 +12,7 @@ from et_scenario.traces.units import guess_time_unit, unit_of
 
 #: Units that are SI as they stand, or say that there is none.
 _PLAIN = {"", "-", "1", "si", "a", "v", "n", "nm", "n m", "n·m", "pa", "k", "kg", "w", "j"}
-#: A pause of this many usual steps is worth a note.
+#: A gap longer than this many typical steps gets a note.
 _GAP = 20
 
 
@@ -103,7 +103,7 @@ def read_samples(
 
 
 def _is_hhmmss(stamps: Floats) -> bool:
-    """GNSS receivers write 12:35:19 as 123519, which steps by 40 too many at each new minute."""
+    """Whether 12:35:19 is written as 123519, as GNSS does. Each new minute then jumps by 40."""
     steps, new_minute = np.diff(stamps), np.diff(stamps // 100) > 0
     if not (new_minute.any() and stamps[0] >= 0 and stamps[-1] < 240000):
         return False

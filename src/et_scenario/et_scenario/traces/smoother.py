@@ -1,4 +1,4 @@
-"""The motion of a linear model that passes near given samples with the calmest input.
+"""The motion of a linear model that passes near given samples with the smoothest input.
 
 With z = (x, u) and du/dt = w, it minimises Σ weight·(sample − state)² + ∫‖w‖² dt. That is a Kalman
 smoother, and on a point mass a quintic smoothing spline. All knots are solved at once, as one
@@ -38,7 +38,7 @@ class Smoother:
         return 1 / (float(np.sum(np.abs(response) ** 2)) or 1.0)
 
     def hidden(self, states: list[int]) -> Floats:
-        """Return orthonormal rows that span what these states never show of z."""
+        """Return orthonormal rows that span the part of z that these states cannot observe."""
         A = self._A / (np.abs(self._A).max() or 1.0)
         seen = np.eye(len(A))[states]
         while True:
@@ -49,7 +49,7 @@ class Smoother:
             seen = rows[:rank]
 
     def solve(self, times: Floats, samples: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """Return the states and their rates, (k, n) each. What no sample shows starts at zero."""
+        """Return the states and their rates, (k, n) each. Unobservable parts start at zero."""
         from scipy.linalg.lapack import dgbsv
 
         count, n, m = len(times), self._states, len(self._A)

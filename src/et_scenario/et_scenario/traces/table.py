@@ -8,7 +8,7 @@ import numpy as np
 from et_core.arrays import Floats, Ints
 from et_scenario.mistake import Mistake
 
-#: The values of some columns, with NaN where there is none, and where each row stands.
+#: The values of some columns, with NaN where there is none, and each row's number in the file.
 Rows = tuple[Floats, Ints]
 
 
@@ -32,7 +32,7 @@ class Table:
         return self.headings[column] or f"column {column}"
 
     def mistake(self, place: int, problem: str) -> Mistake:
-        """Return a mistake in the row that stands at `place`."""
+        """Return a mistake in the row whose number in the file is `place`."""
         if self.row == "line":
             return Mistake((), problem, int(place))
         return Mistake((), f"{self.row} {place}: {problem}")

@@ -46,7 +46,7 @@ def read_table(text: str, notes: list[str]) -> Table:
 
 
 def _blocks(text: str, before: float = math.inf) -> Iterator[list[_Line]]:
-    """Yield the lines that are not blank with their numbers, so many at a time."""
+    """Yield the lines that are not blank with their numbers, one block at a time."""
     start, line = 0, 1
     while start < len(text) and line < before:
         end = text.find("\n", start + _BLOCK)
@@ -85,7 +85,7 @@ def _numeric_share(lines: list[_Line], separator: str | None) -> float:
 
 
 def _first_row(numeric: list[tuple[int, list[str]]], width: int) -> int:
-    """Pass over titles that hold numbers, and over the numbers that pandas gives as headings."""
+    """Return the first line of data. Skip titles with numbers, and pandas' numbered headings."""
     usual = Counter(_kinds(cells)[1] for _, cells in numeric).most_common(1)[0][0]
     counted = [str(column) for column in range(width)]
     for at, cells in numeric:
@@ -115,7 +115,7 @@ def _decimal_mark(rows: list[tuple[int, list[str]]], text: str, separator: str |
             "save the numbers with a decimal point and no grouping",
             doubtful[0],
         )
-    # The first rows are whole numbers, as of a leader at rest.
+    # The first rows have only whole numbers, as when the leader is at rest. Search the whole text.
     return "," if separator != "," and re.search(r"\d,(\d\d?|\d{4,})\b|\b0,\d", text) else "."
 
 
@@ -160,7 +160,7 @@ class _Body:
 
     def read(self, columns: list[int]) -> Rows:
         values, places = [], []
-        #: Lines that are no rows. They are a mistake unless they end the file.
+        #: Lines that are not valid rows. They are a mistake unless they end the file.
         trailing: list[Mistake] = []
         for block in _blocks(self.text):
             lines = [(at, s) for at, s in block if at >= self.first and not s.startswith(_COMMENT)]

@@ -20,7 +20,7 @@ from et_scenario.traces.chains import composed
 from et_scenario.traces.formats import yaw
 from et_scenario.traces.table import Table
 
-#: The types that say where a robot is, each with its rank as a default.
+#: The types that say where a robot is, and their order of preference: the lowest first.
 _RANKS = {
     "Odometry": 0,
     "PoseStamped": 1,
@@ -113,7 +113,7 @@ def read_topic(path: Path, topic: str | int | None, notes: list[str]) -> Table:
 def _tracks(
     path: Path, wanted: str | None, notes: list[str]
 ) -> tuple[dict[str, _Track], dict[str, str]]:
-    """Return what could be the leader, and the type of every topic."""
+    """Return the tracks that could be the leader's, and the type of every topic."""
     tracks: dict[str, _Track] = {}
     types: dict[str, str] = {}
     only, broken = wanted and wanted.partition(" ")[0], 0
@@ -141,7 +141,7 @@ def _tracks(
 
 
 def _poses(kind: str, fields: _Fields) -> Iterator[tuple[str, float, tuple[float, ...]]]:
-    """Yield which transform it is, if the message has several, the stamp and the numbers."""
+    """Yield each pose's frames (only for a TFMessage), its stamp and its numbers."""
     several = kind.endswith("Message")
     for _ in range(int(fields.take(1, "I")[0]) if several else 1):
         stamp, parent = fields.header()

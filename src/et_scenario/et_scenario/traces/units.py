@@ -90,7 +90,7 @@ def unit_of(text: str) -> Unit | None:
 
 
 def guess_time_unit(stamps: Floats) -> str | None:
-    """Return the unit that the stamps' start and spacing show, or None if they leave it open."""
+    """Return the unit that the stamps' start and spacing show, or None if it is not clear."""
     steps = np.abs(np.diff(stamps))
     step, start = float(np.median(steps[steps > 0])), abs(float(stamps[0]))
     for unit, second, longest in (("s", 1, 1e4), ("ms", 1e3, 1e4), ("us", 1e6, 2e5)):
@@ -101,5 +101,5 @@ def guess_time_unit(stamps: Floats) -> str | None:
         return None
     if step >= 5e5 or start > 0.9e18:
         return "ns"
-    # Whole numbers far apart may be milliseconds, unless that would leave next to no recording.
+    # Whole numbers far apart may be milliseconds, unless the recording then lasts under a second.
     return "s" if step <= 2 or np.ptp(stamps) < 1000 else None

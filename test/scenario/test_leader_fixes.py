@@ -143,7 +143,7 @@ def test_a_table_that_has_metres_too_keeps_them(tmp_path):
 def test_lateral_and_longitudinal_metres_are_not_taken_for_degrees(tmp_path):
     marked = saved(tmp_path, log("t,long [m],lat [m],a,b", "{t},{t},7,1,0"), "marked.csv")
     bare = saved(tmp_path, log("t,long,lat", "{t},{t},7"))
-    with pytest.raises(InputError, match=r'km apart. If they are metres.*"2 \[m\]"'):
+    with pytest.raises(InputError, match=r'km apart. If the values are metres.*"2 \[m\]"'):
         read(bare)
     for trace in (read(marked), read(bare, columns=["1 [m]", "2 [m]", None, None])):
         np.testing.assert_allclose(trace.states[-1], [30, 7, 1, 0], atol=1e-6)

@@ -38,7 +38,7 @@ def test_noise_on_uneven_samples_is_smoothed_away_and_the_notes_say_so(columns, 
 def test_positions_count_before_speeds_that_disagree():
     trace = read(rows() * [1, 1, 1, 1.1, 1.1])
     assert max(errors(trace)) < 1e-3
-    assert "moved column 3 by 0.06" in trace.notes[0]
+    assert "changed column 3 by 0.06" in trace.notes[0]
 
 
 def test_waypoints_are_met():

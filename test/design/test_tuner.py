@@ -140,6 +140,7 @@ BURSTS = {"loss": 0.1, "loss_burst": 0.1}
 GAINS = {"Q": [[10, 0], [0, 1]], "R": 0.02, "look_ahead": 0.3, "estimator_rate": 15}
 
 
+@pytest.mark.slow
 def test_a_refusal_for_bursts_names_a_time_gap_that_meets_the_goal():
     fleet = carts(world=BURSTS, controller=GAINS | {"copies": 5}, goal={"max_error": 0.12})
     with pytest.raises(InputError, match=r"limited by loss.*graph\.time_gap") as refusal:

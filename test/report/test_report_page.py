@@ -135,6 +135,7 @@ def test_any_plant_is_drawn(mapping, kind, words, tmp_path):
     assert words in page.texts["text"]
 
 
+@pytest.mark.slow
 def test_the_page_of_a_large_fleet_stays_small(run, tmp_path):
     design, small = run
     scenario = parse_scenario(pendulums(2000))
@@ -152,6 +153,7 @@ def test_the_page_of_a_large_fleet_stays_small(run, tmp_path):
     assert page.frames["messages"][-1] == 50_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("value", [1e200, np.inf, np.nan])
 def test_a_run_that_diverges_is_still_reported(run, value, tmp_path):
     design, trace = run

@@ -54,6 +54,7 @@ def test_a_drone_that_faces_north_is_sent_east_in_the_frame_of_its_command(frame
     assert sent[0] == pytest.approx(twist)
 
 
+@pytest.mark.slow
 def test_bases_that_ramp_slowly_settle_from_the_side_once_their_limits_are_given():
     drive = {"max_acceleration": 0.5, "max_turn_acceleration": 1}
     mapping = tuned(convoy(2, 1.2, robot={"drive": drive}, simulation=straight(0.3, 20)))
@@ -84,6 +85,7 @@ def test_a_car_that_starts_out_of_its_place_finds_it(start):
     assert trace.distances[trace.times > 16].max() < 0.05
 
 
+@pytest.mark.slow
 def test_a_car_backs_up_in_line():
     table = [[0, 0, 0], [1, 0.3, 0], [3, 0.3, 0], [5, -0.2, 0], [16, -0.2, 0.03], [17, 0, 0]]
     trace = run(fleet("mixed", simulation={"leader_input": table}))
@@ -133,6 +135,7 @@ def test_the_joystick_reaches_the_leaders_limits_and_keeps_to_them(name):
     assert not np.allclose(joystick_trace(other, 0.05).states, trace.states)
 
 
+@pytest.mark.slow
 def test_a_slower_model_in_a_fleet_is_simulated_so_and_gets_gains_of_its_own(tmp_path):
     mapping = example("three-lines", robot={"each": {"bo": {"model": "jackal"}}}, controller=GAINS)
     scenario = parse_scenario(mapping)

@@ -21,6 +21,7 @@ def doubted(scenario):
     return list(run_warnings(design, simulate(design)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heartbeat", [None, 1])
 @pytest.mark.parametrize("law", ["theorem1", "relay"])
 def test_a_period_of_many_seconds_tracks(law, heartbeat):
@@ -41,6 +42,7 @@ def test_followers_that_never_engage_or_keep_dropping_out_are_told_of():
     assert "engaged again" in doubted(small(controller=impatient, world={"loss": 0.3}))[0]
 
 
+@pytest.mark.slow
 def test_a_leader_that_falls_away_is_told_of_unless_it_starts_at_rest():
     assert SWAMPED in doubted(UPRIGHT)
     with pytest.raises(InputError, match="rounding swamps"):

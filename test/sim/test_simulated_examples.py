@@ -37,6 +37,7 @@ def test_the_field_over_twenty_seeds():
     assert len({trace.final_error for trace in traces}) == 20
 
 
+@pytest.mark.slow
 def test_the_field_stays_bounded_on_a_far_worse_radio():
     trace = simulate(designed(example("field", world={"loss": 0.3, "delay": 0.05})))
     assert trace.final_error < trace.errors[0] / 10

@@ -62,6 +62,7 @@ def test_a_law_counts_only_if_it_holds_both_errors():
     assert excess(Figures(1, 0.1, 5.55), target) > 1
 
 
+@pytest.mark.slow
 def test_the_periodic_baseline_is_at_the_best_of_all_its_intervals(comparison):
     design, periodic = comparison.design, comparison.entry("periodic")
     law = family("periodic", design, 1.0)
@@ -98,6 +99,7 @@ def test_a_fleet_that_diverges_does_not_take_the_others_with_it():
     assert figures[0].final_error < 1e-6
 
 
+@pytest.mark.slow
 def test_it_says_so_when_the_baseline_wins(tmp_path, capsys):
     """Thresholds this tight fire at almost every tick, and buy no accuracy for it."""
     tight = {"trigger": {"nu": 1e-6, "gamma": 1e-9}}

@@ -41,6 +41,7 @@ def test_the_json_has_ours_near_the_papers_and_calls_simulation_4_a_reconstructi
     assert fourth["paper"]["events"] == sum(fourth["paper"]["events_by_half"]) == 2857
 
 
+@pytest.mark.slow
 def test_the_table_puts_each_count_beside_the_papers(command, reproductions):
     text = command()
     first, second, third, fourth = (f"{each.trace.figures()['events']:,}" for each in reproductions)
@@ -50,6 +51,7 @@ def test_the_table_puts_each_count_beside_the_papers(command, reproductions):
     assert "--report" in text
 
 
+@pytest.mark.slow
 def test_the_report_draws_four_error_figures(command, tmp_path):
     command("--report", tmp_path / "paper.html")
     assert (tmp_path / "paper.html").read_text().count("<svg") == 4

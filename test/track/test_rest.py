@@ -38,6 +38,7 @@ def test_nodes_at_rest_are_nearly_silent_find_nothing_wrong_and_wake_in_time(cha
     assert trace.worst_error < 0.07
 
 
+@pytest.mark.slow
 def test_a_leader_that_creeps_is_not_at_rest():
     creeping = {"leader_input": [[0, 0.015, 0]], "duration": 20}
     trace = et_fleet.simulate(designed(waiting(simulation=creeping)))

@@ -69,6 +69,7 @@ def test_delay_does_not_add_up_along_a_chain_and_the_far_links_are_nearly_silent
     assert sent[-2] < 1.3 * trace.duration < sent[0]
 
 
+@pytest.mark.slow
 def test_copies_that_are_spread_over_the_slack_get_through_bursts():
     world = {"loss": 0.1, "loss_burst": 0.1}
     worst = {}

@@ -50,7 +50,7 @@ def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
         if cause.startswith(_CURED_BY_SLACK) and (gap := _time_gap(trials, found.excess)):
             cause += f". With graph.time_gap: {gap:g} the present goal can be met"
         refusal = shortfall(scenario, found.excess, f"because the design is limited by {cause}")
-        return proposal._replace(refusal=refusal)
+        return proposal._replace(warnings=tuple(warnings), refusal=refusal)
     if found.excess > 1:  # A threshold that is set by hand gets a warning, so that it can be run.
         key = "interval" if trials.candidates.by_clock else "drift"
         cause = f"with the given controller.{key}: lower the {key}"

@@ -45,7 +45,7 @@ def test_followers_that_never_engage_or_keep_dropping_out_are_told_of():
 @pytest.mark.slow
 def test_a_leader_that_falls_away_is_told_of_unless_it_starts_at_rest():
     assert SWAMPED in doubted(UPRIGHT)
-    with pytest.raises(InputError, match="rounding swamps"):
+    with pytest.raises(InputError, match="rounding hides"):
         compare(designed(UPRIGHT).scenario)
     assert doubted(changed(UPRIGHT, simulation={"initial_states": [[0, 0], *[[0.1, 0]] * 3]})) == []
 

@@ -12,7 +12,7 @@ from et_core.errors import InputError
 from et_core.parameters import NodeConfig, to_parameters
 from et_design.designer import attempt, design
 from et_design.max_error import trials
-from et_design.max_error.tested import _with_resends
+from et_design.max_error.tested import _fewest_copies, _with_resends
 from et_design.tuner import Knob, Point, Score, tune
 from et_design.tuning import QUICK, THOROUGH
 from et_fleet.studies.methods import judged, method
@@ -159,6 +159,20 @@ def test_acknowledgements_are_chosen_only_where_they_help_and_a_given_profile_is
     assert profile() == "best_effort"
     assert profile(**lossy) == "dual"
     assert profile(**lossy, robot={"qos": {"profile": "best_effort"}}) == "best_effort"
+
+
+@pytest.mark.parametrize(
+    ("excess", "fewest"),
+    [
+        ((0.9, 0.9, 0.9, 0.9), 1),
+        ((0.9, 5.0, 1.0, 1.0), 4),
+        ((0.9, 0.9, 7.0, 1.0), 5),
+        ((0.6, 0.9, 1.7, 1.7), 1),
+    ],
+    ids=["all pass", "three are too few", "four are too few", "the threshold is too loose"],
+)
+def test_a_miss_rules_out_fewer_copies_only_if_loss_caused_it(excess, fewest):
+    assert _fewest_copies(dict(zip(range(2, 6), excess, strict=True))) == fewest
 
 
 @pytest.mark.parametrize(("loss", "with_resends"), [(0.02, True), (1e-4, False)])

@@ -1,5 +1,6 @@
 """Meet a `max_error` in trials."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from et_core.errors import InputError
@@ -50,7 +51,7 @@ def propose(scenario: Scenario, by_clock: bool, progress: Progress) -> Proposal:
         if cause.startswith(_CURED_BY_SLACK) and (gap := _time_gap(trials, found.excess)):
             cause += f". With graph.time_gap: {gap:g} the present goal can be met"
         refusal = shortfall(scenario, found.excess, f"because the design is limited by {cause}")
-        return proposal._replace(warnings=tuple(warnings), refusal=refusal)
+        return proposal._replace(refusal=refusal)
     if found.excess > 1:  # A threshold that is set by hand gets a warning, so that it can be run.
         key = "interval" if trials.candidates.by_clock else "drift"
         cause = f"with the given controller.{key}: lower the {key}"
@@ -93,9 +94,7 @@ def _with_copies(trials: Trials, setting: Setting) -> Point:
 
     counts = range(2, _MOST_COPIES)
     scores = dict(zip(counts, confirm([rival(copies) for copies in counts]), strict=True))
-    # If some number of copies misses by far, a smaller one that passes is lucky.
-    far = _CURABLE * max(min(score.excess for score in scores.values()) / _CURABLE, 1)
-    fewest = 1 + max((k for k in counts if scores[k].excess > far), default=0)
+    fewest = _fewest_copies({copies: score.excess for copies, score in scores.items()})
     found = best(Point(rival(k), *scores[k]) for k in counts if k >= min(fewest, counts[-1]))
     for copies in range(max(fewest, 1 if scores[2].excess <= 1 else 2), _MOST_COPIES + 1):
         if found.excess <= 1 and copies > 1 and scores.get(copies, Score()).cost > found.cost:
@@ -104,6 +103,19 @@ def _with_copies(trials: Trials, setting: Setting) -> Point:
         if found.excess > _CURABLE**2:  # It misses for some other reason than loss.
             break
     return found
+
+
+def _fewest_copies(excess: Mapping[int, float]) -> int:
+    """If loss makes some number of copies miss by far, a smaller one that passes is only lucky.
+
+    The two largest numbers have the same threshold. If their errors are alike too, that threshold
+    causes the miss, and it says nothing against fewer copies with a tighter one.
+    """
+    counts, far = sorted(excess), max(min(excess.values()), _CURABLE)
+    smaller, larger = sorted(excess[copies] for copies in counts[-2:])
+    if larger < tuning.NOTICEABLE * smaller:
+        counts = counts[:-2]
+    return 1 + max((copies for copies in counts if excess[copies] > far), default=0)
 
 
 def _time_gap(trials: Trials, excess: float) -> float | None:

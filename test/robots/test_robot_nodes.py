@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from et_core.interface import STATE_VARIABLE
+from et_core.supervisor import Mode
 from support.robots import CAR, fleet
 from support.scenarios import changed, designed, example
 
@@ -85,6 +86,39 @@ def test_a_convoy_tracks_whatever_its_odometries_first_read_and_its_drivers_take
     convoy.drive(8, 0.15)
     assert abs(convoy.ada.at + 1) > 1 and convoy.error < 0.03
     assert "cmd_vel" not in convoy.troubles()
+
+
+def test_a_fleet_that_starts_paused_finds_its_origins_and_reports_no_fault(bench):
+    from support.played_robots import Wheeled
+
+    convoy = Convoy(bench, design_of(robot={"start_paused": True}))
+    convoy.robots["bo"] = Wheeled(bench.probe, "bo", -1.9, reads=(3j, 1))
+    convoy.start("bo")
+
+    def all_paused():
+        convoy.drive(PERIOD)
+        return all(node.agent.mode == Mode.PAUSED for node in convoy.nodes.values())
+
+    bench.spin_until(all_paused)
+    assert convoy.troubles("ada") == convoy.troubles("bo") == ""
+    convoy.leave_the_start()
+    assert convoy.ada.at == -1
+    convoy.nodes["leader"].agent.pause(False)
+    convoy.track()
+    convoy.drive(8)
+    assert convoy.error < 0.03 and abs(convoy.ada.at - convoy.robots["bo"].at - 0.9) < 0.05
+
+
+def test_a_node_that_restarts_in_a_paused_fleet_that_has_moved_takes_no_origin(bench, monkeypatch):
+    monkeypatch.setenv(STATE_VARIABLE, "")
+    convoy = Convoy(bench, design_of())
+    convoy.track()
+    convoy.leave_the_start()
+    convoy.nodes["leader"].agent.pause(True)
+    convoy.drive(0.5)
+    convoy.start("ada")
+    bench.spin_until(lambda: convoy.drive(PERIOD) or "not known" in convoy.troubles())
+    assert "no_sample" not in convoy.nodes["ada"].troubles().causes
 
 
 def test_with_origins_in_numbers_a_first_pose_that_is_not_zero_is_named_before_the_start(bench):

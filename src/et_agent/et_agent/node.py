@@ -158,7 +158,9 @@ class RobotNode(QuietNode, Generic[AgentT]):
             alarm = no_sample if agent.sensor_problem else None
         else:
             alarm = watchdog.alarm() or (no_sample if agent.now == NEVER else None)
-        if alarm and (problem := agent.sensor_problem or (not wiring and self._reader.lack())):
+        if self._origin.unknown:  # Its samples are good, but it cannot use them.
+            yield self._origin.unknown
+        elif alarm and (problem := agent.sensor_problem or (not wiring and self._reader.lack())):
             yield Trouble(f"{alarm}: {problem}", cause_of(alarm))
         elif alarm and not wiring:
             yield alarm

@@ -43,9 +43,13 @@ class FleetStart:
         self.started_again = False
 
     def hear(self, neighbour: str, message: Message) -> None:
+        if message.cut_off and not message.paused:
+            return
+        # A paused robot knows where it is itself, but has no news of the leader.
         knows_leader = len(message.leader_x) > 0 and message.leader_stamp != NEVER
+        knows_leader &= not message.paused
         name, state = (LEADER, message.leader_x) if knows_leader else (neighbour, message.x)
-        if len(state) != len(self._plane) or message.cut_off or not np.isfinite(state).all():
+        if len(state) != len(self._plane) or not np.isfinite(state).all():
             return
         at_start = abs(self._point(np.array(state)) - self._starts[name]) < self._near
         if self.witnessed is None:

@@ -29,6 +29,13 @@ def test_a_fleet_that_holds_as_nodes_passes_and_says_so(tmp_path, capsys):
     assert "the worst 2 trials ran again with the nodes' own" in capsys.readouterr().out
 
 
+def test_a_miss_under_loss_comes_with_what_to_try(tmp_path, capsys):
+    lossy = changed(SLIDER, world={"loss": 0.5}, goal={"max_error": 0.1})
+    assert main(["check", str(written(lossy, tmp_path)), "--trials", "5"]) == 1
+    printed = capsys.readouterr().out
+    assert "controller.copies: 2 or more" in printed and "the goal held" not in printed
+
+
 def test_a_guard_that_stops_the_nodes_fails_a_check_whose_simulated_trials_all_hold(
     tmp_path, capsys
 ):

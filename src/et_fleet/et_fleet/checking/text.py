@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from et_design.result import Design
 from et_design.rounding import round_up
 from et_fleet.checking.verdict import CONFIDENCE, Spread, Trial, Verdict
 
@@ -24,7 +25,7 @@ def rows(verdict: Verdict, replay: str) -> Iterator[tuple[str, str]]:
     yield "varied", verdict.scope
     if again := len(verdict.node_runs):
         worst = f"the worst {again} trials" if again > 1 else "the worst trial"
-        outcome = f"{verdict.node_failures} missed" if verdict.node_failures else "the goal held"
+        outcome = _node_outcome(verdict)
         yield "the nodes", f"{worst} ran again with the nodes' own safety checks: {outcome}"
     for key, spread in verdict.spreads.items():
         median, high, worst = (_error(spread.share(part)) for part in (0.5, 0.95, 1))
@@ -36,6 +37,25 @@ def rows(verdict: Verdict, replay: str) -> Iterator[tuple[str, str]]:
         yield "messages", f"{verdict.messages:,} (median)"
     yield "worst trial", "; ".join([_seed(verdict.ranked[0]), *verdict.ranked[0].misses])
     yield "replay it", replay
+    if verdict.failures and verdict.design.scenario.world.loss:
+        yield "to try", _cure_for_loss(verdict.design)
+
+
+def _node_outcome(verdict: Verdict) -> str:
+    if verdict.node_failures:
+        return f"{verdict.node_failures} missed"
+    if verdict.failures:
+        return "no new miss. Their timing and losses differ, so the first misses still count"
+    return "the goal held"
+
+
+def _cure_for_loss(design: Design) -> str:
+    cures = [f"controller.copies: {design.fleet.leader.copies + 1} or more"]
+    if design.fleet.leader.drift is not None:
+        cures.append("a lower controller.drift")
+    if design.fleet.shared.relays:
+        cures.append(f"a {'longer ' * design.scenario.lags}graph.time_gap")
+    return f"if lost broadcasts caused the miss, design again with {', or '.join(cures)}"
 
 
 def _seed(run: Trial) -> str:

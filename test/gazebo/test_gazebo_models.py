@@ -119,5 +119,5 @@ def test_a_design_leaves_the_wind_to_the_followers_and_says_so():
 
 
 def test_a_wind_that_would_push_nothing_is_refused():
-    with pytest.raises(InputError, match=r"world\.wind: pushes multicopters"):
+    with pytest.raises(InputError, match=r"world\.wind: affects only multicopters"):
         parse_scenario(example("mixed", world={"wind": [4, 0]}))

@@ -96,6 +96,7 @@ def own(**drive):
 @pytest.mark.parametrize(
     ("name", "sections", "words"),
     [
+        ("three-lines", {"robot": {"model": "turtlebot3"}}, "nearest is 'turtlebot3_"),
         ("three-lines", {"robot": {"model": "burger"}}, "nearest is 'turtlebot3_burger'"),
         ("three-lines", {"robot": {"model": "my/bot.yaml"}}, "robot.model: there is no file"),
         ("three-lines", {"robot": {"model": "mavros_copter"}}, "datum is missing"),

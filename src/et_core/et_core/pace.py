@@ -100,6 +100,6 @@ class Pace:
             )
         return (
             f"the sensor is too slow: it gives {1 / usual:.3g} Hz, and the design needs "
-            f"{1 / self._shared.period:.3g} Hz{stands}. Raise its rate, or design again with "
-            f"controller.period: {usual:.3g}"
+            f"{1 / self._shared.period:.3g} Hz{stands}. Check that the computer is not overloaded. "
+            f"Then raise the sensor's rate, or design again with controller.period: {usual:.3g}"
         )

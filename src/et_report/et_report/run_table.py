@@ -71,9 +71,11 @@ def bound_rows(design: Design) -> list[Row]:
     elif design.evidence or scenario.proves_max_error:
         basis = design.evidence or "designed to meet the proved distance below"
         rows = [("max_error", f"{scenario.max_error:g}, {basis}")]
+    elif scenario.max_error:  # Its robots have observers, which those two bounds leave out.
+        rows = []
     if distance is not None:
         but = "; ".join(design.max_error_not_covered)
-        scope = f"but not for {but}" if but else "valid in all of this scenario"
+        scope = f"but it does not cover {but}" if but else "valid in all of this scenario"
         rows.append(("proved distance", f"at most {round_up(distance):g}, {scope}"))
     elif design.max_error_uncertified and (scenario.max_error or scenario.driven):
         rows.append(("proved distance", f"none: {design.max_error_uncertified}"))

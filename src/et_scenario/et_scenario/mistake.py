@@ -47,7 +47,8 @@ def blamed_on(*key: str | int) -> Iterator[None]:
 def nearest(word: str, choices: Iterable[str]) -> str:
     by_lower_case = {choice.lower(): choice for choice in choices}
     word = unicodedata.normalize("NFKC", word[:60]).lower()
-    return by_lower_case[difflib.get_close_matches(word, by_lower_case, 1, 0)[0]]
+    longer = [choice for choice in by_lower_case if choice.startswith(f"{word}_")]
+    return by_lower_case[difflib.get_close_matches(word, longer or by_lower_case, 1, 0)[0]]
 
 
 def shown(value: Any) -> str:

@@ -81,7 +81,7 @@ def not_covered(design: Design) -> tuple[str, ...]:
     if shared.angles and not angle_reach(scenario, design.fleet) + size < math.pi / 2:
         found.append(_FAR_ANGLES)
     if _growth_rate(scenario) and not _ROUNDING * _leaders_reach(scenario) <= size:
-        found.append("a leader that runs away until rounding swamps the errors")
+        found.append("a leader that runs away until rounding hides the errors")
     return (*dict.fromkeys(found), *sorted(given - _PHRASES.keys()))
 
 

@@ -120,7 +120,7 @@ def left_out(scenario: Scenario, fleet: FleetConfig, bound: float) -> Iterator[s
             if table is not None:  # A random leader is kept from running away.
                 reach += np.abs(push) @ np.abs(table[:, 1:]).max(axis=0)
     if not _ROUNDING * (reach.max() + np.abs(scenario.graph.offsets).max()) <= 1e-2 * bound:
-        yield "states so large that rounding swamps the errors"
+        yield "states so large that rounding hides the errors"
 
 
 def assumed(scenario: Scenario, fleet: FleetConfig) -> tuple[str, ...]:

@@ -51,6 +51,7 @@ def run(args: argparse.Namespace) -> None:
             ("K", f"[{gain}]"),
             *_trigger_rows(result),
             *output.bound_rows(result),
+            *_speed_rows(result.scenario),
             *_turn_rows(result.scenario),
             ("parameters", str(args.output or "not written; give -o PARAMS.yaml")),
             *([("policy", str(args.policy))] if args.policy else []),
@@ -77,6 +78,14 @@ def _model_rows(scenario: Any) -> list[tuple[str, str]]:
         ("" if at else "from the model", f"{section}: {{{', '.join(entries)}}}")
         for at, (section, entries) in enumerate(sections.items())
     ]
+
+
+def _speed_rows(scenario: Any) -> list[tuple[str, str]]:
+    world = scenario.world
+    if not world.leader_max_speed:
+        return []
+    limits = f"{world.leader_max_speed:.3g} m/s and {world.leader_max_turn_rate:.3g} rad/s"
+    return [("leader's limits", f"keep the leader below {limits}; nothing enforces this")]
 
 
 def _turn_rows(scenario: Any) -> list[tuple[str, str]]:

@@ -42,6 +42,8 @@ def run(args: argparse.Namespace, pause: bool = True) -> None:
     else:
         for name, mode in modes.items():
             print(printable(f"{name}: {_WORDS.get(mode, mode)}"))
+        if not pause and {"waiting", "safe"} & set(modes.values()):
+            print("Not all robots are tracking yet. If that lasts, `et-fleet status` says why.")
     if awaited:
         risk = ", and may still be moving" if pause else ""
         raise RunError(

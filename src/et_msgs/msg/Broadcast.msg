@@ -35,7 +35,7 @@ float64[] u
 float64[] leader_x
 # The leader's estimate of its own input at `leader_stamp`. Empty unless the leader is driven.
 float64[] leader_u
-# True when the leader's word at `leader_stamp` was to pause the fleet. `cut_off` is then true too.
+# True when the leader's message at `leader_stamp` was to pause the fleet. `cut_off` is then true too.
 bool paused
 # Empty unless the fleet has a frame, shapes or a separation: the sender's place [x, u] at `stamp`.
 # With shapes, there follow the one that is left, the one that is taken, and the part that is done.

@@ -7,9 +7,8 @@ north, from the start.
 import tempfile
 from pathlib import Path
 
-from tabulate import tabulate
-
 from benchmarks.usage import et_fleet, used_by
+from docs.generate.blocks import table
 from et_core.errors import InputError
 from et_sim.gazebo.modern.installation import installations
 from support.processes import ET_FLEET
@@ -47,4 +46,4 @@ def measure() -> str:
             rows += [_row(name, wind, parameters) for wind in winds]
     headers = ["Fleet", "Goal (m)", "Worst error, built-in (m)", "In Gazebo (m)", "Times the goal"]
     headers += ["Least separation (m)", "Contacts"]
-    return tabulate(rows, headers, "github", disable_numparse=True)
+    return table(headers, rows)

@@ -1,7 +1,8 @@
 """Each recording of [`driven`](#recorded-leaders-driven) is cut in two, at its calmest moment in
 the middle fifth. The fleet is designed on one half, and run on the other from ten seeds. Packets
-are their median, and the error is their worst. Brackets mark a miss. The shares are of
-`leader_max_input`: the most that the half of the design uses, and that the other half does.
+are their median, and the error is their worst. Brackets mark a miss. The limit is
+`leader_max_input`. The first share of it is the most that the design's half uses, and the second is
+the most that the other half uses.
 """
 
 from dataclasses import replace
@@ -23,7 +24,8 @@ def measure(scenarios: Path) -> str:
         first, second = _halves(reference(scenarios, name))
         jobs |= {(name, "first half"): (first, second), (name, "second half"): (second, first)}
     cells = on_all_cores(_cells, jobs.values())
-    head = ["Fleet", "Designed on", "Shares", "Goal (m)", "Its own half", "The other", "Misses"]
+    head = ["Fleet", "Designed on", "Share of the limit", "Goal (m)"]
+    head += ["Packets on that half", "On the other half", "Misses"]
     return table(head, [[*job, *row] for job, row in zip(jobs, cells, strict=True)])
 
 

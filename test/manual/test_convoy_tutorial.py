@@ -20,4 +20,5 @@ def test_its_scenario_is_the_readmes_and_the_examples():
 def test_from_three_lines_to_real_nodes_that_meet_the_goal(tmp_path):
     printed = "".join(follow(step, tmp_path) for step in STEPS)
     assert len(re.findall(r"^goal +met", printed, re.M)) >= 2
+    assert re.search(r"^leader's limits .*0\.15 m/s and 0\.4 rad/s", printed, re.M)
     assert (tmp_path / "convoy.html").exists()

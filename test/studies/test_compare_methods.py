@@ -4,9 +4,18 @@ import json
 
 import pytest
 
+from et_core.errors import InputError
 from et_fleet.cli import main
+from et_fleet.studies.methods import method
+from et_scenario import parse_scenario
 from support.driven import carts
-from support.scenarios import written
+from support.scenarios import example, written
+
+
+@pytest.mark.parametrize(("name", "reason"), [("platoon", "time_gap"), ("mixed", "all alike")])
+def test_a_law_that_cannot_run_the_fleet_is_left_out(name, reason):
+    with pytest.raises(InputError, match=reason):
+        method("theorem1", parse_scenario(example(name)))
 
 
 @pytest.mark.slow

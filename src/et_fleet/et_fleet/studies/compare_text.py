@@ -25,8 +25,8 @@ _AT_EQUAL_ERROR = (
 _AT_THE_GOAL = (
     "Each method gets the same search for its gain, its estimator and its threshold, and feeds the "
     "leader's input forward. Dead reckoning is relay with no look-ahead, and 10 Hz is a periodic "
-    f"relay at 0.1 s. Counts are medians over {SEEDS} seeds that the search did not use. The error "
-    "is the worst of those runs."
+    "relay at 0.1 s, which need keep no margin to the goal. Counts are medians over "
+    f"{SEEDS} seeds that the search did not use. The error is the worst of those runs."
 )
 
 

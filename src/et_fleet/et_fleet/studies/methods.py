@@ -9,7 +9,9 @@ from et_core.laws import LAWS, law_named
 from et_design.designer import attempt
 from et_design.result import Design
 from et_fleet.studies.comparison import SEEDS, Comparison, Duel, Entry, measure
+from et_scenario.mistake import Mistake
 from et_scenario.model import Scenario, Thresholds
+from et_scenario.robot import check_alike
 
 #: The usual methods. Each is a relay with these controller values fixed.
 _BASELINES: dict[str, dict[str, float]] = {
@@ -59,10 +61,22 @@ def method(name: str, scenario: Scenario, progress: Progress = silent) -> Entry:
     controller = replace(
         scenario.controller, law="relay" if name in BASELINES else name, **settings
     )
-    if law_named(controller.law).needs_undirected and not scenario.graph.undirected:
-        raise InputError("it needs an undirected graph")
     afresh = replace(scenario, controller=controller, goal=replace(scenario.goal, proof=None))
+    _check_applies(afresh)
     return _designed(name, afresh, progress)
+
+
+def _check_applies(scenario: Scenario) -> None:
+    """Refuse a law that a scenario file could not name for this fleet."""
+    law = law_named(scenario.controller.law)
+    if law.needs_undirected and not scenario.graph.undirected:
+        raise InputError("it needs an undirected graph")
+    if scenario.lags and not law.relays:
+        raise InputError("it allows no graph.time_gap")
+    try:
+        check_alike(scenario)
+    except Mistake:
+        raise InputError("it needs robots that are all alike, with no drive.extra_lag") from None
 
 
 def judged(name: str, design: Design) -> Entry:

@@ -193,6 +193,7 @@ def gone(process):
         return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--processes"]])
 def test_ctrl_c_leaves_no_traceback_no_process_and_no_file(bench, processes, tmp_path, options):
     run, children = under_way(bench, processes, tmp_path, *options)
@@ -202,6 +203,7 @@ def test_ctrl_c_leaves_no_traceback_no_process_and_no_file(bench, processes, tmp
     assert all(map(gone, children)) and not (tmp_path / "report.html").exists()
 
 
+@pytest.mark.slow
 def test_a_robots_death_ends_the_run_and_is_named(bench, processes, tmp_path):
     run, children = under_way(bench, processes, tmp_path, "--processes")
     next(child for child in children if "__node:=follower_2" in child.cmdline()).kill()

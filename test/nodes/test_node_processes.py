@@ -45,6 +45,7 @@ def test_a_node_with_wrong_parameters_exits_and_names_them(processes, params, na
     assert cause in node.log and "Traceback" not in node.log
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_under_load_sends_the_safe_command_and_exits_0(bench, processes, params, stop):
     from et_msgs.msg import Broadcast

@@ -10,6 +10,7 @@ from et_core.supervisor import Mode
 pytestmark = pytest.mark.ros
 
 
+@pytest.mark.slow
 def test_a_pause_or_a_slow_pace_is_no_fault_but_a_dead_sensor_or_simulator_is(rig, bench):
     from rosgraph_msgs.msg import Clock
     from sensor_msgs.msg import JointState

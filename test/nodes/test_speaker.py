@@ -26,6 +26,7 @@ def test_a_pause_is_said_afresh_for_longer_than_a_burst_of_loss(quiet):
     assert said[-1].stamp - said[0].stamp > SECOND / 2
 
 
+@pytest.mark.slow
 def test_a_stopping_node_repeats_its_farewell(quiet):
     from et_msgs.msg import Broadcast
 

@@ -75,6 +75,7 @@ def wait_for(browser, condition):
     WebDriverWait(browser, 30, poll_frequency=0.02).until(lambda _: condition())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "mapping", [pendulums(), rovers(), any_plant(3)], ids=["pendulums", "mobile", "any plant"]
 )

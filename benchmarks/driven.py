@@ -1,7 +1,7 @@
 """Three fleets follow [public recordings](#the-recordings), with sensor noise, 0.1 s of actuator
 lag and 20 ms of delay at each hop. The radio loses nothing. Each method of `et-fleet compare` gets
 the same feed-forward and the same search, which finds few packets, but not always the fewest. The
-10 Hz relay has a fixed rate and need keep no margin to the goal, so it can send fewer packets than
+10 Hz relay has a fixed rate and no safety margin to the goal, so it can send fewer packets than
 the periodic relay. Counts are medians over ten seeds, and errors are the worst. Weak robots have
 1.5 times the lag and 85% of the strength, and the design does not promise its goal for them. The
 cost is the design's CPU time, in runs of `simulate`.

@@ -19,11 +19,9 @@ class StatusLog:
         self._seen: set[str] = set()
 
     def sensor_problem(self, problem: str) -> None:
-        if (
-            _without_numbers(problem) not in self._sensor_problems
-            and len(self._sensor_problems) < 100
-        ):
-            self._sensor_problems.add(_without_numbers(problem))
+        key = _without_numbers(problem)
+        if key not in self._sensor_problems and len(self._sensor_problems) < 100:
+            self._sensor_problems.add(key)
             self._logger.warning(f"{problem}; such samples are skipped")
 
     def sensor_silent(self, topic: str, alarm: str) -> None:

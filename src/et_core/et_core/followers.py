@@ -51,9 +51,8 @@ class Followers:
         if shared.relays and self._observer and own.any(lambda each: each.max_bias):
             self.bias = Bias(shared, own)
             self._learns_within = (_FAR * own.numbers(lambda each: each.tolerance)) ** 2
-        self._max_estimate_error = own.numbers(lambda each: each.formation.berth / 4 or None)[
-            :, None
-        ]
+        allowed = own.numbers(lambda each: each.formation.berth / 4 or None)
+        self._max_estimate_error = allowed[:, None]
         self._keeps_apart = bool(np.isfinite(self._max_estimate_error).any())
         self.brake = Brake(shared, own) if own.any(lambda each: each.brake_gain) else None
         self.x: Floats = np.zeros((count, shared.states))

@@ -109,7 +109,7 @@ class Message:
         return nanoseconds(shared.at_rest(timeout) if self.silence else timeout)
 
     def supersedes(self, other: "Message") -> bool:
-        """Whether this is newer than `other`. A stop notice repeats a stamp, and is the newer."""
+        """Whether this is newer than `other`. A farewell repeats a stamp, and is the newer."""
         if self.stamp != other.stamp:
             return self.stamp > other.stamp
         return self.boot_id != other.boot_id or self.sequence > other.sequence

@@ -15,9 +15,8 @@ _MIN_STEP = 0.005  # The least seconds between two records of the motion.
 _ERRORS = 40  # Records of the error in one `transient`.
 _SHRINKS = 0.8  # An error is shrinking if it falls to this share in half a `transient`.
 _RUNAWAY = 100  # Report at once an error this many times both the tolerance and its earlier value.
-_SPEED_TOLERANCE = (
-    0.05  # Speed and positions may disagree by this much per second without a report.
-)
+# Speed and positions may disagree by this much per second without a report.
+_SPEED_TOLERANCE = 0.05
 
 
 class Monitor:

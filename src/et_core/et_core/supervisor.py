@@ -73,7 +73,7 @@ class Supervisor:
         self.ran_at: Ints = np.full(count, NEVER)
         self._met_at = np.full(count, NEVER)
         self.usable: Bools = np.zeros(links.count, bool)
-        #: Whether every follower uses every link, so only a timeout or a stop notice matters.
+        #: Whether every follower uses every link, so only a timeout or a farewell matters.
         self.settled = False
         #: Nothing can change before this time unless a broadcast arrives.
         self.review_at = NEVER

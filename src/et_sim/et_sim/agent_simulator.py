@@ -23,12 +23,12 @@ from et_sim.plants import make_plant
 from et_sim.radio import Radio
 from et_sim.recorder import SAMPLES
 from et_sim.seeded_noise import Purpose, generator
+from et_sim.simulator import TICKS_PER_REPORT
 from et_sim.trace import Trace
 from et_sim.trials import Run
 from et_sim.world import World
 
 _EPOCH = 10**9 * SECOND  # A correct clock's first reading. It keeps a late clock's stamps positive.
-_STEPS_PER_REPORT = 500
 _MOST_PARTS = 20  # The most steps of the world into which a period is split.
 
 
@@ -129,7 +129,7 @@ class AgentSimulator:
         with np.errstate(over="ignore", invalid="ignore"):  # The recorder reports divergence.
             while not self.world.finished:
                 self.step()
-                if progress and self.world.tick % _STEPS_PER_REPORT == 0:
+                if progress and self.world.tick % TICKS_PER_REPORT == 0:
                     progress(self.time)
             return self.world.traces()[0]
 

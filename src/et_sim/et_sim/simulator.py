@@ -17,7 +17,8 @@ from et_sim.recorder import SAMPLES
 from et_sim.trace import Trace
 from et_sim.world import World
 
-_TICKS_PER_REPORT = 500
+#: The ticks between two calls of a `progress` function.
+TICKS_PER_REPORT = 500
 
 
 class Simulator:
@@ -57,7 +58,7 @@ class Simulator:
         with np.errstate(over="ignore", invalid="ignore"):  # The recorder reports divergence.
             while not self.world.finished:
                 self.step()
-                if progress and self.world.tick % _TICKS_PER_REPORT == 0:
+                if progress and self.world.tick % TICKS_PER_REPORT == 0:
                     progress(self.world.tick * self._batch.period)
             return self.world.traces()
 

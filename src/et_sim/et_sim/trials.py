@@ -15,7 +15,7 @@ from et_scenario.model import Goal, Scenario
 from et_scenario.simulation import drawn_states
 from et_sim.batch import Batch, Setup, batch_key
 from et_sim.made_leaders import driven_at_random
-from et_sim.simulator import Simulator
+from et_sim.simulator import TICKS_PER_REPORT, Simulator
 from et_sim.trace import Trace
 
 #: The first seed of the trials that tune a design. It is so large that no check uses these seeds.
@@ -24,7 +24,7 @@ TUNING_SEED = 2**62
 # Limits on a batch: its states and inputs, which must fit the CPU's cache; the ticks of all its
 # fleets, since each tick is recorded; and those of all its robots, since each tick may broadcast.
 _MOST_NUMBERS, _MOST_FLEET_TICKS, _MOST_ROBOT_TICKS = 20_000, 5_000_000, 45_000_000
-_TICKS_PER_DIVERGENCE_CHECK, _TICKS_PER_REPORT = 8, 500
+_TICKS_PER_DIVERGENCE_CHECK = 8
 
 
 class Run(NamedTuple):
@@ -108,7 +108,7 @@ def _together(
                 simulator.step()
                 if world.tick % _TICKS_PER_DIVERGENCE_CHECK == 0:
                     _stop_runaways(batch, simulator)
-                if world.tick % _TICKS_PER_REPORT == 0:
+                if world.tick % TICKS_PER_REPORT == 0:
                     progress(done + batch.fleets * world.tick / batch.ticks)
             traces = world.traces()
     except RunError:

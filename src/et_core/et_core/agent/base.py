@@ -177,8 +177,8 @@ class Agent(ABC):
         """Use the safe command until the next good sample, and tell the listeners at once."""
         last, self._last_said = self._last_said, None
         self._running, self._u = False, self.shared.safe_input
-        stop_notice = last and self._say_again(replace(last, cut_off=True), Reason.STATUS)
-        return Tick(self._u, stop_notice)
+        farewell = last and self._say_again(replace(last, cut_off=True), Reason.STATUS)
+        return Tick(self._u, farewell)
 
     def _greet_if_due(self) -> None:
         self._greetings[-1] -= 1

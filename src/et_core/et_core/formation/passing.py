@@ -16,9 +16,8 @@ from et_core.stamps import FOREVER, SECOND
 _KEEP_RIGHT = 0.1  # The sine of the angle within which two robots count as meeting head on.
 _YIELD_ROOM = 1.5  # The room that a follower gives a robot that goes first, in clearances.
 _SAME_TIME, _PRIORITY_SPAN = SECOND, 8 * SECOND
-_RETURN_SHARE = (
-    0.5  # A robot is back in its place within this share of the distance at which it left.
-)
+# A robot is back in its place within this share of the distance at which it left.
+_RETURN_SHARE = 0.5
 
 
 def detour(toward: Floats, relative: Floats, refused: Floats) -> Floats:

@@ -11,9 +11,8 @@ from et_core.sensors.base import BadSample
 from et_core.sensors.pose import PoseReader
 from et_core.stamps import SECOND, nanoseconds
 
-_MAX_BLENDED = (
-    0.5  # The largest correction by a localiser that is blended in, in metres and radians.
-)
+# The largest correction by a localiser that is blended in, in metres and radians.
+_MAX_BLENDED = 0.5
 _BLEND = 0.5  # The time constant of that blending, in seconds.
 
 

@@ -25,7 +25,7 @@ _AT_EQUAL_ERROR = (
 _AT_THE_GOAL = (
     "Each method gets the same search for its gain, its estimator and its threshold, and feeds the "
     "leader's input forward. Dead reckoning is relay with no look-ahead, and 10 Hz is a periodic "
-    "relay at 0.1 s, which need keep no margin to the goal. Counts are medians over "
+    "relay at 0.1 s, designed with no safety margin. Counts are medians over "
     f"{SEEDS} seeds that the search did not use. The error is the worst of those runs."
 )
 
